@@ -1,0 +1,71 @@
+import { Readable } from 'node:stream';
+import { CsvError, type Options, parse } from 'csv-parse';
+import { parse as parseAll } from 'csv-parse/sync';
+import { PagepostError } from '../../error.js';
+import { parseMailbox } from '../../text/address.js';
+import { decodePieces, detectEncoding } from '../../text/encoding.js';
+import { isAddressHeading } from '../headings.js';
+import { type Row, type RowReader, tidyCell } from './rows.js';
+
+const DELIMITERS = [',', ';', '\t', '|'];
+const SEP_LINE = /^"?sep=(.)"?[,;\t]*\n/i;
+/** Stands for the delimiter in a file that has one column. */
+const NONE = '\u0000';
+
+function optionsFor(delimiter: string): Options {
+  return { delimiter, record_delimiter: '\n', relax_column_count: true, relax_quotes: true, ltrim: true };
+}
+
+/** How well `delimiter` explains the sample: rows in which it sets an address or its heading apart, then evenness. */
+function score(sample: string, delimiter: string): number {
+  const rows: string[][] = parseAll(sample, { ...optionsFor(delimiter), skip_records_with_error: true });
+  const split = rows.filter((cells) => cells.length > 1);
+  const headed = split.slice(0, 20).some((cells) => cells.some((cell) => !/[,;\t|]/.test(cell) && isAddressHeading(cell)));
+  // Without headings, "Roe, Rita <rita@example.org>" is one person and not two cells.
+  const isAddress = (cell: string): unknown => (headed || delimiter !== ',' || !cell.includes('<')) && parseMailbox(cell);
+  const explained = split.filter((cells) => cells.some(isAddress));
+  if (!headed && explained.length * 2 < rows.filter((cells) => cells.join().includes('@')).length) return 0;
+  const even = explained.filter((cells) => cells.length === explained[0]?.length);
+  return explained.length + Number(headed) + even.length / (rows.length + 1);
+}
+
+function detectDelimiter(start: string): string {
+  const sample = start.split('\n').slice(0, 200).join('\n');
+  const scores = DELIMITERS.map((delimiter) => score(sample, delimiter));
+  const best = Math.max(...scores);
+  return (best > 0 && DELIMITERS[scores.indexOf(best)]) || NONE;
+}
+
+function unclosedQuote(name: string, line: number, cause?: unknown): PagepostError {
+  return new PagepostError('bad-file', `${name}, line ${line}: a quotation mark is opened and not closed.`, { cause });
+}
+
+/** A stray quote that is closed by another row's swallows the rows between them. */
+function swallowsRows(cell: string, delimiter: string): boolean {
+  return cell.includes('\n') && cell.startsWith('"') && cell.split('\n').some((line) => line.split(delimiter).some((part) => parseMailbox(part)));
+}
+
+async function* readRows(pieces: Iterable<string>, delimiter: string, name: string, fromLine: number): AsyncGenerator<Row> {
+  // Counted as the parser goes, since it runs ahead of this loop and an error discards what it has buffered.
+  let line = 1;
+  const toRow = (cells: string[]): Row | null => {
+    const row = { line, cells: cells.map((cell) => tidyCell(cell.replace(/^="(.*)"$/, '$1'))) };
+    if (cells.some((cell) => swallowsRows(cell, delimiter))) throw unclosedQuote(name, line);
+    line += cells.join('').split('\n').length;
+    return row.line >= fromLine && row.cells.some(Boolean) ? row : null;
+  };
+  const parser = parse({ ...optionsFor(delimiter), on_record: toRow as unknown as Options['on_record'] });
+  try {
+    yield* Readable.from(pieces).pipe(parser);
+  } catch (error) {
+    throw error instanceof CsvError ? unclosedQuote(name, line, error) : error;
+  }
+}
+
+export const readCsv: RowReader = async ({ name, content, encoding: declared }) => {
+  const encoding = detectEncoding(content, name, declared);
+  const [start = ''] = decodePieces(content, encoding);
+  const stated = SEP_LINE.exec(start)?.[1];
+  const rows = readRows(decodePieces(content, encoding), stated ?? detectDelimiter(start), name, stated ? 2 : 1);
+  return { readAs: encoding, rows };
+};

@@ -1,0 +1,80 @@
+import { breathe } from '../../breathe.js';
+import { PagepostError } from '../../error.js';
+import { overLimit } from '../../limit.js';
+import type { Limits } from '../../options.js';
+import { type Mailbox, parseMailbox, splitMailbox } from '../../text/address.js';
+import { nameReader } from '../headings.js';
+import { EVERYTHING } from '../recipient.js';
+import type { Roster } from '../roster.js';
+import { splitList } from '../split-list.js';
+import { type Columns, findColumns } from './columns.js';
+import { type ListFile, type Row, type RowReader, takeHead } from './rows.js';
+
+/** A lost character, or UTF-8 that was once opened as Windows-1252 and saved again: "JosÃ©". */
+const GARBLED = /\ufffd|\p{Ll}[ÂÃÄÅ][\u0080-\u009f¡-¿‚ƒ„…†‡ˆ‰‹‘’“”•–—˜™›œ]|Ã[¡-¿‰…–œ˜]|â€[\P{ASCII}]|Ð[¡-¿][ÐÑ]/u;
+
+async function readerFor({ name, content }: ListFile): Promise<RowReader> {
+  const signature = content.toString('hex', 0, 4);
+  if (signature === 'd0cf11e0') {
+    const message = `${name} is an old .xls workbook, or one with a password. Save it as .xlsx with no password, or as CSV.`;
+    throw new PagepostError('bad-file', message);
+  }
+  return signature === '504b0304' ? (await import('./xlsx.js')).readXlsx : (await import('./csv.js')).readCsv;
+}
+
+function mailboxesIn(cell: string): Mailbox[] {
+  // Google joins one person's addresses with ":::".
+  const [text = ''] = cell.split(':::');
+  const single = !/^[^<]*<[^>]*>./s.test(text) && parseMailbox(text);
+  if (single) return [single];
+  const items = splitList(text, /[\n,;]|(?<!\S)\*+| \/ /);
+  // A comma in a lone address is a slip, and the pieces of it are nobody's address.
+  if (items.length > 1 && text.indexOf('@') === text.lastIndexOf('@')) return [splitMailbox(text)];
+  return items.flatMap((item, index) => {
+    if (items[index + 1]?.followsSurname) return [];
+    return splitMailbox(item.followsSurname ? `${items[index - 1]?.text}, ${item.text}` : item.text);
+  });
+}
+
+function rowAdder(roster: Roster, { firstLine, headings, address }: Columns): (row: Row) => void {
+  const nameIn = nameReader(headings);
+  return ({ line, cells, hidden }) => {
+    if (line < firstLine) return;
+    const label = `Line ${line}: ${cells.filter(Boolean).join(', ')}`;
+    const addressCells = address === 'all' ? cells : address.map((column) => cells[column] ?? '').filter(Boolean).slice(0, 1);
+    const mailboxes = addressCells.flatMap(mailboxesIn);
+    if (hidden) return roster.skip(label, 'The row is hidden in the spreadsheet.');
+    if (GARBLED.test(label)) return roster.skip(label, 'The row has garbled characters in it. Retype them.');
+    if (!mailboxes.length) return roster.skip(label, 'The row has no address.');
+
+    const fields = Object.fromEntries(headings.map((heading, column) => [heading, cells[column] ?? '']));
+    const name = nameIn(fields);
+    const row = headings.length ? { ...fields, ...(name && { name }) } : undefined;
+    for (const mailbox of mailboxes) {
+      roster.add({ ...mailbox, row, topic: EVERYTHING, list: 'file', item: `Line ${line}: ${mailbox.email}` });
+    }
+  };
+}
+
+/** Adds the people in a CSV file, a plain list or a workbook. Returns a sentence on how it was read. */
+export async function addFile(roster: Roster, file: ListFile, limits: Limits): Promise<string> {
+  if (file.content.length > limits.fileBytes) throw overLimit(limits, 'fileBytes', `${file.name} has too many bytes`);
+  const { readAs, rows } = await (await readerFor(file))(file, limits);
+  try {
+    const head = await takeHead(rows);
+    const columns = findColumns(file, head);
+    const add = rowAdder(roster, columns);
+    for (const source of [head, rows]) {
+      for await (const row of source) {
+        add(row);
+        await breathe();
+      }
+    }
+    const { headingLine, headings, address } = columns;
+    const start = headingLine ? `headings on line ${headingLine}` : 'no headings';
+    const where = address === 'all' ? '' : ` and addresses under "${headings[address[0] ?? 0]}"`;
+    return `${file.name} was read as ${readAs}, with ${start}${where}.`;
+  } finally {
+    await rows.return(undefined);
+  }
+}

@@ -1,0 +1,49 @@
+import type { Limits } from '../../options.js';
+
+/** A list of recipients as it was saved, with the user's answers to any questions about it. */
+export interface ListFile {
+  name: string;
+  content: Buffer;
+  /** The code page, where it cannot be told from the text. */
+  encoding?: string;
+  /** The heading, or the number from 1, of the column with the addresses. */
+  column?: string;
+  /** The name of the sheet in a workbook. */
+  sheet?: string;
+}
+
+/** A row that is not empty. */
+export interface Row {
+  line: number;
+  cells: string[];
+  hidden?: boolean;
+}
+
+export interface Rows {
+  /** How the file was read, for the sender to check: "windows-1252", or "sheet Members". */
+  readAs: string;
+  rows: AsyncGenerator<Row>;
+}
+
+export type RowReader = (file: ListFile, limits: Limits) => Promise<Rows>;
+
+export function tidyCell(text: string): string {
+  return text
+    .replace(/[\u200b\ufeff]/g, '')
+    .replace(/[^\S\n]+/g, ' ')
+    .trim()
+    .normalize('NFC');
+}
+
+/** How many rows are looked at to work out what a file holds. */
+const HEAD_ROWS = 1000;
+
+export async function takeHead(rows: AsyncGenerator<Row>): Promise<Row[]> {
+  const head: Row[] = [];
+  while (head.length < HEAD_ROWS) {
+    const next = await rows.next();
+    if (next.done) break;
+    head.push(next.value);
+  }
+  return head;
+}

@@ -1,0 +1,45 @@
+import { breathe } from '../breathe.js';
+import { PagepostError } from '../error.js';
+import type { Member, Reader } from '../host/host.js';
+import type { Settings } from '../options.js';
+import { showMailbox, tidyAddress } from '../text/address.js';
+import { pickKnown } from '../text/spelling.js';
+import { EVERYTHING } from './recipient.js';
+import type { Roster } from './roster.js';
+
+/** The name by which "All users" is picked. */
+export const ALL_USERS = '*';
+
+export async function groupsOnOffer({ host, allowAllUsers }: Settings, reader: Reader): Promise<string[]> {
+  const groups = host.members ? ((await host.groups?.(reader)) ?? []) : [];
+  return [...groups.filter((group) => group !== ALL_USERS), ...(allowAllUsers && host.users ? [ALL_USERS] : [])];
+}
+
+export async function checkGroups(settings: Settings, groups: string[], reader: Reader): Promise<string[]> {
+  if (groups.includes(ALL_USERS) && !settings.allowAllUsers) {
+    throw new PagepostError('forbidden', 'Mail to all users is turned off (option "allowAllUsers").');
+  }
+  const known = groups.length ? await groupsOnOffer(settings, reader) : [];
+  return [...new Set(groups.map((group) => pickKnown(group, known, 'group')))];
+}
+
+export function membersOf({ host }: Settings, group: string, reader: Reader): AsyncIterable<Member> | Member[] {
+  return (group === ALL_USERS ? host.users?.(reader) : host.members?.(group, reader)) ?? [];
+}
+
+export async function addGroups(roster: Roster, groups: string[], settings: Settings, reader: Reader): Promise<void> {
+  const reported = new Set<string>();
+  for (const group of groups) {
+    const topic = group === ALL_USERS ? EVERYTHING : `group:${group}`;
+    const earlier = new Set(reported);
+    for await (const { name, email, leftOut } of membersOf(settings, group, reader)) {
+      await breathe();
+      if (email && !leftOut) {
+        roster.add({ name, email: tidyAddress(email), topic, list: `group:${group}`, item: showMailbox({ name, email }) });
+      } else if (!earlier.has(name)) {
+        if (groups.length > 1) reported.add(name);
+        roster.skip(name, leftOut ?? 'This user has no address.');
+      }
+    }
+  }
+}

@@ -1,0 +1,54 @@
+import { breathe } from '../breathe.js';
+import type { PersonRecord } from '../host/host.js';
+import { addressKey, findAddresses, parseMailbox, splitMailbox } from '../text/address.js';
+import { isAddressHeading, nameReader } from './headings.js';
+import type { Roster } from './roster.js';
+
+/** Records of one type mostly share their headings, so what these mean is worked out once. */
+function headingReader(): (fields: Record<string, string>) => { name: string; own: string | undefined } {
+  const known = new Map<string, { name: ReturnType<typeof nameReader>; address: string[] }>();
+  return (fields) => {
+    const headings = Object.keys(fields);
+    const signature = headings.join('\n');
+    // The shortest comes first: "Email" is the person's own, and "Parent email" is not.
+    const layout = known.get(signature) ?? {
+      name: nameReader(headings),
+      address: headings.filter(isAddressHeading).sort((a, b) => a.length - b.length),
+    };
+    known.set(signature, layout);
+    return { name: layout.name(fields), own: layout.address[0] && fields[layout.address[0]] };
+  };
+}
+
+function addressesIn(value: string): string[] {
+  const whole = value.includes('@') ? parseMailbox(value) : undefined;
+  return whole ? [whole.email] : findAddresses(value);
+}
+
+/** Indexes each record under every address that it holds. With `everyone`, each record's owner is picked too. */
+export async function addRecords(
+  roster: Roster,
+  type: string,
+  records: AsyncIterable<PersonRecord> | PersonRecord[],
+  everyone: boolean,
+): Promise<void> {
+  const read = headingReader();
+  const topic = `records:${type}`;
+  for await (const record of records) {
+    await breathe();
+    if ('leftOut' in record) {
+      if (everyone) roster.skip(record.title, record.leftOut);
+      continue;
+    }
+    const { name, own } = read(record.fields);
+    const fields = name ? { ...record.fields, name } : record.fields;
+    const all = Object.values(record.fields).flatMap(addressesIn);
+    const [email] = own === undefined ? all : addressesIn(own);
+    for (const [key, address] of new Map(all.map((address) => [addressKey(address), address]))) {
+      roster.addRecord(address, record.title, fields, key === addressKey(email ?? ''));
+    }
+    if (!everyone) continue;
+    if (email || own) roster.add({ email: email ?? splitMailbox(own ?? '').email, name, topic, list: topic, item: record.title });
+    else roster.skip(record.title, 'This record has no address.');
+  }
+}

@@ -1,0 +1,66 @@
+import type { Page, Reader } from '../host/host.js';
+import type { Settings } from '../options.js';
+import { pickKnown } from '../text/spelling.js';
+import { counted } from '../text/wording.js';
+import { addFile } from './file/index.js';
+import type { ListFile } from './file/rows.js';
+import { addGroups, checkGroups, membersOf } from './groups.js';
+import { addRecords } from './records.js';
+import type { Roster } from './roster.js';
+import type { Suppressions } from './suppressions.js';
+import { addTypedList } from './typed-list.js';
+
+/** What the sender picked. */
+export interface Audience {
+  groups: string[];
+  to: string;
+  file?: ListFile;
+  /** The record type that the fields come from. */
+  records?: string;
+  /** Also mail everyone who has such a record. */
+  allRecords: boolean;
+}
+
+interface Context {
+  settings: Settings;
+  suppressions: Suppressions;
+}
+
+/** Drops those who must not be mailed, and asks the host for the names that are missing. */
+async function review(roster: Roster, { settings, suppressions }: Context, reader: Reader): Promise<void> {
+  const mayAskNames = reader.operator || reader.user !== null;
+  for await (const entries of roster.entries()) {
+    for (const [entry, reason] of await suppressions.check(entries)) roster.drop(entry, reason);
+    const nameless = entries.filter((entry) => !entry.name).map((entry) => entry.email);
+    const users = mayAskNames && nameless.length ? await settings.host.usersByAddress?.(nameless, reader) : [];
+    for (const { email, name } of users ?? []) if (email) roster.setName(email, name);
+  }
+}
+
+/** Fills `roster` with the audience's recipients, and returns remarks on how it was understood. */
+export async function resolveAudience(roster: Roster, audience: Audience, context: Context, reader: Reader): Promise<string[]> {
+  const { settings } = context;
+  const { host, separators, limits } = settings;
+  const groups = await checkGroups(settings, audience.groups, reader);
+  const type = audience.records && pickKnown(audience.records, (await host.recordTypes?.(reader)) ?? [], 'record type');
+  const notes: string[] = [];
+
+  // The file comes first, since only the first mention of an address keeps its row.
+  if (audience.file) notes.push(await addFile(roster, audience.file, limits));
+  await addGroups(roster, groups, settings, reader);
+  if (audience.to.trim()) await addTypedList(roster, audience.to, { host, reader, separators });
+  if (type) await addRecords(roster, type, host.records?.(type, reader) ?? [], audience.allRecords);
+  await review(roster, context, reader);
+
+  if (roster.mergedCount) {
+    notes.push(`${counted(roster.mergedCount, 'address was', 'addresses were')} picked in more than one way. Each gets one copy.`);
+  }
+  return notes;
+}
+
+/** Notes on the roster who may read a restricted page. */
+export async function markReaders(roster: Roster, page: Page, settings: Settings, reader: Reader): Promise<void> {
+  for (const group of page.readers ?? []) {
+    for await (const { email } of membersOf(settings, group, reader)) if (email) roster.addReader(email);
+  }
+}

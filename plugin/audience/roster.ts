@@ -1,0 +1,186 @@
+import type { Database, Statement } from 'better-sqlite3';
+import { breathe } from '../breathe.js';
+import { fieldKey } from '../letter/fields.js';
+import { overLimit } from '../limit.js';
+import type { Limits } from '../options.js';
+import { addressKey, addressProblem, type Mailbox } from '../text/address.js';
+import { oneLine, shorten } from '../text/wording.js';
+import type { Recipient, Skipped, Topic } from './recipient.js';
+
+/** Someone who was picked, and where from. */
+export interface Pick extends Mailbox {
+  topic: Topic;
+  /** Tells one list from another. To be on two lists is normal, whereas to be twice on one is worth a mention. */
+  list: string;
+  /** What to call them if they are skipped. */
+  item: string;
+  /** Their row of an uploaded file. */
+  row?: Record<string, string>;
+}
+
+export interface Entry extends Recipient {
+  key: string;
+  topics: Topic[];
+  /** The same as `fields`, by `fieldKey`. */
+  values: Map<string, string>;
+  /** Whether the host would let them read the page. */
+  mayRead: boolean;
+}
+
+interface Row {
+  position: number;
+  key: string;
+  email: string;
+  name: string;
+  topics: string;
+  row: string | null;
+  record: string | null;
+  mayRead: number;
+}
+
+const BATCH = 500;
+
+const SCHEMA = `
+  pragma journal_mode = off;
+  pragma cache_size = -8000;
+  create table people (position integer primary key, key text unique, email text, name text, topics text, list text, item text, row text);
+  create table records (key text primary key, title text, fields text, own integer, rival text);
+  create table readers (key text primary key);
+  create table skipped (position integer primary key, item text, reason text);
+  begin;`;
+
+/**
+ * An audience being resolved. It lives in a private SQLite database that spills to a temporary file, so that finding
+ * duplicates and records takes the same memory for a million people as for ten.
+ */
+export class Roster {
+  recipientCount = 0;
+  skippedCount = 0;
+  /** How many times someone turned up on a further list. */
+  mergedCount = 0;
+  readonly #database: Database;
+  readonly #limits: Limits;
+  readonly #statements = new Map<string, Statement>();
+  readonly #fieldKeys = new Map<string, string>();
+
+  static async open(limits: Limits): Promise<Roster> {
+    const { default: Sqlite } = await import('better-sqlite3');
+    return new Roster(new Sqlite('').exec(SCHEMA), limits);
+  }
+
+  private constructor(database: Database, limits: Limits) {
+    this.#database = database;
+    this.#limits = limits;
+  }
+
+  close(): void {
+    this.#database.close();
+  }
+
+  skip(item: string, reason: string): void {
+    this.#countOne();
+    this.skippedCount++;
+    this.#sql('insert into skipped (item, reason) values (?, ?)').run(shorten(oneLine(item), 250), reason);
+  }
+
+  add({ email, name, topic, list, item, row }: Pick): void {
+    const problem = addressProblem(email);
+    if (problem) {
+      this.skip(item, `Not a valid address: ${problem}.`);
+      return;
+    }
+    const key = addressKey(email);
+    const tidyName = shorten(oneLine(name), 250);
+    const insert = 'insert or ignore into people (key, email, name, topics, list, item, row) values (?, ?, ?, ?, ?, ?, ?)';
+    if (this.#sql(insert).run(key, email, tidyName, JSON.stringify([topic]), list, item, row ? JSON.stringify(row) : null).changes) {
+      this.#countOne();
+      this.recipientCount++;
+      return;
+    }
+
+    const first = this.#sql('select * from people where key = ?').get(key) as Row & { list: string; item: string };
+    if (first.list === list) this.skip(item, `A duplicate of ${first.item}. The address gets one copy.`);
+    else this.mergedCount++;
+    const topics = JSON.stringify([...new Set([...JSON.parse(first.topics), topic])]);
+    this.#sql('update people set name = ?, topics = ? where key = ?').run(first.name || tidyName, topics, key);
+  }
+
+  /** Takes someone off again. */
+  drop({ key, email }: Entry, reason: string): void {
+    this.#sql('delete from people where key = ?').run(key);
+    this.recipientCount--;
+    this.skip(email, reason);
+  }
+
+  setName(email: string, name: string): void {
+    this.#sql("update people set name = ? where key = ? and name = ''").run(shorten(oneLine(name), 250), addressKey(email));
+  }
+
+  /** A record whose `own` address this is comes before one that only mentions it. Among equals the first one stays. */
+  addRecord(email: string, title: string, fields: Record<string, string>, own: boolean): void {
+    this.#sql(`
+      insert into records (key, title, fields, own) values (?, ?, ?, ?) on conflict do update set
+        rival = case when excluded.own > own then null when excluded.own = own then excluded.title else rival end,
+        title = iif(excluded.own > own, excluded.title, title),
+        fields = iif(excluded.own > own, excluded.fields, fields),
+        own = max(own, excluded.own)`).run(addressKey(email), title, JSON.stringify(fields), Number(own));
+  }
+
+  /** Recipients whose address stands in two records, `most` of them, and how many there are. */
+  rivalRecords(most: number): { email: string; title: string; rival: string; total: number }[] {
+    const query = `select email, title, rival, count(*) over () as total from records join people using (key) where rival is not null limit ?`;
+    return this.#sql(query).all(most) as ReturnType<Roster['rivalRecords']>;
+  }
+
+  addReader(email: string): void {
+    this.#sql('insert or ignore into readers values (?)').run(addressKey(email));
+  }
+
+  async *entries(): AsyncGenerator<Entry[]> {
+    const query = `
+      select position, key, email, name, topics, row, records.fields as record, readers.key is not null as mayRead
+      from people left join records using (key) left join readers using (key)`;
+    for await (const rows of this.#batches<Row>(query)) yield rows.map((row) => this.#entry(row));
+  }
+
+  async *skipped(): AsyncGenerator<Skipped[]> {
+    for await (const rows of this.#batches<Skipped & { position: number }>('select * from skipped')) {
+      yield rows.map(({ item, reason }) => ({ item, reason }));
+    }
+  }
+
+  async *#batches<Found extends { position: number }>(query: string): AsyncGenerator<Found[]> {
+    const statement = this.#sql(`${query} where position > ? order by position limit ${BATCH}`);
+    for (let rows = statement.all(0) as Found[]; rows.length; rows = statement.all(rows.at(-1)?.position) as Found[]) {
+      yield rows;
+      await breathe();
+    }
+  }
+
+  #entry({ key, email, name, topics, row, record, mayRead }: Row): Entry {
+    const layers: Record<string, string>[] = [{ email }, JSON.parse(row ?? '{}'), JSON.parse(record ?? '{}'), { name }];
+    const values = new Map<string, string>();
+    const spellings = new Map<string, string>();
+    for (const [spelling, value] of layers.flatMap(Object.entries)) {
+      const field = this.#fieldKeys.get(spelling) ?? fieldKey(spelling);
+      this.#fieldKeys.set(spelling, field);
+      if (!values.get(field)) values.set(field, value);
+      if (!spellings.has(field)) spellings.set(field, field === 'name' ? field : spelling);
+    }
+    const fields = Object.fromEntries(Array.from(spellings, ([field, spelling]) => [spelling, values.get(field) ?? '']));
+    const fullName = shorten(oneLine(values.get('name') ?? ''), 250);
+    return { key, email, name: fullName, fields, values, topics: JSON.parse(topics), mayRead: Boolean(mayRead) };
+  }
+
+  #countOne(): void {
+    if (this.recipientCount + this.skippedCount >= this.#limits.recipients) {
+      throw overLimit(this.#limits, 'recipients', 'The audience has too many people');
+    }
+  }
+
+  #sql(text: string): Statement {
+    const statement = this.#statements.get(text) ?? this.#database.prepare(text);
+    this.#statements.set(text, statement);
+    return statement;
+  }
+}

@@ -1,0 +1,40 @@
+import { parseMailbox } from '../text/address.js';
+import { oneLine } from '../text/wording.js';
+
+export interface ListItem {
+  text: string;
+  /** Set when the item before this one may be its surname, as in Outlook's unquoted `Roe, Rita <rita@example.org>`. */
+  followsSurname?: true;
+}
+
+/** No separator counts inside a quoted name, a link, or a remark in brackets that holds no address. */
+const PROTECTED = /(?<![^\s,;*])(?:"(?:[^"\\\n]|\\.){0,250}"|“[^”\n]{0,250}”)|\[\[[^\]\n]{0,250}\]\]|\[[^[\]@\n]{0,250}\]|\([^()@\n]{0,250}\)/g;
+const LEAD_IN = /^(?:(?:to|cc|bcc): ?|[-–•·+#:]+ |\d+[.)] )+/i;
+const SURNAME = /^(?:\p{Ll}{2,3} ){0,2}\p{Lu}[\p{L}\p{M}'’-]+$/u;
+
+/** Several addresses with nothing but spaces between them. */
+function splitRun(text: string): string[] {
+  if (text.indexOf('@') === text.lastIndexOf('@') || parseMailbox(text)) return [text];
+  const pieces = text.split(text.includes('<') ? /(?<=>) / : ' ');
+  return pieces.every((piece) => piece.includes('@')) ? pieces : [text];
+}
+
+/** Splits a typed or pasted list into items, each an address or a title. */
+export function splitList(list: string, separators: RegExp): ListItem[] {
+  const masked = list.replace(PROTECTED, (found) => (/".*@.*[,;].*@|"\s*[,;]/.test(found) ? found : 'x'.repeat(found.length)));
+  const ends = [...masked.matchAll(new RegExp(separators, `${separators.flags.replace(/[gy]/g, '')}g`))];
+  const items: ListItem[] = [];
+  let from = 0;
+  let before = '';
+  let surname = false;
+  for (const { 0: separator, index } of [...ends, { 0: '', index: list.length }]) {
+    const text = oneLine(list.slice(from, index)).replace(LEAD_IN, '');
+    for (const piece of text ? splitRun(text) : []) {
+      items.push(surname && /^[^"<@]+<[^<>]+>$/.test(text) ? { text: piece, followsSurname: true } : { text: piece });
+    }
+    surname = separator === ',' && before !== ',' && SURNAME.test(text);
+    before = separator;
+    from = index + separator.length;
+  }
+  return items;
+}

@@ -1,0 +1,110 @@
+import { contains, type Database, type Queries } from '../database/database.js';
+import { PagepostError } from '../error.js';
+import { addressKey, parseMailbox } from '../text/address.js';
+import { oneLine, shorten } from '../text/wording.js';
+import { describeTopic, EVERYTHING, type Topic } from './recipient.js';
+
+export type SuppressionReason = 'unsubscribed' | 'admin' | 'bounce' | 'complaint';
+
+/** An address that gets no more mail on a topic. */
+export interface Suppression {
+  email: string;
+  topic: Topic;
+  reason: SuppressionReason;
+  note: string;
+  createdAt: Date;
+}
+
+interface Addressed {
+  key: string;
+  topics: Topic[];
+}
+
+const WHY: Record<SuppressionReason, string> = {
+  unsubscribed: 'Unsubscribed from',
+  admin: 'An admin has stopped',
+  bounce: 'The address bounced, which stopped',
+  complaint: 'A spam complaint stopped',
+};
+
+export class Suppressions {
+  readonly #database: Database;
+
+  constructor(database: Database) {
+    this.#database = database;
+  }
+
+  /** Those of `people` who must be skipped, with the reason. Someone picked twice over stays while one way is open. */
+  async check<Person extends Addressed>(people: Person[], db: Queries = this.#database.queries): Promise<Map<Person, string>> {
+    const stopped = new Map<Person, string>();
+    if (!people.length) return stopped;
+    const keys = people.map(({ key }) => key);
+    const rows = await db.selectFrom('suppressions').select(['address', 'topic', 'reason']).where('address', 'in', keys).execute();
+    for (const person of rows.length ? people : []) {
+      const own = rows.filter((row) => row.address === person.key);
+      const matching = person.topics.map((topic) => own.find((row) => row.topic === EVERYTHING || row.topic === topic));
+      const [first] = matching;
+      if (first && matching.every(Boolean)) stopped.set(person, `${WHY[first.reason]} ${describeTopic(first.topic)}.`);
+    }
+    return stopped;
+  }
+
+  async of(email: string): Promise<Pick<Suppression, 'topic' | 'reason'>[]> {
+    return this.#database.queries.selectFrom('suppressions').select(['topic', 'reason']).where('address', '=', addressKey(email)).execute();
+  }
+
+  /** Adding one that is there already changes nothing, unless a firmer reason replaces an unsubscription. */
+  async add(email: string, topics: Topic[], reason: SuppressionReason, note = ''): Promise<void> {
+    const mailbox = parseMailbox(email);
+    if (!mailbox) throw new PagepostError('bad-request', `"${email}" is not an email address.`);
+    const address = addressKey(mailbox.email);
+    const details = { reason, note: shorten(oneLine(note), 500) };
+    await this.#database.transaction(async (db, now) => {
+      for (const topic of topics) {
+        await this.#database.insertIfNew(db.insertInto('suppressions').values({ address, topic, ...details, created_at: now }));
+      }
+      if (reason === 'unsubscribed') return;
+      await db
+        .updateTable('suppressions')
+        .set(details)
+        .where('address', '=', address)
+        .where('topic', 'in', topics)
+        .where('reason', '=', 'unsubscribed')
+        .execute();
+    });
+  }
+
+  /** Removes an address's suppressions: all of them, or those with a given topic or reason. Returns how many. */
+  async remove(email: string, only: { topic?: Topic; reason?: SuppressionReason } = {}): Promise<number> {
+    const address = addressKey(email.trim());
+    const { numDeletedRows } = await this.#database.transaction((db) =>
+      db
+        .deleteFrom('suppressions')
+        .where((where) => where.and({ address, ...only }))
+        .executeTakeFirstOrThrow(),
+    );
+    return Number(numDeletedRows);
+  }
+
+  /** All of them in order of address, or those whose address contains `search`, from `after` on. */
+  async *list({ search = '', after = '' } = {}): AsyncGenerator<Suppression> {
+    let last = { address: after, topic: '\uffff' };
+    for (;;) {
+      const rows = await this.#database.queries
+        .selectFrom('suppressions')
+        .selectAll()
+        .where('address', '>=', last.address)
+        .where((eb) => eb.or([eb('address', '>', last.address), eb('topic', '>', last.topic)]))
+        .where(contains('address', search))
+        .orderBy('address')
+        .orderBy('topic')
+        .limit(500)
+        .execute();
+      for (const row of rows) {
+        yield { email: row.address, topic: row.topic, reason: row.reason, note: row.note, createdAt: new Date(row.created_at) };
+        last = row;
+      }
+      if (rows.length < 500) return;
+    }
+  }
+}

@@ -1,0 +1,95 @@
+import { resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type InsertQueryBuilder, type RawBuilder, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
+import { messageOf, PagepostError, systemCodeOf } from '../error.js';
+import type { Settings } from '../options.js';
+import type { Engine, Link } from './engine.js';
+import { migrate } from './migrate.js';
+import { type Queries, queriesOn } from './queries.js';
+import type { Tables } from './tables.js';
+
+export type { Queries };
+
+const TRIES_AT_A_DEADLOCK = 8;
+
+/** True when a column holds `text` anywhere, in any case. */
+export function contains(column: string, text: string): RawBuilder<SqlBool> {
+  const escaped = text.replace(/[!%_]/g, '!$&');
+  // SQLite folds the case of ASCII alone, so the text is also tried as typed.
+  return sql`(lower(${sql.ref(column)}) like ${`%${escaped.toLowerCase()}%`} escape '!' or ${sql.ref(column)} like ${`%${escaped}%`} escape '!')`;
+}
+
+export class Database {
+  /** For reading. Every change goes through `transaction`. */
+  readonly queries: Queries;
+  readonly description: string;
+  readonly #engine: Engine;
+  readonly #prefix: string;
+
+  static async open({ database, data, tablePrefix, outbox }: Settings): Promise<Database> {
+    const file = resolve(data, 'pagepost.sqlite');
+    let engine: Engine | undefined;
+    try {
+      engine = database
+        ? await (await import('./mysql.js')).openMysql(database, tablePrefix, outbox.leaseSeconds)
+        : await (await import('./sqlite.js')).openSqlite(file);
+      await migrate(engine, tablePrefix);
+      return new Database(engine, tablePrefix);
+    } catch (error) {
+      await engine?.close();
+      if (error instanceof PagepostError) throw error;
+      const which = database ? '(option "database")' : file;
+      throw new PagepostError('database', `The database ${which} cannot be opened: ${messageOf(error)}.`, { cause: error });
+    }
+  }
+
+  private constructor(engine: Engine, prefix: string) {
+    this.#engine = engine;
+    this.#prefix = prefix;
+    this.description = engine.description;
+    this.queries = queriesOn(engine.kind, prefix, engine.read);
+  }
+
+  /** Commits what `work` does, or none of it. After a deadlock `work` runs again, so it must change nothing else. */
+  async transaction<Result>(work: (db: Queries, now: number) => Promise<Result>): Promise<Result> {
+    for (let tries = 1; ; tries++) {
+      const { link, now } = await this.#engine.begin();
+      const held: Link = { run: link.run, release() {} };
+      try {
+        const result = await work(queriesOn(this.#engine.kind, this.#prefix, async () => held), now);
+        await link.run('commit');
+        link.release();
+        return result;
+      } catch (error) {
+        link.release(await link.run('rollback').then(() => false, () => true));
+        if (systemCodeOf(error) !== 'ER_LOCK_DEADLOCK' || tries === TRIES_AT_A_DEADLOCK) throw error;
+        await sleep(Math.random() * 10 * tries);
+      }
+    }
+  }
+
+  /** Locks the rows that `query` reads. SQLite has one writer at a time, and needs no such thing. */
+  locking<Table extends keyof Tables, Row>(
+    query: SelectQueryBuilder<Tables, Table, Row>,
+    others: 'wait' | 'skip' = 'wait',
+  ): SelectQueryBuilder<Tables, Table, Row> {
+    if (this.#engine.kind === 'sqlite') return query;
+    return others === 'skip' ? query.forUpdate().skipLocked() : query.forUpdate();
+  }
+
+  /** Runs an insert unless its key is taken, and says whether it did. */
+  async insertIfNew<Table extends keyof Tables>(
+    insert: InsertQueryBuilder<Tables, Table, { numInsertedOrUpdatedRows: bigint | undefined }>,
+  ): Promise<boolean> {
+    const [result] = await (this.#engine.kind === 'sqlite' ? insert.orIgnore() : insert.ignore()).execute();
+    return Boolean(result?.numInsertedOrUpdatedRows);
+  }
+
+  async setting(name: string, db = this.queries): Promise<string | undefined> {
+    return (await db.selectFrom('settings').select('value').where('name', '=', name).executeTakeFirst())?.value;
+  }
+
+  close(): Promise<void> {
+    return this.#engine.close();
+  }
+}

@@ -1,0 +1,21 @@
+import type { QueryResult } from 'kysely';
+
+/** One connection, lent out. */
+export interface Link {
+  run(sql: string, parameters?: readonly unknown[]): Promise<QueryResult<unknown>>;
+  /** `broken` says that the connection's state is not known, so that nobody should get it again. */
+  release(broken?: boolean): void;
+}
+
+/** What differs between SQLite and MySQL below the level of queries. */
+export interface Engine {
+  kind: 'sqlite' | 'mysql';
+  /** For error messages and the status screen, with no password in it. */
+  description: string;
+  read(): Promise<Link>;
+  /** Opens a transaction, and gives the database's time in milliseconds. */
+  begin(): Promise<{ link: Link; now: number }>;
+  /** Runs `migrate` while no other process may. */
+  exclusively(migrate: (link: Link) => Promise<void>): Promise<void>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,50 @@
+import { PagepostError, systemCodeOf } from '../error.js';
+import type { Engine, Link } from './engine.js';
+import { MIGRATIONS, type Vocabulary } from './migrations.js';
+
+function vocabulary({ kind }: Engine, prefix: string): Vocabulary {
+  const isMysql = kind === 'mysql';
+  const tableOptions = isMysql ? 'engine = InnoDB, row_format = dynamic, charset = utf8mb4, collate = utf8mb4_bin' : '';
+  return {
+    key: (length) => (isMysql ? `varchar(${length})` : 'text'),
+    text: isMysql ? 'mediumtext' : 'text',
+    blob: isMysql ? 'mediumblob' : 'blob',
+    table: (name, columns) => `create table if not exists ${prefix}${name} (${columns}) ${tableOptions}`,
+    index: (table, name, columns) => `create index ${prefix}${table}_${name} on ${prefix}${table} (${columns})`,
+  };
+}
+
+async function storedVersion(link: Link, { description }: Engine, prefix: string): Promise<number> {
+  const { rows } = await link.run(`select value from ${prefix}settings where name = 'schema'`).catch((error: unknown) => {
+    if (systemCodeOf(error) === 'ER_NO_SUCH_TABLE' || /no such table/.test(String(error))) return { rows: [] };
+    throw error;
+  });
+  const version = Number((rows[0] as { value: string } | undefined)?.value ?? 0);
+  if (version <= MIGRATIONS.length) return version;
+  throw new PagepostError(
+    'database',
+    `The database (${description}) is from a newer Pagepost: its format is ${version}, and this release knows up to ${MIGRATIONS.length}. It was left untouched. Upgrade Pagepost.`,
+  );
+}
+
+/** Brings the tables up to date. Processes that start together take turns. */
+export async function migrate(engine: Engine, prefix: string): Promise<void> {
+  const reading = await engine.read();
+  if ((await storedVersion(reading, engine, prefix).finally(reading.release)) === MIGRATIONS.length) return;
+
+  await engine.exclusively(async (link) => {
+    const words = vocabulary(engine, prefix);
+    const version = await storedVersion(link, engine, prefix);
+    await link.run(words.table('settings', `name ${words.key(128)} primary key, value ${words.text}`));
+    for (const [index, migration] of MIGRATIONS.entries()) {
+      if (index < version) continue;
+      for (const statement of migration(words)) {
+        await link.run(statement).catch((error: unknown) => {
+          // MySQL has no "create index if not exists".
+          if (systemCodeOf(error) !== 'ER_DUP_KEYNAME') throw error;
+        });
+      }
+      await link.run(`replace into ${prefix}settings (name, value) values ('schema', ?)`, [String(index + 1)]);
+    }
+  });
+}

@@ -1,0 +1,89 @@
+import mysql, { type Pool, type PoolConnection, type ResultSetHeader } from 'mysql2';
+import type { Engine, Link } from './engine.js';
+import type { MysqlPool } from './pool.js';
+
+/** A host's pool may have been set up to give rows in other shapes. */
+const PLAIN_ROWS = { rowsAsArray: false, nestTables: false, supportBigNumbers: false, bigNumberStrings: false, typeCast: true };
+const NOW = "select timestampdiff(microsecond, '1970-01-01', utc_timestamp(3)) div 1000 as now";
+const PROBE = "\\ ' 😀";
+
+function linkTo(connection: PoolConnection): Link {
+  return {
+    run: (sql, parameters = []) =>
+      new Promise((resolve, reject) => {
+        connection.query({ sql, ...PLAIN_ROWS }, [...parameters], (error, result) => {
+          if (error) reject(error);
+          else if (Array.isArray(result)) resolve({ rows: result });
+          else resolve({ rows: [], numAffectedRows: BigInt((result as ResultSetHeader).affectedRows) });
+        });
+      }),
+    release: (broken) => (broken ? connection.destroy() : connection.release()),
+  };
+}
+
+async function firstValue(link: Link, sql: string, parameters?: unknown[]): Promise<unknown> {
+  return Object.values((await link.run(sql, parameters)).rows[0] ?? {})[0];
+}
+
+function ownPool(url: string, leaseSeconds: number): Pool {
+  const uri = url.replace(/^mariadb:/, 'mysql:');
+  const pool = mysql.createPool({ uri, charset: 'utf8mb4', connectionLimit: 6, maxIdle: 5, idleTimeout: 30_000 });
+  // The server hangs up on a worker that freezes inside a transaction, which frees its locks for the others.
+  const session = `set session sql_mode = 'STRICT_ALL_TABLES', wait_timeout = 60 /*M! , idle_transaction_timeout = ${Math.ceil(leaseSeconds) + 1} */`;
+  return pool.on('connection', (connection) => connection.query(session, () => {}));
+}
+
+export async function openMysql(source: string | MysqlPool, prefix: string, leaseSeconds: number): Promise<Engine> {
+  const isOwn = typeof source === 'string';
+  const pool = isOwn ? ownPool(source, leaseSeconds) : (('pool' in source ? source.pool : source) as Pool);
+  const close = async (): Promise<void> => {
+    if (isOwn) await new Promise((resolve) => pool.end(resolve));
+  };
+  const read = (): Promise<Link> =>
+    new Promise((resolve, reject) => {
+      pool.getConnection((error, connection) => (error ? reject(error) : resolve(linkTo(connection))));
+    });
+
+  try {
+    const link = await read();
+    const echo = await firstValue(link, 'select hex(convert(? using utf8mb4))', [PROBE]).catch(() => '');
+    link.release();
+    if (echo !== Buffer.from(PROBE).toString('hex').toUpperCase()) {
+      throw new Error('the connection must use the utf8mb4 character set, and not the NO_BACKSLASH_ESCAPES mode');
+    }
+  } catch (error) {
+    await close();
+    throw error;
+  }
+
+  return {
+    kind: 'mysql',
+    description: isOwn ? new URL(source).host + new URL(source).pathname : "the host's MySQL pool",
+    read,
+    async begin() {
+      const link = await read();
+      try {
+        // The default level also locks the gaps between rows, which makes workers deadlock.
+        await link.run('set transaction isolation level read committed');
+        await link.run('start transaction');
+        return { link, now: Number(await firstValue(link, NOW)) };
+      } catch (error) {
+        link.release(true);
+        throw error;
+      }
+    },
+    async exclusively(migrate) {
+      const link = await read();
+      try {
+        const locked = await firstValue(link, "select get_lock(md5(concat(database(), '/', ?)), 600)", [prefix]);
+        if (Number(locked) !== 1) throw new Error('another process has been upgrading it for ten minutes');
+        await migrate(link);
+        await link.run('commit');
+      } finally {
+        // Hanging up is what releases the lock.
+        link.release(true);
+      }
+    },
+    close,
+  };
+}

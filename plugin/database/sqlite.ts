@@ -1,0 +1,94 @@
+import { mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import Sqlite, { type Database, type Statement } from 'better-sqlite3';
+import { systemCodeOf } from '../error.js';
+import type { Engine, Link } from './engine.js';
+
+const LONGEST_WAIT_MS = 30_000;
+const CACHED_STATEMENTS = 200;
+
+/** SQLite's own way of waiting for another process would hold up the host's event loop. */
+async function whenFree<Result>(attempt: () => Result): Promise<Result> {
+  for (const started = performance.now(); ; await sleep(1 + Math.random() * 4)) {
+    try {
+      return attempt();
+    } catch (error) {
+      if (!systemCodeOf(error).startsWith('SQLITE_BUSY') || performance.now() - started > LONGEST_WAIT_MS) throw error;
+    }
+  }
+}
+
+function runner(database: Database): Link['run'] {
+  const statements = new Map<string, Statement>();
+  return (sql, parameters = []) =>
+    whenFree(() => {
+      if (statements.size > CACHED_STATEMENTS) statements.clear();
+      const statement = statements.get(sql) ?? database.prepare(sql);
+      statements.set(sql, statement);
+      if (statement.reader) return { rows: statement.all(parameters) };
+      return { rows: [], numAffectedRows: BigInt(statement.run(parameters).changes) };
+    });
+}
+
+export async function openSqlite(file: string): Promise<Engine> {
+  // The folder holds people's addresses and the key that signs their tokens.
+  mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+  const writer = new Sqlite(file, { timeout: 0 });
+  const write = runner(writer);
+  try {
+    await write('pragma journal_mode = wal');
+    // With anything less, a power cut could forget that a message went out, and it would go out again.
+    await write('pragma synchronous = full');
+    await write('pragma cache_size = -4000');
+  } catch (error) {
+    writer.close();
+    throw error;
+  }
+  const reader = new Sqlite(file, { timeout: 0, readonly: true });
+  const reading: Link = { run: runner(reader), release() {} };
+  await reading.run('pragma cache_size = -4000');
+
+  let lastInLine = Promise.resolve();
+  async function begin(): ReturnType<Engine['begin']> {
+    const before = lastInLine;
+    let leave = (): void => {};
+    lastInLine = new Promise((resolve) => {
+      leave = resolve;
+    });
+    await before;
+    await write('begin immediate').catch((error: unknown) => {
+      leave();
+      throw error;
+    });
+    function release(): void {
+      try {
+        if (writer.inTransaction) writer.exec('rollback');
+      } finally {
+        leave();
+      }
+    }
+    return { link: { run: write, release }, now: Date.now() };
+  }
+
+  return {
+    kind: 'sqlite',
+    description: file,
+    read: async () => reading,
+    begin,
+    async exclusively(migrate) {
+      const { link } = await begin();
+      try {
+        await migrate(link);
+        await link.run('commit');
+      } finally {
+        link.release();
+      }
+    },
+    async close() {
+      await lastInLine;
+      reader.close();
+      writer.close();
+    },
+  };
+}

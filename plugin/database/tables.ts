@@ -1,0 +1,79 @@
+// The tables, as the newest migration leaves them. Times are milliseconds since 1970, by the database's clock.
+
+export const DELIVERY_STATES = ['queued', 'sending', 'sent', 'failed', 'unknown', 'skipped'] as const;
+export type DeliveryState = (typeof DELIVERY_STATES)[number];
+export type Counts = Record<DeliveryState, number>;
+export const NO_COUNTS: Counts = { queued: 0, sending: 0, sent: 0, failed: 0, unknown: 0, skipped: 0 };
+
+/** `counts` always equal a count of the mailing's deliveries: both change in one transaction. */
+export interface MailingRow extends Counts {
+  id: string;
+  kind: 'page' | 'message' | 'test';
+  /** While it is `preparing`, nobody sees it. An `active` one with nothing queued or sending is done. */
+  status: 'preparing' | 'scheduled' | 'held' | 'active' | 'paused' | 'cancelled';
+  /** Why it is paused or held. */
+  reason: string;
+  page: string;
+  subject: string;
+  /** The audience, in words. */
+  audience: string;
+  sender_id: string;
+  sender_name: string;
+  idempotency_key: string | null;
+  /** The one transport that it must use. */
+  transport: string | null;
+  /** 1 when it was queued for a mail server, so that a worker without one leaves it alone. */
+  needs_server: number;
+  mode: string;
+  /** The size of a typical message, for byte rates. */
+  message_bytes: number;
+  created_at: number;
+  send_at: number | null;
+  /** When a worker should next look at it, which makes mailings take turns. While `preparing`, the end of its lease. */
+  due_at: number;
+  started_at: number | null;
+  updated_at: number;
+  /** The run of like failures so far. */
+  streak: number;
+  streak_kind: string;
+  /** 1 once its recipients have been removed for retention. */
+  forgotten: number;
+}
+
+export interface DeliveryRow {
+  mailing_id: string;
+  position: number;
+  /** As given. For something skipped that is no address, what the sender picked. */
+  email: string;
+  name: string;
+  /** JSON: the values that the letter uses, and the topics that they were picked by. */
+  data: string;
+  state: DeliveryState;
+  /** While `queued`, the earliest next try. While `sending`, the end of the lease. Otherwise 0. */
+  due_at: number;
+  attempts: number;
+  /** Names the claim under which it was last sent. Only its holder may record the outcome. */
+  claim: string | null;
+  reply: string;
+  transport: string;
+  queue_id: string | null;
+  updated_at: number;
+}
+
+export interface Tables {
+  settings: { name: string; value: string };
+  blobs: { owner: string; name: string; piece: number; data: Buffer };
+  mailings: MailingRow;
+  deliveries: DeliveryRow;
+  actions: { mailing_id: string; at: number; who: string; what: string };
+  progress: { mailing_id: string; at: number; sent: number; failed: number; unknown: number };
+  suppressions: {
+    address: string;
+    topic: string;
+    reason: 'unsubscribed' | 'admin' | 'bounce' | 'complaint';
+    note: string;
+    created_at: number;
+  };
+  transports: { name: string; fault: string; reason: string; rest_until: number };
+  spending: { transport: string; span: number; expires_at: number; messages: number; bytes: number };
+}

@@ -1,0 +1,42 @@
+/** What went wrong, for programs. A code keeps its meaning in every release. */
+export type ErrorCode =
+  | 'bad-option'
+  | 'bad-request'
+  | 'bad-file'
+  | 'ambiguous-file'
+  | 'not-found'
+  | 'forbidden'
+  | 'empty-audience'
+  | 'limit'
+  | 'render-failed'
+  | 'database';
+
+/** A question about a file that only the user can settle: which `option` to set, and the values to choose from. */
+export interface Question {
+  option: 'encoding' | 'column' | 'sheet';
+  choices: { value: string; label: string }[];
+}
+
+/** The one error that Pagepost throws on purpose. Its message is meant for the user. */
+export class PagepostError extends Error {
+  override readonly name = 'PagepostError';
+  readonly code: ErrorCode;
+  /** Set when the code is `ambiguous-file`. */
+  readonly question: Question | undefined;
+
+  constructor(code: ErrorCode, message: string, details: { cause?: unknown; question?: Question } = {}) {
+    super(message, 'cause' in details ? { cause: details.cause } : undefined);
+    this.code = code;
+    this.question = details.question;
+  }
+}
+
+export function messageOf(error: unknown): string {
+  if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0]);
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `code` that Node, SQLite and MySQL put on their errors. */
+export function systemCodeOf(error: unknown): string {
+  return error instanceof Error && 'code' in error ? String(error.code) : '';
+}

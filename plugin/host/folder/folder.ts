@@ -1,0 +1,99 @@
+import { realpathSync, statSync } from 'node:fs';
+import { PagepostError } from '../../error.js';
+import { addressKey } from '../../text/address.js';
+import { decodeText } from '../../text/encoding.js';
+import type { User } from '../host.js';
+import { type FolderFile, findFile, walk } from './files.js';
+import { formatOf, parseSource, type Source, titleOf } from './source.js';
+import { parseUsers, USERS_FILE } from './users.js';
+
+/** What a listing needs to know about a page. */
+export type Summary = Omit<Source, 'body'> & { name: string };
+
+interface Users {
+  version: string;
+  list: User[];
+  byAddress: Map<string, User>;
+}
+
+/** Only these are handed out, so that a config file or a database left in the folder stays private. */
+const ATTACHMENT = /\.(png|jpe?g|gif|webp|avif|svg|tiff?|ico|pdf|ics|mp[34]|webm|ogg|od[tsp]|docx|pptx|woff2?)$/i;
+
+/** A wiki folder's contents, with no regard to who is reading. */
+export class Folder {
+  readonly #root: string;
+  readonly #encoding: string | undefined;
+  #summaries = new Map<string, { version: string; summary: Summary }>();
+  #users: Users | undefined;
+
+  constructor(dir: string, encoding?: string) {
+    if (!statSync(dir, { throwIfNoEntry: false })?.isDirectory()) {
+      throw new PagepostError('bad-option', `The wiki folder "${dir}" does not exist.`);
+    }
+    this.#root = realpathSync(dir);
+    this.#encoding = encoding;
+  }
+
+  /** The page called `title`. As on most wikis, an underscore may stand for a space. */
+  async page(title: string): Promise<(Source & { name: string }) | null> {
+    for (const name of new Set([title, title.replaceAll('_', ' ')])) {
+      for (const path of [`${name}.md`, `${name}.html`, name]) {
+        const file = await findFile(this.#root, path);
+        const source = file && (await this.#source(file));
+        if (source) return { ...source, name: titleOf(file.path) };
+      }
+    }
+    return null;
+  }
+
+  /** Every page. A file is parsed again only when it has changed. */
+  async *summaries(): AsyncGenerator<Summary> {
+    for await (const path of walk(this.#root)) {
+      const file = formatOf(path) && (await findFile(this.#root, path));
+      if (!file) continue;
+      let known = this.#summaries.get(path);
+      if (known?.version !== file.version) {
+        const source = await this.#source(file);
+        if (!source) continue;
+        const { body: _body, ...about } = source;
+        known = { version: file.version, summary: { ...about, name: titleOf(path) } };
+        this.#summaries.set(path, known);
+      }
+      yield known.summary;
+    }
+  }
+
+  async attachment(path: string): Promise<Buffer | null> {
+    const file = await findFile(this.#root, path);
+    return file && ATTACHMENT.test(file.path) ? file.read() : null;
+  }
+
+  async users(): Promise<User[]> {
+    return (await this.#readUsers())?.list ?? [];
+  }
+
+  async usersByAddress(): Promise<Map<string, User>> {
+    return (await this.#readUsers())?.byAddress ?? new Map();
+  }
+
+  async #readUsers(): Promise<Users | undefined> {
+    const file = await findFile(this.#root, USERS_FILE);
+    if (!file) return undefined;
+    if (this.#users?.version !== file.version) {
+      const list = parseUsers(decodeText(await file.read(), file.path, this.#encoding));
+      const byAddress = new Map(list.toReversed().map((user) => [addressKey(user.email ?? ''), user]));
+      this.#users = { version: file.version, list, byAddress };
+    }
+    return this.#users;
+  }
+
+  async #source(file: FolderFile): Promise<Source | null> {
+    const format = formatOf(file.path);
+    if (!format) return null;
+    const bytes = await file.read();
+    const declared = /(?:<meta[^<>]+charset=|^@charset )["']?([\w-]+)/i.exec(bytes.toString('latin1', 0, 1024))?.[1];
+    // Browsers read "iso-8859-1" as windows-1252, and authors rely on it.
+    const encoding = declared?.replace(/^(iso-8859-1|latin-?1|us-ascii)$/i, 'windows-1252') ?? this.#encoding;
+    return parseSource(decodeText(bytes, file.path, encoding), file.path, format);
+  }
+}

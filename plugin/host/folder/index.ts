@@ -1,0 +1,130 @@
+import type { Request } from 'express';
+import { z } from 'zod';
+import { addressKey } from '../../text/address.js';
+import { escapeHtml } from '../../text/escape.js';
+import { validate } from '../../validate.js';
+import type { Host, Reader, User } from '../host.js';
+import { Folder, type Summary } from './folder.js';
+import { expandTemplates } from './list-templates.js';
+import { pathOf, renderMessage, renderPage } from './markdown.js';
+import type { Source } from './source.js';
+
+type SignedIn = string | User | null | undefined;
+
+const schema = z.strictObject({
+  /** The folder of `.md`, `.html` and `.css` pages. */
+  dir: z.string().min(1),
+  /** Who is signed in: a name or address from `users.yaml`, or a whole user. Default: nobody. */
+  user: z
+    .custom<(request: Request) => SignedIn | Promise<SignedIn>>(
+      (value) => typeof value === 'function',
+      'expected a function',
+    )
+    .optional(),
+  /** The code page of files that are not Unicode, where it cannot be told from the text. */
+  encoding: z.string().optional(),
+});
+
+export type FolderOptions = z.input<typeof schema>;
+
+function mayRead({ readers }: Pick<Source, 'readers'>, reader: Reader): boolean {
+  return reader.operator || !readers || readers.some((group) => reader.user?.groups.includes(group));
+}
+
+function htmlOf(page: Source & { name: string }): string {
+  if (page.format === 'css') return `<pre>${escapeHtml(page.body)}</pre>`;
+  const rows = Object.entries(page.record?.fields ?? {}).map(
+    ([name, value]) => `<tr><th>${escapeHtml(name)}</th><td>${escapeHtml(value)}</td></tr>`,
+  );
+  const table = rows.length ? `<table class="record">${rows.join('')}</table>\n` : '';
+  return table + (page.format === 'md' ? renderPage(page.body, page.name) : page.body);
+}
+
+function sameName(a: string, b: string): boolean {
+  return a.replaceAll('_', ' ').toLowerCase() === b.replaceAll('_', ' ').toLowerCase();
+}
+
+/** A host whose pages are the files in a folder. */
+export function folderHost(options: FolderOptions): Host {
+  const { dir, user, encoding } = validate(schema, options, 'bad-option');
+  return hostOf(new Folder(dir, encoding), user);
+}
+
+export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Required<Host> {
+  async function readable(title: string, reader: Reader): ReturnType<Folder['page']> {
+    const page = await folder.page(title);
+    return page && mayRead(page, reader) ? page : null;
+  }
+
+  async function collect(reader: Reader, pick: (page: Summary) => string | undefined): Promise<string[]> {
+    const found = new Set<string>();
+    for await (const page of folder.summaries()) {
+      const value = mayRead(page, reader) && pick(page);
+      if (value) found.add(value);
+    }
+    return [...found];
+  }
+
+  return {
+    async identify(request) {
+      const who = await signedIn?.(request);
+      if (!who || typeof who !== 'string') return who || null;
+      const users = await folder.users();
+      const known = users.find(({ email }) => email?.toLowerCase() === who.toLowerCase());
+      return known ?? users.find(({ name }) => name === who) ?? { id: who, name: who, groups: [] };
+    },
+
+    async page(title, reader) {
+      const page = await readable(title, reader);
+      if (!page) return null;
+      const { name, lang, dir, readers } = page;
+      return { title: page.title ?? name, url: pathOf(name), html: htmlOf(page), lang, dir, readers };
+    },
+
+    async file({ path = '' }, reader) {
+      if (!path.endsWith('.css')) return folder.attachment(path);
+      const page = await readable(path, reader);
+      return page && Buffer.from(page.body);
+    },
+
+    renderMessage,
+
+    defaultStylesheet: 'EmailPage.css',
+    stylesheets: (reader) => collect(reader, (page) => (page.format === 'css' ? page.name : undefined)),
+    async stylesheet(title, reader) {
+      const page = await readable(title, reader);
+      return page?.format === 'css' ? { css: page.body, url: pathOf(page.name) } : null;
+    },
+
+    groups: async () => [...new Set((await folder.users()).flatMap((user) => user.groups))].sort(),
+    async *members(group) {
+      yield* (await folder.users()).filter((user) => user.groups.includes(group));
+    },
+    async *users() {
+      yield* await folder.users();
+    },
+    async usersByAddress(emails) {
+      const byAddress = await folder.usersByAddress();
+      return emails.flatMap((email) => byAddress.get(addressKey(email)) ?? []);
+    },
+
+    recordTypes: (reader) => collect(reader, (page) => page.record?.type),
+    async *records(type, reader) {
+      for await (const page of folder.summaries()) {
+        if (!page.record || !sameName(page.record.type, type)) continue;
+        yield mayRead(page, reader)
+          ? { title: page.name, fields: page.record.fields }
+          : { title: `A ${type} record`, leftOut: 'You may not read it.' };
+      }
+    },
+
+    expandList: (text, reader) => expandTemplates(text, (title) => readable(title, reader)),
+    async *categoryPages(category, reader) {
+      for await (const page of folder.summaries()) {
+        if (!page.categories.some((name) => sameName(name, category))) continue;
+        // A page that the reader may not see is reported as skipped, without giving away its title.
+        yield mayRead(page, reader) ? page.name : `A restricted page in Category:${category}`;
+      }
+    },
+  };
+}

@@ -1,0 +1,41 @@
+import { PagepostError } from '../../error.js';
+import { textOfHtml } from '../../text/html-text.js';
+import type { Source } from './source.js';
+
+type Lookup = (title: string) => Promise<(Source & { name: string }) | null>;
+
+const TEMPLATE = /\{\{:?([^{}\n]+)\}\}/g;
+
+function listText({ format, body }: Source): string {
+  if (format === 'html') return textOfHtml(body);
+  return body.replace(/<!--[\s\S]*?-->/g, '').replace(/^#{1,6} [^@\n]*$/gm, '');
+}
+
+/**
+ * Replaces each `{{Title}}` with that page's text, less its headings. A page that is named again adds nobody, so it
+ * is left out the second time. One that is missing stays as typed, to be reported among the skipped.
+ */
+export async function expandTemplates(text: string, lookup: Lookup): Promise<string> {
+  const done = new Set<string>();
+
+  async function expand(part: string, within: string[]): Promise<string> {
+    let result = '';
+    let from = 0;
+    for (const { 0: typed, 1: title = '', index } of part.matchAll(TEMPLATE)) {
+      result += part.slice(from, index);
+      from = index + typed.length;
+      const page = await lookup(title.trim());
+      if (!page) {
+        result += typed;
+      } else if (within.includes(page.name)) {
+        throw new PagepostError('bad-request', `A list includes itself: ${[...within, page.name].join(' → ')}.`);
+      } else if (!done.has(page.name)) {
+        done.add(page.name);
+        result += `\n${await expand(listText(page), [...within, page.name])}\n`;
+      }
+    }
+    return result + part.slice(from);
+  }
+
+  return expand(text, []);
+}

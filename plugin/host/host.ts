@@ -1,0 +1,89 @@
+import type { Request } from 'express';
+
+/** Someone who is signed in to the host. */
+export interface User {
+  /** Never changes, and is never another user's. */
+  id: string;
+  name: string;
+  email?: string;
+  groups: string[];
+  /** Holders of `emailpage` may send, whatever their groups. */
+  rights?: string[];
+}
+
+/** Whose rights a read is made with. The operator (the CLI, or the host's own code) may read everything. */
+export type Reader = { operator: true } | { operator: false; user: User | null; request: Request };
+
+export interface Page {
+  /** The title to show, and the default subject. */
+  title: string;
+  /** The page's address, absolute or relative to `baseUrl`. */
+  url: string;
+  /** The page's content, as a fragment or a whole document. */
+  html: string;
+  lang?: string;
+  dir?: 'ltr' | 'rtl';
+  /** The groups that may read it, if not everyone may. */
+  readers?: string[];
+}
+
+export interface Stylesheet {
+  css: string;
+  /** What its `url()` and `@import` addresses are resolved against: absolute, or relative to `baseUrl`. */
+  url: string;
+}
+
+/** An address on the host's own origin. */
+export interface FileAddress {
+  url: string;
+  /** The decoded path below `baseUrl`, with no slash in front. Missing when the address is not below it. */
+  path?: string;
+}
+
+export interface Member {
+  name: string;
+  email?: string;
+  /** Why this member must not be mailed, such as "The account is blocked." */
+  leftOut?: string;
+}
+
+/** A page that holds one person's fields, or the reason why it cannot be used. */
+export type PersonRecord = { title: string; fields: Record<string, string> } | { title: string; leftOut: string };
+
+type Answer<T> = T | Promise<T>;
+
+/** The wiki or CMS. Two methods are required, and the screens hide what depends on a missing one. */
+export interface Host {
+  /** Who is making this request; `null` for a visitor who is not signed in. */
+  identify(request: Request): Answer<User | null>;
+  /** The page; `null` if there is none or the reader may not see it. */
+  page(title: string, reader: Reader): Answer<Page | null>;
+
+  /** The bytes of an image or a linked stylesheet. Pagepost itself never requests an address that a page names. */
+  file?(address: FileAddress, reader: Reader): Answer<Uint8Array | null>;
+  /** Turns the message above the page `title` into HTML. Without this, the message is plain text. */
+  renderMessage?(source: string, title: string, reader: Reader): Answer<string>;
+
+  /** The titles of the stylesheets on offer. */
+  stylesheets?(reader: Reader): Answer<string[]>;
+  stylesheet?(title: string, reader: Reader): Answer<Stylesheet | null>;
+  /** The title of the stylesheet that is used, if it exists, when the sender picks none. */
+  defaultStylesheet?: string;
+
+  groups?(reader: Reader): Answer<string[]>;
+  members?(group: string, reader: Reader): AsyncIterable<Member>;
+  /** Everyone with an account, for "All users". */
+  users?(reader: Reader): AsyncIterable<Member>;
+  /** The users who have any of these addresses, whatever the case. It gives names to bare addresses. */
+  usersByAddress?(emails: string[], reader: Reader): Answer<Member[]>;
+
+  recordTypes?(reader: Reader): Answer<string[]>;
+  records?(type: string, reader: Reader): AsyncIterable<PersonRecord>;
+
+  /** Expands the templates in a typed list. */
+  expandList?(text: string, reader: Reader): Answer<string>;
+  /** The titles of the pages in a category. */
+  categoryPages?(category: string, reader: Reader): AsyncIterable<string>;
+}
+
+export const OPERATOR: Reader = { operator: true };

@@ -1,0 +1,39 @@
+import { overLimit } from '../../limit.js';
+import type { Limits } from '../../options.js';
+import { COLUMN_WIDTH } from './dom.js';
+
+/** An image in a format that every mail client shows. */
+export interface Bitmap {
+  format: 'png' | 'jpeg' | 'gif';
+  content: Buffer;
+  /** The size that a browser would give the original. */
+  width: number;
+  height: number;
+}
+
+/** Twice the column, which is sharp on a dense screen. */
+const WIDEST = 2 * COLUMN_WIDTH;
+
+/** Converts and shrinks only when it must. Gives nothing for bytes that are not an image. */
+export async function toBitmap(bytes: Uint8Array, name: string, limits: Limits): Promise<Bitmap | undefined> {
+  const { default: sharp } = await import('sharp');
+  const original = Buffer.from(bytes);
+  const about = await Promise.resolve()
+    .then(() => sharp(original, { limitInputPixels: false }).metadata())
+    .catch(() => undefined);
+  if (!about) return undefined;
+  const { width, height } = about.autoOrient;
+  if (width * height > limits.imagePixels) throw overLimit(limits, 'imagePixels', `The image ${name} has too many pixels`);
+
+  const format = about.format === 'jpeg' || about.format === 'gif' ? about.format : 'png';
+  const upright = (about.orientation ?? 1) === 1;
+  if (format === about.format && upright && (width <= WIDEST || format === 'gif')) {
+    return { format, content: original, width, height };
+  }
+  const content = await sharp(original, { limitInputPixels: false, autoOrient: true, failOn: 'error' })
+    .resize({ width: Math.min(about.format === 'svg' ? 2 * width : width, WIDEST) })
+    .toFormat(format)
+    .toBuffer()
+    .catch(() => undefined);
+  return content && { format, content, width, height };
+}

@@ -1,0 +1,49 @@
+import { isLoopback } from '../../text/loopback.js';
+import { oneLine, shorten, someOf } from '../../text/wording.js';
+import type { Warning } from '../../warning.js';
+import { NAME } from '../fields.js';
+import { elementsIn } from './dom.js';
+import { unsupportedLayout } from './fit.js';
+import type { Mail } from './layout.js';
+import type { Marks } from './marks.js';
+
+// A table or a template call takes the pipe for its own, which leaves "Dear {name" in one place, "friend}," in another.
+const OPENING_HALF = new RegExp(String.raw`(?<![{$])\{${NAME}$`, 'u');
+const CLOSING_HALF = /^[\p{L}\p{N}][^{}]{0,80}\}(?!\})/u;
+
+function isLocal(url: string): boolean {
+  return URL.canParse(url) && isLoopback(new URL(url).hostname);
+}
+
+function cutFields(marks: Marks): Warning[] {
+  const halves = marks.passages.flatMap((passage) => {
+    const text = oneLine(passage);
+    const half = OPENING_HALF.exec(text)?.[0] ?? CLOSING_HALF.exec(text)?.[0];
+    return half ? [`"${shorten(marks.restore(half), 40)}"`] : [];
+  });
+  if (!halves.length) return [];
+  const message = `A table or template seems to have cut a field in half at its pipe: ${someOf([...new Set(halves)])}. Write the pipe as \\| in a Markdown table, or wrap the field in <nowiki> on MediaWiki.`;
+  return [{ code: 'field-cut', message }];
+}
+
+/** A wiki that itself runs on this machine is being tried out, and its own links are no news. */
+function localLinks({ body }: Mail, siteUrl: string, marks: Marks): Warning[] {
+  const { origin } = new URL(siteUrl);
+  const addresses = elementsIn(body).flatMap(({ attribs }) => attribs.href ?? attribs.src ?? []);
+  const local = new Set(addresses.filter((url) => isLocal(url) && new URL(url).origin !== origin));
+  if (!local.size) return [];
+  const examples = someOf(Array.from(local, (url) => marks.restore(url)));
+  return [{ code: 'link-localhost', message: `These links work only on the author's own machine: ${examples}.` }];
+}
+
+function layoutCss(mail: Mail): Warning[] {
+  const used = unsupportedLayout(mail);
+  if (!used.length) return [];
+  const message = `The page is laid out with ${someOf(used, used.length, 4)}, which Outlook ignores, so those parts will be stacked. A table keeps things side by side.`;
+  return [{ code: 'css-unsupported', message }];
+}
+
+/** What is wrong with the page itself, whoever gets it. */
+export function checkPage(mail: Mail, siteUrl: string, marks: Marks): Warning[] {
+  return [...cutFields(marks), ...localLinks(mail, siteUrl, marks), ...layoutCss(mail)];
+}

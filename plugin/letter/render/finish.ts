@@ -1,0 +1,71 @@
+import type { ChildNode, Element } from 'domhandler';
+import { createElement, createText, elementsIn, rewrite, setChildren } from './dom.js';
+import type { Mail } from './layout.js';
+import { type Style, setStyle, styleOf } from './style.js';
+
+const words = (list: string): Set<string> => new Set(list.split(' '));
+
+const TAGS = words(
+  'a abbr b bdi bdo big blockquote br caption center cite code col colgroup dd del dfn div dl dt em font h1 h2 h3 h4 h5 h6 hr i img ins kbd li ol p pre q rp rt ruby s samp small span strike strong sub sup table tbody td tfoot th thead tr tt u ul var wbr',
+);
+/** Gmail and Outlook drop these tags, and their styles with them. */
+const BLOCKS = words('address article aside details fieldset figcaption figure footer header hgroup legend main menu nav search section summary');
+const ATTRIBUTES = words(
+  'align alt aria-hidden aria-label bgcolor border cellpadding cellspacing class color colspan dir face height id lang name reversed role rowspan scope size span start style title type valign value width',
+);
+const ADDRESS_ATTRIBUTE: Record<string, string> = { a: 'href', img: 'src' };
+/** These could lay the mail over a webmail's own controls, so Gmail strips them too. */
+const POSITIONING = ['position', 'top', 'right', 'bottom', 'left', 'inset', 'z-index'];
+
+/** Outlook reads a table's attributes more reliably than its styles. */
+function addTableAttributes({ name, attribs }: Element, style: Style): void {
+  if (!/^(table|tr|td|th)$/.test(name)) return;
+  const background = style.get('background-color') ?? style.get('background');
+  if (background && /^#([\da-f]{3}){1,2}$/i.test(background)) {
+    attribs.bgcolor = background.length === 4 ? background.replace(/\w/g, '$&$&') : background;
+  }
+  const width = /^(\d+)(?:px|(%))$/.exec(style.get('width') ?? '');
+  if (width) attribs.width = `${width[1]}${width[2] ?? ''}`;
+}
+
+function toMailElement(element: Element): ChildNode[] | undefined {
+  if (element.name === 'source' || element.name === 'style') return [];
+  if (!TAGS.has(element.name)) {
+    const holdsBlocks = element.children.some((child) => 'name' in child && /^(div|p|table|[uod]l|h\d)$/.test(child.name));
+    element.name = BLOCKS.has(element.name) || holdsBlocks ? 'div' : 'span';
+  }
+  const address = ADDRESS_ATTRIBUTE[element.name];
+  element.attribs = Object.fromEntries(
+    Object.entries(element.attribs).filter(([name]) => ATTRIBUTES.has(name) || name === address),
+  );
+  const style = styleOf(element);
+  for (const property of POSITIONING) style.delete(property);
+  setStyle(element, style);
+  addTableAttributes(element, style);
+  return undefined;
+}
+
+/** Leaves only the tags and attributes that are on the lists above. */
+export function keepMailSafe({ body }: Mail): void {
+  rewrite(body, toMailElement);
+}
+
+/** Webmail throws away `<html>` and `<body>`, so a wrapper repeats their language, direction and style. */
+export function wrapBody({ html, body }: Mail): Element {
+  const inherited = [...styleOf(html)].filter(([property]) => property !== 'font-size');
+  const wrapper = createElement('div', {}, body.children);
+  for (const name of ['lang', 'dir']) if (html.attribs[name]) wrapper.attribs[name] = html.attribs[name];
+  setStyle(wrapper, new Map([...inherited, ...styleOf(body)]));
+  delete html.attribs.style;
+  setChildren(body, [wrapper]);
+  return wrapper;
+}
+
+export function writeHtml({ $, html }: Mail, css: string): string {
+  const head = elementsIn(html).find(({ name }) => name === 'head') ?? html;
+  rewrite(head, ({ name }) => (/^(style|link|script)$/.test(name) ? [] : undefined));
+  if (css) setChildren(head, [...head.children, createElement('style', {}, [createText(css)])]);
+  // The serialiser writes a <style>'s text unescaped only when the element is known to be HTML.
+  for (const element of elementsIn(head)) element.namespace = html.namespace;
+  return $.html();
+}

@@ -1,0 +1,95 @@
+import type { ChildNode, Element } from 'domhandler';
+import type { KeptRule } from './css/conditional.js';
+import { COLUMN_WIDTH, closest, createElement, elementsIn, parentOf, rewrite } from './dom.js';
+import type { Mail } from './layout.js';
+import { pixels, type Style, setStyle, styleOf } from './style.js';
+
+/** What is left of a 360 px screen inside the margins. */
+const PHONE_WIDTH = 320;
+
+function isHidden(style: Style): boolean {
+  const forScreenReaders = style.get('position') === 'absolute' && (style.has('clip') || style.has('clip-path'));
+  return style.get('display') === 'none' || style.get('visibility') === 'hidden' || forScreenReaders;
+}
+
+/** Removes what the page hides, which would otherwise turn up in the text part and in Outlook. */
+export function removeHidden({ content }: Mail, kept: KeptRule[]): void {
+  const sometimesShown = new Set(
+    kept.filter((rule) => /(^|;)display:(?!none)/.test(rule.declarations)).flatMap((rule) => rule.elements),
+  );
+  for (const part of content) {
+    rewrite(part, (element) => (isHidden(styleOf(element)) && !sometimesShown.has(element) ? [] : undefined));
+  }
+}
+
+function narrow(element: Element, style: Style): void {
+  if ((pixels(style.get('min-width')) ?? 0) > PHONE_WIDTH / 2) style.delete('min-width');
+  const width = pixels(style.get('width') ?? element.attribs.width) ?? 0;
+  if (width <= PHONE_WIDTH / 2 || /^(img|td|th|col)$/.test(element.name)) return;
+  if (element.name === 'table' || width > COLUMN_WIDTH) {
+    delete element.attribs.width;
+    style.set('width', '100%');
+    style.set('max-width', `${Math.round(Math.min(width, COLUMN_WIDTH))}px`);
+  } else {
+    style.set('max-width', '100%');
+  }
+}
+
+function floatSide({ name, attribs }: Element, style: Style): string | undefined {
+  const side = style.get('float') ?? (/^(img|table)$/.test(name) ? attribs.align : undefined);
+  return side === 'left' || side === 'right' ? side : undefined;
+}
+
+/**
+ * Keeps the content within a phone's width. Inline styles alone must do it, since some clients drop the `<style>`;
+ * the rule that this returns improves on them where it is read.
+ */
+export function fitToPhone({ content }: Mail): KeptRule {
+  const floats: Element[] = [];
+
+  function fit(element: Element): ChildNode[] | undefined {
+    const style = styleOf(element);
+    const side = floatSide(element, style);
+    const width = pixels(style.get('width') ?? element.attribs.width);
+    if (side && (width ?? Infinity) > PHONE_WIDTH / 3 && !/^(span|a|li)$/.test(element.name)) {
+      floats.push(element);
+      style.set('max-width', '55%');
+      // Outlook floats by this attribute alone.
+      if (/^(img|table)$/.test(element.name)) element.attribs.align = side;
+      // A table takes its own width over a maximum.
+      if (element.name === 'table' && width) style.set('width', '55%').set('max-width', `${Math.round(width)}px`);
+    } else {
+      narrow(element, style);
+    }
+    if (element.name === 'pre' || style.get('white-space') === 'pre') {
+      style.set('white-space', 'pre-wrap').set('overflow-wrap', 'anywhere');
+    }
+    setStyle(element, style);
+
+    const isOuterTable = element.name === 'table' && !closest(parentOf(element), ({ name }) => name === 'table');
+    return isOuterTable && !side ? [createElement('div', { style: 'overflow-x:auto' }, [element])] : undefined;
+  }
+
+  for (const part of content) rewrite(part, fit);
+  return {
+    media: '(max-width:480px)',
+    hover: false,
+    declarations: 'float:none!important;max-width:100%!important;margin-left:0!important;margin-right:0!important',
+    elements: floats,
+  };
+}
+
+/** The layout properties in use that Outlook or Gmail ignore, where that moves things. */
+export function unsupportedLayout({ content }: Mail): string[] {
+  const found = new Set<string>();
+  for (const element of content.flatMap((part) => elementsIn(part))) {
+    const style = styleOf(element);
+    const display = /flex|grid/.exec(style.get('display') ?? '')?.[0];
+    const sideBySide =
+      display === 'grid' ? style.has('grid-template-columns') : display && !style.get('flex-direction')?.includes('column');
+    if (sideBySide && element.children.filter((child) => child.type === 'tag').length > 1) found.add(`display: ${display}`);
+    const position = style.get('position');
+    if (position === 'absolute' || position === 'fixed') found.add(`position: ${position}`);
+  }
+  return [...found];
+}

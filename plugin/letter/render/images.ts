@@ -1,0 +1,128 @@
+import { createHash } from 'node:crypto';
+import { type ChildNode, type Element, isTag } from 'domhandler';
+import { overLimit } from '../../limit.js';
+import { percentDecode } from '../../text/escape.js';
+import { counted, shorten, someOf } from '../../text/wording.js';
+import type { Warning } from '../../warning.js';
+import type { InlineImage } from '../letter.js';
+import { type Bitmap, toBitmap } from './bitmap.js';
+import { COLUMN_WIDTH, createText, elementsIn, parentOf, rewrite } from './dom.js';
+import { sourcesOf } from './image-sources.js';
+import type { FileAnswer, ReadFile, RenderJob } from './job.js';
+import type { Mail } from './layout.js';
+import { resolveUrl } from './links.js';
+import { changeStyle, pixels, styleOf } from './style.js';
+
+type Loaded = Bitmap | 'missing' | 'outside';
+
+function dataBytes(url: string): FileAnswer {
+  const comma = url.indexOf(',');
+  const data = percentDecode(url.slice(comma + 1));
+  return comma < 0 ? 'missing' : Buffer.from(data, /;base64$/i.test(url.slice(0, comma)) ? 'base64' : 'utf8');
+}
+
+function nameOf(url: URL): string {
+  return url.protocol === 'data:' ? 'image' : percentDecode(url.pathname.split('/').at(-1) || 'image');
+}
+
+/** The width that is left for an element by the cells and fixed widths around it. */
+function roomFor(element: Element): number {
+  const parent = parentOf(element);
+  if (!parent) return COLUMN_WIDTH;
+  const outer = roomFor(parent);
+  const fixed = pixels(styleOf(parent).get('width') ?? parent.attribs.width, outer);
+  if (fixed) return Math.min(fixed, outer);
+  const cells = /^t[dh]$/.test(parent.name) ? (parent.parent?.children.filter(isTag) ?? []) : [];
+  const withImages = cells.filter((cell) => elementsIn(cell).some(({ name }) => name === 'img'));
+  return outer / Math.max(withImages.length, Math.min(cells.length, 2), 1);
+}
+
+/** Outlook goes by the `width` attribute alone, and draws an image at full size when there is none. */
+function setSize(image: Element, natural?: { width: number; height: number }): void {
+  const style = styleOf(image);
+  const room = roomFor(image);
+  const height = pixels(style.get('height') ?? image.attribs.height);
+  const byHeight = natural && height && (natural.width * height) / natural.height;
+  const wanted = pixels(style.get('width') ?? image.attribs.width, room) || byHeight || natural?.width;
+  const width = wanted && Math.max(1, Math.round(Math.min(wanted, pixels(style.get('max-width'), room) ?? room, room)));
+  const keepsHeight = !width && height;
+  delete image.attribs.width;
+  if (!keepsHeight) delete image.attribs.height;
+  if (width) image.attribs.width = String(width);
+  changeStyle(image, { width: null, 'max-width': '100%', ...(!keepsHeight && { height: 'auto' }) });
+}
+
+function altText({ attribs }: Element): ChildNode[] {
+  return attribs.alt ? [createText(`[${attribs.alt}]`)] : [];
+}
+
+function warningsAbout(missing: Set<string>, linked: Set<string>, budget: number): Warning[] {
+  const warnings: Warning[] = [];
+  if (missing.size) {
+    const message = `${counted(missing.size, 'image')} could not be read and will be left out: ${someOf([...missing])}.`;
+    warnings.push({ code: 'image-missing', message });
+  }
+  if (linked.size) {
+    const message = `The images come to more than ${counted(budget, 'byte')}, so ${someOf([...linked])} will be linked, not embedded. Recipients who cannot reach the wiki will not see them.`;
+    warnings.push({ code: 'image-budget', message });
+  }
+  return warnings;
+}
+
+/** Embeds the host's own images, each once, and gives every image a width that fits. */
+export async function embedImages(
+  { body }: Mail,
+  { page, limits }: RenderJob,
+  readFile: ReadFile,
+): Promise<{ images: InlineImage[]; warnings: Warning[] }> {
+  const elements = elementsIn(body).filter(({ name }) => name === 'img');
+  const loaded = new Map<string, Loaded>();
+  const embedded = new Map<string, InlineImage>();
+  const [missing, linked] = [new Set<string>(), new Set<string>()];
+  const dropped = new Set<Element>();
+  let budget = limits.embeddedImageBytes;
+
+  if (new Set(elements.map((image) => sourcesOf(image)[0]?.address)).size > limits.images) {
+    throw overLimit(limits, 'images', 'The page has too many images');
+  }
+
+  async function load(url: URL): Promise<Loaded> {
+    const bytes = url.protocol === 'data:' ? dataBytes(url.href) : await readFile(url.href);
+    return typeof bytes === 'string' ? bytes : ((await toBitmap(bytes, nameOf(url), limits)) ?? 'missing');
+  }
+
+  function embed({ content, format }: Bitmap, name: string): string | undefined {
+    const cid = `${createHash('sha256').update(content).digest('hex').slice(0, 20)}@pagepost`;
+    if (!embedded.has(cid)) {
+      if (content.length > budget) return undefined;
+      budget -= content.length;
+      const filename = `${shorten(name.replace(/\.\w+$/, ''), 60)}.${format === 'jpeg' ? 'jpg' : format}`;
+      embedded.set(cid, { cid, filename, type: `image/${format}`, content });
+    }
+    return `cid:${cid}`;
+  }
+
+  async function place(image: Element): Promise<boolean> {
+    const sources = sourcesOf(image);
+    for (const { address, density } of sources) {
+      const url = resolveUrl(address, page.url);
+      if (!url || !/^(https?|data):$/.test(url.protocol)) continue;
+      const found = loaded.get(url.href) ?? (await load(url));
+      loaded.set(url.href, found);
+      if (found === 'missing') continue;
+      const cid = found === 'outside' ? undefined : embed(found, nameOf(url));
+      if (!cid && url.protocol === 'data:') continue;
+      if (!cid && found !== 'outside') linked.add(nameOf(url));
+      image.attribs.src = cid ?? url.href;
+      image.attribs.alt ??= '';
+      setSize(image, found === 'outside' ? undefined : { width: found.width / density, height: found.height / density });
+      return true;
+    }
+    if (sources[0]) missing.add(shorten(percentDecode(sources[0].address), 60));
+    return false;
+  }
+
+  for (const image of elements) if (!(await place(image))) dropped.add(image);
+  rewrite(body, (element) => (dropped.has(element) ? altText(element) : undefined));
+  return { images: [...embedded.values()], warnings: warningsAbout(missing, linked, limits.embeddedImageBytes) };
+}

@@ -1,0 +1,29 @@
+import type { Page, Stylesheet } from '../../host/host.js';
+import type { Limits } from '../../options.js';
+import type { Warning } from '../../warning.js';
+import type { Letter } from '../letter.js';
+
+/** All that a render needs. It crosses to another process, so it is plain data. Its addresses are absolute. */
+export interface RenderJob {
+  page: Page;
+  subject: string;
+  messageHtml: string;
+  stylesheet: Stylesheet | null;
+  /** The source of the Handlebars layout. */
+  layout: string;
+  site: { name: string; url: string };
+  senderName: string;
+  textOnly: boolean;
+  noLinks: boolean;
+  unsubscribe: boolean;
+  limits: Limits;
+}
+
+/** The host's answer for an address: its bytes, `missing`, or `outside` when the host does not serve it. */
+export type FileAnswer = Uint8Array | 'missing' | 'outside';
+export type ReadFile = (url: string) => Promise<FileAnswer>;
+
+export interface Rendered {
+  letter: Letter;
+  warnings: Warning[];
+}

@@ -1,0 +1,73 @@
+import { type CheerioAPI, load } from 'cheerio';
+import type { ChildNode, Element } from 'domhandler';
+import Handlebars from 'handlebars';
+import { messageOf, PagepostError } from '../../error.js';
+import { classesOf, createElement, createText, elementsIn, rewrite, setChildren, textIn } from './dom.js';
+import type { RenderJob } from './job.js';
+
+/** The mail as one parsed document. */
+export interface Mail {
+  $: CheerioAPI;
+  html: Element;
+  body: Element;
+  /** The page's and the message's own wrappers, as opposed to the layout around them. */
+  content: Element[];
+}
+
+const UNSUBSCRIBE_URL = '{unsubscribe_url}';
+
+function fillLayout(job: RenderJob, hasMessage: boolean, hasHeading: boolean): string {
+  const place = (name: string): Handlebars.SafeString => new Handlebars.SafeString(`<div data-pagepost="${name}"></div>`);
+  try {
+    return Handlebars.compile(job.layout)({
+      content: place('page'),
+      message: hasMessage && place('message'),
+      subject: job.subject,
+      title: job.page.title,
+      hasHeading,
+      pageUrl: !job.noLinks && job.page.url,
+      siteName: job.site.name,
+      siteUrl: !job.noLinks && job.site.url,
+      senderName: job.senderName,
+      unsubscribeUrl: job.unsubscribe && UNSUBSCRIBE_URL,
+    });
+  } catch (error) {
+    throw new PagepostError('bad-option', `Option "layout": ${messageOf(error)}`, { cause: error });
+  }
+}
+
+function unsubscribeFooter(): Element {
+  const link = createElement('a', { href: UNSUBSCRIBE_URL }, [createText('Unsubscribe')]);
+  return createElement('div', { class: 'pagepost-footer' }, [link]);
+}
+
+/**
+ * Puts the page and the message into the layout. Handlebars sees only a marker for each, so nothing that they hold is
+ * compiled, and a stray closing tag cannot break out of the layout.
+ */
+export function layOut(job: RenderJob, page: Element, message: Element): Mail {
+  const hasMessage = textIn(message).trim() !== '' || elementsIn(message).some(({ name }) => name === 'img');
+  const hasHeading = elementsIn(page).some(({ name }) => name === 'h1');
+  const source = fillLayout(job, hasMessage, hasHeading);
+  const $ = load(/^\s*<!doctype/i.test(source) ? source : `<!doctype html>${source}`);
+  const [html, body] = [$('html')[0], $('body')[0]];
+  const pageMarker = $('[data-pagepost=page]')[0];
+  if (!html || !body || !pageMarker) throw new PagepostError('bad-option', 'Option "layout": it has no {{content}}.');
+
+  const wrap = (name: string, children: ChildNode[]): Element => createElement('div', { class: name }, children);
+  const pagePart = wrap('pagepost-page', page.children);
+  const messagePart = wrap('pagepost-message', message.children);
+  const messageMarker = $('[data-pagepost=message]')[0];
+  // A layout that forgets the message or the way to unsubscribe does not lose them.
+  const atPage = hasMessage && !messageMarker ? [messagePart, pagePart] : [pagePart];
+  rewrite(body, (element) => (element === pageMarker ? atPage : element === messageMarker ? [messagePart] : undefined));
+  if (job.unsubscribe && !source.includes(UNSUBSCRIBE_URL)) setChildren(body, [...body.children, unsubscribeFooter()]);
+
+  const pageRoot = page.parent as Element | null;
+  for (const name of ['lang', 'dir'] as const) {
+    const value = job.page[name] ?? page.attribs[name] ?? pageRoot?.attribs[name];
+    if (value) html.attribs[name] = value;
+  }
+  if (page.attribs.class) body.attribs.class = [...classesOf(body), ...classesOf(page)].join(' ');
+  return { $, html, body, content: [messagePart, pagePart] };
+}

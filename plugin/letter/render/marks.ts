@@ -1,0 +1,127 @@
+import { randomBytes } from 'node:crypto';
+import { type Element, isTag, isText, type Text } from 'domhandler';
+import { type Field, type FoundField, findFields, findFieldsInUrl } from '../fields.js';
+import type { Place, Template } from '../template.js';
+import { INLINE_TAGS } from './dom.js';
+
+type Context = 'content' | 'attribute' | 'url' | 'mailto' | 'link';
+
+const NO_FIELDS = new Set(['pre', 'code', 'style', 'script']);
+
+/**
+ * Stands a mark in for each field while the mail is rendered. A mark is one plain word, so it comes through URL
+ * resolution, CSS inlining and text conversion unchanged; and it is random, so no page can forge one.
+ */
+export class Marks {
+  readonly #prefix = `f${randomBytes(6).toString('hex')}x`;
+  readonly #pattern = new RegExp(`${this.#prefix}(\\d+)x`, 'g');
+  readonly #marked: { field: Field; context: Context }[] = [];
+  /** Each stretch of running text once its fields are marked, for finding fields that were cut in half. */
+  readonly passages: string[] = [];
+
+  markDocument(root: Element): void {
+    let run: Text[] = [];
+    const endRun = (): void => {
+      if (run.length) this.#markRun(run);
+      run = [];
+    };
+    const visit = (element: Element): void => {
+      const interrupts = !INLINE_TAGS.has(element.name) || NO_FIELDS.has(element.name);
+      if (interrupts) endRun();
+      if (NO_FIELDS.has(element.name)) return;
+      this.#markAttributes(element);
+      for (const child of element.children) {
+        if (isText(child)) run.push(child);
+        else if (isTag(child)) visit(child);
+      }
+      if (interrupts) endRun();
+    };
+    visit(root);
+  }
+
+  markText(text: string): string {
+    return this.#replace(text, findFields(text), () => 'content');
+  }
+
+  /** Whether a link's whole target is one field. */
+  isWholeLink(href: string): boolean {
+    return href.startsWith(this.#prefix) && this.#marked[Number(href.slice(this.#prefix.length, -1))]?.context === 'link';
+  }
+
+  isIn(text: string): boolean {
+    return text.includes(this.#prefix);
+  }
+
+  /** The text with its fields as they were typed. */
+  restore(text: string): string {
+    return text.replace(this.#pattern, (_mark, number) => this.#marked[number]?.field.typed ?? '');
+  }
+
+  compile(rendered: string, part: 'html' | 'text'): Template {
+    const template: Template = [];
+    let from = 0;
+    for (const { 0: mark, 1: number, index } of rendered.matchAll(this.#pattern)) {
+      const marked = this.#marked[Number(number)];
+      if (!marked) continue;
+      const place = placeOf(marked.context, part);
+      const [before, after] = place === 'href' ? [' href="'.length, '"'.length] : [0, 0];
+      template.push(rendered.slice(from, index - before), { ...marked.field, place });
+      from = index + mark.length + after;
+    }
+    return [...template, rendered.slice(from)].filter((piece) => piece !== '');
+  }
+
+  #mark({ key, fallback, typed }: Field, context: Context): string {
+    return `${this.#prefix}${this.#marked.push({ field: { key, fallback, typed }, context }) - 1}x`;
+  }
+
+  #replace(text: string, fields: FoundField[], contextOf: (field: FoundField) => Context): string {
+    let from = 0;
+    const pieces = fields.map((field) => {
+      const before = text.slice(from, field.index);
+      from = field.index + field.typed.length;
+      return before + this.#mark(field, contextOf(field));
+    });
+    return pieces.join('') + text.slice(from);
+  }
+
+  #markAttributes({ name, attribs }: Element): void {
+    for (const attribute of ['alt', 'title']) {
+      const value = attribs[attribute];
+      if (value) attribs[attribute] = this.#replace(value, findFields(value), () => 'attribute');
+    }
+    const href = name === 'a' && attribs.href?.trim();
+    if (!href) return;
+    attribs.href = this.#replace(href, findFieldsInUrl(href), ({ typed, index }) => {
+      if (typed === href) return 'link';
+      return /^mailto:[^?]*$/i.test(href.slice(0, index)) ? 'mailto' : 'url';
+    });
+  }
+
+  /** A field may span elements, as in `{name|<i>dear</i> friend}`. Its mark goes where it starts. */
+  #markRun(nodes: Text[]): void {
+    const text = nodes.map((node) => node.data).join('');
+    const fields = findFields(text).reverse();
+    let from = 0;
+    let end = 0;
+    for (const node of fields.length ? nodes : []) {
+      end += node.data.length;
+      node.data = '';
+      for (let field = fields.at(-1); field && field.index < end; field = fields.at(-1)) {
+        node.data += text.slice(from, field.index) + this.#mark(field, 'content');
+        from = field.index + field.typed.length;
+        fields.pop();
+      }
+      node.data += text.slice(from, end);
+      from = Math.max(from, end);
+    }
+    if (/[{}]/.test(text)) this.passages.push(nodes.map((node) => node.data).join(''));
+  }
+}
+
+function placeOf(context: Context, part: 'html' | 'text'): Place {
+  if (context === 'url' || context === 'mailto') return context;
+  if (context === 'link') return part === 'html' ? 'href' : 'text-link';
+  if (part === 'text') return 'text';
+  return context === 'content' ? 'html' : 'attribute';
+}

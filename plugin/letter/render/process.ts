@@ -1,0 +1,29 @@
+// The entry point of the process that renders. See ../renderer.ts for the other side.
+import { type ErrorCode, messageOf, PagepostError } from '../../error.js';
+import type { FileAnswer, Rendered, RenderJob } from './job.js';
+import { render } from './pipeline.js';
+
+export type ToRenderer = { job: RenderJob } | { file: FileAnswer };
+export type FromRenderer = { wants: string } | { rendered: Rendered } | { error: { code: ErrorCode; message: string } };
+
+const say = (message: FromRenderer): void => void process.send?.(message);
+
+/** A render asks for one file at a time. */
+let receiveFile: ((file: FileAnswer) => void) | undefined;
+
+function readFile(url: string): Promise<FileAnswer> {
+  say({ wants: url });
+  return new Promise((resolve) => {
+    receiveFile = resolve;
+  });
+}
+
+process.on('message', async (message: ToRenderer) => {
+  if ('file' in message) return receiveFile?.(message.file);
+  try {
+    say({ rendered: await render(message.job, readFile) });
+  } catch (error) {
+    if (error instanceof PagepostError) say({ error: { code: error.code, message: error.message } });
+    else say({ error: { code: 'render-failed', message: `The page could not be rendered: ${messageOf(error)}` } });
+  }
+});

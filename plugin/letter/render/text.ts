@@ -1,0 +1,92 @@
+import { type AnyNode, type Element, isTag } from 'domhandler';
+import { compile, type FormatCallback } from 'html-to-text';
+import { elementsIn, textIn } from './dom.js';
+import type { Marks } from './marks.js';
+
+const WIDEST_TABLE = 76;
+
+function rowsOf(table: Element): Element[][] {
+  const sections = table.children.filter(isTag);
+  const rows = sections.flatMap((section) => (section.name === 'tr' ? [section] : section.children.filter(isTag)));
+  return rows.filter((row) => row.name === 'tr').map((row) => row.children.filter(isTag));
+}
+
+/** Lines the columns up where their widths are known and fit a line, and otherwise only separates them. */
+function tableLines(rows: string[][], hasHeader: boolean, alignable: boolean): string[] {
+  const widths: number[] = [];
+  for (const row of rows) {
+    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length);
+  }
+  const aligned = alignable && widths.reduce((sum, width) => sum + width + 3, -3) <= WIDEST_TABLE;
+  const lines = rows.map((row) =>
+    row
+      .map((cell, column) => (aligned ? cell.padEnd(widths[column] ?? 0) : cell))
+      .join(' | ')
+      .trimEnd(),
+  );
+  if (hasHeader && aligned) lines.splice(1, 0, widths.map((width) => '-'.repeat(width)).join('-|-'));
+  return lines;
+}
+
+/** The text part. Lines are not wrapped, because a value's length is not known yet and phones wrap better. */
+export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode[]) => string): string {
+  const heading: FormatCallback = (element, walk, builder, { underline = '-' }) => {
+    builder.openBlock({ leadingLineBreaks: 2 });
+    walk(element.children, builder);
+    builder.closeBlock({
+      trailingLineBreaks: 2,
+      blockTransform: (text) => `${text}\n${underline.repeat(Math.min(marks.restore(text).length, 60))}`,
+    });
+  };
+
+  const link: FormatCallback = (element, walk, builder) => {
+    walk(element.children, builder);
+    const href: string = element.attribs?.href ?? '';
+    const label = marks.restore(textIn(element as unknown as Element)).trim();
+    const same = [label, `${label}/`, `mailto:${label}`, `http://${label}/`].includes(marks.restore(href));
+    if (marks.isWholeLink(href)) builder.addInline(same ? '' : href);
+    else if (href && !href.startsWith('#') && !same) builder.addInline(` <${href}>`);
+  };
+
+  const image: FormatCallback = (element, _walk, builder) => {
+    if (element.attribs?.alt) builder.addInline(`[${element.attribs.alt}]`);
+  };
+
+  const table: FormatCallback = (node, walk, builder) => {
+    const element = node as unknown as Element;
+    const isLayout = element.attribs.role === 'presentation' || elementsIn(element).some(({ name }) => /^(table|h\d|pre)$/.test(name));
+    builder.openBlock({ leadingLineBreaks: 2 });
+    if (isLayout) {
+      walk(node.children, builder);
+    } else {
+      const cellText = (cell: Element): string => convert(serialise(cell.children)).replace(/\s*\n\s*/g, ' ').trim();
+      const cells = rowsOf(element);
+      const rows = cells.map((row) => row.map(cellText));
+      const captions = element.children.filter(isTag).filter(({ name }) => name === 'caption');
+      const hasHeader = cells[0]?.every(({ name }) => name === 'th') ?? false;
+      const lines = [...captions.map(cellText), ...tableLines(rows, hasHeader, !rows.flat().some((cell) => marks.isIn(cell)))];
+      for (const [index, line] of lines.entries()) {
+        if (index) builder.addLineBreak();
+        builder.addLiteral(line);
+      }
+    }
+    builder.closeBlock({ trailingLineBreaks: 2 });
+  };
+
+  const convert = compile({
+    wordwrap: false,
+    formatters: { heading, link, image, table },
+    selectors: [
+      { selector: 'h1', format: 'heading', options: { underline: '=' } },
+      ...['h2', 'h3', 'h4', 'h5', 'h6'].map((selector) => ({ selector, format: 'heading' })),
+      ...['td', 'th', 'dt', 'dd', 'caption'].map((selector) => ({ selector, format: 'block' })),
+      { selector: 'a', format: 'link' },
+      { selector: 'img', format: 'image' },
+      { selector: 'table', format: 'table' },
+      { selector: 'ul', options: { itemPrefix: '- ' } },
+      { selector: 'hr', options: { length: 40 } },
+      { selector: '[aria-hidden=true]', format: 'skip' },
+    ],
+  });
+  return `${convert(html).replaceAll('\u00a0', ' ').trim()}\n`;
+}

@@ -1,0 +1,87 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { PagepostError } from '../error.js';
+import { overLimit } from '../limit.js';
+import type { ReadFile, Rendered, RenderJob } from './render/job.js';
+import type { FromRenderer, ToRenderer } from './render/process.js';
+
+const MOST_AT_ONCE = 2;
+const IDLE_MS = 60_000;
+
+function start(): ChildProcess {
+  const child = fork(new URL('./render/process.js', import.meta.url), {
+    execArgv: ['--max-old-space-size=2048'],
+    serialization: 'advanced',
+    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+  });
+  // While it renders, the timer for its time limit keeps the host alive. An idle one must not.
+  child.unref();
+  child.channel?.unref();
+  return child.on('error', () => child.kill('SIGKILL'));
+}
+
+function converse(child: ChildProcess, job: RenderJob, readFile: ReadFile): Promise<Rendered> {
+  const tell = (message: ToRenderer): void => void child.send(message);
+  let timer: NodeJS.Timeout;
+  return new Promise<Rendered>((resolve, reject) => {
+    const late = (): void => reject(overLimit(job.limits, 'renderSeconds', 'The page and its stylesheet took too many seconds to render'));
+    timer = setTimeout(late, job.limits.renderSeconds * 1000);
+    child.on('close', (status, signal) => {
+      const message = `The renderer stopped (${signal ?? `status ${status}`}). The page or its stylesheet may need too much memory.`;
+      reject(new PagepostError('render-failed', message));
+    });
+    child.on('message', (message: FromRenderer) => {
+      if ('wants' in message) readFile(message.wants).then((file) => tell({ file }), reject);
+      else if ('error' in message) reject(new PagepostError(message.error.code, message.error.message));
+      else resolve(message.rendered);
+    });
+    tell({ job });
+  }).finally(() => {
+    clearTimeout(timer);
+    child.removeAllListeners('message').removeAllListeners('close');
+  });
+}
+
+/**
+ * Renders in a child process. A stylesheet or an image is somebody else's input to a lot of code, some of it native,
+ * and only a process can be stopped, or can crash, without harm to the host.
+ */
+export class Renderer {
+  #idle: { child: ChildProcess; timer: NodeJS.Timeout } | undefined;
+  #running = 0;
+  #closed = false;
+  readonly #waiting: (() => void)[] = [];
+
+  async render(job: RenderJob, readFile: ReadFile): Promise<Rendered> {
+    while (this.#running >= MOST_AT_ONCE) await new Promise<void>((resolve) => this.#waiting.push(resolve));
+    const child = this.#takeIdle() ?? start();
+    this.#running++;
+    try {
+      const rendered = await converse(child, job, readFile);
+      this.#keep(child);
+      return rendered;
+    } catch (error) {
+      child.kill('SIGKILL');
+      throw error;
+    } finally {
+      this.#running--;
+      this.#waiting.shift()?.();
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#takeIdle()?.kill();
+  }
+
+  #keep(child: ChildProcess): void {
+    if (this.#closed || this.#idle) child.kill();
+    else this.#idle = { child, timer: setTimeout(() => this.#takeIdle()?.kill(), IDLE_MS).unref() };
+  }
+
+  #takeIdle(): ChildProcess | undefined {
+    const { child, timer } = this.#idle ?? {};
+    clearTimeout(timer);
+    this.#idle = undefined;
+    return child?.connected ? child : undefined;
+  }
+}

@@ -1,0 +1,92 @@
+import { readFile } from 'node:fs/promises';
+import { messageOf, PagepostError } from '../error.js';
+import type { Host, Page, Reader, Stylesheet } from '../host/host.js';
+import { overLimit } from '../limit.js';
+import type { Settings } from '../options.js';
+import { packageFile } from '../package-file.js';
+import { decodeText } from '../text/encoding.js';
+import { escapeHtml, percentDecode } from '../text/escape.js';
+import type { ReadFile, Rendered } from './render/job.js';
+import type { Renderer } from './renderer.js';
+
+export interface LetterRequest {
+  /** The page's title as it was asked for. */
+  page: string;
+  subject?: string;
+  message?: string;
+  /** A stylesheet's title. Empty means none, and missing means the host's default. */
+  css?: string;
+  textOnly: boolean;
+  unsubscribe: boolean;
+}
+
+export async function readLayout({ layout = packageFile('templates/mail/layout.hbs') }: Settings): Promise<string> {
+  const bytes = await readFile(layout).catch((error: unknown) => {
+    throw new PagepostError('bad-option', `Option "layout": ${messageOf(error)}`, { cause: error });
+  });
+  const source = decodeText(bytes, layout);
+  if (!/\{\{[{~\s]*content\b/.test(source)) {
+    throw new PagepostError('bad-option', `Option "layout": ${layout} has no {{content}}.`);
+  }
+  return source;
+}
+
+export async function readPage({ host, baseUrl, limits }: Settings, title: string, reader: Reader): Promise<Page> {
+  const page = await host.page(title, reader);
+  if (!page) {
+    throw new PagepostError('not-found', `There is no page called "${title}"${reader.operator ? '' : ' that you may read'}.`);
+  }
+  if (Buffer.byteLength(page.html) > limits.pageBytes) {
+    throw overLimit(limits, 'pageBytes', `The page "${title}" has too many bytes`);
+  }
+  return { ...page, url: new URL(page.url, `${baseUrl}/`).href };
+}
+
+async function readStylesheet({ host, baseUrl }: Settings, chosen: string | undefined, reader: Reader): Promise<Stylesheet | null> {
+  const title = chosen ?? host.defaultStylesheet;
+  const sheet = title ? await host.stylesheet?.(title, reader) : null;
+  if (chosen && !sheet) throw new PagepostError('not-found', `There is no stylesheet called "${chosen}".`);
+  return sheet ? { css: sheet.css, url: new URL(sheet.url, `${baseUrl}/`).href } : null;
+}
+
+async function messageHtml(host: Host, { message, page }: LetterRequest, reader: Reader): Promise<string> {
+  if (!message?.trim()) return '';
+  if (host.renderMessage) return host.renderMessage(message, page, reader);
+  const paragraphs = message.trim().split(/(?:\r?\n\s*){2,}/);
+  return paragraphs.map((text) => `<p>${escapeHtml(text).replace(/\r?\n/g, '<br>')}</p>`).join('');
+}
+
+/** Offers the host the addresses on its own origin, and no others. */
+function hostFiles({ host, baseUrl }: Settings, page: Page, reader: Reader): ReadFile {
+  const origins = [baseUrl, page.url].map((url) => new URL(url).origin);
+  return async (address) => {
+    const { origin, pathname } = new URL(address);
+    if (!host.file || !origins.includes(origin)) return 'outside';
+    const below = `${origin}${pathname}`.startsWith(`${baseUrl}/`);
+    const path = below ? percentDecode(`${origin}${pathname}`.slice(baseUrl.length + 1)) : undefined;
+    return (await host.file({ url: address, path }, reader)) ?? 'missing';
+  };
+}
+
+/** Reads from the host, as `reader`, whatever else the letter needs, and renders it. */
+export async function writeLetter(
+  { settings, renderer }: { settings: Settings; renderer: Renderer },
+  page: Page,
+  request: LetterRequest,
+  reader: Reader,
+): Promise<Rendered> {
+  const job = {
+    page,
+    subject: request.subject?.trim() || page.title,
+    messageHtml: await messageHtml(settings.host, request, reader),
+    stylesheet: await readStylesheet(settings, request.css, reader),
+    layout: await readLayout(settings),
+    site: { name: settings.siteName, url: `${settings.baseUrl}/` },
+    senderName: reader.operator ? '' : (reader.user?.name ?? ''),
+    textOnly: request.textOnly,
+    noLinks: settings.noLinks,
+    unsubscribe: request.unsubscribe,
+    limits: settings.limits,
+  };
+  return renderer.render(job, hostFiles(settings, page, reader));
+}

@@ -1,0 +1,106 @@
+import { buffer } from 'node:stream/consumers';
+import * as qp from 'nodemailer/lib/qp';
+import { fill, fillSlot, type Template, type Values } from '../letter/template.js';
+import { base64Stream, type Pieces, type Streamed } from './bytes.js';
+import { toUtf8 } from './charset.js';
+import type { Content, FileInfo } from './content.js';
+import { fileHeader, type WordCharset } from './headers.js';
+
+/** A MIME entity. Its body ends with a line end. */
+export interface Entity {
+  headers: string[];
+  body: Pieces;
+}
+
+type EntityFor = (values: Values) => Entity;
+
+/** Files up to this total are encoded once and kept. The rest are read again for each message. */
+const KEPT_BYTES = 6 * 1024 * 1024;
+
+/** Each piece ends in a soft line break, so that pieces can be joined in any order. */
+function quotedPrintable(bytes: Buffer): Buffer {
+  if (!bytes.length) return bytes;
+  const encoded = qp.wrap(qp.encode(bytes), 75);
+  return Buffer.from(encoded.endsWith('\r\n') ? encoded : `${encoded}=\r\n`, 'latin1');
+}
+
+function withCrlf(text: string): string {
+  return text.replace(/\r\n?|\n/g, '\r\n');
+}
+
+function textHeaders(type: string, charset: string): string[] {
+  return [`Content-Type: text/${type}; charset=${charset}`, 'Content-Transfer-Encoding: quoted-printable'];
+}
+
+function utf8Entity(type: string, template: Template): EntityFor {
+  const encode = (text: string): Buffer => quotedPrintable(toUtf8(withCrlf(text)));
+  const parts = template.map((part) => (typeof part === 'string' ? encode(part) : part));
+  const headers = textHeaders(type, 'utf-8');
+  return (values) => ({ headers, body: parts.map((part) => (Buffer.isBuffer(part) ? part : encode(fillSlot(part, values)))) });
+}
+
+/** What the charset lacks becomes a character reference in HTML. Plain text has none, and goes as UTF-8 instead. */
+function textEntity(type: 'plain' | 'html', template: Template, { charset, encode }: WordCharset): EntityFor {
+  const unicode = utf8Entity(type, template);
+  if (charset === 'utf-8') return unicode;
+  const withReferences = (html: string): string =>
+    html
+      .replace('<meta charset="utf-8">', '')
+      .replace(/\P{ASCII}/gu, (character) => (encode(character) ? character : `&#${character.codePointAt(0)};`));
+  return (values) => {
+    const text = withCrlf(fill(template, values));
+    const bytes = encode(type === 'html' ? withReferences(text) : text);
+    return bytes ? { headers: textHeaders(type, charset), body: [quotedPrintable(bytes)] } : unicode(values);
+  };
+}
+
+export function entityPieces({ headers, body }: Entity): Pieces {
+  return [Buffer.from(`${headers.join('\r\n')}\r\n\r\n`), ...body];
+}
+
+/** A boundary that starts with "=_" cannot occur in quoted-printable or base64. */
+export function multipart(type: string, boundary: string, parts: Entity[]): Entity {
+  const [first] = parts;
+  if (first && parts.length === 1) return first;
+  const delimited = parts.flatMap((part, index) => [Buffer.from(`${index ? '\r\n' : ''}--=_${boundary}\r\n`), ...entityPieces(part)]);
+  return {
+    headers: [`Content-Type: multipart/${type};\r\n boundary="=_${boundary}"`],
+    body: [...delimited, Buffer.from(`\r\n--=_${boundary}--\r\n`)],
+  };
+}
+
+function fileEntity({ filename, type, cid }: FileInfo, body: Buffer | Streamed): Entity {
+  // RFC 2046 allows no base64 around these types, and their own bytes may not be fit for SMTP.
+  const safeType = /^(message|multipart)\//i.test(type) ? 'application/octet-stream' : type;
+  const headers = [
+    fileHeader('Content-Type', safeType, 'name', filename),
+    fileHeader('Content-Disposition', cid ? 'inline' : 'attachment', 'filename', filename),
+    ...(cid ? [`Content-ID: <${cid}>`] : []),
+    'Content-Transfer-Encoding: base64',
+  ];
+  return { headers, body: [body] };
+}
+
+/** Encodes once all that is the same for everybody, and returns a function that adds one recipient's values. */
+export async function prepareBody(
+  content: Content,
+  charset: WordCharset,
+  openFile: (index: number) => AsyncIterable<Buffer>,
+): Promise<EntityFor> {
+  const inline: Entity[] = [];
+  const attached: Entity[] = [];
+  let kept = 0;
+  for (const [index, file] of content.files.entries()) {
+    const encoded = base64Stream({ length: file.size, open: () => openFile(index) });
+    const fits = kept + file.size <= KEPT_BYTES;
+    if (fits) kept += file.size;
+    (file.cid && content.html ? inline : attached).push(fileEntity(file, fits ? await buffer(encoded.open()) : encoded));
+  }
+  const text = textEntity('plain', content.text, charset);
+  const html = content.html && textEntity('html', content.html, charset);
+
+  return (values) => {
+    const rich = html ? [multipart('related; type="text/html"', 'related', [html(values), ...inline])] : [];
+    return multipart('mixed', 'mixed', [multipart('alternative', 'alternative', [text(values), ...rich]), ...attached]);
+  };
+}

@@ -1,0 +1,36 @@
+import type { Template } from '../letter/template.js';
+import type { Mailbox } from '../text/address.js';
+
+export type Charset = 'utf-8' | 'iso-8859-1' | 'us-ascii' | 'iso-2022-jp';
+
+/** What staging does to mail. */
+export interface Mode {
+  mode: 'live' | 'block' | 'reroute' | 'bcc';
+  modeAddresses: Mailbox[];
+}
+
+export interface FileInfo {
+  filename: string;
+  type: string;
+  /** Set for a file that the HTML shows. */
+  cid?: string;
+  size: number;
+}
+
+/** What all of a mailing's messages share. It is frozen, as JSON, when the mailing is queued. */
+export interface Content extends Mode {
+  subject: Template;
+  html: Template | null;
+  text: Template;
+  files: FileInfo[];
+  charset: Charset;
+  from: Mailbox;
+  /** The envelope's sender, where bounces go. */
+  returnPath: string;
+  /** Fixed headers, already encoded. Without a To among them, each message is addressed to its own recipient. */
+  headers: string[];
+  /** The router's address, for unsubscribe links. */
+  publicUrl: string;
+  unsubscribe: boolean;
+  smime: { sign: boolean; encrypt: boolean };
+}

@@ -1,0 +1,34 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Actor, OutboxContext } from './context.js';
+import { type Mailing, toMailing } from './mailing.js';
+import { hashKey, type NewMailing, Preparation } from './preparation.js';
+import { discardUnfinished } from './removal.js';
+
+/** The mailing that this key made, waiting for it if it is still being queued. */
+export async function findByKey({ database }: OutboxContext, sender: Actor, key: string | undefined): Promise<Mailing | undefined> {
+  while (key !== undefined) {
+    const query = database.queries.selectFrom('mailings').selectAll().where('idempotency_key', '=', hashKey(sender, key));
+    const row = await query.executeTakeFirst();
+    if (row?.status !== 'preparing') return row && toMailing(row);
+    if (!(await discardUnfinished(database, row.id, 'if lapsed'))) await sleep(100);
+  }
+  return undefined;
+}
+
+/** Queues a mailing whole, or not at all. */
+export async function enqueue(context: OutboxContext, mailing: NewMailing): Promise<Mailing> {
+  const preparation = new Preparation(context);
+  while (!(await preparation.start(mailing))) {
+    const earlier = await findByKey(context, mailing.sender, mailing.idempotencyKey);
+    if (earlier) return earlier;
+  }
+  try {
+    const files = await preparation.addFiles(mailing.files);
+    for await (const batch of mailing.deliveries) await preparation.addDeliveries(batch);
+    return await preparation.finish(mailing, { ...mailing.content, files });
+  } catch (error) {
+    // If this fails too, a worker sweeps it away once its lease is out.
+    await discardUnfinished(context.database, preparation.id, 'now').catch(() => {});
+    throw error;
+  }
+}

@@ -1,0 +1,129 @@
+import { Alarm } from '../alarm.js';
+import { messageOf, PagepostError } from '../error.js';
+import type { OutboxContext } from './context.js';
+import { Dispatcher } from './dispatcher.js';
+import { keepHouse, sweepAbandoned, type Tidied } from './housekeeping.js';
+import { forgetOld } from './removal.js';
+
+export interface WorkerOptions {
+  /** `drain` ends when nothing is due. `background` does not keep an otherwise finished process alive. */
+  life: 'drain' | 'foreground' | 'background';
+  /** Deliver this one mailing. */
+  only?: string;
+}
+
+/** How soon an idle worker notices what another process has queued. */
+const POLL_MS = 2000;
+const HOUSEKEEPING_MS = 1000;
+const CLEANING_MS = 10 * 60_000;
+
+/** Delivers what is due until it is stopped. It installs no signal handlers: that is the host's business. */
+export class Worker {
+  /** Settles when the worker has ended. It rejects if outcomes could not be stored. */
+  readonly ended: Promise<void>;
+  readonly #context: OutboxContext;
+  readonly #options: WorkerOptions;
+  readonly #alarm = new Alarm();
+  readonly #stopping = new AbortController();
+  readonly #dispatcher: Dispatcher;
+  readonly #leaseMs: number;
+  #house: Tidied & { at: number } = { at: Number.NEGATIVE_INFINITY, nextInMs: 0, sending: [] };
+  #cleaning = { at: Number.NEGATIVE_INFINITY, done: Promise.resolve() };
+  #idleSince: number | undefined;
+  #failingSince: number | undefined;
+
+  constructor(context: OutboxContext, options: WorkerOptions) {
+    this.#context = context;
+    this.#options = options;
+    this.#leaseMs = context.settings.outbox.leaseSeconds * 1000;
+    this.#dispatcher = new Dispatcher(context, options.only, () => this.#alarm.wake());
+    this.ended = this.#run();
+  }
+
+  /** Says that something has been queued or changed. */
+  wake(): void {
+    this.#house.at = Number.NEGATIVE_INFINITY;
+    this.#alarm.wake();
+  }
+
+  /** Takes nothing new, and finishes what is in flight. */
+  stop(): Promise<void> {
+    this.#stopping.abort();
+    this.#alarm.wake();
+    return this.ended;
+  }
+
+  async #run(): Promise<void> {
+    try {
+      for (;;) {
+        const next = await this.#round().catch((error: unknown) => this.#afterFailure(error));
+        if (!next) return;
+        await this.#alarm.sleep(next.waitMs, next.busy || this.#options.life !== 'background');
+      }
+    } finally {
+      this.#dispatcher.close();
+      await this.#cleaning.done;
+    }
+  }
+
+  /** Says how long to sleep, or nothing when the work is over. */
+  async #round(): Promise<{ waitMs: number; busy: boolean } | undefined> {
+    const stopping = this.#stopping.signal.aborted;
+    const isSettled = (): boolean => !this.#dispatcher.inFlight && !this.#dispatcher.unstored;
+    if (stopping && isSettled()) return undefined;
+    const tidied = !stopping && (await this.#tidy());
+    const { waitMs, busy } = await this.#dispatcher.turn(!stopping);
+    this.#failingSince = undefined;
+    if (stopping && isSettled()) return undefined;
+
+    this.#idleSince = busy ? undefined : (this.#idleSince ?? performance.now());
+    if (!busy && this.#options.life === 'drain') {
+      if (tidied && !this.#awaitsOthers()) return undefined;
+      this.#house.at = Number.NEGATIVE_INFINITY;
+      return { waitMs: tidied ? 100 : 0, busy };
+    }
+    const untilScheduled = stopping ? POLL_MS : this.#house.at + this.#house.nextInMs - performance.now();
+    return { waitMs: Math.min(waitMs, untilScheduled, POLL_MS), busy };
+  }
+
+  /** Another worker's deliveries get one lease in which to end, or to turn out `unknown`, so that a report is final. */
+  #awaitsOthers(): boolean {
+    const { only } = this.#options;
+    const waited = performance.now() - (this.#idleSince ?? 0);
+    return this.#house.sending.some((id) => id === (only ?? id)) && waited < this.#leaseMs + 500;
+  }
+
+  async #tidy(): Promise<boolean> {
+    const now = performance.now();
+    if (now - this.#house.at < Math.min(HOUSEKEEPING_MS, this.#house.nextInMs)) return false;
+    this.#house.at = now;
+    Object.assign(this.#house, await keepHouse(this.#context));
+    if (now - this.#cleaning.at > CLEANING_MS) this.#cleaning = { at: now, done: this.#cleaning.done.then(() => this.#clean()) };
+    return true;
+  }
+
+  /** This can take long, so it runs beside the sending. */
+  async #clean(): Promise<void> {
+    const { database, settings } = this.#context;
+    try {
+      await sweepAbandoned(this.#context);
+      if (settings.retentionDays) await forgetOld(database, settings.retentionDays, this.#stopping.signal);
+    } catch (err) {
+      settings.logger.warn({ err }, `Old data could not be removed: ${messageOf(err)}`);
+    }
+  }
+
+  /** The database is away or full. Nothing new is sent, and the outcomes wait in memory. */
+  #afterFailure(error: unknown): { waitMs: number; busy: boolean } {
+    const problem = `The outbox cannot use its database: ${messageOf(error)}.`;
+    if (this.#failingSince === undefined) this.#context.settings.logger.warn({ err: error }, `${problem} Sending waits until it can.`);
+    this.#failingSince ??= performance.now();
+    const failingFor = performance.now() - this.#failingSince;
+    const { inFlight, unstored } = this.#dispatcher;
+    const wantsToEnd = this.#stopping.signal.aborted || this.#options.life === 'drain';
+    if (wantsToEnd && !inFlight && failingFor > Math.max(this.#leaseMs, 10_000)) {
+      throw new PagepostError('database', `${problem}${unstored ? ' The deliveries in flight will show as unknown.' : ''}`, { cause: error });
+    }
+    return { waitMs: Math.min(100 + failingFor / 4, POLL_MS), busy: unstored > 0 };
+  }
+}

@@ -1,0 +1,42 @@
+import { PagepostError } from '../error.js';
+import { someOf } from './wording.js';
+
+/** Edits that turn `a` into `b`, where swapping two neighbours counts as one. */
+export function editDistance(a: string, b: string): number {
+  let beforeLast: number[] = [];
+  let last = Array.from({ length: b.length + 1 }, (_, index) => index);
+  for (let i = 1; i <= a.length; i++) {
+    const row = [i];
+    for (let j = 1; j <= b.length; j++) {
+      const swapped = a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
+      row[j] = Math.min(
+        (last[j] ?? 0) + 1,
+        (row[j - 1] ?? 0) + 1,
+        (last[j - 1] ?? 0) + (a[i - 1] === b[j - 1] ? 0 : 1),
+        swapped ? (beforeLast[j - 2] ?? Infinity) + 1 : Infinity,
+      );
+    }
+    [beforeLast, last] = [last, row];
+  }
+  return last[b.length] ?? 0;
+}
+
+/** The known word that `word` is most likely a slip for. */
+export function closest(word: string, known: Iterable<string>, most = word.length < 6 ? 1 : 2): string | undefined {
+  let best: string | undefined;
+  let bestDistance = most + 1;
+  for (const candidate of known) {
+    if (Math.abs(candidate.length - word.length) > most) continue;
+    const distance = editDistance(word.toLowerCase(), candidate.toLowerCase());
+    if (distance < bestDistance) [best, bestDistance] = [candidate, distance];
+  }
+  return best;
+}
+
+/** `name` as it is spelt in `known`, or an error that lists what there is. */
+export function pickKnown(name: string, known: string[], kind: string): string {
+  const found = known.find((other) => other === name) ?? known.find((other) => other.toLowerCase() === name.toLowerCase());
+  if (found !== undefined) return found;
+  const hint = known.length ? `Choose from ${someOf(known, known.length, 10)}.` : 'There are none at all.';
+  throw new PagepostError('not-found', `There is no ${kind} called "${name}". ${hint}`);
+}

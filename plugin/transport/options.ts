@@ -1,0 +1,100 @@
+import { z } from 'zod';
+import { count, hasMethods, isUrl, seconds } from '../option-types.js';
+import type { NodemailerTransport, Transport } from './custom.js';
+
+/** What the mail server allows. The rates hold across all workers. */
+export const rates = z.strictObject({
+  messagesPerConnection: count.optional(),
+  /** The wait before opening the next connection, once one has carried `messagesPerConnection`. */
+  reconnectPauseSeconds: seconds.optional(),
+  messagesPerSecond: count.optional(),
+  messagesPerMinute: count.optional(),
+  bytesPerMinute: count.optional(),
+  messagesPerHour: count.optional(),
+  messagesPerDay: count.optional(),
+});
+export type Rates = z.output<typeof rates>;
+
+export const smtpUrl = z
+  .string()
+  .refine((value) => isUrl(value, /^smtps?:\/\/[^/?#]+\/?$/), 'expected a URL such as smtp://user:password@host:587');
+
+const common = {
+  /** Connections that each worker may hold open. */
+  connections: count.max(100).optional(),
+  rates: rates.optional(),
+  /** Use it only for mailings that name it. */
+  onRequest: z.boolean().default(false),
+};
+
+/** How to reach a server and log in to it. The mailbox uses the same. */
+export const serverAccess = {
+  host: z.string().min(1).optional(),
+  port: count.max(65535).optional(),
+  /** `auto` uses STARTTLS if the server has it. The default is `implicit` on the usual ports for it, else `auto`. */
+  tls: z.enum(['implicit', 'starttls', 'auto', 'none']).optional(),
+  /** A PEM file of the certificates to trust in place of the system's. */
+  caFile: z.string().min(1).optional(),
+  user: z.string().min(1).optional(),
+  password: z.string().min(1).optional(),
+  /** The name of an entry in the option `oauth`, to log in with in place of a password. */
+  oauth: z.string().min(1).optional(),
+  /** Let a password or a token go to another machine unencrypted. */
+  allowClearLogin: z.boolean().default(false),
+};
+
+const smtp = z.strictObject({
+  type: z.literal('smtp'),
+  /** Fills in the host, the port and the limits. */
+  preset: z.enum(['microsoft365', 'google', 'ses']).optional(),
+  /** For the `ses` preset, such as `eu-west-1`. */
+  region: z.string().regex(/^[a-z\d-]+$/).optional(),
+  /** The host, port, user and password in one. `smtps://` is implicit TLS. */
+  url: smtpUrl.optional(),
+  ...serverAccess,
+  /** Default: the first of these that the server offers. */
+  method: z.enum(['PLAIN', 'LOGIN', 'CRAM-MD5']).optional(),
+  /** The name to greet the server with. Default: this machine's. */
+  ehloName: z.string().regex(/^[!-~]+$/).optional(),
+  connectSeconds: seconds.positive().default(30),
+  /** RFC 5321 asks for ten minutes after the final dot. */
+  replySeconds: seconds.positive().default(600),
+  /** Put the delivery's reference after a `+` in the return path, so that any bounce can be tied to it. */
+  verp: z.boolean().default(false),
+  /** The delivery reports to ask for (RFC 3461). */
+  dsn: z.array(z.enum(['success', 'failure', 'delay'])).min(1).optional(),
+  /** Log the conversation at the debug level, without secrets or message bodies. */
+  transcript: z.boolean().default(false),
+  ...common,
+});
+export type SmtpOptions = z.output<typeof smtp>;
+
+const sendmail = z.strictObject({
+  type: z.literal('sendmail'),
+  path: z.string().min(1).default('/usr/sbin/sendmail'),
+  /** Put before the arguments that Pagepost gives. */
+  args: z.array(z.string()).default([]),
+  replySeconds: seconds.positive().default(600),
+  verp: z.boolean().default(false),
+  ...common,
+});
+export type SendmailOptions = z.output<typeof sendmail>;
+
+const file = z.strictObject({
+  type: z.literal('file'),
+  /** Default: `mail` in the data folder. */
+  dir: z.string().min(1).optional(),
+  ...common,
+});
+
+const custom = z.strictObject({
+  type: z.literal('custom'),
+  transport: z.custom<Transport | NodemailerTransport>(
+    (value) => hasMethods(value, 'send') || hasMethods(value, 'sendMail'),
+    'expected an object with send(), or a nodemailer transport',
+  ),
+  ...common,
+});
+
+export const transport = z.discriminatedUnion('type', [smtp, sendmail, file, custom]);
+export type TransportOptions = z.output<typeof transport>;

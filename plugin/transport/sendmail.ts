@@ -1,0 +1,46 @@
+import { spawn } from 'node:child_process';
+import type { Message } from '../message/compose.js';
+import { oneLine } from '../text/wording.js';
+import type { Outcome } from './carrier.js';
+import { Handover, verpAddress } from './handover.js';
+import type { SendmailOptions } from './options.js';
+
+// From sysexits.h: bad data, no such user, no such host; and "try again".
+const PERMANENT = [65, 67, 68];
+const TEMPORARY = 75;
+
+/** sendmail takes the system's own line ends. A chunk never ends between a CR and its LF. */
+function withUnixLineEnds(chunk: Buffer): Buffer {
+  return Buffer.from(chunk.toString('latin1').replaceAll('\r\n', '\n'), 'latin1');
+}
+
+export function runSendmail(options: SendmailOptions, message: Message, mayFinish: () => boolean): Promise<Outcome> {
+  const from = options.verp ? verpAddress(message) : message.from;
+  const handover = new Handover(message, mayFinish);
+  const child = spawn(options.path, [...options.args, '-i', '-f', from, '--', ...message.to], {
+    stdio: ['pipe', 'ignore', 'pipe'],
+    killSignal: 'SIGKILL',
+  });
+  const deadline = setTimeout(() => child.kill('SIGKILL'), options.replySeconds * 1000);
+  let said = '';
+  child.stderr.on('data', (text) => {
+    said = (said + text).slice(-1000);
+  });
+  child.stdin.on('error', () => {});
+  // The end of its input would tell sendmail that the message is whole, so a broken one must kill it first.
+  handover.stream.on('error', () => child.kill('SIGKILL'));
+  handover.stream.map(withUnixLineEnds).on('error', () => {}).pipe(child.stdin);
+
+  return new Promise<Outcome>((resolve) => {
+    child.on('error', (error) => resolve({ kind: 'fault', fault: 'connection', reply: error.message }));
+    child.on('close', (status, signal) => {
+      const reply = oneLine(`sendmail ended with ${signal ?? `status ${status}`}. ${said}`);
+      if (handover.brokenOff) resolve(handover.brokenOff);
+      else if (status === 0 && handover.complete) resolve({ kind: 'sent', reply: 'Accepted by sendmail.' });
+      else if (status === null && handover.complete) resolve({ kind: 'unknown', reply });
+      else if (status === TEMPORARY) resolve({ kind: 'temporary', reply });
+      else if (PERMANENT.includes(status ?? 0)) resolve({ kind: 'permanent', reply });
+      else resolve({ kind: 'fault', fault: 'connection', reply });
+    });
+  }).finally(() => clearTimeout(deadline));
+}

@@ -1,0 +1,22 @@
+/** A code keeps its meaning in every release. docs/preflight.md explains each. */
+export type WarningCode =
+  | 'field-unfilled'
+  | 'field-misspelt'
+  | 'field-cut'
+  | 'field-link'
+  | 'gmail-clip'
+  | 'image-missing'
+  | 'image-budget'
+  | 'link-localhost'
+  | 'css-unsupported'
+  | 'css-missing'
+  | 'css-too-large'
+  | 'record-duplicate'
+  | 'domain-typo'
+  | 'page-restricted';
+
+/** Something that the sender should look at before sending, and can do something about. */
+export interface Warning {
+  code: WarningCode;
+  message: string;
+}
