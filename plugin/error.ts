@@ -7,8 +7,12 @@ export type ErrorCode =
   | 'not-found'
   | 'forbidden'
   | 'empty-audience'
+  | 'changed'
   | 'limit'
   | 'render-failed'
+  | 'host'
+  | 'oauth'
+  | 'mailbox'
   | 'database';
 
 /** A question about a file that only the user can settle: which `option` to set, and the values to choose from. */
@@ -39,4 +43,11 @@ export function messageOf(error: unknown): string {
 /** The `code` that Node, SQLite and MySQL put on their errors. */
 export function systemCodeOf(error: unknown): string {
   return error instanceof Error && 'code' in error ? String(error.code) : '';
+}
+
+/** The error for a file of the user's that could not be read. */
+export function unreadable(name: string, cause: unknown): PagepostError {
+  if (cause instanceof PagepostError) return cause;
+  const why = { ENOENT: 'there is no such file', EISDIR: 'it is a folder' }[systemCodeOf(cause)] ?? messageOf(cause);
+  return new PagepostError('bad-file', `${name} cannot be read: ${why}.`, { cause });
 }

@@ -28,3 +28,9 @@ export const mailbox = z.string().transform((value, context) => {
 export const oneOrMore = z.union([z.string(), z.array(z.string())]).transform((value) => [value].flat());
 
 export const charset = z.enum(['utf-8', 'iso-8859-1', 'us-ascii', 'iso-2022-jp']);
+
+export const path = z.string().min(1);
+
+export function callback<Callback>(): z.ZodCustom<Callback, Callback> {
+  return z.custom<Callback>((value) => typeof value === 'function', 'expected a function');
+}

@@ -1,3 +1,7 @@
+import { dkimOptions, smimeOptions } from './message/options.js';
+import { oauthOptions } from './transport/oauth/options.js';
+import { mailboxOptions } from './mailbox/options.js';
+import { screenOptions } from './screen-options.js';
 import { isIP } from 'node:net';
 import { z } from 'zod';
 import type { MysqlPool } from './database/pool.js';
@@ -32,6 +36,8 @@ const pattern = z.union([z.string().min(1), z.instanceof(RegExp)]).transform((va
   return z.NEVER;
 });
 
+const name = z.string().regex(/^[a-z][\w-]{0,63}$/i, 'expected a name of letters, digits and hyphens');
+
 const schema = z.strictObject({
   /** The wiki or CMS. */
   host: z.custom<Host>((value) => hasMethods(value, 'identify', 'page'), 'expected a Host, with identify() and page()'),
@@ -64,7 +70,7 @@ const schema = z.strictObject({
   /** The mail server. With neither this nor `transports`, messages are written as `.eml` files. */
   smtp: smtpUrl.optional(),
   /** Ways out, by name, in order of preference. */
-  transports: z.record(z.string().regex(/^[a-z][\w-]{0,63}$/i), transport).optional(),
+  transports: z.record(name, transport).optional(),
   /** `failover` uses the first transport that works, and `rotation` uses them in turn. */
   routing: z.enum(['failover', 'rotation']).default('failover'),
   /** Connections that each worker may hold open to a transport that does not say. Default: 4. */
@@ -74,6 +80,15 @@ const schema = z.strictObject({
   /** Where bounces go. Default: the address in `from`. */
   returnPath: mailbox.optional(),
   charset: charset.default('utf-8'),
+  /** OAuth2 accounts, by name, for transports and the mailbox to log in with. */
+  oauth: z.record(name, oauthOptions).default({}),
+  /** Encrypts stored OAuth2 tokens. Default: a key file in the data folder, which only one machine can share. */
+  secret: z.string().min(16).optional(),
+  dkim: dkimOptions.optional(),
+  smime: smimeOptions.optional(),
+  /** The name servers that the checks ask, as `address` or `address:port`. Default: the system's. */
+  dnsServers: z.array(z.string().min(1)).min(1).optional(),
+  mailbox: mailboxOptions.prefault({}),
   /** Tries in all for a temporary refusal, and the first wait, which then doubles. */
   retry: z.strictObject({ attempts: count.default(10), firstDelaySeconds: seconds.default(60) }).prefault({}),
   outbox: z
@@ -97,19 +112,31 @@ const schema = z.strictObject({
 
   /** The group whose members may send. Empty means anyone. */
   senderGroup: z.string().default(() => manifest().permissions.send.group),
-  /** The group whose members see every mailing, and the suppressions. */
+  /** The group whose members see every mailing, and the mailbox, suppressions and status. */
   adminGroup: z
     .string()
     .min(1)
     .default(() => manifest().permissions.admin.group),
   /** IP addresses or networks from which a script may send without signing in. */
   allowRemoteAddresses: z.array(z.string().refine(isNetwork, 'expected an IP address or network')).default([]),
+  /** What holds for senders who are not admins. */
+  senders: z
+    .strictObject({
+      recipientsPerMailing: count.default(1000),
+      /** For each user, and for all anonymous senders together. */
+      recipientsPerHour: count.default(2000),
+      /** If there are any, only these domains may be mailed. */
+      allowedDomains: z.array(z.string().min(1)).default([]),
+    })
+    .prefault({}),
   /** Offer "All users" as a group. */
   allowAllUsers: z.boolean().default(false),
   /** Offer "Email this page" among the page's actions. */
   actionLink: z.boolean().default(true),
   /** Offer "Email this page" in the toolbox. */
   toolboxLink: z.boolean().default(true),
+
+  screens: screenOptions.prefault({}),
 
   /** What splits a typed list. Default: line ends, commas, semicolons and `*` bullets. */
   separators: pattern.prefault(/[\r\n,;]|(?<!\S)\*+/),

@@ -1,3 +1,5 @@
+import type { Mailbox } from '../text/address.js';
+import { EVERYTHING } from './recipient.js';
 import type { Page, Reader } from '../host/host.js';
 import type { Settings } from '../options.js';
 import { pickKnown } from '../text/spelling.js';
@@ -19,18 +21,26 @@ export interface Audience {
   records?: string;
   /** Also mail everyone who has such a record. */
   allRecords: boolean;
+  /** Those who get one copy besides, as with Cc. */
+  copies: Mailbox[];
 }
 
 interface Context {
   settings: Settings;
   suppressions: Suppressions;
+  /** Gives any further reason to leave an address out. */
+  refuse(email: string): string | undefined | Promise<string | undefined>;
 }
 
 /** Drops those who must not be mailed, and asks the host for the names that are missing. */
-async function review(roster: Roster, { settings, suppressions }: Context, reader: Reader): Promise<void> {
+async function review(roster: Roster, { settings, suppressions, refuse }: Context, reader: Reader): Promise<void> {
   const mayAskNames = reader.operator || reader.user !== null;
   for await (const entries of roster.entries()) {
-    for (const [entry, reason] of await suppressions.check(entries)) roster.drop(entry, reason);
+    const suppressed = await suppressions.check(entries);
+    for (const entry of entries) {
+      const reason = suppressed.get(entry) ?? (await refuse(entry.email));
+      if (reason) roster.drop(entry, reason);
+    }
     const nameless = entries.filter((entry) => !entry.name).map((entry) => entry.email);
     const users = mayAskNames && nameless.length ? await settings.host.usersByAddress?.(nameless, reader) : [];
     for (const { email, name } of users ?? []) if (email) roster.setName(email, name);
@@ -50,11 +60,11 @@ export async function resolveAudience(roster: Roster, audience: Audience, contex
   await addGroups(roster, groups, settings, reader);
   if (audience.to.trim()) await addTypedList(roster, audience.to, { host, reader, separators });
   if (type) await addRecords(roster, type, host.records?.(type, reader) ?? [], audience.allRecords);
-  await review(roster, context, reader);
-
   if (roster.mergedCount) {
     notes.push(`${counted(roster.mergedCount, 'address was', 'addresses were')} picked in more than one way. Each gets one copy.`);
   }
+  for (const copy of audience.copies) roster.addCopy({ ...copy, topic: EVERYTHING, item: copy.email });
+  await review(roster, context, reader);
   return notes;
 }
 

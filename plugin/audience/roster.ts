@@ -39,6 +39,10 @@ interface Row {
 }
 
 const BATCH = 500;
+const COPIES = 'copies';
+const ENTRIES = `
+  select position, key, email, name, topics, row, records.fields as record, readers.key is not null as mayRead
+  from people left join records using (key) left join readers using (key)`;
 
 const SCHEMA = `
   pragma journal_mode = off;
@@ -105,6 +109,15 @@ export class Roster {
     this.#sql('update people set name = ?, topics = ? where key = ?').run(first.name || tidyName, topics, key);
   }
 
+  /** Adds someone who gets a copy without being in the audience. One who is in it stays as they are. */
+  addCopy(pick: Omit<Pick, 'list'>): void {
+    if (!this.#sql('select 1 from people where key = ?').get(addressKey(pick.email))) this.add({ ...pick, list: COPIES });
+  }
+
+  get copyCount(): number {
+    return this.#sql('select count(*) from people where list = ?').pluck().get(COPIES) as number;
+  }
+
   /** Takes someone off again. */
   drop({ key, email }: Entry, reason: string): void {
     this.#sql('delete from people where key = ?').run(key);
@@ -137,10 +150,13 @@ export class Roster {
   }
 
   async *entries(): AsyncGenerator<Entry[]> {
-    const query = `
-      select position, key, email, name, topics, row, records.fields as record, readers.key is not null as mayRead
-      from people left join records using (key) left join readers using (key)`;
-    for await (const rows of this.#batches<Row>(query)) yield rows.map((row) => this.#entry(row));
+    for await (const rows of this.#batches<Row>(ENTRIES)) yield rows.map((row) => this.#entry(row));
+  }
+
+  /** The recipient with this address, or else the first. */
+  find(email = ''): Entry | undefined {
+    const row = this.#sql(`${ENTRIES} where key = ?`).get(addressKey(email)) ?? this.#sql(`${ENTRIES} order by position limit 1`).get();
+    return row ? this.#entry(row as Row) : undefined;
   }
 
   async *skipped(): AsyncGenerator<Skipped[]> {

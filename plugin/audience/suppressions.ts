@@ -57,21 +57,18 @@ export class Suppressions {
   async add(email: string, topics: Topic[], reason: SuppressionReason, note = ''): Promise<void> {
     const mailbox = parseMailbox(email);
     if (!mailbox) throw new PagepostError('bad-request', `"${email}" is not an email address.`);
-    const address = addressKey(mailbox.email);
+    await this.#database.transaction((db, now) => this.store(db, now, { email: mailbox.email, topics, reason, note }));
+  }
+
+  /** The same, inside the caller's transaction. */
+  async store(db: Queries, now: number, { email, topics, reason, note }: Pick<Suppression, 'email' | 'reason' | 'note'> & { topics: Topic[] }): Promise<void> {
+    const address = addressKey(email);
     const details = { reason, note: shorten(oneLine(note), 500) };
-    await this.#database.transaction(async (db, now) => {
-      for (const topic of topics) {
-        await this.#database.insertIfNew(db.insertInto('suppressions').values({ address, topic, ...details, created_at: now }));
-      }
-      if (reason === 'unsubscribed') return;
-      await db
-        .updateTable('suppressions')
-        .set(details)
-        .where('address', '=', address)
-        .where('topic', 'in', topics)
-        .where('reason', '=', 'unsubscribed')
-        .execute();
-    });
+    for (const topic of topics) {
+      await this.#database.insertIfNew(db.insertInto('suppressions').values({ address, topic, ...details, created_at: now }));
+      if (reason === 'unsubscribed') continue;
+      await db.updateTable('suppressions').set(details).where((where) => where.and({ address, topic, reason: 'unsubscribed' })).execute();
+    }
   }
 
   /** Removes an address's suppressions: all of them, or those with a given topic or reason. Returns how many. */

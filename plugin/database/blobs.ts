@@ -39,3 +39,15 @@ export async function* streamBlob({ queries }: Database, owner: string, name: st
 export function readBlob(database: Database, owner: string, name: string): Promise<Buffer> {
   return buffer(streamBlob(database, owner, name));
 }
+
+/** Stores `content` in one short transaction for each piece, and returns its size. `check` is told the size so far. */
+export async function writeLargeBlob(database: Database, owner: string, name: string, content: Bytes, check?: (size: number) => void): Promise<number> {
+  let [size, piece] = [0, 0];
+  for await (const data of inPieces(content)) {
+    size += data.length;
+    check?.(size);
+    await database.transaction((db) => db.insertInto('blobs').values({ owner, name, piece, data }).execute());
+    piece++;
+  }
+  return size;
+}

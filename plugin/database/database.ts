@@ -89,6 +89,17 @@ export class Database {
     return (await db.selectFrom('settings').select('value').where('name', '=', name).executeTakeFirst())?.value;
   }
 
+  async setSetting(name: string, value: string, db: Queries): Promise<void> {
+    await db.replaceInto('settings').values({ name, value }).execute();
+  }
+
+  /** True for a row of a word index that has a word beginning with each of `starts`, which are letters and digits. */
+  hasWords(table: 'message_words', starts: string[]): RawBuilder<SqlBool> {
+    return this.#engine.kind === 'sqlite'
+      ? sql`${sql.table(table)} match ${starts.map((start) => `"${start}"*`).join(' ')}`
+      : sql`match (words) against (${starts.map((start) => `+${start}*`).join(' ')} in boolean mode)`;
+  }
+
   close(): Promise<void> {
     return this.#engine.close();
   }

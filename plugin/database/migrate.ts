@@ -5,12 +5,19 @@ import { MIGRATIONS, type Vocabulary } from './migrations.js';
 function vocabulary({ kind }: Engine, prefix: string): Vocabulary {
   const isMysql = kind === 'mysql';
   const tableOptions = isMysql ? 'engine = InnoDB, row_format = dynamic, charset = utf8mb4, collate = utf8mb4_bin' : '';
+  const table = (name: string, columns: string): string => `create table if not exists ${prefix}${name} (${columns}) ${tableOptions}`;
   return {
     key: (length) => (isMysql ? `varchar(${length})` : 'text'),
     text: isMysql ? 'mediumtext' : 'text',
     blob: isMysql ? 'mediumblob' : 'blob',
-    table: (name, columns) => `create table if not exists ${prefix}${name} (${columns}) ${tableOptions}`,
-    index: (table, name, columns) => `create index ${prefix}${table}_${name} on ${prefix}${table} (${columns})`,
+    serial: isMysql ? 'bigint primary key auto_increment' : 'integer primary key autoincrement',
+    table,
+    index: (on, name, columns, onlyWhere) =>
+      `create index ${prefix}${on}_${name} on ${prefix}${on} (${columns})${onlyWhere && !isMysql ? ` where ${onlyWhere}` : ''}`,
+    wordIndex: (name) =>
+      isMysql
+        ? table(name, 'rowid bigint primary key, words mediumtext, fulltext (words)')
+        : `create virtual table ${prefix}${name} using fts5 (words, content = '', contentless_delete = 1, detail = none, tokenize = 'ascii')`,
   };
 }
 

@@ -4,8 +4,12 @@ export interface Vocabulary {
   key(length: number): string;
   text: string;
   blob: string;
+  /** An integer key that counts up and is never used twice. */
+  serial: string;
+  /** A full-text index, with the columns `rowid` and `words`. */
+  wordIndex(name: string): string;
   table(name: string, columns: string): string;
-  index(table: string, name: string, columns: string): string;
+  index(table: string, name: string, columns: string, onlyWhere?: string): string;
 }
 
 /**
@@ -13,7 +17,7 @@ export interface Vocabulary {
  * each statement must be safe to run again.
  */
 export const MIGRATIONS: ((words: Vocabulary) => string[])[] = [
-  ({ key, text, blob, table, index }) => [
+  ({ key, text, blob, serial, table, index, wordIndex }) => [
     table('blobs', `owner ${key(32)}, name ${key(32)}, piece integer, data ${blob}, primary key (owner, name, piece)`),
     table(
       'mailings',
@@ -35,6 +39,7 @@ export const MIGRATIONS: ((words: Vocabulary) => string[])[] = [
        updated_at bigint, primary key (mailing_id, position)`,
     ),
     index('deliveries', 'state', 'mailing_id, state, due_at, position'),
+    index('deliveries', 'queue_id', 'queue_id', 'queue_id is not null'),
     table('actions', `mailing_id ${key(16)}, at bigint, who ${text}, what ${key(64)}, primary key (mailing_id, at, what)`),
     table(
       'progress',
@@ -50,5 +55,25 @@ export const MIGRATIONS: ((words: Vocabulary) => string[])[] = [
       `transport ${key(64)}, span integer, expires_at bigint, messages integer, bytes bigint,
        primary key (transport, span, expires_at)`,
     ),
+    table('uploads', `id ${key(16)} primary key, user_id ${key(255)}, name ${text}, type ${key(255)}, size bigint, created_at bigint`),
+    index('uploads', 'user', 'user_id, created_at'),
+    table('audiences', `id ${key(16)} primary key, user_id ${key(255)}, name ${key(100)}, data ${text}`),
+    table(
+      'messages',
+      `id ${serial}, digest ${key(64)} unique, folder ${key(8)}, unread integer, kind ${key(16)}, at bigint,
+       from_name ${key(255)}, from_email ${key(255)}, subject ${key(500)}, attachments integer, size bigint,
+       problem ${key(255)}`,
+    ),
+    index('messages', 'folder', 'folder, at, id'),
+    index('messages', 'unread', 'folder, unread'),
+    wordIndex('message_words'),
+    table('fetched', `source ${key(64)}, uid ${key(128)}, whole integer, primary key (source, uid)`),
+    table(
+      'responses',
+      `mailing_id ${key(16)}, position integer, message_id bigint, kind ${key(16)}, address ${key(255)}, hard integer,
+       reason ${text}, at bigint, primary key (mailing_id, position, message_id)`,
+    ),
+    index('responses', 'address', 'address'),
+    index('responses', 'message', 'message_id'),
   ],
 ];

@@ -1,5 +1,7 @@
 // The tables, as the newest migration leaves them. Times are milliseconds since 1970, by the database's clock.
 
+import type { Generated } from 'kysely';
+
 export const DELIVERY_STATES = ['queued', 'sending', 'sent', 'failed', 'unknown', 'skipped'] as const;
 export type DeliveryState = (typeof DELIVERY_STATES)[number];
 export type Counts = Record<DeliveryState, number>;
@@ -60,6 +62,36 @@ export interface DeliveryRow {
   updated_at: number;
 }
 
+/** A message in the mailbox. Its bytes are a blob. */
+export interface MessageRow {
+  id: number;
+  /** Of its bytes, whatever the line ends. */
+  digest: string;
+  folder: 'inbox' | 'trash';
+  unread: number;
+  kind: 'message' | 'bounce' | 'complaint' | 'autoreply';
+  at: number;
+  from_name: string;
+  from_email: string;
+  subject: string;
+  attachments: number;
+  size: number;
+  /** Why it cannot be shown, if it cannot. */
+  problem: string;
+}
+
+/** A message in the mailbox that answers one of our deliveries. */
+export interface ResponseRow {
+  mailing_id: string;
+  position: number;
+  message_id: number;
+  kind: 'reply' | 'autoreply' | 'bounce' | 'delay' | 'complaint';
+  address: string;
+  hard: number;
+  reason: string;
+  at: number;
+}
+
 export interface Tables {
   settings: { name: string; value: string };
   blobs: { owner: string; name: string; piece: number; data: Buffer };
@@ -76,4 +108,11 @@ export interface Tables {
   };
   transports: { name: string; fault: string; reason: string; rest_until: number };
   spending: { transport: string; span: number; expires_at: number; messages: number; bytes: number };
+  uploads: { id: string; user_id: string; name: string; type: string; size: number; created_at: number };
+  audiences: { id: string; user_id: string; name: string; data: string };
+  messages: Omit<MessageRow, 'id'> & { id: Generated<number> };
+  message_words: { rowid: number; words: string };
+  /** What has been taken from a mail server, by its id there and by its digest. It outlives the messages. */
+  fetched: { source: string; uid: string; whole: number };
+  responses: ResponseRow;
 }

@@ -72,6 +72,8 @@ export interface Host {
 
   groups?(reader: Reader): Answer<string[]>;
   members?(group: string, reader: Reader): AsyncIterable<Member>;
+  /** Shown on the form of a host that would have groups if it were set up for them. */
+  whyNoGroups?: string;
   /** Everyone with an account, for "All users". */
   users?(reader: Reader): AsyncIterable<Member>;
   /** The users who have any of these addresses, whatever the case. It gives names to bare addresses. */
@@ -82,8 +84,12 @@ export interface Host {
 
   /** Expands the templates in a typed list. */
   expandList?(text: string, reader: Reader): Answer<string>;
+  /** The categories to offer on the form. */
+  categories?(reader: Reader): Answer<string[]>;
   /** The titles of the pages in a category. */
   categoryPages?(category: string, reader: Reader): AsyncIterable<string>;
+  /** A few titles that match what the sender has typed so far. */
+  searchPages?(text: string, reader: Reader): Answer<string[]>;
 }
 
 export const OPERATOR: Reader = { operator: true };

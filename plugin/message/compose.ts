@@ -30,7 +30,11 @@ export interface Message {
 
 /** The keys that a site has. Each step is given the message so far. */
 export interface Signers {
-  smime?(body: Entity, wanted: Content['smime'], recipient: string): Promise<Entity>;
+  smime?: {
+    protect(body: Entity, wanted: Content['smime'], recipient: string): Promise<Entity>;
+    /** Why nothing can be encrypted for this address, if that is so. */
+    cannotEncryptFor(email: string): Promise<string | undefined>;
+  };
   dkim?(message: Entity): Promise<string>;
 }
 
@@ -73,7 +77,7 @@ export async function createComposer(
 
   async function protect(body: Entity, recipient: string): Promise<Entity> {
     if (!signers.smime) throw new Error('This mailing needs S/MIME, and this worker has no option "smime".');
-    return signers.smime(body, content.smime, recipient);
+    return signers.smime.protect(body, content.smime, recipient);
   }
 
   return async (addressee, date = new Date()) => {

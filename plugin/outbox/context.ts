@@ -1,3 +1,4 @@
+import type { Uploads } from '../composing/uploads.js';
 import type { Suppressions } from '../audience/suppressions.js';
 import type { Database } from '../database/database.js';
 import type { Signers } from '../message/compose.js';
@@ -15,6 +16,7 @@ export interface OutboxContext {
   suppressions: Suppressions;
   carriers: Carrier[];
   events: Events;
+  uploads: Uploads;
 }
 
 /** Who does something, for the record. */

@@ -1,3 +1,4 @@
+import { noteProgress } from './progress.js';
 import type { Queries } from '../database/database.js';
 import type { OutboxContext } from './context.js';
 import { CANCEL } from './control.js';
@@ -5,8 +6,6 @@ import { moveDeliveries } from './move.js';
 import { discardUnfinished } from './removal.js';
 
 const LAPSED = 'The worker stopped while this was being sent, so it may or may not have arrived.';
-/** Progress is noted about this often for each doubling of a mailing's age. */
-const POINTS = 30;
 
 /** Starts the mailings whose time has come, and returns the time of the next. */
 async function startScheduled(db: Queries, now: number, { settings }: OutboxContext): Promise<number> {
@@ -38,23 +37,22 @@ export interface Tidied {
 /** Does what no single delivery sets off. Any worker may do it at any time. */
 export async function keepHouse(context: OutboxContext): Promise<Tidied> {
   const { database } = context;
-  const { now, next, inFlight, cancelled } = await database.transaction(async (db, now) => ({
+  const { now, next, inFlight, waiting, cancelled } = await database.transaction(async (db, now) => ({
     now,
     next: await startScheduled(db, now, context),
     inFlight: await db.selectFrom('mailings').selectAll().where('sending', '>', 0).execute(),
+    waiting: await db.selectFrom('mailings').selectAll().where((where) => where.and({ status: 'active', sending: 0 })).where('queued', '>', 0).execute(),
     // A cancel that was interrupted, or a delivery that came back to the queue after it.
     cancelled: await db.selectFrom('mailings').select('id').where('status', '=', 'cancelled').where('queued', '>', 0).execute(),
   }));
   for (const { id } of cancelled) await moveDeliveries(database, id, CANCEL);
 
   const sending: string[] = [];
-  for (const { id, started_at, sent, failed, unknown, ...counts } of inFlight) {
+  for (const { id, ...counts } of inFlight) {
     const lapsed = await moveDeliveries(database, id, { from: 'sending', to: { state: 'unknown', reply: LAPSED }, lapsed: true });
     if (lapsed < counts.sending) sending.push(id);
-    const width = 1000 * 2 ** Math.ceil(Math.log2(Math.max(1, (now - (started_at ?? now)) / 1000 / POINTS)));
-    const point = { mailing_id: id, at: now - (now % width), sent, failed, unknown };
-    await database.transaction((db) => database.insertIfNew(db.insertInto('progress').values(point)));
   }
+  await noteProgress(database, now, [...inFlight, ...waiting]);
   return { nextInMs: next - now, sending };
 }
 

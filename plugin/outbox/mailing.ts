@@ -1,6 +1,7 @@
 import type { Counts, DeliveryState, MailingRow } from '../database/tables.js';
 
-export type MailingState = 'scheduled' | 'held' | 'queued' | 'sending' | 'paused' | 'cancelled' | 'done';
+export const MAILING_STATES = ['scheduled', 'held', 'queued', 'sending', 'paused', 'cancelled', 'done'] as const;
+export type MailingState = (typeof MAILING_STATES)[number];
 
 /** One letter to one audience. */
 export interface Mailing {

@@ -31,6 +31,10 @@ export interface NewMailing extends Pick<MailingRow, 'kind' | 'page' | 'subject'
   files: NewFile[];
   /** What was asked for, kept as JSON so that it can be sent again. */
   request: object | undefined;
+  /** The uploaded list, kept for the same reason. */
+  list?: Buffer;
+  /** Called once every delivery is counted in the database, and may still refuse the mailing. */
+  admit?(): Promise<void>;
   deliveries: AsyncIterable<NewDelivery[]> | NewDelivery[][];
 }
 
@@ -114,6 +118,14 @@ export class Preparation {
       stored.push({ ...about, size });
     }
     return stored;
+  }
+
+  async addList(list: Buffer): Promise<void> {
+    let piece = 0;
+    for await (const data of inPieces([list])) {
+      await this.#step((db) => db.insertInto('blobs').values({ owner: this.id, name: 'list', piece, data }).execute());
+      piece++;
+    }
   }
 
   async addDeliveries(batch: NewDelivery[]): Promise<void> {

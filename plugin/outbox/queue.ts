@@ -25,6 +25,8 @@ export async function enqueue(context: OutboxContext, mailing: NewMailing): Prom
   try {
     const files = await preparation.addFiles(mailing.files);
     for await (const batch of mailing.deliveries) await preparation.addDeliveries(batch);
+    if (mailing.list) await preparation.addList(mailing.list);
+    await mailing.admit?.();
     return await preparation.finish(mailing, { ...mailing.content, files });
   } catch (error) {
     // If this fails too, a worker sweeps it away once its lease is out.

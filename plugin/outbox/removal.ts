@@ -9,8 +9,10 @@ async function removeContents(database: Database, id: string): Promise<void> {
     more = await database.transaction(async (db) => {
       const first = await db.selectFrom('deliveries').select('position').where('mailing_id', '=', id).orderBy('position').limit(1).executeTakeFirst();
       if (first) await db.deleteFrom('deliveries').where('mailing_id', '=', id).where('position', '<', first.position + BATCH).execute();
-      else await db.deleteFrom('blobs').where('owner', '=', id).execute();
-      return first !== undefined;
+      if (first) return true;
+      await db.deleteFrom('responses').where('mailing_id', '=', id).execute();
+      await db.deleteFrom('blobs').where('owner', '=', id).execute();
+      return false;
     });
   }
 }

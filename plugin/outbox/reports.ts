@@ -1,4 +1,6 @@
-import type { ExpressionBuilder, ExpressionWrapper, SqlBool } from 'kysely';
+import { type ExpressionBuilder, type ExpressionWrapper, type SqlBool, sql } from 'kysely';
+import type { Addressee } from '../message/compose.js';
+import { toAddressee } from './claim.js';
 import { breathe } from '../breathe.js';
 import { contains } from '../database/database.js';
 import type { DeliveryRow, DeliveryState, Tables } from '../database/tables.js';
@@ -84,4 +86,23 @@ export async function* readDeliveries(
 /** Who did what, oldest first. */
 export function readActions({ database }: OutboxContext, id: string): Promise<{ at: number; who: string; what: string }[]> {
   return database.queries.selectFrom('actions').select(['at', 'who', 'what']).where('mailing_id', '=', id).orderBy('at').execute();
+}
+
+/** How many people these senders' mailings of the last hour are for, those still being queued included. */
+export function recentRecipients({ database }: OutboxContext, senders: { id: string } | { prefix: string }): Promise<number> {
+  return database.transaction(async (db, now) => {
+    const { total } = await db
+      .selectFrom('mailings')
+      .select(sql<number | null>`sum(queued + sending + sent + failed + ${sql.ref('unknown')})`.as('total'))
+      .where((eb) => ('id' in senders ? eb('sender_id', '=', senders.id) : eb('sender_id', 'like', `${senders.prefix}%`)))
+      .where('created_at', '>', now - 3_600_000)
+      .executeTakeFirstOrThrow();
+    return Number(total);
+  });
+}
+
+export async function readAddressee({ database }: OutboxContext, id: string, position: number): Promise<Addressee & Delivery> {
+  const row = await database.queries.selectFrom('deliveries').selectAll().where((where) => where.and({ mailing_id: id, position })).executeTakeFirst();
+  if (!row) throw new PagepostError('not-found', 'This mailing has no such delivery, or its recipients have been removed.');
+  return { ...toAddressee(row), ...toDelivery(row) };
 }

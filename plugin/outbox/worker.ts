@@ -29,6 +29,7 @@ export class Worker {
   readonly #leaseMs: number;
   #house: Tidied & { at: number } = { at: Number.NEGATIVE_INFINITY, nextInMs: 0, sending: [] };
   #cleaning = { at: Number.NEGATIVE_INFINITY, done: Promise.resolve() };
+  readonly #awaitingDrain: (() => void)[] = [];
   #idleSince: number | undefined;
   #failingSince: number | undefined;
 
@@ -46,6 +47,13 @@ export class Worker {
     this.#alarm.wake();
   }
 
+  /** Resolves when nothing is left that is due, or when the worker ends. */
+  drained(): Promise<void> {
+    const drained = new Promise<void>((resolve) => this.#awaitingDrain.push(resolve));
+    this.wake();
+    return Promise.race([drained, this.ended]);
+  }
+
   /** Takes nothing new, and finishes what is in flight. */
   stop(): Promise<void> {
     this.#stopping.abort();
@@ -58,7 +66,7 @@ export class Worker {
       for (;;) {
         const next = await this.#round().catch((error: unknown) => this.#afterFailure(error));
         if (!next) return;
-        await this.#alarm.sleep(next.waitMs, next.busy || this.#options.life !== 'background');
+        await this.#alarm.sleep(next.waitMs, next.busy || this.#awaitingDrain.length > 0 || this.#options.life !== 'background');
       }
     } finally {
       this.#dispatcher.close();
@@ -71,12 +79,15 @@ export class Worker {
     const stopping = this.#stopping.signal.aborted;
     const isSettled = (): boolean => !this.#dispatcher.inFlight && !this.#dispatcher.unstored;
     if (stopping && isSettled()) return undefined;
+    // Those who ask during this round may have queued something that it does not see.
+    const awaiting = this.#awaitingDrain.length;
     const tidied = !stopping && (await this.#tidy());
     const { waitMs, busy } = await this.#dispatcher.turn(!stopping);
     this.#failingSince = undefined;
     if (stopping && isSettled()) return undefined;
 
     this.#idleSince = busy ? undefined : (this.#idleSince ?? performance.now());
+    if (!busy) for (const resolve of this.#awaitingDrain.splice(0, awaiting)) resolve();
     if (!busy && this.#options.life === 'drain') {
       if (tidied && !this.#awaitsOthers()) return undefined;
       this.#house.at = Number.NEGATIVE_INFINITY;
@@ -107,6 +118,7 @@ export class Worker {
     const { database, settings } = this.#context;
     try {
       await sweepAbandoned(this.#context);
+      await this.#context.uploads.sweep();
       if (settings.retentionDays) await forgetOld(database, settings.retentionDays, this.#stopping.signal);
     } catch (err) {
       settings.logger.warn({ err }, `Old data could not be removed: ${messageOf(err)}`);

@@ -21,3 +21,15 @@ export function oneLine(text: string): string {
 export function shorten(text: string, most: number): string {
   return text.length > most ? `${text.slice(0, most - 1).toWellFormed()}…` : text;
 }
+
+/** "812 bytes", "40 kB", "2.5 MB". */
+export function showBytes(bytes: number): string {
+  if (bytes < 1000) return counted(bytes, 'byte');
+  return bytes < 999_500 ? `${Math.round(bytes / 1000)} kB` : `${(bytes / 1_000_000).toFixed(1)} MB`;
+}
+
+/** "40 seconds", "3 minutes", "5 hours". */
+export function showDuration(seconds: number): string {
+  if (seconds < 90) return counted(Math.ceil(seconds), 'second');
+  return seconds < 5400 ? counted(Math.round(seconds / 60), 'minute') : counted(Math.round(seconds / 3600), 'hour');
+}

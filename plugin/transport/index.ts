@@ -7,11 +7,9 @@ import type { SmtpOptions, TransportOptions } from './options.js';
 import { presetFor } from './presets.js';
 import { runSendmail } from './sendmail.js';
 import { settleServer } from './server.js';
-import type { TokenSource } from './smtp.js';
+import { type OauthAccounts, tokenSourceFor } from './oauth/index.js';
 
 type Way = Pick<Carrier, 'description' | 'folder' | 'connect'>;
-/** The source of tokens for an entry in the option `oauth`. */
-export type TokenSources = (name: string, option: string) => TokenSource;
 
 const DEFAULT_CONNECTIONS = 4;
 
@@ -20,20 +18,20 @@ function connectionless(description: string, send: Connection['send']): Way {
   return { description, connect: async () => ({ send, isOpen: () => true, close() {} }) };
 }
 
-function smtpWay(name: string, options: SmtpOptions, { logger, smtp }: Settings, tokens: TokenSources): Way {
+function smtpWay(name: string, options: SmtpOptions, { logger, smtp }: Settings, accounts: OauthAccounts): Way {
   const option = smtp ? 'smtp' : `transports.${name}`;
   const server = settleServer(options, { plain: options.user || options.url?.includes('@') ? 587 : 25, implicit: 465 }, option);
-  const token = server.oauth ? tokens(server.oauth, `${option}.oauth`) : undefined;
+  const token = tokenSourceFor(accounts, server, option);
   return {
     description: `${server.host}:${server.port}`,
     connect: async (signal) => (await import('./smtp.js')).connectSmtp({ name, server, options, logger, token }, signal),
   };
 }
 
-function wayOf(name: string, options: TransportOptions, settings: Settings, tokens: TokenSources): Way {
+function wayOf(name: string, options: TransportOptions, settings: Settings, accounts: OauthAccounts): Way {
   switch (options.type) {
     case 'smtp':
-      return smtpWay(name, options, settings, tokens);
+      return smtpWay(name, options, settings, accounts);
     case 'sendmail':
       return connectionless(options.path, (message, mayFinish) => runSendmail(options, message, mayFinish));
     case 'custom':
@@ -48,11 +46,11 @@ function wayOf(name: string, options: TransportOptions, settings: Settings, toke
 export const BLOCKED = 'Not sent, because the mode is "block".';
 
 /** The configured transports, in order. */
-export function createCarriers(settings: Settings, tokens: TokenSources): Carrier[] {
+export function createCarriers(settings: Settings, accounts: OauthAccounts): Carrier[] {
   return Object.entries(settings.transports).map(([name, given]) => {
     const preset = given.type === 'smtp' ? presetFor(given) : {};
     const stated = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
-    const way = wayOf(name, { ...preset, ...stated } as TransportOptions, settings, tokens);
+    const way = wayOf(name, { ...preset, ...stated } as TransportOptions, settings, accounts);
     const carrier = {
       ...way,
       name,

@@ -1,7 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { badOption, readOptionFile } from '../option-file.js';
 import { isLoopback } from '../text/loopback.js';
 import type { z } from 'zod';
-import { messageOf, PagepostError } from '../error.js';
+import type { PagepostError } from '../error.js';
 import { percentDecode } from '../text/escape.js';
 import type { serverAccess } from './options.js';
 
@@ -20,17 +20,9 @@ export interface Server {
   oauth: string | undefined;
 }
 
-export function readOptionFile(path: string, option: string): Buffer {
-  try {
-    return readFileSync(path);
-  } catch (error) {
-    throw new PagepostError('bad-option', `Option "${option}": ${messageOf(error)}.`, { cause: error });
-  }
-}
-
 /** `option` is the name to report mistakes under. */
 export function settleServer(access: Access, ports: { plain: number; implicit: number }, option: string): Server {
-  const refuse = (message: string): PagepostError => new PagepostError('bad-option', `Option "${option}": ${message}.`);
+  const refuse = (message: string): PagepostError => badOption(option, message);
   const url = access.url ? new URL(access.url) : undefined;
   const host = url?.hostname.replace(/^\[(.*)\]$/, '$1') ?? access.host;
   if (!host) throw refuse('it needs a url or a host');

@@ -1,3 +1,4 @@
+import { type TokenSource, xoauth2 } from './oauth/index.js';
 import type { NodemailerError } from 'nodemailer/lib/errors';
 import SmtpConnection, { type SMTPConnectionAuth, type SMTPConnectionSendInfo } from 'nodemailer/lib/smtp-connection';
 import { messageOf } from '../error.js';
@@ -10,9 +11,6 @@ import type { SmtpOptions } from './options.js';
 import { judgeRefusal, queueIdOf, type Stage } from './replies.js';
 import type { Server } from './server.js';
 import { transcriptLogger } from './transcript.js';
-
-/** Gives an access token. `renew` says that the last one was refused. */
-export type TokenSource = (renew?: boolean) => Promise<string>;
 
 export interface SmtpSetup {
   name: string;
@@ -93,7 +91,7 @@ async function logIn(smtp: SmtpConnection, { server: { user, password }, options
   const oauth2 = {
     options: { user },
     getToken: (renew: boolean, done: (error: Error | null, token?: string) => void) => token(renew).then((value) => done(null, value), done),
-    buildXOAuth2Token: (value: string) => Buffer.from(`user=${user}\x01auth=Bearer ${value}\x01\x01`).toString('base64'),
+    buildXOAuth2Token: (value: string) => xoauth2(user ?? '', value),
   };
   await attempt({ user, method: 'XOAUTH2', oauth2: oauth2 as unknown as SMTPConnectionAuth['oauth2'] });
 }

@@ -1,3 +1,4 @@
+import { callback } from '../../option-types.js';
 import type { Request } from 'express';
 import { z } from 'zod';
 import { addressKey } from '../../text/address.js';
@@ -15,12 +16,7 @@ const schema = z.strictObject({
   /** The folder of `.md`, `.html` and `.css` pages. */
   dir: z.string().min(1),
   /** Who is signed in: a name or address from `users.yaml`, or a whole user. Default: nobody. */
-  user: z
-    .custom<(request: Request) => SignedIn | Promise<SignedIn>>(
-      (value) => typeof value === 'function',
-      'expected a function',
-    )
-    .optional(),
+  user: callback<(request: Request) => SignedIn | Promise<SignedIn>>().optional(),
   /** The code page of files that are not Unicode, where it cannot be told from the text. */
   encoding: z.string().optional(),
 });
@@ -50,17 +46,16 @@ export function folderHost(options: FolderOptions): Host {
   return hostOf(new Folder(dir, encoding), user);
 }
 
-export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Required<Host> {
+export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
   async function readable(title: string, reader: Reader): ReturnType<Folder['page']> {
     const page = await folder.page(title);
     return page && mayRead(page, reader) ? page : null;
   }
 
-  async function collect(reader: Reader, pick: (page: Summary) => string | undefined): Promise<string[]> {
+  async function collect(reader: Reader, pick: (page: Summary) => string | string[] | undefined): Promise<string[]> {
     const found = new Set<string>();
     for await (const page of folder.summaries()) {
-      const value = mayRead(page, reader) && pick(page);
-      if (value) found.add(value);
+      if (mayRead(page, reader)) for (const value of [pick(page) ?? []].flat()) found.add(value);
     }
     return [...found];
   }
@@ -68,7 +63,8 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Requir
   return {
     async identify(request) {
       const who = await signedIn?.(request);
-      if (!who || typeof who !== 'string') return who || null;
+      if (!who) return null;
+      if (typeof who !== 'string') return who;
       const users = await folder.users();
       const known = users.find(({ email }) => email?.toLowerCase() === who.toLowerCase());
       return known ?? users.find(({ name }) => name === who) ?? { id: who, name: who, groups: [] };
@@ -119,6 +115,11 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Requir
     },
 
     expandList: (text, reader) => expandTemplates(text, (title) => readable(title, reader)),
+    async searchPages(text, reader) {
+      const matches = ({ name, format }: Summary): boolean => format !== 'css' && name.toLowerCase().includes(text.toLowerCase());
+      return (await collect(reader, (page) => (matches(page) ? page.name : undefined))).slice(0, 20);
+    },
+    categories: async (reader) => (await collect(reader, (page) => page.categories)).sort(),
     async *categoryPages(category, reader) {
       for await (const page of folder.summaries()) {
         if (!page.categories.some((name) => sameName(name, category))) continue;

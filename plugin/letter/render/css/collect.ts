@@ -60,7 +60,7 @@ export class SheetReader {
       throw overLimit(this.#limits, 'stylesheetBytes', 'The stylesheets have too many bytes');
     }
     // Without `map: false`, postcss would open the file that a sourceMappingURL comment names.
-    const root = safeParse(css, { map: false });
+    const root = safeParse(css, { map: false }) as Root;
     root.walkDecls((declaration) => {
       declaration.value = resolveUrls(declaration.value, url);
     });

@@ -1,3 +1,4 @@
+import type { Root } from 'postcss';
 import type { Element } from 'domhandler';
 import juice from 'juice';
 import safeParse from 'postcss-safe-parser';
@@ -30,7 +31,7 @@ export function readStyleAttributes({ html }: Mail, pageUrl: string): Map<Elemen
   const styled = [html, ...elementsIn(html)].filter((element) => element.attribs.style !== undefined);
   return new Map(
     styled.map((element) => {
-      const declarations = declarationsOf(safeParse(element.attribs.style ?? '', { map: false }));
+      const declarations = declarationsOf(safeParse(element.attribs.style ?? '', { map: false }) as Root);
       return [element, declarations.map((found) => ({ ...found, value: resolveUrls(found.value, pageUrl) }))];
     }),
   );

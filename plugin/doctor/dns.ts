@@ -1,0 +1,56 @@
+import { Resolver } from 'node:dns/promises';
+import { messageOf, systemCodeOf } from '../error.js';
+import { publicKeyText, readDkimKey } from '../message/dkim.js';
+import type { Settings } from '../options.js';
+import { wireAddress } from '../text/address.js';
+import { fail, pass, type Verdict, warn } from './finding.js';
+
+function domainOf({ email }: { email: string }): string {
+  return wireAddress(email).split('@')[1]?.toLowerCase() ?? '';
+}
+
+async function readRecords({ dnsServers }: Settings, name: string, start: RegExp): Promise<string[]> {
+  const resolver = new Resolver({ timeout: 3000, tries: 2 });
+  if (dnsServers) resolver.setServers(dnsServers);
+  try {
+    return (await resolver.resolveTxt(name)).map((pieces) => pieces.join('')).filter((record) => start.test(record));
+  } catch (error) {
+    if (['ENOTFOUND', 'ENODATA'].includes(systemCodeOf(error))) return [];
+    throw new Error(`The DNS gave no answer for ${name} (${messageOf(error)})`, { cause: error });
+  }
+}
+
+/** Receivers look up SPF for the return path's domain. */
+export async function checkSpf(settings: Settings): Promise<Verdict> {
+  const domain = domainOf(settings.returnPath ?? settings.from);
+  const [record, second] = await readRecords(settings, domain, /^v=spf1(\s|$)/i);
+  if (!record) return fail(`${domain} has no SPF record.`, `Add a TXT record at ${domain} that names your mail service: "v=spf1 include:… ~all".`);
+  if (second) return fail(`${domain} has more than one SPF record, so receivers ignore them all.`, 'Merge them into one.');
+  return /\s\+?all(\s|$)/i.test(record) ? fail(`The record lets anyone send: ${record}`, 'End it with "~all" or "-all".') : pass(record);
+}
+
+export async function checkDkim(settings: Settings): Promise<Verdict> {
+  const { dkim, from } = settings;
+  if (!dkim) return warn('Pagepost does not sign its mail.', 'That is fine if your mail service signs it. If not, run "pagepost dkim-key".');
+  const name = `${dkim.selector}._domainkey.${dkim.domain}`;
+  const key = publicKeyText(readDkimKey(dkim));
+  const advice = `Set the TXT record at ${name} to: v=DKIM1; k=rsa; p=${key}`;
+  const [record] = await readRecords(settings, name, /(^|;)\s*p\s*=/);
+  if (!record) return fail(`There is no DKIM record at ${name}.`, advice);
+  if (/(?:^|;)p=([^;]*)/.exec(record.replace(/\s/g, ''))?.[1] !== key) return fail(`The record at ${name} holds another key.`, advice);
+  const [signing, sending] = [`.${dkim.domain.toLowerCase()}`, `.${domainOf(from)}`];
+  if (sending.endsWith(signing) || signing.endsWith(sending)) return pass(`The record at ${name} matches the key.`);
+  return warn(`Mail from ${domainOf(from)} is signed as ${dkim.domain}, which does not count for DMARC.`, 'Sign with the domain of the From address.');
+}
+
+/** A domain without a record of its own has its parent's. */
+export async function checkDmarc(settings: Settings): Promise<Verdict> {
+  const labels = domainOf(settings.from).split('.');
+  const name = `_dmarc.${labels.join('.')}`;
+  for (let from = 0; from < labels.length - 1; from++) {
+    const [record, second] = await readRecords(settings, `_dmarc.${labels.slice(from).join('.')}`, /^v\s*=\s*DMARC1\b/);
+    if (second) return fail('There is more than one DMARC record, so receivers ignore them all.', 'Keep one.');
+    if (record) return /;\s*p\s*=\s*(none|quarantine|reject)\b/i.test(record) ? pass(record) : fail(`The record has no policy: ${record}`, 'Add "p=none" to it.');
+  }
+  return fail('There is no DMARC record. Gmail, Yahoo and Outlook.com require one of bulk senders.', `Add a TXT record at ${name}: "v=DMARC1; p=none".`);
+}

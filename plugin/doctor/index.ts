@@ -1,0 +1,74 @@
+import { messageOf } from '../error.js';
+import type { Fetcher } from '../mailbox/fetcher.js';
+import type { Mailing } from '../outbox/mailing.js';
+import type { Sender, SendingContext } from '../sending/context.js';
+import { sendMessage } from '../sending/send-message.js';
+import { isLoopback } from '../text/loopback.js';
+import type { Carrier } from '../transport/carrier.js';
+import { checkAddress } from './address.js';
+import { checkDkim, checkDmarc, checkSpf } from './dns.js';
+import { type Finding, fail, pass, type Verdict, warn } from './finding.js';
+
+function adviceFor(reply: string, isLogin: boolean): string {
+  if (/OAuth2 account/.test(reply)) return 'Check the entry in the option "oauth", and connect it on the Status screen if it asks for that.';
+  if (/certificate|altnames/i.test(reply)) return "Use the host name that is in the server's certificate, or name its authority in \"caFile\".";
+  if (/wrong version number|greeting|STARTTLS|STLS/i.test(reply)) return 'Check that the port and "tls" agree: implicit TLS has ports of its own (465, 993, 995).';
+  if (/5\.7\.(30|139)/.test(reply)) return 'Microsoft 365 takes no password here. Use OAuth2.';
+  if (isLogin || /auth|login|password/i.test(reply)) return 'Check the user and the password. Google needs an app password or OAuth2.';
+  return 'Check the host and the port, and that no firewall is in the way.';
+}
+
+async function checkDatabase({ database }: SendingContext): Promise<Verdict> {
+  const clock = await database.transaction(async (db, now) => {
+    await database.setSetting('last-checked', String(now), db);
+    return now;
+  });
+  const apart = Math.round(Math.abs(clock - Date.now()) / 1000);
+  if (apart > 60) return warn(`The database's clock and this machine's are ${apart} s apart.`, "Set both right: schedules go by the database's.");
+  return pass(`${database.description} can be read and written.`);
+}
+
+async function checkCarrier({ settings }: SendingContext, { name, description, folder, connect, onRequest }: Carrier): Promise<Verdict> {
+  if (settings.mode === 'block') return warn('Not tried, because the mode is "block".', 'Remove the option "mode" to send mail.');
+  const connection = await connect(AbortSignal.timeout(60_000));
+  if ('kind' in connection) return fail(`${description}: ${connection.reply}`, adviceFor(connection.reply, connection.fault === 'login'));
+  connection.close();
+  if (folder && !onRequest) return warn(`Messages are written to ${folder}, not mailed.`, 'Set the option "smtp" to send real mail.');
+  return pass(settings.transports[name]?.type === 'smtp' ? `${description} accepts the connection and any login.` : `Mail is handed to ${description}. Send a test mail to try it.`);
+}
+
+async function checkMailbox(fetcher: Fetcher): Promise<Verdict> {
+  return fetcher.tryLogin().then(
+    () => pass(`${fetcher.description} accepts the login.`),
+    (error) => fail(`${fetcher.description}: ${messageOf(error)}`, adviceFor(messageOf(error), false)),
+  );
+}
+
+/** Runs every check at once. None of them throws. */
+export function examine(context: SendingContext & { fetcher: Fetcher }): Promise<Finding[]> {
+  const { settings, carriers, fetcher } = context;
+  const run = async (check: string, title: string, verdict: Promise<Verdict>, ifItThrows: string): Promise<Finding> => ({
+    check,
+    title,
+    ...(await verdict.catch((error) => fail(`${messageOf(error)}.`, ifItThrows))),
+  });
+  const isLocal = isLoopback(settings.from.email.split('@')[1] ?? '');
+  const dns = (check: (given: typeof settings) => Promise<Verdict>): Promise<Verdict> =>
+    isLocal ? Promise.resolve(warn(`${settings.from.email} has no public domain.`, 'Set the option "from" to a real address.')) : check(settings);
+  const noDns = 'Try again, or name a working name server in the option "dnsServers".';
+  return Promise.all([
+    run('database', 'Database', checkDatabase(context), 'Check that it is running, has room, and lets this user write.'),
+    ...carriers.map((carrier) => run('transport', `Transport "${carrier.name}"`, checkCarrier(context, carrier), 'Check its options.')),
+    ...(fetcher.description ? [run('mailbox', 'Mailbox', checkMailbox(fetcher), 'Check the option "mailbox".')] : []),
+    run('address', 'Public address', checkAddress(context), 'Check the option "baseUrl".'),
+    run('spf', 'SPF', dns(checkSpf), noDns),
+    run('dkim', 'DKIM', dns(checkDkim), noDns),
+    run('dmarc', 'DMARC', dns(checkDmarc), noDns),
+  ]);
+}
+
+export function queueTestMail(context: SendingContext, to: string, sender: Sender): Promise<Mailing> {
+  const { siteName, baseUrl } = context.settings;
+  const text = `This is a test from Pagepost at ${baseUrl}.\n\nIn the message's source, the Authentication-Results header shows what your provider made of SPF, DKIM and DMARC.\n`;
+  return sendMessage(context, { to, subject: `Test mail from ${siteName}`, text }, sender);
+}

@@ -1,0 +1,43 @@
+import type { Settings } from '../options.js';
+import { addressKey, type Mailbox } from '../text/address.js';
+import type { Incoming } from './parse.js';
+
+export const ANSWERS = ['reply', 'reply-all', 'forward'] as const;
+export type Answer = (typeof ANSWERS)[number];
+
+/** Addresses as they would be typed, so that a comma in a name does not split it. */
+function typed(mailboxes: Mailbox[]): string {
+  const quoted = (name: string): string => (/^[\p{L}\p{M} .'-]+$/u.test(name) ? name : `"${name.replace(/["\\]/g, '\\$&')}"`);
+  return mailboxes.map(({ name, email }) => (name ? `${quoted(name)} <${email}>` : email)).join(', ');
+}
+
+/** What the form for an answer starts with. */
+export function startAnswer(mail: Incoming, answer: Answer, { from, returnPath = from }: Settings): Record<'to' | 'cc' | 'subject' | 'text', string> {
+  const date = mail.date?.toUTCString().replace(/:\d\d GMT$/, ' UTC');
+  if (answer === 'forward') {
+    const headers = Object.entries({ From: typed([mail.from]), Date: date, Subject: mail.subject, To: typed(mail.to), Cc: typed(mail.cc) });
+    const summary = headers.flatMap(([name, value]) => (value ? `${name}: ${value}\n` : [])).join('');
+    return { to: '', cc: '', subject: mail.subject.replace(/^(fwd?: *)?/i, 'Fwd: '), text: `\n\n-------- Forwarded message --------\n${summary}\n${mail.text}` };
+  }
+
+  const to = (mail.replyTo.length ? mail.replyTo : [mail.from]).filter(({ email }) => email);
+  const taken = new Set([from, returnPath, ...to].map(({ email }) => addressKey(email)));
+  const isNew = ({ email }: Mailbox): boolean => email !== '' && !taken.has(addressKey(email)) && Boolean(taken.add(addressKey(email)));
+  const quote = mail.text.trimEnd().split(/\r?\n/).map((line) => (line && !line.startsWith('>') ? `> ${line}` : `>${line}`));
+  return {
+    to: typed(to),
+    cc: answer === 'reply-all' ? typed([...mail.to, ...mail.cc].filter(isNew)) : '',
+    subject: mail.subject.replace(/^(re: *)?/i, 'Re: '),
+    text: `\n\n${date ? `On ${date}, ` : ''}${mail.from.name || mail.from.email} wrote:\n${quote.join('\n')}\n`,
+  };
+}
+
+/** RFC 5322, 3.6.4. A long thread keeps its first message and its latest. */
+export function threadHeaders({ header }: Incoming, answer: Answer): Record<string, string> {
+  const ids = (name: string): string[] => header(name).match(/<[!-;=?-~]{1,250}>/g) ?? [];
+  const [id] = ids('message-id');
+  if (!id) return {};
+  const earlier = ids('references').length ? ids('references') : ids('in-reply-to');
+  const References = [...earlier.slice(0, 1), ...earlier.slice(1).slice(-18), id].join(' ');
+  return answer === 'forward' ? { References } : { 'In-Reply-To': id, References };
+}

@@ -1,0 +1,108 @@
+import { messageOf, PagepostError } from '../error.js';
+import { badOption } from '../option-file.js';
+import type { OutboxContext } from '../outbox/context.js';
+import { type OauthAccounts, tokenSourceFor } from '../transport/oauth/index.js';
+import { settleServer } from '../transport/server.js';
+import { connect, fetchMail } from './fetch.js';
+import type { MailboxOptions } from './options.js';
+import type { SessionSetup } from './servers/session.js';
+
+/** How the last check, by any process, went. */
+export interface LastCheck {
+  at: Date;
+  stored: number;
+  error: string;
+}
+
+const PORTS = { imap: { plain: 143, implicit: 993 }, pop3: { plain: 110, implicit: 995 } };
+const LAST_CHECK = 'mailbox/last-check';
+
+function setupFor(options: MailboxOptions, accounts: OauthAccounts): SessionSetup | undefined {
+  if (!options.url && !options.host) return undefined;
+  const protocol = options.url ? (options.url.startsWith('pop3') ? 'pop3' : 'imap') : (options.protocol ?? 'imap');
+  // With nothing said, the encrypted port is the one that providers have.
+  const tls = options.tls ?? (options.url || options.port ? undefined : 'implicit');
+  const server = settleServer({ ...options, tls }, PORTS[protocol], 'mailbox');
+  if (!server.user) throw badOption('mailbox', 'it needs a user, and a password or oauth');
+  return { protocol, server, options, token: tokenSourceFor(accounts, server, 'mailbox') };
+}
+
+/** Fetches mail, on request and on a timer, one check at a time. */
+export class Fetcher {
+  readonly #context: OutboxContext;
+  readonly #setup: SessionSetup | undefined;
+  readonly #stopping = new AbortController();
+  #running: Promise<LastCheck> | undefined;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(context: OutboxContext, accounts: OauthAccounts) {
+    this.#context = context;
+    this.#setup = setupFor(context.settings.mailbox, accounts);
+  }
+
+  /** The server in words, if one is configured. */
+  get description(): string | undefined {
+    return this.#setup && `${this.#setup.protocol.toUpperCase()} at ${this.#setup.server.host}:${this.#setup.server.port}`;
+  }
+
+  get isChecking(): boolean {
+    return this.#running !== undefined;
+  }
+
+  startTimer(): void {
+    const { checkSeconds } = this.#context.settings.mailbox;
+    if (!this.#setup || !checkSeconds || this.#timer) return;
+    this.#timer = setInterval(() => this.checkSoon(), checkSeconds * 1000).unref();
+    this.checkSoon();
+  }
+
+  /** Starts a check and does not wait for it. */
+  checkSoon(): void {
+    this.check().catch((err) => this.#context.settings.logger.warn({ err }, `The mail check could not be recorded: ${messageOf(err)}`));
+  }
+
+  /** Trouble with the server is in the result, not thrown. */
+  check(): Promise<LastCheck> {
+    const setup = this.#required();
+    this.#running ??= this.#run(setup).finally(() => {
+      this.#running = undefined;
+    });
+    return this.#running;
+  }
+
+  /** Logs in and out again. */
+  async tryLogin(): Promise<void> {
+    const session = await connect(this.#required(), this.#stopping.signal);
+    await session.finish([]).finally(session.close);
+  }
+
+  async lastCheck(): Promise<LastCheck | null> {
+    const last = JSON.parse((await this.#context.database.setting(LAST_CHECK)) ?? 'null');
+    return last && { ...last, at: new Date(last.at) };
+  }
+
+  async stop(): Promise<void> {
+    clearInterval(this.#timer);
+    this.#stopping.abort();
+    await Promise.allSettled([this.#running]);
+  }
+
+  #required(): SessionSetup {
+    if (!this.#setup) throw new PagepostError('bad-option', 'There is no mail server to fetch from. Set the option "mailbox.url".');
+    return this.#setup;
+  }
+
+  async #run(setup: SessionSetup): Promise<LastCheck> {
+    const { database, settings } = this.#context;
+    const { signal } = this.#stopping;
+    const outcome = await fetchMail(this.#context, setup, signal).then(
+      (stored) => ({ stored, error: '' }),
+      (error: unknown) => ({ stored: 0, error: `${this.description}: ${messageOf(error).replace(/\.$/, '')}.` }),
+    );
+    const check = { at: new Date(), ...outcome };
+    if (signal.aborted) return check;
+    if (check.error && check.error !== (await this.lastCheck())?.error) settings.logger.warn({}, `Mail could not be fetched. ${check.error}`);
+    await database.transaction((db) => database.setSetting(LAST_CHECK, JSON.stringify(check), db));
+    return check;
+  }
+}

@@ -1,0 +1,82 @@
+import type { AddressObject, Attachment, EmailAddress, ParsedMail } from 'mailparser';
+import { messageOf } from '../error.js';
+import type { Mailbox } from '../text/address.js';
+import { textOfHtml } from '../text/html-text.js';
+import { oneLine } from '../text/wording.js';
+
+/** An incoming message, read. */
+export interface Incoming {
+  subject: string;
+  from: Mailbox;
+  to: Mailbox[];
+  cc: Mailbox[];
+  bcc: Mailbox[];
+  replyTo: Mailbox[];
+  date: Date | undefined;
+  text: string;
+  html: string | undefined;
+  attachments: Attachment[];
+  /** The values of a header, unfolded and otherwise as they came, one on each line. */
+  header(name: string): string;
+  /** Why it could not be read in full, if that is so. */
+  problem: string;
+}
+
+/** Turning more HTML than this into well-set text would hold up the host. */
+const WELL_SET_HTML = 200_000;
+const LONGEST_HEAD = 100_000;
+
+function mailboxesOf(field: AddressObject | AddressObject[] | undefined): Mailbox[] {
+  const flatten = ({ name, address = '', group }: EmailAddress): Mailbox[] => group?.flatMap(flatten) ?? [{ name: oneLine(name ?? ''), email: oneLine(address) }];
+  return [field ?? []].flat().flatMap(({ value }) => value?.flatMap(flatten) ?? []);
+}
+
+/** The headers of a message, with the empty line after them. */
+export function headOf(raw: Buffer): Buffer {
+  const start = raw.toString('latin1', 0, LONGEST_HEAD);
+  return Buffer.from(`${start.split(/\r?\n\r?\n/, 1)[0]?.trimEnd()}\r\n\r\n`, 'latin1');
+}
+
+async function textOf({ text, html }: ParsedMail): Promise<string> {
+  if (text?.trim() || !html) return text ?? '';
+  const { convert } = await import('html-to-text');
+  if (html.length <= WELL_SET_HTML) return convert(html, { wordwrap: false, limits: { maxDepth: 200 } });
+  return textOfHtml(html).replace(/\s+/g, (space) => (space.includes('\n') ? '\n' : ' '));
+}
+
+/** Never throws: a message that cannot be read comes back with its headers and a `problem`. */
+export async function parseIncoming(raw: Buffer): Promise<Incoming> {
+  const { simpleParser } = await import('mailparser');
+  const options = { keepCidLinks: true, keepDeliveryStatus: true, skipHtmlToText: true, skipTextToHtml: true };
+  let problem = '';
+  const mail = await simpleParser(raw, options).catch((error: unknown) => {
+    problem = `This message is broken, and only its headers could be read (${messageOf(error)}).`;
+    return simpleParser(headOf(raw), options).catch(() => simpleParser('\r\n'));
+  });
+  if (!mail.headerLines.some(({ key }) => /^(from|to|subject|date|received|message-id|content-type)$/.test(key))) {
+    problem ||= 'This message is broken: it has none of the usual headers.';
+  }
+  const header = (name: string): string =>
+    mail.headerLines.flatMap(({ key, line }) => (key === name ? oneLine(line.slice(line.indexOf(':') + 1)) : [])).join('\n');
+  // mailparser gives the present time for a date that it cannot read.
+  const stated = Date.parse(header('date'));
+  return {
+    subject: oneLine(mail.subject ?? ''),
+    from: mailboxesOf(mail.from)[0] ?? { name: '', email: '' },
+    to: mailboxesOf(mail.to),
+    cc: mailboxesOf(mail.cc),
+    bcc: mailboxesOf(mail.bcc),
+    replyTo: mailboxesOf(mail.replyTo),
+    date: Number.isNaN(stated) ? undefined : new Date(stated),
+    text: await textOf(mail),
+    html: mail.html || undefined,
+    attachments: mail.attachments,
+    header,
+    problem,
+  };
+}
+
+export function filenameOf({ filename, contentType }: Attachment, index: number): string {
+  const extension = contentType === 'message/rfc822' ? '.eml' : /^(text\/|message\/)/.test(contentType) ? '.txt' : '';
+  return filename || `attachment-${index + 1}${extension}`;
+}

@@ -1,0 +1,29 @@
+import type { TokenSource } from '../../transport/oauth/index.js';
+import type { Server } from '../../transport/server.js';
+import type { MailboxOptions } from '../options.js';
+
+export interface Remote {
+  /** Stays the same from one session to the next. Missing where the server gives none. */
+  uid: string | undefined;
+  /** What to ask for in this session. */
+  number: number;
+  size: number;
+}
+
+/** A connection to a POP3 or IMAP server, logged in. */
+export interface Session {
+  list(): Promise<Remote[]>;
+  /** Gives nothing for a message that has gone since it was listed. */
+  read(message: Remote, part: 'whole' | 'headers'): Promise<{ raw: Buffer; size: number } | undefined>;
+  /** Deletes these from the server, and logs out. */
+  finish(deleting: Remote[]): Promise<void>;
+  /** Hangs up, whatever the state. */
+  close(): void;
+}
+
+export interface SessionSetup {
+  protocol: 'imap' | 'pop3';
+  server: Server;
+  options: MailboxOptions;
+  token: TokenSource | undefined;
+}

@@ -1,0 +1,88 @@
+import type { Entry } from '../audience/roster.js';
+import type { Letter } from '../letter/letter.js';
+import { linkTarget, type Slot, slotsOf } from '../letter/template.js';
+import { fieldKey } from '../letter/fields.js';
+import { closest } from '../text/spelling.js';
+import { counted } from '../text/wording.js';
+import type { Warning } from '../warning.js';
+
+/** How one field comes out for the audience. */
+export interface FieldCoverage {
+  name: string;
+  /** Whether the letter has it. If not, it is merely on offer. */
+  used: boolean;
+  /** How many people have a value. */
+  value: number;
+  /** How many get the default. */
+  default: number;
+  /** How many see the field as it was typed. */
+  raw: number;
+}
+
+/** These are worked out for each message, so they are never missing and never stored. */
+const BUILT_IN = ['email', 'unsubscribe_url'];
+
+export function slotsIn({ subject, html, text }: Letter): Slot[] {
+  return [subject, html ?? [], text].flatMap(slotsOf).filter(({ key }) => !BUILT_IN.includes(key));
+}
+
+/** Counts, over the audience, who has a value for what. */
+export class Coverage {
+  readonly #slots = new Map<string, Slot[]>();
+  readonly #linkKeys: string[];
+  readonly #offered = new Map<string, { name: string; count: number }>();
+  readonly #badLinks = new Map<string, number>();
+  #people = 0;
+
+  constructor(letter: Letter) {
+    const slots = slotsIn(letter);
+    for (const slot of slots) this.#slots.get(slot.key)?.push(slot) ?? this.#slots.set(slot.key, [slot]);
+    this.#linkKeys = [...new Set(slots.filter(({ place }) => place === 'href' || place === 'text-link').map(({ key }) => key))];
+  }
+
+  add({ values, fields }: Entry): void {
+    this.#people++;
+    for (const [key, value] of values) {
+      const field = this.#offered.get(key) ?? { name: Object.keys(fields).find((name) => fieldKey(name) === key) ?? key, count: 0 };
+      if (value) field.count++;
+      this.#offered.set(key, field);
+    }
+    for (const key of this.#linkKeys) {
+      const value = values.get(key);
+      if (value && !linkTarget(value)) this.#badLinks.set(key, (this.#badLinks.get(key) ?? 0) + 1);
+    }
+  }
+
+  fields(): FieldCoverage[] {
+    return Array.from(new Set([...this.#slots.keys(), ...this.#offered.keys()]), (key) => {
+      const { name = key, count: value = 0 } = this.#offered.get(key) ?? {};
+      const slots = this.#slots.get(key);
+      const missing = slots ? this.#people - value : 0;
+      const isBare = slots?.some(({ fallback }) => fallback === null);
+      return { name, used: slots !== undefined, value, default: isBare ? 0 : missing, raw: isBare ? missing : 0 };
+    });
+  }
+
+  warnings(): Warning[] {
+    const people = (count: number): string => counted(count, 'person', 'people');
+    const warnings = Array.from(this.#badLinks, ([key, count]): Warning => ({
+      code: 'field-link',
+      message: `For ${people(count)}, {${key}} is not an http, https or mailto address, so the link will be left out.`,
+    }));
+    for (const { name, value, raw } of this.#people ? this.fields().filter(({ used }) => used) : []) {
+      const meant = value || this.#offered.has(fieldKey(name)) ? undefined : this.#meant(name);
+      if (meant) warnings.push({ code: 'field-misspelt', message: `Nobody has a field called {${name}}. Did you mean {${meant}}?` });
+      else if (raw) {
+        const message = `${people(raw)} will see {${name}} as it is typed, having no value for it. Give it a default, as in {${name}|something}.`;
+        warnings.push({ code: 'field-unfilled', message });
+      }
+    }
+    return warnings;
+  }
+
+  #meant(key: string): string | undefined {
+    const filled = [...this.#offered].filter(([, { count }]) => count).map(([known]) => known);
+    const found = closest(key, [...filled, ...BUILT_IN]);
+    return found && (this.#offered.get(found)?.name ?? found);
+  }
+}

@@ -1,0 +1,116 @@
+import { createHash } from 'node:crypto';
+import { ALL_USERS } from '../audience/groups.js';
+import { type Audience, markReaders, resolveAudience } from '../audience/resolve.js';
+import { Roster } from '../audience/roster.js';
+import type { Page } from '../host/host.js';
+import type { Letter } from '../letter/letter.js';
+import { readPage, writeLetter } from '../letter/write.js';
+import type { NewMailing } from '../outbox/preparation.js';
+import { oneLine, shorten, someOf } from '../text/wording.js';
+import type { Warning } from '../warning.js';
+import { checkAudience, checkCount, domainRefusal } from './caps.js';
+import type { Sender, SendingContext } from './context.js';
+import type { FieldCoverage } from './coverage.js';
+import { contentFor, smimeFor } from './envelope.js';
+import { readListFile } from './files.js';
+import { preflight } from './preflight.js';
+import type { PageOrder } from './requests.js';
+
+/** A mailing that is worked out and not queued. Whoever makes one closes its roster. */
+export interface Draft {
+  order: PageOrder;
+  sender: Sender;
+  page: Page;
+  letter: Letter;
+  content: NewMailing['content'];
+  audience: Audience;
+  roster: Roster;
+  /** Remarks on how the audience was understood. */
+  notes: string[];
+  /** About the page alone. `review` gives all of them. */
+  pageWarnings: Warning[];
+}
+
+/** More typed addresses than this make a bulk mailing. */
+const A_FEW = 10;
+
+async function audienceOf(order: PageOrder, { settings }: SendingContext): Promise<Audience> {
+  const { groups, to, file, records, cc, bcc } = order;
+  return {
+    groups: groups ?? [],
+    to: to?.join('\n') ?? '',
+    file: file && (await readListFile(file, settings.limits)),
+    records,
+    allRecords: records !== undefined && (order.allRecords ?? !(groups || to || file)),
+    copies: [...cc, ...bcc],
+  };
+}
+
+export function describeAudience({ groups, to, file, records, allRecords }: Audience): string {
+  const parts = [
+    ...groups.map((group) => (group === ALL_USERS ? 'all users' : `the group ${group}`)),
+    ...(allRecords ? [`everyone with a ${records} record`] : []),
+    ...(file ? [file.name] : []),
+    ...(to.trim() ? [shorten(oneLine(to.trim().replace(/\s*\n\s*/g, ', ')), 80)] : []),
+  ];
+  return someOf(parts, parts.length, 10);
+}
+
+/** Reads the page and the audience with the sender's rights, and renders the letter. */
+export async function makeDraft(context: SendingContext, order: PageOrder, sender: Sender): Promise<Draft> {
+  const { settings, signers } = context;
+  const page = await readPage(settings, order.page, sender.reader);
+  const audience = await audienceOf(order, context);
+  checkAudience(audience, sender);
+  const { encrypt } = smimeFor(settings, order);
+  const refuse = (email: string): string | Promise<string | undefined> | undefined =>
+    domainRefusal(settings, sender, email) ?? (encrypt ? signers.smime?.cannotEncryptFor(email) : undefined);
+
+  const roster = await Roster.open(settings.limits);
+  try {
+    const notes = await resolveAudience(roster, audience, { ...context, refuse }, sender.reader);
+    checkCount(settings, sender, roster.recipientCount);
+    const isBulk = audience.groups.length > 0 || audience.file !== undefined || audience.allRecords || roster.recipientCount > A_FEW;
+    const unsubscribe = order.unsubscribe ?? isBulk;
+    const { letter, warnings } = await writeLetter(context, page, { ...order, unsubscribe }, sender.reader);
+    const content = contentFor(context, order, { ...letter, unsubscribe });
+    return { order, sender, page, letter, content, audience, roster, notes, pageWarnings: warnings };
+  } catch (error) {
+    roster.close();
+    throw error;
+  }
+}
+
+export async function withDraft<Result>(context: SendingContext, order: PageOrder, sender: Sender, use: (draft: Draft) => Promise<Result>): Promise<Result> {
+  const draft = await makeDraft(context, order, sender);
+  return use(draft).finally(() => draft.roster.close());
+}
+
+export interface Review {
+  fields: FieldCoverage[];
+  warnings: Warning[];
+}
+
+export async function review({ settings }: SendingContext, { page, letter, roster, sender, pageWarnings }: Draft): Promise<Review> {
+  await markReaders(roster, page, settings, sender.reader);
+  const { fields, warnings } = await preflight(page, letter, roster);
+  return { fields, warnings: [...pageWarnings, ...warnings] };
+}
+
+/** Hashes of what was asked for and of what it came to: first for the page, then for the audience. */
+export async function fingerprint({ page, audience, roster, order }: Draft): Promise<string> {
+  const hash = (...parts: (string | Buffer)[]): string => parts.reduce((sum, part) => sum.update(part), createHash('sha256')).digest('hex').slice(0, 16);
+  let people = '';
+  for await (const entries of roster.entries()) people = hash(people, JSON.stringify(entries.map(({ fields }) => fields)));
+  const picked = hash(JSON.stringify({ ...audience, file: undefined }), audience.file?.content ?? '');
+  return [hash(order.page), hash(page.title, page.html), picked, people].join('.');
+}
+
+/** What has changed behind the sender's back since `before`. What they changed themselves is no news. */
+export function changesSince(before: string, now: string): string[] {
+  const [sameTitle, samePage, samePick, samePeople] = now.split('.').map((part, index) => part === before.split('.')[index]);
+  return [
+    ...(sameTitle && !samePage ? ['The page has been edited since the preview.'] : []),
+    ...(samePick && !samePeople ? ['The recipients, or their details, have changed since the preview.'] : []),
+  ];
+}

@@ -1,0 +1,67 @@
+import { PagepostError } from '../error.js';
+import type { Template } from '../letter/template.js';
+import type { Content } from '../message/content.js';
+import { addressHeader, header, textHeader } from '../message/headers.js';
+import type { Settings } from '../options.js';
+import type { NewMailing } from '../outbox/preparation.js';
+import { pickKnown } from '../text/spelling.js';
+import type { SendingContext } from './context.js';
+import type { CommonOrder } from './requests.js';
+
+/** Pagepost writes these itself, or has an option for them. */
+const RESERVED = /^(from|to|cc|bcc|sender|reply-to|return-path|subject|date|message-id|mime-version|content-(type|transfer-encoding|disposition)|dkim-signature|list-unsubscribe.*)$/i;
+const PRIORITY = { high: ['X-Priority: 1', 'Importance: high'], normal: [], low: ['X-Priority: 5', 'Importance: low'] };
+
+function customHeader([name, value]: [string, string]): string {
+  if (!/^[!-9;-~]{1,76}$/.test(name)) throw new PagepostError('bad-request', `${JSON.stringify(name)} cannot be the name of a header.`);
+  if (RESERVED.test(name)) throw new PagepostError('bad-request', `The header ${name} cannot be set through "headers".`);
+  // Message ids must stay as they are, even one that looks like an encoded word.
+  return /^(in-reply-to|references)$/i.test(name) && !/[^ -~]|\S{900}/.test(value) ? header(name, value) : textHeader(name, value);
+}
+
+function fixedHeaders(order: CommonOrder, { from }: Pick<Content, 'from'>): string[] {
+  const { replyTo, sender, readReceipt } = order;
+  return [
+    ...(sender ? [addressHeader('Sender', [sender])] : []),
+    ...(replyTo.length ? [addressHeader('Reply-To', replyTo)] : []),
+    ...(readReceipt ? [addressHeader('Disposition-Notification-To', [readReceipt === true ? from : readReceipt])] : []),
+    ...PRIORITY[order.priority],
+    ...Object.entries(order.headers).map(customHeader),
+  ];
+}
+
+export function smimeFor({ smime }: Settings, order: Pick<CommonOrder, 'smime'>): Content['smime'] {
+  const canSign = smime?.certificateFile !== undefined;
+  const { sign = smime?.sign ?? canSign, encrypt = smime?.encrypt ?? false } = order.smime;
+  if (sign && !canSign) throw new PagepostError('bad-request', 'Signing needs the option "smime.certificateFile".');
+  if (encrypt && !smime?.recipients) throw new PagepostError('bad-request', 'Encrypting needs the option "smime.recipients".');
+  return { sign, encrypt };
+}
+
+/** A mailing's content, from its words and the options that any mail can have. */
+export function contentFor(
+  { settings, publicUrl }: SendingContext,
+  order: CommonOrder,
+  { subject, html, text, unsubscribe }: Pick<Content, 'subject' | 'html' | 'text' | 'unsubscribe'>,
+): NewMailing['content'] {
+  const from = order.from ?? settings.from;
+  const prefix: Template = settings.subjectPrefix.trim() ? [`${settings.subjectPrefix.trim()} `] : [];
+  return {
+    subject: [...prefix, ...subject],
+    html,
+    text,
+    unsubscribe,
+    from,
+    returnPath: (order.returnPath ?? settings.returnPath ?? settings.from).email,
+    charset: order.charset ?? settings.charset,
+    headers: fixedHeaders(order, { from }),
+    publicUrl: publicUrl(),
+    smime: smimeFor(settings, order),
+    mode: settings.mode,
+    modeAddresses: settings.modeAddresses,
+  };
+}
+
+export function transportFor({ carriers }: SendingContext, { transport }: CommonOrder): string | undefined {
+  return transport && pickKnown(transport, carriers.map(({ name }) => name), 'transport');
+}

@@ -1,0 +1,40 @@
+import { createReadStream } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { detectMimeType } from 'nodemailer/lib/mime-funcs';
+import type { ListFile } from '../audience/file/rows.js';
+import type { Bytes } from '../database/blobs.js';
+import { unreadable } from '../error.js';
+import { overLimit } from '../limit.js';
+import type { Limits } from '../options.js';
+import type { NewFile } from '../outbox/preparation.js';
+import type { Attachment, PageOrder } from './requests.js';
+
+export async function readListFile(file: NonNullable<PageOrder['file']>, limits: Limits): Promise<ListFile> {
+  if ('content' in file) return { ...file, content: Buffer.from(file.content.buffer, file.content.byteOffset, file.content.length) };
+  const { path, ...answers } = file;
+  try {
+    if ((await stat(path)).size > limits.fileBytes) throw overLimit(limits, 'fileBytes', `${path} has too many bytes`);
+    return { name: basename(path), content: await readFile(path), ...answers };
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+}
+
+async function* bytesOf({ path = '', content, filename }: Attachment): AsyncGenerator<Uint8Array | string> {
+  try {
+    if (typeof content === 'string' || content instanceof Uint8Array) yield content;
+    else yield* (content ?? createReadStream(path)) satisfies Bytes;
+  } catch (error) {
+    throw unreadable(path || `The attachment ${filename}`, error);
+  }
+}
+
+/** An attachment as the outbox takes it. Nothing is read until it is stored. */
+export function toFile(attachment: Attachment): NewFile {
+  const { path = '', filename = basename(path), contentType = detectMimeType(filename), cid, content } = attachment;
+  // A stream that fails before its turn would otherwise take the process down. Reading it then gives the same error.
+  Object(content).on?.('error', () => {});
+  const needsCharset = typeof content === 'string' && /^text\/[^;]*$/.test(contentType);
+  return { filename, type: needsCharset ? `${contentType}; charset=utf-8` : contentType, cid, content: bytesOf(attachment) };
+}

@@ -1,0 +1,98 @@
+import { z } from 'zod';
+import type { Bytes } from '../database/blobs.js';
+import { charset, mailbox, oneOrMore, path } from '../option-types.js';
+
+const bytes = z.custom<string | Uint8Array | Bytes>(
+  (value) => typeof value === 'string' || Symbol.iterator in Object(value) || Symbol.asyncIterator in Object(value),
+  'expected text, a buffer or a stream',
+);
+
+const attachment = z
+  .strictObject({
+    path: path.optional(),
+    content: bytes.optional(),
+    /** Default: the last part of `path`. */
+    filename: z.string().min(1).max(255).optional(),
+    /** Default: by the file's name. */
+    contentType: z.string().regex(/^[\w.+-]+\/[\w.+-]+(; ?[\w-]+=[\w.+-]+)*$/, 'expected a type such as application/pdf').optional(),
+    /** Makes it inline: the HTML shows it as `cid:` and this. */
+    cid: z.string().regex(/^[\w.@+=-]{1,200}$/, 'expected letters, digits, dots and @').optional(),
+  })
+  .refine((given) => (given.path === undefined) !== (given.content === undefined), 'it needs either a path or content')
+  .refine((given) => given.path ?? given.filename, 'content needs a filename');
+export type Attachment = z.output<typeof attachment>;
+
+const mailboxes = oneOrMore.pipe(z.array(mailbox)).default([]);
+
+/** What any mail can have. */
+const common = {
+  /** Default: the option `from`. */
+  from: mailbox.optional(),
+  cc: mailboxes,
+  bcc: mailboxes,
+  replyTo: mailboxes,
+  /** The Sender header: who sent it on behalf of `from`. */
+  sender: mailbox.optional(),
+  returnPath: mailbox.optional(),
+  priority: z.enum(['high', 'normal', 'low']).default('normal'),
+  /** Asks for a read receipt, to go to From or to the address given. */
+  readReceipt: z.union([z.boolean(), mailbox]).default(false),
+  headers: z.record(z.string(), z.string()).default({}),
+  attachments: z.array(attachment).default([]),
+  charset: charset.optional(),
+  smime: z.strictObject({ sign: z.boolean().optional(), encrypt: z.boolean().optional() }).default({}),
+  /** The name of the one transport to use. */
+  transport: z.string().min(1).optional(),
+  /** A date, or an ISO 8601 time such as `2027-03-01T09:00`, which is read in `timeZone` if it has no offset. */
+  sendAt: z.union([z.date(), z.string().min(1)]).optional(),
+  /** Such as `Europe/Oslo`. Default: this machine's. */
+  timeZone: z.string().min(1).optional(),
+  /** A second request with the same key gives the first one's mailing. */
+  idempotencyKey: z.string().min(1).optional(),
+};
+
+const answers = { encoding: z.string().optional(), column: z.string().optional(), sheet: z.string().optional() };
+const listFile = z.union([
+  path.transform((value) => ({ path: value })),
+  z.strictObject({ path, ...answers }),
+  z.strictObject({ name: z.string().min(1), content: z.instanceof(Uint8Array), ...answers }),
+]);
+
+export const pageRequest = z.strictObject({
+  page: z.string().trim().min(1, 'it is required'),
+  groups: oneOrMore.optional(),
+  /** A typed list: addresses, contact pages and categories. */
+  to: oneOrMore.optional(),
+  /** A CSV, TSV, plain or .xlsx list: a path, or an object that also answers questions about it. */
+  file: listFile.optional(),
+  /** The record type that the fields come from. */
+  records: z.string().min(1).optional(),
+  /** Mail everyone who has such a record. Default: only when there is no `groups`, `to` or `file`. */
+  allRecords: z.boolean().optional(),
+  /** Default: the page's title. */
+  subject: z.string().max(1000).optional(),
+  /** Put above the page, in the host's own markup. */
+  message: z.string().max(100_000).optional(),
+  /** The title of a stylesheet. Empty means none. */
+  css: z.string().optional(),
+  textOnly: z.boolean().default(false),
+  /** Default: on for groups, files, records and more than ten typed addresses. */
+  unsubscribe: z.boolean().optional(),
+  ...common,
+});
+
+export const messageRequest = z
+  .strictObject({
+    to: mailboxes,
+    subject: z.string().max(1000),
+    /** Default: made from `html`. */
+    text: z.string().optional(),
+    html: z.string().optional(),
+    ...common,
+  })
+  .refine(({ text, html }) => (text ?? html) !== undefined, { path: ['text'], message: 'give it, or "html"' });
+
+export type SendRequest = z.input<typeof pageRequest>;
+export type MessageRequest = z.input<typeof messageRequest>;
+export type PageOrder = z.output<typeof pageRequest>;
+export type CommonOrder = z.output<z.ZodObject<typeof common>>;

@@ -1,0 +1,87 @@
+import type { Entry } from '../audience/roster.js';
+import { PagepostError } from '../error.js';
+import type { Mailing } from '../outbox/mailing.js';
+import type { NewDelivery, NewFile, NewMailing } from '../outbox/preparation.js';
+import { findByKey } from '../outbox/queue.js';
+import { oneLine, someOf } from '../text/wording.js';
+import { domainRefusal } from './caps.js';
+import type { Sender, SendingContext } from './context.js';
+import { slotsIn } from './coverage.js';
+import { type Draft, describeAudience, withDraft } from './draft.js';
+import { toFile } from './files.js';
+import type { PageOrder } from './requests.js';
+import { submit } from './submit.js';
+
+/** Returns the function that makes a delivery. Only the values that the letter uses are stored. */
+export function deliveryMaker({ letter }: Draft): (entry: Entry) => NewDelivery {
+  const keys = [...new Set(slotsIn(letter).map(({ key }) => key))];
+  return ({ email, name, topics, values }) => {
+    const used = keys.flatMap((key) => (values.get(key) ? [[key, values.get(key)]] : []));
+    return { email, name, topics, values: Object.fromEntries(used) };
+  };
+}
+
+async function* deliveriesOf(draft: Draft): AsyncGenerator<NewDelivery[]> {
+  const toDelivery = deliveryMaker(draft);
+  for await (const entries of draft.roster.entries()) yield entries.map(toDelivery);
+  for await (const skipped of draft.roster.skipped()) {
+    yield skipped.map(({ item, reason }) => ({ email: item, name: '', values: {}, topics: [], skipped: reason }));
+  }
+}
+
+/** Refuses a draft that would reach nobody, or nobody but those who get a copy. */
+export async function checkNotEmpty({ roster, audience }: Draft): Promise<void> {
+  if (roster.recipientCount > roster.copyCount) return;
+  const { value: skipped = [] } = await roster.skipped().next();
+  const reasons = skipped.map(({ item, reason }: { item: string; reason: string }) => `${item} (${reason.replace(/\.$/, '')})`);
+  const picked = describeAudience(audience);
+  const why = reasons.length ? `Skipped: ${someOf(reasons, roster.skippedCount)}.` : picked ? `There is nobody in ${picked}.` : 'Choose a group, a list, a file or a record type.';
+  throw new PagepostError('empty-audience', `There is nobody to send to. ${why}`);
+}
+
+function mailingOf({ order, page, letter, content }: Draft): Pick<NewMailing, 'page' | 'subject' | 'content' | 'files'> {
+  const images: NewFile[] = letter.images.map((image) => ({ ...image, content: [image.content] }));
+  const files = [...images, ...order.attachments.map(toFile)];
+  return { page: order.page, subject: oneLine(order.subject ?? '') || page.title, content, files };
+}
+
+/** `form` is what "Send again" starts from. */
+export async function queueDraft(context: SendingContext, draft: Draft, { form, afterSeconds }: { form?: object; afterSeconds?: number } = {}): Promise<Mailing> {
+  await checkNotEmpty(draft);
+  const { order, audience } = draft;
+  const { groups, to, records, allRecords, file } = audience;
+  const { page, subject, message, css, textOnly } = order;
+  const answers = file && { encoding: file.encoding, column: file.column, sheet: file.sheet };
+  return submit(context, order, draft.sender, {
+    ...mailingOf(draft),
+    kind: 'page',
+    audience: describeAudience(audience),
+    request: { form: form ?? { page, groups, to, records, allRecords, subject, message, css, textOnly, ...answers }, listName: file?.name },
+    list: file?.content,
+    deliveries: deliveriesOf(draft),
+    afterSeconds,
+  });
+}
+
+export async function sendPage(context: SendingContext, order: PageOrder, sender: Sender): Promise<Mailing> {
+  return (await findByKey(context, sender, order.idempotencyKey)) ?? withDraft(context, order, sender, (draft) => queueDraft(context, draft));
+}
+
+/** Sends the sender the copy that `entry` would get. */
+export function queueTest(context: SendingContext, draft: Draft, entry: Entry | undefined): Promise<Mailing> {
+  const { order, sender, content } = draft;
+  const { email, name } = sender;
+  if (!email) throw new PagepostError('bad-request', 'Your account has no email address to send a test to.');
+  const refusal = domainRefusal(context.settings, sender, email);
+  if (refusal) throw new PagepostError('forbidden', refusal);
+  const values = entry ? deliveryMaker(draft)(entry).values : { name };
+  return submit(context, { ...order, sendAt: undefined, idempotencyKey: undefined }, sender, {
+    ...mailingOf(draft),
+    content: { ...content, subject: ['[Test] ', ...content.subject] },
+    kind: 'test',
+    audience: email,
+    request: undefined,
+    // With no topic, no suppression holds it back.
+    deliveries: [[{ email, name, values, topics: [] }]],
+  });
+}

@@ -1,0 +1,91 @@
+import type { Readable } from 'node:stream';
+import busboy from 'busboy';
+import type { Request } from 'express';
+import { messageOf, PagepostError } from '../error.js';
+import type { Fields } from './route.js';
+
+export interface BodyReader {
+  /** The most that the fields may come to, files apart. */
+  mostBytes: number;
+  /** Takes a file, knowing the fields that came before it, and gives the value that it stands as. */
+  onFile?(field: string, about: { name: string; type: string }, content: Readable, before: Fields): Promise<string>;
+}
+
+const tooLarge = (): PagepostError => new PagepostError('limit', 'The request is too large. Upload a long list as a file.');
+
+function append(fields: Fields, name: string, value: string): void {
+  const earlier = fields[name];
+  if (Array.isArray(earlier)) earlier.push(value);
+  else fields[name] = earlier === undefined ? value : [earlier, value];
+}
+
+/** A name that comes more than once gives a list. */
+export function parseQuery(query: string): Fields {
+  const fields: Fields = Object.create(null);
+  for (const [name, value] of new URLSearchParams(query)) append(fields, name, value);
+  return fields;
+}
+
+function parseText(text: string, type: string): Fields {
+  if (!/json/i.test(type)) return parseQuery(text);
+  try {
+    return Object(JSON.parse(text || '{}'));
+  } catch (error) {
+    throw new PagepostError('bad-request', `The request is not valid JSON: ${messageOf(error)}.`, { cause: error });
+  }
+}
+
+function readMultipart(request: Request, { mostBytes, onFile }: BodyReader): Promise<Fields> {
+  const fields: Fields = Object.create(null);
+  let bytes = 0;
+  // Each part waits for the one before, so that the fields keep their order.
+  let done = Promise.resolve();
+  return new Promise<Fields>((resolve, reject) => {
+    const parser = busboy({ headers: request.headers, defParamCharset: 'utf8', limits: { fieldSize: mostBytes + 1, files: 50 } });
+    const inTurn = (step: () => Promise<void> | void): void => {
+      done = done.then(step);
+      done.catch(reject);
+    };
+    parser.on('field', (name, value) => {
+      bytes += name.length + Buffer.byteLength(value) + 50;
+      if (bytes > mostBytes) reject(tooLarge());
+      else inTurn(() => append(fields, name, value));
+    });
+    parser.on('file', (field, content, { filename: name, mimeType: type }) => {
+      content.on('error', reject);
+      // A file input that is left empty sends a part with no name.
+      if (!name || !onFile) content.resume();
+      else inTurn(async () => append(fields, field, await onFile(field, { name, type }, content, fields)));
+    });
+    parser.on('filesLimit', () => reject(new PagepostError('limit', 'At most 50 files can be uploaded at once.')));
+    parser.on('error', reject).on('close', () => inTurn(() => resolve(fields)));
+    request.on('error', (error) => parser.destroy(error)).pipe(parser);
+  }).catch((error: unknown) => {
+    request.unpipe().resume();
+    throw error instanceof PagepostError ? error : new PagepostError('bad-request', `The form could not be read: ${messageOf(error)}.`, { cause: error });
+  });
+}
+
+/** A long list of one name may come out of the host's parser as an object with numbers for keys. */
+function asParsedByHost(body: unknown, type: string): Fields {
+  if (typeof body === 'string' || Buffer.isBuffer(body)) return parseText(String(body), type);
+  const isList = (value: unknown): value is object => !/json/i.test(type) && typeof value === 'object' && value !== null;
+  return Object.fromEntries(Object.entries(Object(body)).map(([name, value]) => [name, isList(value) ? Object.values(value) : value]));
+}
+
+/** The fields of a POST, whether or not the host has read them first. */
+export async function readBody(request: Request, reader: BodyReader): Promise<Fields> {
+  const type = request.headers['content-type'] ?? '';
+  if (request.readableEnded) return asParsedByHost(request.body, type);
+  if (/^multipart\//i.test(type)) return readMultipart(request, reader);
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    bytes += chunk.length;
+    if (bytes > reader.mostBytes) break;
+    chunks.push(chunk);
+  }
+  if (bytes <= reader.mostBytes) return parseText(String(Buffer.concat(chunks)), type);
+  request.resume();
+  throw tooLarge();
+}

@@ -1,0 +1,56 @@
+import { pipeline } from 'node:stream/promises';
+import type { Response } from 'express';
+import { type ErrorCode, messageOf, PagepostError } from '../error.js';
+import type { Reply, Visit } from './route.js';
+import { renderScreen, rootOf, screenPolicy } from './screen.js';
+
+const STATUS: Partial<Record<ErrorCode, number>> = { forbidden: 403, 'not-found': 404, changed: 409, host: 502, oauth: 502, database: 503 };
+const TITLES: Record<number, string> = { 403: 'Not allowed', 404: 'Not found' };
+const NOTHING_RUNS = "sandbox; default-src 'none'";
+
+export function statusOf({ code }: PagepostError): number {
+  return STATUS[code] ?? 400;
+}
+
+/** A mistake of the user's is explained. Anything else is logged, and its details stay on the server. */
+export function errorReply({ parts }: Visit, error: unknown, asJson: boolean): Reply {
+  const isOurs = error instanceof PagepostError;
+  if (!isOurs) parts.settings.logger.error({ err: error }, `A request failed: ${messageOf(error)}`);
+  const status = isOurs ? statusOf(error) : 500;
+  const { code, message, question } = isOurs ? error : { code: 'internal', message: "Something went wrong. The site's log has the details.", question: undefined };
+  if (asJson) return { status, json: { error: { code, message, question } } };
+  return { status, view: 'error', title: TITLES[status] ?? 'That did not work', data: { message } };
+}
+
+function framePolicy(remoteImages: boolean): string {
+  const images = remoteImages ? 'data: https: http:' : 'data:';
+  return `sandbox allow-popups allow-popups-to-escape-sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src ${images}; form-action 'none'; frame-ancestors 'self'`;
+}
+
+/** Each header is set afresh, since the host's middleware may have set its own. */
+export async function respond(visit: Visit, response: Response, reply: Reply): Promise<void> {
+  const html = 'view' in reply ? await renderScreen(visit, reply) : '';
+  response.set({
+    'Cache-Control': 'no-store',
+    'Content-Security-Policy': NOTHING_RUNS,
+    'Referrer-Policy': 'no-referrer',
+    'X-Content-Type-Options': 'nosniff',
+    'X-Frame-Options': 'SAMEORIGIN',
+  });
+  if ('view' in reply) {
+    const consentOrigins = [...visit.parts.accounts.values()].flatMap((account) => account.consentOrigin ?? []);
+    response.set('Content-Security-Policy', screenPolicy(visit.parts.settings, consentOrigins));
+    response.status(reply.status ?? 200).type('html').send(html);
+  } else if ('redirect' in reply) {
+    response.status(303).set('Location', URL.canParse(reply.redirect) ? reply.redirect : rootOf(visit) + reply.redirect).end();
+  } else if ('json' in reply) {
+    response.status(reply.status ?? 200).type('json').send(JSON.stringify(reply.json));
+  } else if ('framed' in reply) {
+    response.set('Content-Security-Policy', framePolicy(reply.remoteImages)).type('html').send(reply.framed);
+  } else if ('asset' in reply) {
+    response.set('Cache-Control', 'no-cache').type(reply.type).send(reply.asset);
+  } else {
+    response.attachment(reply.filename.replace(/[\\/\p{Cc}]/gu, '_').toWellFormed()).type(reply.type ?? 'application/octet-stream');
+    await pipeline(Buffer.isBuffer(reply.download) ? [reply.download] : reply.download, response);
+  }
+}

@@ -1,0 +1,62 @@
+import type { Request } from 'express';
+import type { Drafts } from '../composing/drafts.js';
+import type { Parts } from '../parts.js';
+import type { Visitor } from './access.js';
+
+export type Fields = Record<string, unknown>;
+
+/** One request, once it has been let in. */
+export interface Visit extends Visitor {
+  parts: Parts;
+  drafts: Drafts;
+  request: Request;
+  /** A GET's query, or a POST's body. An uploaded file stands as the id of its upload. */
+  fields: Fields;
+  /** The fields that came with a file in this very request. */
+  uploaded: string[];
+  /** A parameter of the path, or else a field as text. */
+  text(name: string): string;
+}
+
+export type Reply =
+  | { view: string; title: string; data: object; status?: number }
+  /** Relative to the router, unless it is a whole URL. */
+  | { redirect: string }
+  | { json: unknown; status?: number }
+  /** A document that is somebody's own HTML, for a sandboxed frame. */
+  | { framed: string; remoteImages: boolean }
+  | { download: Buffer | AsyncIterable<string | Buffer>; filename: string; type?: string }
+  | { asset: string | Buffer; type: string };
+
+export interface Route {
+  method: 'get' | 'post';
+  path: string;
+  /** Nobody is identified for a `public` route, and it takes no CSRF token. `reports` is for senders and admins. */
+  access: 'public' | 'send' | 'reports' | 'admin';
+  takesFiles?: true;
+  /** Answers at `path`. */
+  screen?(visit: Visit): Promise<Reply> | Reply;
+  /** Answers at `/api` and `path`, with the value as JSON. */
+  api?(visit: Visit): Promise<unknown> | unknown;
+}
+
+/** A path with those parameters that have a value. */
+export function linkTo(path: string, parameters: Record<string, string | number | undefined | false>): string {
+  const query = String(new URLSearchParams(Object.entries(parameters).flatMap(([name, value]) => (value ? [[name, String(value)] as [string, string]] : []))));
+  return query ? `${path}?${query}` : path;
+}
+
+/** A field that counts something. Anything else is 0. */
+export function numberIn(visit: Visit, name: string): number {
+  return /^\d{1,9}$/.test(visit.text(name)) ? Number(visit.text(name)) : 0;
+}
+
+/** The first `most` items, and whether there are more. */
+export async function firstOf<Item>(source: AsyncIterable<Item>, most: number): Promise<{ items: Item[]; more: boolean }> {
+  const items: Item[] = [];
+  for await (const item of source) {
+    if (items.length === most) return { items, more: true };
+    items.push(item);
+  }
+  return { items, more: false };
+}

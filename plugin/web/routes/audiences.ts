@@ -1,0 +1,23 @@
+import { toComposition } from '../../composing/composition.js';
+import { deleteAudience, saveAudience, useAudience } from '../../composing/reuse.js';
+import type { Route } from '../route.js';
+
+export const audienceRoutes: Route[] = [
+  {
+    method: 'post',
+    path: '/audiences',
+    access: 'send',
+    takesFiles: true,
+    api: ({ parts, sender, text, fields }) => saveAudience(parts, sender, text('name'), toComposition(fields)),
+  },
+  { method: 'get', path: '/audiences/:id', access: 'send', api: ({ parts, sender, text }) => useAudience(parts, sender, text('id')) },
+  {
+    method: 'post',
+    path: '/audiences/:id/delete',
+    access: 'send',
+    async api({ parts, sender, text }) {
+      await deleteAudience(parts, sender, text('id'));
+      return {};
+    },
+  },
+];

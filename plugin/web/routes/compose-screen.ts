@@ -1,0 +1,91 @@
+import { readChoices } from '../../composing/choices.js';
+import type { Composition } from '../../composing/composition.js';
+import type { OpenDraft } from '../../composing/drafts.js';
+import type { PagepostError } from '../../error.js';
+import { slotsIn } from '../../sending/coverage.js';
+import { recipientsOf } from '../../sending/preview.js';
+import { statusOf } from '../respond.js';
+import { firstOf, linkTo, type Reply, type Visit } from '../route.js';
+import { findPeople, previewCopy } from './drafts.js';
+
+export interface ComposeState {
+  form: Composition;
+  draft?: OpenDraft;
+  problem?: PagepostError;
+  notice?: string;
+  /** The sender asked to see the recipients. */
+  showPeople?: boolean;
+}
+
+const VIEWS = [
+  { value: 'desktop', label: 'Desktop' },
+  { value: 'phone', label: 'Phone' },
+  { value: 'text', label: 'Text' },
+];
+
+async function previewData(visit: Visit, draft: OpenDraft): Promise<object> {
+  const { id, roster, page, notes, warnings, fields, fingerprint, letter } = draft;
+  const copy = previewCopy(draft, visit.text('look') || visit.text('as'));
+  const { items } = await firstOf(recipientsOf(roster), 100);
+  const view = VIEWS.find(({ value }) => value === visit.text('view'))?.value ?? 'desktop';
+  const isEmpty = !roster.recipientCount;
+  return {
+    id,
+    page,
+    notes,
+    warnings,
+    fingerprint,
+    copy,
+    view,
+    isEmpty,
+    fields: isEmpty ? [] : fields,
+    usesFields: slotsIn(letter).length > 0,
+    recipientCount: roster.recipientCount,
+    skippedCount: roster.skippedCount,
+    people: await findPeople(draft, visit.text('find'), 50),
+    others: isEmpty || items.some(({ email }) => email === copy.to.email) ? items : [copy.to, ...items],
+    frame: linkTo(`drafts/${id}/preview`, { as: !isEmpty && copy.to.email, part: view === 'text' && view }),
+  };
+}
+
+/** The live preview asks with this header, and keeps its own choices. */
+const isLive = ({ request }: Visit): boolean => request.headers['x-pagepost-live'] !== undefined;
+
+export async function composeScreen(visit: Visit, { form, draft, problem, notice, showPeople }: ComposeState): Promise<Reply> {
+  const { parts, sender } = visit;
+  const { smime, from, host, limits } = parts.settings;
+  const choices = isLive(visit) ? undefined : await readChoices(parts, sender);
+  const [file] = await parts.uploads.find(sender.id, form.file ? [form.file] : []);
+  const attached = await parts.uploads.find(sender.id, form.attachments);
+  const timeZone = form.timeZone || new Intl.DateTimeFormat().resolvedOptions().timeZone;
+  const question = problem?.question;
+  const data = {
+    form,
+    choices,
+    file,
+    attached,
+    showPeople,
+    question,
+    timeZone,
+    views: VIEWS,
+    view: visit.text('view') || 'desktop',
+    find: visit.text('find'),
+    problem: problem?.message,
+    preview: draft && (await previewData(visit, draft)),
+    css: form.css ?? choices?.defaultStylesheet,
+    answers: (['encoding', 'column', 'sheet'] as const).flatMap((name) => (form[name] && name !== question?.option ? { name, value: form[name] } : [])),
+    zones: choices && [...new Set([timeZone, 'UTC', ...Intl.supportedValuesOf('timeZone')])],
+    me: sender.email && sender,
+    isKnown: sender.trust !== 'anonymous',
+    site: from,
+    canSearch: host.searchPages !== undefined,
+    mostBytes: limits.fileBytes,
+    hasTransports: parts.carriers.length > 1,
+    signing: smime?.certificateFile && { on: form.sign ?? smime.sign ?? true },
+    encrypting: smime?.recipients && { on: form.encrypt ?? smime.encrypt },
+    hasOptions: form.textOnly || form.mustRead || form.cc || form.copyToMe || form.from === 'me' || form.replyTo === 'me' || attached.length > 0,
+    ...(notice && { notice }),
+  };
+  const title = draft ? `Email “${draft.page.title}”` : 'Email a page';
+  return { view: 'compose', title, data, status: problem && !isLive(visit) ? statusOf(problem) : 200 };
+}

@@ -1,0 +1,69 @@
+import { compositionSchema, toOrder } from '../../composing/composition.js';
+import { formOfMailing } from '../../composing/reuse.js';
+import { PagepostError } from '../../error.js';
+import { MAILING_STATES, type Mailing } from '../../outbox/mailing.js';
+import { findByKey } from '../../outbox/queue.js';
+import { listMailings, noSuchMailing, readMailing } from '../../outbox/reports.js';
+import { changesSince, fingerprint, withDraft } from '../../sending/draft.js';
+import { queueDraft } from '../../sending/send-page.js';
+import { validate } from '../../validate.js';
+import { progressBar } from '../chart.js';
+import { linkTo, numberIn, type Route, type Visit } from '../route.js';
+
+const PAGE_SIZE = 25;
+
+/** Somebody else's mailing does not exist, except for an admin. */
+export async function ownMailing({ parts, sender, isAdmin }: Visit, id: string): Promise<Mailing> {
+  const mailing = await readMailing(parts, id);
+  if (!isAdmin && mailing.sender.id !== sender.id) throw noSuchMailing(id);
+  return mailing;
+}
+
+async function history(visit: Visit): Promise<{ mailings: Mailing[]; more: boolean }> {
+  const { parts, sender, isAdmin, text } = visit;
+  const state = MAILING_STATES.find((known) => known === text('state'));
+  const filter = { senderId: isAdmin ? undefined : sender.id, page: text('page').trim(), state, offset: numberIn(visit, 'offset') };
+  const found = await listMailings(parts, { ...filter, limit: PAGE_SIZE + 1 });
+  return { mailings: found.slice(0, PAGE_SIZE), more: found.length > PAGE_SIZE };
+}
+
+async function create({ parts, sender, fields: { fingerprint: expected, ...fields } }: Visit): Promise<Mailing> {
+  const form = validate(compositionSchema, fields, 'bad-request');
+  const earlier = await findByKey(parts, sender, form.idempotencyKey || undefined);
+  if (earlier) return earlier;
+  return withDraft(parts, await toOrder(form, sender, parts), sender, async (draft) => {
+    const changes = expected ? changesSince(String(expected), await fingerprint(draft)) : [];
+    if (changes.length) throw new PagepostError('changed', changes.join(' '));
+    return queueDraft(parts, draft, { form });
+  });
+}
+
+export const mailingRoutes: Route[] = [
+  {
+    method: 'get',
+    path: '/mailings',
+    access: 'reports',
+    api: history,
+    async screen(visit) {
+      const { mailings, more } = await history(visit);
+      const filter = { page: visit.text('page'), state: visit.text('state') };
+      const offset = numberIn(visit, 'offset');
+      const data = {
+        filter,
+        states: MAILING_STATES,
+        mailings: mailings.map((mailing) => ({ ...mailing, bar: progressBar(mailing.counts) })),
+        isMoving: mailings.some(({ state }) => state === 'sending' || state === 'queued'),
+        newer: offset > 0 && linkTo('mailings', { ...filter, offset: Math.max(0, offset - PAGE_SIZE) }),
+        older: more && linkTo('mailings', { ...filter, offset: offset + PAGE_SIZE }),
+      };
+      return { view: 'mailings', title: 'Mailings', data };
+    },
+  },
+  { method: 'post', path: '/mailings', access: 'send', takesFiles: true, api: create },
+  {
+    method: 'get',
+    path: '/mailings/:id/form',
+    access: 'send',
+    api: async (visit) => formOfMailing(visit.parts, visit.sender, (await ownMailing(visit, visit.text('id'))).id),
+  },
+];

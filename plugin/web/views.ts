@@ -1,0 +1,43 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import Handlebars from 'handlebars';
+import { packageFile } from '../package-file.js';
+import { type Mailbox, showMailbox } from '../text/address.js';
+import { counted, showBytes } from '../text/wording.js';
+
+const HELPERS = {
+  eq: (a: unknown, b: unknown): boolean => a === b,
+  has: (list: unknown[], item: unknown): boolean => list.includes(item),
+  or: (...values: unknown[]): unknown => values.slice(0, -1).find((value) => (Array.isArray(value) ? value.length : value)),
+  number: (value: number): string => value.toLocaleString('en'),
+  counted: (count: number, one: string, many: unknown): string => counted(count, one, typeof many === 'string' ? many : undefined),
+  bytes: showBytes,
+  mailbox: (value: Mailbox | Mailbox[]): string => [value].flat().map(showMailbox).join(', '),
+  /** In UTC, until the script puts it into the reader's own zone. */
+  time(value: Date | number): Handlebars.SafeString {
+    const iso = new Date(value).toISOString();
+    return new Handlebars.SafeString(`<time datetime="${iso}">${iso.replace(/T(\d\d:\d\d).*/, ' $1')} UTC</time>`);
+  },
+};
+
+let engine: typeof Handlebars | undefined;
+const compiled = new Map<string, Handlebars.TemplateDelegate>();
+
+function source(name: string): string {
+  return readFileSync(packageFile(`templates/screens/${name}`), 'utf8');
+}
+
+/** An engine of our own, so that the host's helpers and partials never meet ours. */
+function createEngine(): typeof Handlebars {
+  const own = Handlebars.create();
+  own.registerHelper(HELPERS);
+  for (const file of readdirSync(packageFile('templates/screens/parts'))) own.registerPartial(file.replace('.hbs', ''), source(`parts/${file}`));
+  return own;
+}
+
+export function renderView(name: string, data: object): string {
+  engine ??= createEngine();
+  // Indenting a partial would also indent the text in its textareas.
+  const template = compiled.get(name) ?? engine.compile(source(`${name}.hbs`), { preventIndent: true });
+  compiled.set(name, template);
+  return template(data);
+}
