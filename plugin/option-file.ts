@@ -21,7 +21,9 @@ export function readPrivateKey(path: string, option: string, passphrase = ''): K
   try {
     return createPrivateKey({ key, passphrase });
   } catch (error) {
-    const problem = key.includes('ENCRYPTED') ? 'has a passphrase, which is missing or wrong' : 'holds no private key in PEM form';
+    const problem = key.includes('ENCRYPTED')
+      ? 'has a passphrase, which is missing or wrong'
+      : 'holds no private key in PEM form';
     throw badOption(option, `${path} ${problem}`, error);
   }
 }
@@ -29,7 +31,9 @@ export function readPrivateKey(path: string, option: string, passphrase = ''): K
 /** The certificates in a PEM or DER file. Throws if there are none. */
 export function parseCertificates(bytes: Buffer): [X509Certificate, ...X509Certificate[]] {
   const text = bytes.toString('latin1').replaceAll('\0', '');
-  const blocks = Array.from(text.matchAll(/-----BEGIN CERTIFICATE-----([^-]+)/g), ([, base64 = '']) => Buffer.from(base64, 'base64'));
+  const blocks = Array.from(text.matchAll(/-----BEGIN CERTIFICATE-----([^-]+)/g), ([, base64 = '']) =>
+    Buffer.from(base64, 'base64'),
+  );
   const [first = bytes, ...chain] = blocks;
   return [new X509Certificate(first), ...chain.map((der) => new X509Certificate(der))];
 }

@@ -1,13 +1,13 @@
-import { dkimOptions, smimeOptions } from './message/options.js';
-import { oauthOptions } from './transport/oauth/options.js';
-import { mailboxOptions } from './mailbox/options.js';
-import { screenOptions } from './screen-options.js';
 import { isIP } from 'node:net';
 import { z } from 'zod';
 import type { MysqlPool } from './database/pool.js';
 import type { Host } from './host/host.js';
+import { mailboxOptions } from './mailbox/options.js';
 import { manifest } from './manifest.js';
+import { dkimOptions, smimeOptions } from './message/options.js';
 import { charset, count, hasMethods, isUrl, mailbox, seconds, webAddress } from './option-types.js';
+import { screenOptions } from './screen-options.js';
+import { oauthOptions } from './transport/oauth/options.js';
 import { rates, smtpUrl, type TransportOptions, transport } from './transport/options.js';
 import { validate } from './validate.js';
 
@@ -152,7 +152,11 @@ const schema = z.strictObject({
       nesting: count.max(1000).default(200),
       images: count.default(500),
       imagePixels: count.default(100_000_000),
-      embeddedImageBytes: z.number().int().nonnegative().default(5 * MB),
+      embeddedImageBytes: z
+        .number()
+        .int()
+        .nonnegative()
+        .default(5 * MB),
       renderSeconds: seconds.positive().default(30),
       fileBytes: count.default(100 * MB),
       unpackedBytes: count.default(500 * MB),
@@ -169,7 +173,10 @@ const checked = schema
     path: ['modeAddresses'],
     message: 'the modes "reroute" and "bcc" need at least one address',
   })
-  .refine(({ smtp, transports }) => !(smtp && transports), { path: ['smtp'], message: 'give either it or "transports"' })
+  .refine(({ smtp, transports }) => !(smtp && transports), {
+    path: ['smtp'],
+    message: 'give either it or "transports"',
+  })
   .refine(({ transports }) => !transports || Object.values(transports).some(({ onRequest }) => !onRequest), {
     path: ['transports'],
     message: 'at least one must be there that is not onRequest',

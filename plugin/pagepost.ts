@@ -58,14 +58,16 @@ export function startPagepost(parts: Parts): Pagepost {
     router,
     pageLinks: (request, title) => pageLinks(parts, request, title),
     send: async (request) => sendPage(parts, validate(pageRequest, request, 'bad-request'), THE_OPERATOR),
-    preview: async (request) => withDraft(parts, validate(pageRequest, request, 'bad-request'), THE_OPERATOR, (draft) => previewOf(parts, draft)),
+    preview: async (request) =>
+      withDraft(parts, validate(pageRequest, request, 'bad-request'), THE_OPERATOR, (draft) => previewOf(parts, draft)),
     sendMessage: (request) => sendMessage(parts, request, THE_OPERATOR),
     mailing: (id) => readMailing(parts, id),
     async *deliveries(id) {
       yield* readDeliveries(parts, await readMailing(parts, id));
     },
     async control(id, action) {
-      if (!CONTROLS.includes(action)) throw new PagepostError('bad-request', `The action must be one of ${CONTROLS.join(', ')}.`);
+      if (!CONTROLS.includes(action))
+        throw new PagepostError('bad-request', `The action must be one of ${CONTROLS.join(', ')}.`);
       return control(parts, id, action, THE_OPERATOR).finally(parts.wake);
     },
     suppressions: {

@@ -1,5 +1,5 @@
-import { Uploads } from './composing/uploads.js';
 import { Suppressions } from './audience/suppressions.js';
+import { Uploads } from './composing/uploads.js';
 import { Database } from './database/database.js';
 import { Renderer } from './letter/renderer.js';
 import { readLayout } from './letter/write.js';
@@ -27,7 +27,10 @@ export interface Parts extends SendingContext {
 }
 
 async function signersFor({ dkim, smime }: Settings): Promise<Signers> {
-  return { dkim: dkim && dkimSigner(dkim), smime: smime && (await import('./message/smime/index.js')).smimeSigner(smime) };
+  return {
+    dkim: dkim && dkimSigner(dkim),
+    smime: smime && (await import('./message/smime/index.js')).smimeSigner(smime),
+  };
 }
 
 /** The mount path may or may not start with the path in `baseUrl`, depending on whether a proxy strips that. */

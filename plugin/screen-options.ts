@@ -14,7 +14,9 @@ export interface Screen {
 }
 
 const colour = z.string().regex(/^#([\da-f]{3}){1,2}$/i, 'expected a colour such as #0b5cad');
-const palette = z.strictObject({ accent: colour, onAccent: colour, text: colour, background: colour, surface: colour }).partial();
+const palette = z
+  .strictObject({ accent: colour, onAccent: colour, text: colour, background: colour, surface: colour })
+  .partial();
 
 export const screenOptions = z.strictObject({
   /** Returns a whole HTML document around a screen. */

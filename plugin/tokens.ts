@@ -13,7 +13,9 @@ export class Tokens {
     const secret =
       (await database.setting('secret')) ??
       (await database.transaction(async (db) => {
-        await database.insertIfNew(db.insertInto('settings').values({ name: 'secret', value: randomBytes(32).toString('hex') }));
+        await database.insertIfNew(
+          db.insertInto('settings').values({ name: 'secret', value: randomBytes(32).toString('hex') }),
+        );
         return database.setting('secret', db);
       }));
     if (!secret) throw new Error('The secret was not stored.');

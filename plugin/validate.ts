@@ -2,11 +2,12 @@ import type { z } from 'zod';
 import { PagepostError } from './error.js';
 import { closest } from './text/spelling.js';
 
-/** Checks `input` against `schema`. Each mistake is reported by the name of its option. */
+/** Checks `input` against `schema`. Each mistake is reported by the name of its option, which may be `within` another. */
 export function validate<Schema extends z.ZodObject>(
   schema: Schema,
   input: unknown,
   code: 'bad-option' | 'bad-request',
+  within?: string,
 ): z.output<Schema> {
   const result = schema.safeParse(input, {
     error: (issue) => (issue.input === undefined ? 'it is required' : undefined),
@@ -14,13 +15,14 @@ export function validate<Schema extends z.ZodObject>(
   if (result.success) return result.data;
 
   const mistakes = result.error.issues.flatMap((issue) => {
+    const path = within ? [within, ...issue.path] : issue.path;
     if (issue.code !== 'unrecognized_keys') {
-      const name = issue.path.length ? `Option "${issue.path.join('.')}"` : 'Options';
+      const name = path.length ? `Option "${path.join('.')}"` : 'Options';
       return `${name}: ${issue.message.replace(/^Invalid \w+: /, '').replace(/^\w/, (c) => c.toLowerCase())}.`;
     }
     return issue.keys.map((key) => {
       const meant = issue.path.length ? undefined : closest(key, Object.keys(schema.shape));
-      return `There is no option "${[...issue.path, key].join('.')}".${meant ? ` Did you mean "${meant}"?` : ''}`;
+      return `There is no option "${[...path, key].join('.')}".${meant ? ` Did you mean "${meant}"?` : ''}`;
     });
   });
   throw new PagepostError(code, mistakes.join(' '), { cause: result.error });

@@ -19,6 +19,7 @@ export async function checkGroups(settings: Settings, groups: string[], reader: 
   if (groups.includes(ALL_USERS) && !settings.allowAllUsers) {
     throw new PagepostError('forbidden', 'Mail to all users is turned off (option "allowAllUsers").');
   }
+  if (groups.length && settings.host.whyNoGroups) throw new PagepostError('bad-request', settings.host.whyNoGroups);
   const known = groups.length ? await groupsOnOffer(settings, reader) : [];
   return [...new Set(groups.map((group) => pickKnown(group, known, 'group')))];
 }
@@ -35,7 +36,13 @@ export async function addGroups(roster: Roster, groups: string[], settings: Sett
     for await (const { name, email, leftOut } of membersOf(settings, group, reader)) {
       await breathe();
       if (email && !leftOut) {
-        roster.add({ name, email: tidyAddress(email), topic, list: `group:${group}`, item: showMailbox({ name, email }) });
+        roster.add({
+          name,
+          email: tidyAddress(email),
+          topic,
+          list: `group:${group}`,
+          item: showMailbox({ name, email }),
+        });
       } else if (!earlier.has(name)) {
         if (groups.length > 1) reported.add(name);
         roster.skip(name, leftOut ?? 'This user has no address.');

@@ -48,7 +48,8 @@ export async function addRecords(
       roster.addRecord(address, record.title, fields, key === addressKey(email ?? ''));
     }
     if (!everyone) continue;
-    if (email || own) roster.add({ email: email ?? splitMailbox(own ?? '').email, name, topic, list: topic, item: record.title });
+    if (email || own)
+      roster.add({ email: email ?? splitMailbox(own ?? '').email, name, topic, list: topic, item: record.title });
     else roster.skip(record.title, 'This record has no address.');
   }
 }

@@ -1,12 +1,12 @@
-import type { Mailbox } from '../text/address.js';
-import { EVERYTHING } from './recipient.js';
 import type { Page, Reader } from '../host/host.js';
 import type { Settings } from '../options.js';
+import type { Mailbox } from '../text/address.js';
 import { pickKnown } from '../text/spelling.js';
 import { counted } from '../text/wording.js';
 import { addFile } from './file/index.js';
 import type { ListFile } from './file/rows.js';
 import { addGroups, checkGroups, membersOf } from './groups.js';
+import { EVERYTHING } from './recipient.js';
 import { addRecords } from './records.js';
 import type { Roster } from './roster.js';
 import type { Suppressions } from './suppressions.js';
@@ -48,7 +48,12 @@ async function review(roster: Roster, { settings, suppressions, refuse }: Contex
 }
 
 /** Fills `roster` with the audience's recipients, and returns remarks on how it was understood. */
-export async function resolveAudience(roster: Roster, audience: Audience, context: Context, reader: Reader): Promise<string[]> {
+export async function resolveAudience(
+  roster: Roster,
+  audience: Audience,
+  context: Context,
+  reader: Reader,
+): Promise<string[]> {
   const { settings } = context;
   const { host, separators, limits } = settings;
   const groups = await checkGroups(settings, audience.groups, reader);
@@ -61,7 +66,9 @@ export async function resolveAudience(roster: Roster, audience: Audience, contex
   if (audience.to.trim()) await addTypedList(roster, audience.to, { host, reader, separators });
   if (type) await addRecords(roster, type, host.records?.(type, reader) ?? [], audience.allRecords);
   if (roster.mergedCount) {
-    notes.push(`${counted(roster.mergedCount, 'address was', 'addresses were')} picked in more than one way. Each gets one copy.`);
+    notes.push(
+      `${counted(roster.mergedCount, 'address was', 'addresses were')} picked in more than one way. Each gets one copy.`,
+    );
   }
   for (const copy of audience.copies) roster.addCopy({ ...copy, topic: EVERYTHING, item: copy.email });
   await review(roster, context, reader);

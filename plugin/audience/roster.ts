@@ -95,8 +95,12 @@ export class Roster {
     }
     const key = addressKey(email);
     const tidyName = shorten(oneLine(name), 250);
-    const insert = 'insert or ignore into people (key, email, name, topics, list, item, row) values (?, ?, ?, ?, ?, ?, ?)';
-    if (this.#sql(insert).run(key, email, tidyName, JSON.stringify([topic]), list, item, row ? JSON.stringify(row) : null).changes) {
+    const insert =
+      'insert or ignore into people (key, email, name, topics, list, item, row) values (?, ?, ?, ?, ?, ?, ?)';
+    if (
+      this.#sql(insert).run(key, email, tidyName, JSON.stringify([topic]), list, item, row ? JSON.stringify(row) : null)
+        .changes
+    ) {
       this.#countOne();
       this.recipientCount++;
       return;
@@ -111,7 +115,8 @@ export class Roster {
 
   /** Adds someone who gets a copy without being in the audience. One who is in it stays as they are. */
   addCopy(pick: Omit<Pick, 'list'>): void {
-    if (!this.#sql('select 1 from people where key = ?').get(addressKey(pick.email))) this.add({ ...pick, list: COPIES });
+    if (!this.#sql('select 1 from people where key = ?').get(addressKey(pick.email)))
+      this.add({ ...pick, list: COPIES });
   }
 
   get copyCount(): number {
@@ -126,7 +131,10 @@ export class Roster {
   }
 
   setName(email: string, name: string): void {
-    this.#sql("update people set name = ? where key = ? and name = ''").run(shorten(oneLine(name), 250), addressKey(email));
+    this.#sql("update people set name = ? where key = ? and name = ''").run(
+      shorten(oneLine(name), 250),
+      addressKey(email),
+    );
   }
 
   /** A record whose `own` address this is comes before one that only mentions it. Among equals the first one stays. */
@@ -155,7 +163,9 @@ export class Roster {
 
   /** The recipient with this address, or else the first. */
   find(email = ''): Entry | undefined {
-    const row = this.#sql(`${ENTRIES} where key = ?`).get(addressKey(email)) ?? this.#sql(`${ENTRIES} order by position limit 1`).get();
+    const row =
+      this.#sql(`${ENTRIES} where key = ?`).get(addressKey(email)) ??
+      this.#sql(`${ENTRIES} order by position limit 1`).get();
     return row ? this.#entry(row as Row) : undefined;
   }
 
@@ -183,7 +193,9 @@ export class Roster {
       if (!values.get(field)) values.set(field, value);
       if (!spellings.has(field)) spellings.set(field, field === 'name' ? field : spelling);
     }
-    const fields = Object.fromEntries(Array.from(spellings, ([field, spelling]) => [spelling, values.get(field) ?? '']));
+    const fields = Object.fromEntries(
+      Array.from(spellings, ([field, spelling]) => [spelling, values.get(field) ?? '']),
+    );
     const fullName = shorten(oneLine(values.get('name') ?? ''), 250);
     return { key, email, name: fullName, fields, values, topics: JSON.parse(topics), mayRead: Boolean(mayRead) };
   }

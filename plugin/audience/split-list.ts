@@ -8,7 +8,8 @@ export interface ListItem {
 }
 
 /** No separator counts inside a quoted name, a link, or a remark in brackets that holds no address. */
-const PROTECTED = /(?<![^\s,;*])(?:"(?:[^"\\\n]|\\.){0,250}"|“[^”\n]{0,250}”)|\[\[[^\]\n]{0,250}\]\]|\[[^[\]@\n]{0,250}\]|\([^()@\n]{0,250}\)/g;
+const PROTECTED =
+  /(?<![^\s,;*])(?:"(?:[^"\\\n]|\\.){0,250}"|“[^”\n]{0,250}”)|\[\[[^\]\n]{0,250}\]\]|\[[^[\]@\n]{0,250}\]|\([^()@\n]{0,250}\)/g;
 const LEAD_IN = /^(?:(?:to|cc|bcc): ?|[-–•·+#:]+ |\d+[.)] )+/i;
 const SURNAME = /^(?:\p{Ll}{2,3} ){0,2}\p{Lu}[\p{L}\p{M}'’-]+$/u;
 
@@ -21,7 +22,9 @@ function splitRun(text: string): string[] {
 
 /** Splits a typed or pasted list into items, each an address or a title. */
 export function splitList(list: string, separators: RegExp): ListItem[] {
-  const masked = list.replace(PROTECTED, (found) => (/".*@.*[,;].*@|"\s*[,;]/.test(found) ? found : 'x'.repeat(found.length)));
+  const masked = list.replace(PROTECTED, (found) =>
+    /".*@.*[,;].*@|"\s*[,;]/.test(found) ? found : 'x'.repeat(found.length),
+  );
   const ends = [...masked.matchAll(new RegExp(separators, `${separators.flags.replace(/[gy]/g, '')}g`))];
   const items: ListItem[] = [];
   let from = 0;

@@ -1,6 +1,7 @@
 import { contains, type Database, type Queries } from '../database/database.js';
 import { PagepostError } from '../error.js';
 import { addressKey, parseMailbox } from '../text/address.js';
+import { toCsv } from '../text/csv.js';
 import { oneLine, shorten } from '../text/wording.js';
 import { describeTopic, EVERYTHING, type Topic } from './recipient.js';
 
@@ -27,6 +28,16 @@ const WHY: Record<SuppressionReason, string> = {
   complaint: 'A spam complaint stopped',
 };
 
+export function suppressionsCsv(suppressions: AsyncIterable<Suppression>): AsyncGenerator<string> {
+  return toCsv(suppressions, {
+    Email: ({ email }) => email,
+    Topic: ({ topic }) => (topic === EVERYTHING ? 'all' : topic),
+    Reason: ({ reason }) => reason,
+    Note: ({ note }) => note,
+    Time: ({ createdAt }) => createdAt.toISOString(),
+  });
+}
+
 export class Suppressions {
   readonly #database: Database;
 
@@ -35,11 +46,18 @@ export class Suppressions {
   }
 
   /** Those of `people` who must be skipped, with the reason. Someone picked twice over stays while one way is open. */
-  async check<Person extends Addressed>(people: Person[], db: Queries = this.#database.queries): Promise<Map<Person, string>> {
+  async check<Person extends Addressed>(
+    people: Person[],
+    db: Queries = this.#database.queries,
+  ): Promise<Map<Person, string>> {
     const stopped = new Map<Person, string>();
     if (!people.length) return stopped;
     const keys = people.map(({ key }) => key);
-    const rows = await db.selectFrom('suppressions').select(['address', 'topic', 'reason']).where('address', 'in', keys).execute();
+    const rows = await db
+      .selectFrom('suppressions')
+      .select(['address', 'topic', 'reason'])
+      .where('address', 'in', keys)
+      .execute();
     for (const person of rows.length ? people : []) {
       const own = rows.filter((row) => row.address === person.key);
       const matching = person.topics.map((topic) => own.find((row) => row.topic === EVERYTHING || row.topic === topic));
@@ -50,7 +68,11 @@ export class Suppressions {
   }
 
   async of(email: string): Promise<Pick<Suppression, 'topic' | 'reason'>[]> {
-    return this.#database.queries.selectFrom('suppressions').select(['topic', 'reason']).where('address', '=', addressKey(email)).execute();
+    return this.#database.queries
+      .selectFrom('suppressions')
+      .select(['topic', 'reason'])
+      .where('address', '=', addressKey(email))
+      .execute();
   }
 
   /** Adding one that is there already changes nothing, unless a firmer reason replaces an unsubscription. */
@@ -61,13 +83,23 @@ export class Suppressions {
   }
 
   /** The same, inside the caller's transaction. */
-  async store(db: Queries, now: number, { email, topics, reason, note }: Pick<Suppression, 'email' | 'reason' | 'note'> & { topics: Topic[] }): Promise<void> {
+  async store(
+    db: Queries,
+    now: number,
+    { email, topics, reason, note }: Pick<Suppression, 'email' | 'reason' | 'note'> & { topics: Topic[] },
+  ): Promise<void> {
     const address = addressKey(email);
     const details = { reason, note: shorten(oneLine(note), 500) };
     for (const topic of topics) {
-      await this.#database.insertIfNew(db.insertInto('suppressions').values({ address, topic, ...details, created_at: now }));
+      await this.#database.insertIfNew(
+        db.insertInto('suppressions').values({ address, topic, ...details, created_at: now }),
+      );
       if (reason === 'unsubscribed') continue;
-      await db.updateTable('suppressions').set(details).where((where) => where.and({ address, topic, reason: 'unsubscribed' })).execute();
+      await db
+        .updateTable('suppressions')
+        .set(details)
+        .where((where) => where.and({ address, topic, reason: 'unsubscribed' }))
+        .execute();
     }
   }
 
@@ -98,7 +130,13 @@ export class Suppressions {
         .limit(500)
         .execute();
       for (const row of rows) {
-        yield { email: row.address, topic: row.topic, reason: row.reason, note: row.note, createdAt: new Date(row.created_at) };
+        yield {
+          email: row.address,
+          topic: row.topic,
+          reason: row.reason,
+          note: row.note,
+          createdAt: new Date(row.created_at),
+        };
         last = row;
       }
       if (rows.length < 500) return;

@@ -24,7 +24,8 @@ export async function addTypedList(
   typed: string,
   { host, reader, separators }: { host: Host; reader: Reader; separators: RegExp },
 ): Promise<void> {
-  const add = (mailbox: Mailbox, item: string, list = 'typed'): void => roster.add({ ...mailbox, item, list, topic: EVERYTHING });
+  const add = (mailbox: Mailbox, item: string, list = 'typed'): void =>
+    roster.add({ ...mailbox, item, list, topic: EVERYTHING });
 
   async function addContact(title: string, list: string): Promise<boolean> {
     const page = await host.page(title, reader);
@@ -40,7 +41,8 @@ export async function addTypedList(
       empty = false;
       if (!(await addContact(title, item))) roster.skip(title, 'You may not read this page.');
     }
-    if (empty) roster.skip(item, host.categoryPages ? 'There are no pages in this category.' : 'This site has no categories.');
+    if (empty)
+      roster.skip(item, host.categoryPages ? 'There are no pages in this category.' : 'This site has no categories.');
   }
 
   const items = splitList((await host.expandList?.(typed, reader)) ?? typed, separators);
@@ -57,7 +59,11 @@ export async function addTypedList(
       surname = '';
     } else if (!(await addContact(title, 'contacts'))) {
       if (items[index + 1]?.followsSurname) surname = `${text}, `;
-      else roster.skip(text, `Not an address, and there is no page of that name${reader.operator ? '' : ' that you may read'}.`);
+      else
+        roster.skip(
+          text,
+          `Not an address, and there is no page of that name${reader.operator ? '' : ' that you may read'}.`,
+        );
     }
   }
 }

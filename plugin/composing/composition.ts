@@ -86,11 +86,20 @@ function ownAddress({ name, email }: Sender): string {
   return `"${name.replace(/["\\]/g, '\\$&')}" <${email}>`;
 }
 
-export async function toOrder(form: Composition, sender: Sender, { uploads, settings }: { uploads: Uploads; settings: Settings }): Promise<PageOrder> {
+export async function toOrder(
+  form: Composition,
+  sender: Sender,
+  { uploads, settings }: { uploads: Uploads; settings: Settings },
+): Promise<PageOrder> {
   if (!form.page.trim()) throw new PagepostError('bad-request', 'Choose the page to send.');
-  if (form.allRecords && !form.records) throw new PagepostError('bad-request', 'To mail everyone who has a record, choose the record type.');
+  if (form.allRecords && !form.records)
+    throw new PagepostError('bad-request', 'To mail everyone who has a record, choose the record type.');
   const [upload] = await uploads.require(sender.id, form.file ? [form.file] : []);
-  const answers = { encoding: form.encoding || undefined, column: form.column || undefined, sheet: form.sheet || undefined };
+  const answers = {
+    encoding: form.encoding || undefined,
+    column: form.column || undefined,
+    sheet: form.sheet || undefined,
+  };
   const request: SendRequest = {
     page: form.page,
     groups: form.groups,
@@ -119,7 +128,15 @@ export async function toOrder(form: Composition, sender: Sender, { uploads, sett
 }
 
 /** One form that is submitted twice is one mailing. The same form, changed in between, is another. */
-export function formKey({ file, attachments, ...form }: { file?: string; attachments: string[]; idempotencyKey: string }): string | undefined {
+export function formKey({
+  file,
+  attachments,
+  ...form
+}: {
+  file?: string;
+  attachments: string[];
+  idempotencyKey: string;
+}): string | undefined {
   // Each submission uploads the files afresh, so their ids differ.
   const said = JSON.stringify([form, Boolean(file), attachments.length]);
   return form.idempotencyKey ? createHash('sha256').update(said).digest('hex') : undefined;

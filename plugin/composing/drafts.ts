@@ -33,7 +33,8 @@ export class Drafts {
     const context = this.#context;
     const made = await makeDraft(context, await toOrder(form, sender, context), sender);
     try {
-      const id = knownId ?? (await context.uploads.add(sender.id, { name: form.page, type: FORM }, [JSON.stringify(form)])).id;
+      const id =
+        knownId ?? (await context.uploads.add(sender.id, { name: form.page, type: FORM }, [JSON.stringify(form)])).id;
       const draft = { ...made, ...(await review(context, made)), id, form, fingerprint: await fingerprint(made) };
       this.#evict(id);
       this.#open.set(id, { draft, timer: setTimeout(() => this.#evict(id), OPEN_MS).unref() });
@@ -59,7 +60,8 @@ export class Drafts {
 
   async form(id: string, sender: Sender): Promise<Composition> {
     const [upload] = await this.#context.uploads.find(sender.id, [id]);
-    if (upload?.type !== FORM) throw new PagepostError('not-found', 'This draft is no longer kept. Go back to the form.');
+    if (upload?.type !== FORM)
+      throw new PagepostError('not-found', 'This draft is no longer kept. Go back to the form.');
     return (await json(this.#context.uploads.read(upload))) as Composition;
   }
 

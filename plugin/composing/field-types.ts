@@ -2,8 +2,14 @@
 import { z } from 'zod';
 
 /** Of a repeated field, the last counts. */
-export const text = z.preprocess((value) => (Array.isArray(value) ? value.at(-1) : (value ?? '')), z.string()).default('');
+export const text = z
+  .preprocess((value) => (Array.isArray(value) ? value.at(-1) : (value ?? '')), z.string())
+  .default('');
 
-export const list = z.preprocess((value) => [value ?? []].flat().filter((item) => item !== ''), z.array(z.string())).default([]);
+export const list = z
+  .preprocess((value) => [value ?? []].flat().filter((item) => item !== ''), z.array(z.string()))
+  .default([]);
 
-export const flag = z.union([z.boolean(), z.string().transform((value) => !/^(|0|false|off|no)$/.test(value))]).default(false);
+export const flag = z
+  .union([z.boolean(), z.string().transform((value) => !/^(|0|false|off|no)$/.test(value))])
+  .default(false);

@@ -16,20 +16,38 @@ interface Kept {
   listName?: string;
 }
 
-async function uploadList({ database, uploads }: OutboxContext, sender: Sender, owner: string, name: string | undefined): Promise<string> {
-  return name ? (await uploads.add(sender.id, { name, type: 'application/octet-stream' }, streamBlob(database, owner, 'list'))).id : '';
+async function uploadList(
+  { database, uploads }: OutboxContext,
+  sender: Sender,
+  owner: string,
+  name: string | undefined,
+): Promise<string> {
+  return name
+    ? (await uploads.add(sender.id, { name, type: 'application/octet-stream' }, streamBlob(database, owner, 'list'))).id
+    : '';
 }
 
 export function listAudiences({ queries }: Database, sender: Sender): Promise<{ id: string; name: string }[]> {
-  return queries.selectFrom('audiences').select(['id', 'name']).where('user_id', '=', sender.id).orderBy('name').execute();
+  return queries
+    .selectFrom('audiences')
+    .select(['id', 'name'])
+    .where('user_id', '=', sender.id)
+    .orderBy('name')
+    .execute();
 }
 
 /** One of the same name is replaced. Groups and records are kept by name, so their members stay up to date. */
-export async function saveAudience(context: OutboxContext, sender: Sender, typedName: string, form: Composition): Promise<{ id: string; name: string }> {
+export async function saveAudience(
+  context: OutboxContext,
+  sender: Sender,
+  typedName: string,
+  form: Composition,
+): Promise<{ id: string; name: string }> {
   const { database, uploads } = context;
   const name = oneLine(typedName);
   if (sender.trust === 'anonymous') throw new PagepostError('forbidden', 'Sign in to save an audience.');
-  if (!name || name.length > 100) throw new PagepostError('bad-request', 'Give the audience a name, of up to 100 characters.');
+  if (!name || name.length > 100)
+    throw new PagepostError('bad-request', 'Give the audience a name, of up to 100 characters.');
   const [upload] = await uploads.require(sender.id, form.file ? [form.file] : []);
   const list = upload ? [await buffer(uploads.read(upload))] : [];
   const data = JSON.stringify({ form: audienceFields.parse(form), listName: upload?.name } satisfies Kept);
@@ -43,7 +61,11 @@ export async function saveAudience(context: OutboxContext, sender: Sender, typed
 }
 
 async function ownAudience({ queries }: Database, sender: Sender, id: string): Promise<Kept> {
-  const row = await queries.selectFrom('audiences').select('data').where((where) => where.and({ id, user_id: sender.id })).executeTakeFirst();
+  const row = await queries
+    .selectFrom('audiences')
+    .select('data')
+    .where((where) => where.and({ id, user_id: sender.id }))
+    .executeTakeFirst();
   if (!row) throw new PagepostError('not-found', 'You have no such saved audience.');
   return JSON.parse(row.data);
 }
@@ -64,11 +86,24 @@ export async function deleteAudience({ database }: OutboxContext, sender: Sender
 /** The form that made a mailing, with its files uploaded again. */
 export async function formOfMailing(context: OutboxContext, sender: Sender, id: string): Promise<Composition> {
   const stored = String(await readBlob(context.database, id, 'request'));
-  if (!stored) throw new PagepostError('not-found', 'This mailing cannot be sent again: it was no page, or its data has been removed.');
+  if (!stored)
+    throw new PagepostError(
+      'not-found',
+      'This mailing cannot be sent again: it was no page, or its data has been removed.',
+    );
   const { form, listName }: Kept = JSON.parse(stored);
   const attachments: string[] = [];
   for (const [index, { filename: name, type, cid }] of (await readContent(context, id)).files.entries()) {
-    if (!cid) attachments.push((await context.uploads.add(sender.id, { name, type }, streamBlob(context.database, id, `file-${index}`))).id);
+    if (!cid)
+      attachments.push(
+        (await context.uploads.add(sender.id, { name, type }, streamBlob(context.database, id, `file-${index}`))).id,
+      );
   }
-  return toComposition({ ...form, file: await uploadList(context, sender, id, listName), attachments, sendAt: '', idempotencyKey: '' });
+  return toComposition({
+    ...form,
+    file: await uploadList(context, sender, id, listName),
+    attachments,
+    sendAt: '',
+    idempotencyKey: '',
+  });
 }

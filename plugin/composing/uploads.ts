@@ -32,12 +32,20 @@ export class Uploads {
 
   async add(userId: string, about: Pick<Upload, 'name' | 'type'>, content: Bytes): Promise<Upload> {
     const upload = { id: newId(), name: shorten(oneLine(about.name), 250), type: shorten(about.type, 250) };
-    await this.#database.transaction((db, now) => db.insertInto('uploads').values({ ...upload, user_id: userId, size: 0, created_at: now }).execute());
+    await this.#database.transaction((db, now) =>
+      db
+        .insertInto('uploads')
+        .values({ ...upload, user_id: userId, size: 0, created_at: now })
+        .execute(),
+    );
     try {
       const size = await writeLargeBlob(this.#database, upload.id, 'upload', content, (bytes) => {
-        if (bytes > this.#limits.fileBytes) throw overLimit(this.#limits, 'fileBytes', `${upload.name} has too many bytes`);
+        if (bytes > this.#limits.fileBytes)
+          throw overLimit(this.#limits, 'fileBytes', `${upload.name} has too many bytes`);
       });
-      await this.#database.transaction((db) => db.updateTable('uploads').set({ size }).where('id', '=', upload.id).execute());
+      await this.#database.transaction((db) =>
+        db.updateTable('uploads').set({ size }).where('id', '=', upload.id).execute(),
+      );
       await this.#makeRoom(userId);
       return { ...upload, size };
     } catch (error) {
@@ -55,7 +63,8 @@ export class Uploads {
 
   async require(userId: string, ids: string[]): Promise<Upload[]> {
     const found = await this.find(userId, ids);
-    if (found.length < ids.length) throw new PagepostError('not-found', 'A file that was uploaded earlier is no longer kept. Choose it again.');
+    if (found.length < ids.length)
+      throw new PagepostError('not-found', 'A file that was uploaded earlier is no longer kept. Choose it again.');
     return found;
   }
 
@@ -65,14 +74,27 @@ export class Uploads {
 
   /** Removes what is over a day old, whoever's it is. */
   async sweep(): Promise<void> {
-    const old = await this.#database.queries.selectFrom('uploads').select('id').where('created_at', '<', Date.now() - KEPT_MS).execute();
+    const old = await this.#database.queries
+      .selectFrom('uploads')
+      .select('id')
+      .where('created_at', '<', Date.now() - KEPT_MS)
+      .execute();
     await this.#remove(old.map(({ id }) => id));
   }
 
   /** Nobody can fill the database: a user's oldest uploads give way to the new. */
   async #makeRoom(userId: string): Promise<void> {
-    const own = await this.#database.queries.selectFrom('uploads').select(['id', 'type', 'size']).where('user_id', '=', userId).orderBy('created_at', 'desc').execute();
-    const left = { bytes: 2 * (this.#limits.fileBytes + this.#limits.attachmentBytes), forms: KEPT_OF_EACH_KIND, files: KEPT_OF_EACH_KIND };
+    const own = await this.#database.queries
+      .selectFrom('uploads')
+      .select(['id', 'type', 'size'])
+      .where('user_id', '=', userId)
+      .orderBy('created_at', 'desc')
+      .execute();
+    const left = {
+      bytes: 2 * (this.#limits.fileBytes + this.#limits.attachmentBytes),
+      forms: KEPT_OF_EACH_KIND,
+      files: KEPT_OF_EACH_KIND,
+    };
     const surplus = own.filter(({ type, size }) => {
       left.bytes -= size;
       return --left[type === FORM ? 'forms' : 'files'] < 0 || left.bytes < 0;

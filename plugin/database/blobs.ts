@@ -9,7 +9,8 @@ export type Bytes = Iterable<Uint8Array | string> | AsyncIterable<Uint8Array | s
 export async function* inPieces(content: Bytes): AsyncGenerator<Buffer> {
   let held: Buffer = Buffer.alloc(0);
   for await (const chunk of content) {
-    const bytes = typeof chunk === 'string' ? Buffer.from(chunk) : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
+    const bytes =
+      typeof chunk === 'string' ? Buffer.from(chunk) : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
     held = held.length ? Buffer.concat([held, bytes]) : bytes;
     for (; held.length >= PIECE_BYTES; held = held.subarray(PIECE_BYTES)) yield held.subarray(0, PIECE_BYTES);
   }
@@ -41,7 +42,13 @@ export function readBlob(database: Database, owner: string, name: string): Promi
 }
 
 /** Stores `content` in one short transaction for each piece, and returns its size. `check` is told the size so far. */
-export async function writeLargeBlob(database: Database, owner: string, name: string, content: Bytes, check?: (size: number) => void): Promise<number> {
+export async function writeLargeBlob(
+  database: Database,
+  owner: string,
+  name: string,
+  content: Bytes,
+  check?: (size: number) => void,
+): Promise<number> {
   let [size, piece] = [0, 0];
   for await (const data of inPieces(content)) {
     size += data.length;

@@ -39,7 +39,9 @@ export class Database {
       await engine?.close();
       if (error instanceof PagepostError) throw error;
       const which = database ? '(option "database")' : file;
-      throw new PagepostError('database', `The database ${which} cannot be opened: ${messageOf(error)}.`, { cause: error });
+      throw new PagepostError('database', `The database ${which} cannot be opened: ${messageOf(error)}.`, {
+        cause: error,
+      });
     }
   }
 
@@ -56,12 +58,20 @@ export class Database {
       const { link, now } = await this.#engine.begin();
       const held: Link = { run: link.run, release() {} };
       try {
-        const result = await work(queriesOn(this.#engine.kind, this.#prefix, async () => held), now);
+        const result = await work(
+          queriesOn(this.#engine.kind, this.#prefix, async () => held),
+          now,
+        );
         await link.run('commit');
         link.release();
         return result;
       } catch (error) {
-        link.release(await link.run('rollback').then(() => false, () => true));
+        link.release(
+          await link.run('rollback').then(
+            () => false,
+            () => true,
+          ),
+        );
         if (systemCodeOf(error) !== 'ER_LOCK_DEADLOCK' || tries === TRIES_AT_A_DEADLOCK) throw error;
         await sleep(Math.random() * 10 * tries);
       }

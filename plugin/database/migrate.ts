@@ -5,7 +5,8 @@ import { MIGRATIONS, type Vocabulary } from './migrations.js';
 function vocabulary({ kind }: Engine, prefix: string): Vocabulary {
   const isMysql = kind === 'mysql';
   const tableOptions = isMysql ? 'engine = InnoDB, row_format = dynamic, charset = utf8mb4, collate = utf8mb4_bin' : '';
-  const table = (name: string, columns: string): string => `create table if not exists ${prefix}${name} (${columns}) ${tableOptions}`;
+  const table = (name: string, columns: string): string =>
+    `create table if not exists ${prefix}${name} (${columns}) ${tableOptions}`;
   return {
     key: (length) => (isMysql ? `varchar(${length})` : 'text'),
     text: isMysql ? 'mediumtext' : 'text',
@@ -22,10 +23,12 @@ function vocabulary({ kind }: Engine, prefix: string): Vocabulary {
 }
 
 async function storedVersion(link: Link, { description }: Engine, prefix: string): Promise<number> {
-  const { rows } = await link.run(`select value from ${prefix}settings where name = 'schema'`).catch((error: unknown) => {
-    if (systemCodeOf(error) === 'ER_NO_SUCH_TABLE' || /no such table/.test(String(error))) return { rows: [] };
-    throw error;
-  });
+  const { rows } = await link
+    .run(`select value from ${prefix}settings where name = 'schema'`)
+    .catch((error: unknown) => {
+      if (systemCodeOf(error) === 'ER_NO_SUCH_TABLE' || /no such table/.test(String(error))) return { rows: [] };
+      throw error;
+    });
   const version = Number((rows[0] as { value: string } | undefined)?.value ?? 0);
   if (version <= MIGRATIONS.length) return version;
   throw new PagepostError(

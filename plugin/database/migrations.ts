@@ -40,7 +40,10 @@ export const MIGRATIONS: ((words: Vocabulary) => string[])[] = [
     ),
     index('deliveries', 'state', 'mailing_id, state, due_at, position'),
     index('deliveries', 'queue_id', 'queue_id', 'queue_id is not null'),
-    table('actions', `mailing_id ${key(16)}, at bigint, who ${text}, what ${key(64)}, primary key (mailing_id, at, what)`),
+    table(
+      'actions',
+      `mailing_id ${key(16)}, at bigint, who ${text}, what ${key(64)}, primary key (mailing_id, at, what)`,
+    ),
     table(
       'progress',
       `mailing_id ${key(16)}, at bigint, sent integer, failed integer, \`unknown\` integer, primary key (mailing_id, at)`,
@@ -55,7 +58,10 @@ export const MIGRATIONS: ((words: Vocabulary) => string[])[] = [
       `transport ${key(64)}, span integer, expires_at bigint, messages integer, bytes bigint,
        primary key (transport, span, expires_at)`,
     ),
-    table('uploads', `id ${key(16)} primary key, user_id ${key(255)}, name ${text}, type ${key(255)}, size bigint, created_at bigint`),
+    table(
+      'uploads',
+      `id ${key(16)} primary key, user_id ${key(255)}, name ${text}, type ${key(255)}, size bigint, created_at bigint`,
+    ),
     index('uploads', 'user', 'user_id, created_at'),
     table('audiences', `id ${key(16)} primary key, user_id ${key(255)}, name ${key(100)}, data ${text}`),
     table(

@@ -3,7 +3,13 @@ import type { Engine, Link } from './engine.js';
 import type { MysqlPool } from './pool.js';
 
 /** A host's pool may have been set up to give rows in other shapes. */
-const PLAIN_ROWS = { rowsAsArray: false, nestTables: false, supportBigNumbers: false, bigNumberStrings: false, typeCast: true };
+const PLAIN_ROWS = {
+  rowsAsArray: false,
+  nestTables: false,
+  supportBigNumbers: false,
+  bigNumberStrings: false,
+  typeCast: true,
+};
 const NOW = "select timestampdiff(microsecond, '1970-01-01', utc_timestamp(3)) div 1000 as now";
 const PROBE = "\\ ' 😀";
 

@@ -12,14 +12,28 @@ export function pingAnswer(tokens: Tokens): string {
 /** Asks as a stranger would, since that is how unsubscribe links are followed. */
 export async function checkAddress({ publicUrl, tokens }: SendingContext): Promise<Verdict> {
   const url = publicUrl();
-  const advice = 'Check that the site is running, that "baseUrl" or "publicUrl" is its public address, and that /unsubscribe/ below it needs no login.';
+  const advice =
+    'Check that the site is running, that "baseUrl" or "publicUrl" is its public address, and that /unsubscribe/ below it needs no login.';
   try {
-    const response = await fetch(`${url}/unsubscribe/ping`, { redirect: 'manual', signal: AbortSignal.timeout(10_000) });
+    const response = await fetch(`${url}/unsubscribe/ping`, {
+      redirect: 'manual',
+      signal: AbortSignal.timeout(10_000),
+    });
     const answer = await response.text();
-    if (answer !== pingAnswer(tokens)) return fail(`${url} does not lead to this Pagepost (status ${response.status}), so unsubscribe links will not work.`, advice);
+    if (answer !== pingAnswer(tokens))
+      return fail(
+        `${url} does not lead to this Pagepost (status ${response.status}), so unsubscribe links will not work.`,
+        advice,
+      );
   } catch (error) {
     return fail(`${url} cannot be reached: ${messageOf(Object(error).cause ?? error)}.`, advice);
   }
-  if (isLoopback(new URL(url).hostname)) return warn(`${url} works only on this machine.`, 'Set "baseUrl" to the public address before you mail other people.');
-  return url.startsWith('https:') ? pass(`${url} leads here.`) : warn(`${url} is not https.`, 'Gmail and Yahoo offer one-click unsubscribing only for an https address.');
+  if (isLoopback(new URL(url).hostname))
+    return warn(
+      `${url} works only on this machine.`,
+      'Set "baseUrl" to the public address before you mail other people.',
+    );
+  return url.startsWith('https:')
+    ? pass(`${url} leads here.`)
+    : warn(`${url} is not https.`, 'Gmail and Yahoo offer one-click unsubscribing only for an https address.');
 }

@@ -24,23 +24,38 @@ async function readRecords({ dnsServers }: Settings, name: string, start: RegExp
 export async function checkSpf(settings: Settings): Promise<Verdict> {
   const domain = domainOf(settings.returnPath ?? settings.from);
   const [record, second] = await readRecords(settings, domain, /^v=spf1(\s|$)/i);
-  if (!record) return fail(`${domain} has no SPF record.`, `Add a TXT record at ${domain} that names your mail service: "v=spf1 include:… ~all".`);
-  if (second) return fail(`${domain} has more than one SPF record, so receivers ignore them all.`, 'Merge them into one.');
-  return /\s\+?all(\s|$)/i.test(record) ? fail(`The record lets anyone send: ${record}`, 'End it with "~all" or "-all".') : pass(record);
+  if (!record)
+    return fail(
+      `${domain} has no SPF record.`,
+      `Add a TXT record at ${domain} that names your mail service: "v=spf1 include:… ~all".`,
+    );
+  if (second)
+    return fail(`${domain} has more than one SPF record, so receivers ignore them all.`, 'Merge them into one.');
+  return /\s\+?all(\s|$)/i.test(record)
+    ? fail(`The record lets anyone send: ${record}`, 'End it with "~all" or "-all".')
+    : pass(record);
 }
 
 export async function checkDkim(settings: Settings): Promise<Verdict> {
   const { dkim, from } = settings;
-  if (!dkim) return warn('Pagepost does not sign its mail.', 'That is fine if your mail service signs it. If not, run "pagepost dkim-key".');
+  if (!dkim)
+    return warn(
+      'Pagepost does not sign its mail.',
+      'That is fine if your mail service signs it. If not, run "pagepost dkim-key".',
+    );
   const name = `${dkim.selector}._domainkey.${dkim.domain}`;
   const key = publicKeyText(readDkimKey(dkim));
   const advice = `Set the TXT record at ${name} to: v=DKIM1; k=rsa; p=${key}`;
   const [record] = await readRecords(settings, name, /(^|;)\s*p\s*=/);
   if (!record) return fail(`There is no DKIM record at ${name}.`, advice);
-  if (/(?:^|;)p=([^;]*)/.exec(record.replace(/\s/g, ''))?.[1] !== key) return fail(`The record at ${name} holds another key.`, advice);
+  if (/(?:^|;)p=([^;]*)/.exec(record.replace(/\s/g, ''))?.[1] !== key)
+    return fail(`The record at ${name} holds another key.`, advice);
   const [signing, sending] = [`.${dkim.domain.toLowerCase()}`, `.${domainOf(from)}`];
   if (sending.endsWith(signing) || signing.endsWith(sending)) return pass(`The record at ${name} matches the key.`);
-  return warn(`Mail from ${domainOf(from)} is signed as ${dkim.domain}, which does not count for DMARC.`, 'Sign with the domain of the From address.');
+  return warn(
+    `Mail from ${domainOf(from)} is signed as ${dkim.domain}, which does not count for DMARC.`,
+    'Sign with the domain of the From address.',
+  );
 }
 
 /** A domain without a record of its own has its parent's. */
@@ -50,7 +65,13 @@ export async function checkDmarc(settings: Settings): Promise<Verdict> {
   for (let from = 0; from < labels.length - 1; from++) {
     const [record, second] = await readRecords(settings, `_dmarc.${labels.slice(from).join('.')}`, /^v\s*=\s*DMARC1\b/);
     if (second) return fail('There is more than one DMARC record, so receivers ignore them all.', 'Keep one.');
-    if (record) return /;\s*p\s*=\s*(none|quarantine|reject)\b/i.test(record) ? pass(record) : fail(`The record has no policy: ${record}`, 'Add "p=none" to it.');
+    if (record)
+      return /;\s*p\s*=\s*(none|quarantine|reject)\b/i.test(record)
+        ? pass(record)
+        : fail(`The record has no policy: ${record}`, 'Add "p=none" to it.');
   }
-  return fail('There is no DMARC record. Gmail, Yahoo and Outlook.com require one of bulk senders.', `Add a TXT record at ${name}: "v=DMARC1; p=none".`);
+  return fail(
+    'There is no DMARC record. Gmail, Yahoo and Outlook.com require one of bulk senders.',
+    `Add a TXT record at ${name}: "v=DMARC1; p=none".`,
+  );
 }

@@ -10,11 +10,15 @@ import { checkDkim, checkDmarc, checkSpf } from './dns.js';
 import { type Finding, fail, pass, type Verdict, warn } from './finding.js';
 
 function adviceFor(reply: string, isLogin: boolean): string {
-  if (/OAuth2 account/.test(reply)) return 'Check the entry in the option "oauth", and connect it on the Status screen if it asks for that.';
-  if (/certificate|altnames/i.test(reply)) return "Use the host name that is in the server's certificate, or name its authority in \"caFile\".";
-  if (/wrong version number|greeting|STARTTLS|STLS/i.test(reply)) return 'Check that the port and "tls" agree: implicit TLS has ports of its own (465, 993, 995).';
+  if (/OAuth2 account/.test(reply))
+    return 'Check the entry in the option "oauth", and connect it on the Status screen if it asks for that.';
+  if (/certificate|altnames/i.test(reply))
+    return 'Use the host name that is in the server\'s certificate, or name its authority in "caFile".';
+  if (/wrong version number|greeting|STARTTLS|STLS/i.test(reply))
+    return 'Check that the port and "tls" agree: implicit TLS has ports of its own (465, 993, 995).';
   if (/5\.7\.(30|139)/.test(reply)) return 'Microsoft 365 takes no password here. Use OAuth2.';
-  if (isLogin || /auth|login|password/i.test(reply)) return 'Check the user and the password. Google needs an app password or OAuth2.';
+  if (isLogin || /auth|login|password/i.test(reply))
+    return 'Check the user and the password. Google needs an app password or OAuth2.';
   return 'Check the host and the port, and that no firewall is in the way.';
 }
 
@@ -24,17 +28,31 @@ async function checkDatabase({ database }: SendingContext): Promise<Verdict> {
     return now;
   });
   const apart = Math.round(Math.abs(clock - Date.now()) / 1000);
-  if (apart > 60) return warn(`The database's clock and this machine's are ${apart} s apart.`, "Set both right: schedules go by the database's.");
+  if (apart > 60)
+    return warn(
+      `The database's clock and this machine's are ${apart} s apart.`,
+      "Set both right: schedules go by the database's.",
+    );
   return pass(`${database.description} can be read and written.`);
 }
 
-async function checkCarrier({ settings }: SendingContext, { name, description, folder, connect, onRequest }: Carrier): Promise<Verdict> {
-  if (settings.mode === 'block') return warn('Not tried, because the mode is "block".', 'Remove the option "mode" to send mail.');
+async function checkCarrier(
+  { settings }: SendingContext,
+  { name, description, folder, connect, onRequest }: Carrier,
+): Promise<Verdict> {
+  if (settings.mode === 'block')
+    return warn('Not tried, because the mode is "block".', 'Remove the option "mode" to send mail.');
   const connection = await connect(AbortSignal.timeout(60_000));
-  if ('kind' in connection) return fail(`${description}: ${connection.reply}`, adviceFor(connection.reply, connection.fault === 'login'));
+  if ('kind' in connection)
+    return fail(`${description}: ${connection.reply}`, adviceFor(connection.reply, connection.fault === 'login'));
   connection.close();
-  if (folder && !onRequest) return warn(`Messages are written to ${folder}, not mailed.`, 'Set the option "smtp" to send real mail.');
-  return pass(settings.transports[name]?.type === 'smtp' ? `${description} accepts the connection and any login.` : `Mail is handed to ${description}. Send a test mail to try it.`);
+  if (folder && !onRequest)
+    return warn(`Messages are written to ${folder}, not mailed.`, 'Set the option "smtp" to send real mail.');
+  return pass(
+    settings.transports[name]?.type === 'smtp'
+      ? `${description} accepts the connection and any login.`
+      : `Mail is handed to ${description}. Send a test mail to try it.`,
+  );
 }
 
 async function checkMailbox(fetcher: Fetcher): Promise<Verdict> {
@@ -47,18 +65,34 @@ async function checkMailbox(fetcher: Fetcher): Promise<Verdict> {
 /** Runs every check at once. None of them throws. */
 export function examine(context: SendingContext & { fetcher: Fetcher }): Promise<Finding[]> {
   const { settings, carriers, fetcher } = context;
-  const run = async (check: string, title: string, verdict: Promise<Verdict>, ifItThrows: string): Promise<Finding> => ({
+  const run = async (
+    check: string,
+    title: string,
+    verdict: Promise<Verdict>,
+    ifItThrows: string,
+  ): Promise<Finding> => ({
     check,
     title,
     ...(await verdict.catch((error) => fail(`${messageOf(error)}.`, ifItThrows))),
   });
   const isLocal = isLoopback(settings.from.email.split('@')[1] ?? '');
   const dns = (check: (given: typeof settings) => Promise<Verdict>): Promise<Verdict> =>
-    isLocal ? Promise.resolve(warn(`${settings.from.email} has no public domain.`, 'Set the option "from" to a real address.')) : check(settings);
+    isLocal
+      ? Promise.resolve(
+          warn(`${settings.from.email} has no public domain.`, 'Set the option "from" to a real address.'),
+        )
+      : check(settings);
   const noDns = 'Try again, or name a working name server in the option "dnsServers".';
   return Promise.all([
-    run('database', 'Database', checkDatabase(context), 'Check that it is running, has room, and lets this user write.'),
-    ...carriers.map((carrier) => run('transport', `Transport "${carrier.name}"`, checkCarrier(context, carrier), 'Check its options.')),
+    run(
+      'database',
+      'Database',
+      checkDatabase(context),
+      'Check that it is running, has room, and lets this user write.',
+    ),
+    ...carriers.map((carrier) =>
+      run('transport', `Transport "${carrier.name}"`, checkCarrier(context, carrier), 'Check its options.'),
+    ),
     ...(fetcher.description ? [run('mailbox', 'Mailbox', checkMailbox(fetcher), 'Check the option "mailbox".')] : []),
     run('address', 'Public address', checkAddress(context), 'Check the option "baseUrl".'),
     run('spf', 'SPF', dns(checkSpf), noDns),

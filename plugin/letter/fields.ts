@@ -47,7 +47,12 @@ export function findFields(text: string): FoundField[] {
     const fallback = (match[2] ?? match[4])?.replace(/\s*\n\s*/g, ' ') ?? null;
     // In "{name | friend}" the spaces are padding.
     const padded = /\s$/.test(name);
-    return { key: fieldKey(name), fallback: padded ? (fallback?.trim() ?? null) : fallback, typed: match[0], index: match.index };
+    return {
+      key: fieldKey(name),
+      fallback: padded ? (fallback?.trim() ?? null) : fallback,
+      typed: match[0],
+      index: match.index,
+    };
   });
 }
 

@@ -23,7 +23,8 @@ function converse(child: ChildProcess, job: RenderJob, readFile: ReadFile): Prom
   const tell = (message: ToRenderer): void => void child.send(message);
   let timer: NodeJS.Timeout;
   return new Promise<Rendered>((resolve, reject) => {
-    const late = (): void => reject(overLimit(job.limits, 'renderSeconds', 'The page and its stylesheet took too many seconds to render'));
+    const late = (): void =>
+      reject(overLimit(job.limits, 'renderSeconds', 'The page and its stylesheet took too many seconds to render'));
     timer = setTimeout(late, job.limits.renderSeconds * 1000);
     child.on('close', (status, signal) => {
       const message = `The renderer stopped (${signal ?? `status ${status}`}). The page or its stylesheet may need too much memory.`;

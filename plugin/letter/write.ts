@@ -34,7 +34,10 @@ export async function readLayout({ layout = packageFile('templates/mail/layout.h
 export async function readPage({ host, baseUrl, limits }: Settings, title: string, reader: Reader): Promise<Page> {
   const page = await host.page(title, reader);
   if (!page) {
-    throw new PagepostError('not-found', `There is no page called "${title}"${reader.operator ? '' : ' that you may read'}.`);
+    throw new PagepostError(
+      'not-found',
+      `There is no page called "${title}"${reader.operator ? '' : ' that you may read'}.`,
+    );
   }
   if (Buffer.byteLength(page.html) > limits.pageBytes) {
     throw overLimit(limits, 'pageBytes', `The page "${title}" has too many bytes`);
@@ -42,7 +45,11 @@ export async function readPage({ host, baseUrl, limits }: Settings, title: strin
   return { ...page, url: new URL(page.url, `${baseUrl}/`).href };
 }
 
-async function readStylesheet({ host, baseUrl }: Settings, chosen: string | undefined, reader: Reader): Promise<Stylesheet | null> {
+async function readStylesheet(
+  { host, baseUrl }: Settings,
+  chosen: string | undefined,
+  reader: Reader,
+): Promise<Stylesheet | null> {
   const title = chosen ?? host.defaultStylesheet;
   const sheet = title ? await host.stylesheet?.(title, reader) : null;
   if (chosen && !sheet) throw new PagepostError('not-found', `There is no stylesheet called "${chosen}".`);

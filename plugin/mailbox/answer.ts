@@ -7,23 +7,43 @@ export type Answer = (typeof ANSWERS)[number];
 
 /** Addresses as they would be typed, so that a comma in a name does not split it. */
 function typed(mailboxes: Mailbox[]): string {
-  const quoted = (name: string): string => (/^[\p{L}\p{M} .'-]+$/u.test(name) ? name : `"${name.replace(/["\\]/g, '\\$&')}"`);
+  const quoted = (name: string): string =>
+    /^[\p{L}\p{M} .'-]+$/u.test(name) ? name : `"${name.replace(/["\\]/g, '\\$&')}"`;
   return mailboxes.map(({ name, email }) => (name ? `${quoted(name)} <${email}>` : email)).join(', ');
 }
 
 /** What the form for an answer starts with. */
-export function startAnswer(mail: Incoming, answer: Answer, { from, returnPath = from }: Settings): Record<'to' | 'cc' | 'subject' | 'text', string> {
+export function startAnswer(
+  mail: Incoming,
+  answer: Answer,
+  { from, returnPath = from }: Settings,
+): Record<'to' | 'cc' | 'subject' | 'text', string> {
   const date = mail.date?.toUTCString().replace(/:\d\d GMT$/, ' UTC');
   if (answer === 'forward') {
-    const headers = Object.entries({ From: typed([mail.from]), Date: date, Subject: mail.subject, To: typed(mail.to), Cc: typed(mail.cc) });
+    const headers = Object.entries({
+      From: typed([mail.from]),
+      Date: date,
+      Subject: mail.subject,
+      To: typed(mail.to),
+      Cc: typed(mail.cc),
+    });
     const summary = headers.flatMap(([name, value]) => (value ? `${name}: ${value}\n` : [])).join('');
-    return { to: '', cc: '', subject: mail.subject.replace(/^(fwd?: *)?/i, 'Fwd: '), text: `\n\n-------- Forwarded message --------\n${summary}\n${mail.text}` };
+    return {
+      to: '',
+      cc: '',
+      subject: mail.subject.replace(/^(fwd?: *)?/i, 'Fwd: '),
+      text: `\n\n-------- Forwarded message --------\n${summary}\n${mail.text}`,
+    };
   }
 
   const to = (mail.replyTo.length ? mail.replyTo : [mail.from]).filter(({ email }) => email);
   const taken = new Set([from, returnPath, ...to].map(({ email }) => addressKey(email)));
-  const isNew = ({ email }: Mailbox): boolean => email !== '' && !taken.has(addressKey(email)) && Boolean(taken.add(addressKey(email)));
-  const quote = mail.text.trimEnd().split(/\r?\n/).map((line) => (line && !line.startsWith('>') ? `> ${line}` : `>${line}`));
+  const isNew = ({ email }: Mailbox): boolean =>
+    email !== '' && !taken.has(addressKey(email)) && Boolean(taken.add(addressKey(email)));
+  const quote = mail.text
+    .trimEnd()
+    .split(/\r?\n/)
+    .map((line) => (line && !line.startsWith('>') ? `> ${line}` : `>${line}`));
   return {
     to: typed(to),
     cc: answer === 'reply-all' ? typed([...mail.to, ...mail.cc].filter(isNew)) : '',

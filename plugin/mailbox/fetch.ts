@@ -11,7 +11,9 @@ export async function connect(setup: SessionSetup, signal: AbortSignal): Promise
 }
 
 function sourceOf({ protocol, server, options }: SessionSetup): string {
-  return createHash('sha256').update(JSON.stringify([protocol, server.host, server.user, options.folder])).digest('hex');
+  return createHash('sha256')
+    .update(JSON.stringify([protocol, server.host, server.user, options.folder]))
+    .digest('hex');
 }
 
 /** POP3 may give a deleted message's id to a new one, so the size is part of the name. */
@@ -23,7 +25,11 @@ function nameOf({ uid, size }: Remote): string | undefined {
 async function readFetched({ queries }: Database, source: string): Promise<Map<string, boolean>> {
   const fetched = new Map<string, boolean>();
   for (let after = ''; ; await breathe()) {
-    const query = queries.selectFrom('fetched').select(['uid', 'whole']).where('source', '=', source).where('uid', '>', after);
+    const query = queries
+      .selectFrom('fetched')
+      .select(['uid', 'whole'])
+      .where('source', '=', source)
+      .where('uid', '>', after);
     const rows = await query.orderBy('uid').limit(2000).execute();
     if (!rows.length) return fetched;
     for (const { uid, whole } of rows) fetched.set(uid, Boolean(whole));
@@ -33,7 +39,13 @@ async function readFetched({ queries }: Database, source: string): Promise<Map<s
 
 async function forget(database: Database, source: string, names: string[]): Promise<void> {
   for (let from = 0; from < names.length; from += 500) {
-    await database.transaction((db) => db.deleteFrom('fetched').where('source', '=', source).where('uid', 'in', names.slice(from, from + 500)).execute());
+    await database.transaction((db) =>
+      db
+        .deleteFrom('fetched')
+        .where('source', '=', source)
+        .where('uid', 'in', names.slice(from, from + 500))
+        .execute(),
+    );
   }
 }
 
@@ -66,9 +78,15 @@ export async function fetchMail(context: OutboxContext, setup: SessionSetup, sig
     await session.finish(safeToDelete);
     const deleted = new Set(safeToDelete);
     const remaining = new Set(listed.filter((remote) => !deleted.has(remote)).map(nameOf));
-    const gone = [...fetched.keys(), ...safeToDelete.flatMap((remote) => nameOf(remote) ?? [])].filter((name) => !remaining.has(name));
+    const gone = [...fetched.keys(), ...safeToDelete.flatMap((remote) => nameOf(remote) ?? [])].filter(
+      (name) => !remaining.has(name),
+    );
     await forget(context.database, source, gone);
-    if (unreadable) context.settings.logger.warn({ unreadable }, `The mail server would not give ${unreadable} of its messages. They are tried again next time.`);
+    if (unreadable)
+      context.settings.logger.warn(
+        { unreadable },
+        `The mail server would not give ${unreadable} of its messages. They are tried again next time.`,
+      );
     return stored;
   } finally {
     session.close();

@@ -42,7 +42,9 @@ export class Fetcher {
 
   /** The server in words, if one is configured. */
   get description(): string | undefined {
-    return this.#setup && `${this.#setup.protocol.toUpperCase()} at ${this.#setup.server.host}:${this.#setup.server.port}`;
+    return (
+      this.#setup && `${this.#setup.protocol.toUpperCase()} at ${this.#setup.server.host}:${this.#setup.server.port}`
+    );
   }
 
   get isChecking(): boolean {
@@ -58,7 +60,9 @@ export class Fetcher {
 
   /** Starts a check and does not wait for it. */
   checkSoon(): void {
-    this.check().catch((err) => this.#context.settings.logger.warn({ err }, `The mail check could not be recorded: ${messageOf(err)}`));
+    this.check().catch((err) =>
+      this.#context.settings.logger.warn({ err }, `The mail check could not be recorded: ${messageOf(err)}`),
+    );
   }
 
   /** Trouble with the server is in the result, not thrown. */
@@ -88,7 +92,8 @@ export class Fetcher {
   }
 
   #required(): SessionSetup {
-    if (!this.#setup) throw new PagepostError('bad-option', 'There is no mail server to fetch from. Set the option "mailbox.url".');
+    if (!this.#setup)
+      throw new PagepostError('bad-option', 'There is no mail server to fetch from. Set the option "mailbox.url".');
     return this.#setup;
   }
 
@@ -101,7 +106,8 @@ export class Fetcher {
     );
     const check = { at: new Date(), ...outcome };
     if (signal.aborted) return check;
-    if (check.error && check.error !== (await this.lastCheck())?.error) settings.logger.warn({}, `Mail could not be fetched. ${check.error}`);
+    if (check.error && check.error !== (await this.lastCheck())?.error)
+      settings.logger.warn({}, `Mail could not be fetched. ${check.error}`);
     await database.transaction((db) => database.setSetting(LAST_CHECK, JSON.stringify(check), db));
     return check;
   }

@@ -20,7 +20,8 @@ async function* bytesOf(path: string): AsyncGenerator<Buffer> {
 
 function converterFor(start: Buffer, path: string): (chunk: Buffer) => Buffer {
   const mark = start.toString('hex', 0, 4);
-  if (mark === 'd0cf11e0') throw new PagepostError('bad-file', `${path} is an Outlook .msg file. Save the message as .eml.`);
+  if (mark === 'd0cf11e0')
+    throw new PagepostError('bad-file', `${path} is an Outlook .msg file. Save the message as .eml.`);
   if (/^(fffe|feff|..00..00|00..00..)/.test(mark)) {
     const decoder = iconv.getDecoder('utf-16');
     return (chunk) => Buffer.from(decoder.write(chunk));
@@ -31,7 +32,11 @@ function converterFor(start: Buffer, path: string): (chunk: Buffer) => Buffer {
 /** Stores the messages in an `.eml` or mbox file. One that is in the mailbox already is not stored again. */
 export async function* importFile(context: OutboxContext, path: string): AsyncGenerator<Received> {
   let isEmpty = true;
-  for await (const arrival of splitMessages(bytesOf(path), context.settings.mailbox.messageBytes, /\.eml$/i.test(path))) {
+  for await (const arrival of splitMessages(
+    bytesOf(path),
+    context.settings.mailbox.messageBytes,
+    /\.eml$/i.test(path),
+  )) {
     isEmpty = false;
     yield await receive(context, arrival);
   }

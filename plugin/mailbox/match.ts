@@ -21,9 +21,15 @@ async function sentDeliveries({ queries }: Database, which: DeliveryRef | { queu
     .innerJoin('mailings', 'mailings.id', 'deliveries.mailing_id')
     .select(['mailing_id', 'position', 'email', 'mode', 'state', 'reply']);
   if ('queueIds' in which) query = query.where('queue_id', 'in', ['', ...which.queueIds]);
-  else query = query.where('mailing_id', '=', which.mailingId).where('position', which.position ? '=' : '>', which.position);
+  else
+    query = query
+      .where('mailing_id', '=', which.mailingId)
+      .where('position', which.position ? '=' : '>', which.position);
   const rows = await query.limit(1000).execute();
-  return rows.filter(({ state, reply, mode }) => /^(sending|sent|unknown)$/.test(state) && mode !== 'reroute' && !reply.startsWith('Rerouted'));
+  return rows.filter(
+    ({ state, reply, mode }) =>
+      /^(sending|sent|unknown)$/.test(state) && mode !== 'reroute' && !reply.startsWith('Rerouted'),
+  );
 }
 
 /** Where our reference may be, from the surest place down. What the returned message itself answers does not count. */
@@ -46,11 +52,19 @@ function response({ mailing_id, position, email }: Sent, kind: Response['kind'],
   return { mailing_id, position, address: addressKey(email), kind, hard: Number(hard), reason };
 }
 
-export async function matchResponses(mail: Incoming, found: Recognised, { database, tokens }: { database: Database; tokens: Tokens }): Promise<Response[]> {
+export async function matchResponses(
+  mail: Incoming,
+  found: Recognised,
+  { database, tokens }: { database: Database; tokens: Tokens },
+): Promise<Response[]> {
   const { kind, reports, feedbackType } = found;
   const isReport = kind === 'bounce' || kind === 'complaint';
-  const statusParts = mail.attachments.filter(({ contentType }) => /(status|report)$/.test(contentType)).map(({ content }) => String(content));
-  const quoted = isReport ? [...statusParts, returnedPart(mail), mail.text].map((text) => text.slice(0, 50_000)).join('\n') : '';
+  const statusParts = mail.attachments
+    .filter(({ contentType }) => /(status|report)$/.test(contentType))
+    .map(({ content }) => String(content));
+  const quoted = isReport
+    ? [...statusParts, returnedPart(mail), mail.text].map((text) => text.slice(0, 50_000)).join('\n')
+    : '';
   const reference = referenceIn(mail, quoted, tokens);
   const queueIds = Array.from(quoted.matchAll(QUEUE_ID), ([, id = '']) => id).slice(0, 50);
   if (!reference && !queueIds.length) return [];
@@ -61,7 +75,8 @@ export async function matchResponses(mail: Incoming, found: Recognised, { databa
   return deliveries.flatMap((delivery) => {
     if (!isReport) {
       // A receipt or a report of success is no reply.
-      if (/^multipart\/report/i.test(mail.header('content-type')) || !(isCertain || isAbout(mail.from, delivery))) return [];
+      if (/^multipart\/report/i.test(mail.header('content-type')) || !(isCertain || isAbout(mail.from, delivery)))
+        return [];
       return response(delivery, kind === 'autoreply' ? kind : 'reply');
     }
     const own = reports.find((report) => isAbout(report, delivery));

@@ -18,7 +18,11 @@ function unquoted(line: Buffer): Buffer {
  * The messages in an mbox file, or the one in any other file. With `single`, a first "From " line is dropped and
  * nothing else is touched, as suits an `.eml` file.
  */
-export async function* splitMessages(chunks: AsyncIterable<Buffer> | Iterable<Buffer>, most: number, single = false): AsyncGenerator<Arrival> {
+export async function* splitMessages(
+  chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
+  most: number,
+  single = false,
+): AsyncGenerator<Arrival> {
   let message = new Gatherer(most);
   let isMbox: boolean | undefined;
   // The empty line before a separator belongs to the file, not to the message.

@@ -34,7 +34,18 @@ export function blobOwner(id: number): string {
 
 function toSummary({ id, folder, kind, subject, size, problem, ...row }: MessageRow): MessageSummary {
   const from = { name: row.from_name, email: row.from_email };
-  return { id, folder, kind, subject, from, date: new Date(row.at), size, problem, unread: Boolean(row.unread), hasAttachments: row.attachments > 0 };
+  return {
+    id,
+    folder,
+    kind,
+    subject,
+    from,
+    date: new Date(row.at),
+    size,
+    problem,
+    unread: Boolean(row.unread),
+    hasAttachments: row.attachments > 0,
+  };
 }
 
 /** Newest first. A search finds the messages that have a word beginning with each of its words. */
@@ -47,12 +58,26 @@ export async function listMessages(
   if (search.trim() && !starts.length) return { total: 0, messages: [] };
   let found = queries.selectFrom('messages').where('folder', '=', folder);
   if (starts.length) {
-    found = found.where('id', 'in', queries.selectFrom('message_words').select('rowid').where(database.hasWords('message_words', starts)));
+    found = found.where(
+      'id',
+      'in',
+      queries.selectFrom('message_words').select('rowid').where(database.hasWords('message_words', starts)),
+    );
   }
   const { total } = await found.select(({ fn }) => fn.countAll().as('total')).executeTakeFirstOrThrow();
   // The ids come from the index alone, so that a late page costs little more than the first.
-  const page = await found.select('id').orderBy('at', 'desc').orderBy('id', 'desc').limit(limit).offset(offset).execute();
-  const rows = await queries.selectFrom('messages').selectAll().where('id', 'in', [0, ...page.map(({ id }) => id)]).execute();
+  const page = await found
+    .select('id')
+    .orderBy('at', 'desc')
+    .orderBy('id', 'desc')
+    .limit(limit)
+    .offset(offset)
+    .execute();
+  const rows = await queries
+    .selectFrom('messages')
+    .selectAll()
+    .where('id', 'in', [0, ...page.map(({ id }) => id)])
+    .execute();
   return { total: Number(total), messages: rows.sort((a, b) => b.at - a.at || b.id - a.id).map(toSummary) };
 }
 
@@ -61,7 +86,10 @@ export async function countUnread({ queries }: Database): Promise<number> {
   return Number((await query.select(({ fn }) => fn.countAll().as('count')).executeTakeFirstOrThrow()).count);
 }
 
-export async function readMessage(database: Database, id: string | number): Promise<{ summary: MessageSummary; raw: Buffer }> {
+export async function readMessage(
+  database: Database,
+  id: string | number,
+): Promise<{ summary: MessageSummary; raw: Buffer }> {
   const number = /^\d{1,15}$/.test(String(id)) ? Number(id) : 0;
   const row = await database.queries.selectFrom('messages').selectAll().where('id', '=', number).executeTakeFirst();
   if (!row) throw new PagepostError('not-found', `There is no message "${id}" in the mailbox.`);
@@ -71,7 +99,11 @@ export async function readMessage(database: Database, id: string | number): Prom
 /** Returns how many of them exist. */
 export async function changeMessages(database: Database, ids: number[], change: keyof typeof CHANGES): Promise<number> {
   const { numUpdatedRows } = await database.transaction((db) =>
-    db.updateTable('messages').set(CHANGES[change]).where('id', 'in', [0, ...ids]).executeTakeFirstOrThrow(),
+    db
+      .updateTable('messages')
+      .set(CHANGES[change])
+      .where('id', 'in', [0, ...ids])
+      .executeTakeFirstOrThrow(),
   );
   return Number(numUpdatedRows);
 }
@@ -80,7 +112,9 @@ export async function changeMessages(database: Database, ids: number[], change: 
 export async function emptyTrash(database: Database): Promise<number> {
   for (let removed = 0; ; await breathe()) {
     const count = await database.transaction(async (db) => {
-      const rows = await database.locking(db.selectFrom('messages').select('id').where('folder', '=', 'trash').limit(50)).execute();
+      const rows = await database
+        .locking(db.selectFrom('messages').select('id').where('folder', '=', 'trash').limit(50))
+        .execute();
       const ids = rows.map(({ id }) => id);
       if (!ids.length) return 0;
       await db.deleteFrom('blobs').where('owner', 'in', ids.map(blobOwner)).execute();

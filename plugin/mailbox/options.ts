@@ -7,7 +7,10 @@ export const mailboxOptions = z
     /** The protocol, host, port, user and password in one: `imap://`, `imaps://`, `pop3://` or `pop3s://`. */
     url: z
       .string()
-      .refine((value) => isUrl(value, /^(imap|pop3)s?:\/\/[^/?#]+\/?$/), 'expected a URL such as imaps://user:password@host')
+      .refine(
+        (value) => isUrl(value, /^(imap|pop3)s?:\/\/[^/?#]+\/?$/),
+        'expected a URL such as imaps://user:password@host',
+      )
       .optional(),
     /** With `host`. Default: IMAP. */
     protocol: z.enum(['imap', 'pop3']).optional(),

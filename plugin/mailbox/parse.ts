@@ -27,7 +27,8 @@ const WELL_SET_HTML = 200_000;
 const LONGEST_HEAD = 100_000;
 
 function mailboxesOf(field: AddressObject | AddressObject[] | undefined): Mailbox[] {
-  const flatten = ({ name, address = '', group }: EmailAddress): Mailbox[] => group?.flatMap(flatten) ?? [{ name: oneLine(name ?? ''), email: oneLine(address) }];
+  const flatten = ({ name, address = '', group }: EmailAddress): Mailbox[] =>
+    group?.flatMap(flatten) ?? [{ name: oneLine(name ?? ''), email: oneLine(address) }];
   return [field ?? []].flat().flatMap(({ value }) => value?.flatMap(flatten) ?? []);
 }
 
@@ -57,7 +58,9 @@ export async function parseIncoming(raw: Buffer): Promise<Incoming> {
     problem ||= 'This message is broken: it has none of the usual headers.';
   }
   const header = (name: string): string =>
-    mail.headerLines.flatMap(({ key, line }) => (key === name ? oneLine(line.slice(line.indexOf(':') + 1)) : [])).join('\n');
+    mail.headerLines
+      .flatMap(({ key, line }) => (key === name ? oneLine(line.slice(line.indexOf(':') + 1)) : []))
+      .join('\n');
   // mailparser gives the present time for a date that it cannot read.
   const stated = Date.parse(header('date'));
   return {

@@ -35,7 +35,9 @@ function digestOf(raw: Buffer): string {
 
 function searchable({ subject, from, to, cc, text, attachments }: Incoming): string {
   const people = [from, ...to, ...cc].slice(0, 50).map(showMailbox);
-  return wordsOf([subject, ...people, ...attachments.map(({ filename }) => filename ?? ''), text].join(' ').slice(0, INDEXED_TEXT)).join(' ');
+  return wordsOf(
+    [subject, ...people, ...attachments.map(({ filename }) => filename ?? ''), text].join(' ').slice(0, INDEXED_TEXT),
+  ).join(' ');
 }
 
 /**
@@ -49,7 +51,9 @@ export async function receive(context: OutboxContext, arrival: Arrival): Promise
   const raw = isWhole ? arrival.raw : headOf(arrival.raw);
   const mail = await parseIncoming(raw);
   const limit = counted(settings.mailbox.messageBytes, 'byte');
-  const problem = isWhole ? mail.problem : `This message is over the limit of ${limit} (option "mailbox.messageBytes"), so only its headers were kept.`;
+  const problem = isWhole
+    ? mail.problem
+    : `This message is over the limit of ${limit} (option "mailbox.messageBytes"), so only its headers were kept.`;
   const recognised: Recognised = problem ? { kind: 'message', reports: [] } : recognise(mail);
   const responses = await matchResponses(mail, recognised, context);
   const isHandled = responses.some(({ kind }) => kind === 'bounce' || kind === 'delay');
@@ -57,7 +61,9 @@ export async function receive(context: OutboxContext, arrival: Arrival): Promise
 
   return database.transaction(async (db, now) => {
     const whole = Number(isWhole);
-    const isFirstSight = await database.insertIfNew(db.insertInto('fetched').values({ source: BY_DIGEST, uid: digest, whole }));
+    const isFirstSight = await database.insertIfNew(
+      db.insertInto('fetched').values({ source: BY_DIGEST, uid: digest, whole }),
+    );
     if (origin) await database.insertIfNew(db.insertInto('fetched').values({ ...origin, whole }));
     const row = {
       digest,
@@ -78,8 +84,12 @@ export async function receive(context: OutboxContext, arrival: Arrival): Promise
     const { id } = (await db.selectFrom('messages').select('id').where('digest', '=', digest).executeTakeFirst()) ?? {};
     if (isNew && id !== undefined) {
       await writeBlob(db, blobOwner(id), 'raw', [raw]);
-      await db.insertInto('message_words').values({ rowid: id, words: searchable(mail) }).execute();
-      for (const response of isFirstSight ? responses : []) await recordResponse(db, { ...response, message_id: id, at: now }, context);
+      await db
+        .insertInto('message_words')
+        .values({ rowid: id, words: searchable(mail) })
+        .execute();
+      for (const response of isFirstSight ? responses : [])
+        await recordResponse(db, { ...response, message_id: id, at: now }, context);
     }
     return { ...recognised, id, isNew, mail: { ...mail, problem } };
   });

@@ -7,7 +7,11 @@ import { counted } from '../text/wording.js';
 
 const SOFT_BOUNCE_MS = 90 * 86_400_000;
 
-async function suppressionFor(db: Queries, row: ResponseRow, softBounces: number): Promise<Pick<Suppression, 'reason' | 'note'> | undefined> {
+async function suppressionFor(
+  db: Queries,
+  row: ResponseRow,
+  softBounces: number,
+): Promise<Pick<Suppression, 'reason' | 'note'> | undefined> {
   const { kind, hard, reason, address, at } = row;
   if (kind === 'complaint' && reason === 'opt-out') return { reason: 'unsubscribed', note: '' };
   if (kind === 'complaint' && /^(abuse|fraud)$/.test(reason)) return { reason: 'complaint', note: '' };
@@ -20,11 +24,17 @@ async function suppressionFor(db: Queries, row: ResponseRow, softBounces: number
     .where((where) => where.and({ address, kind }))
     .where('at', '>', at - SOFT_BOUNCE_MS)
     .execute();
-  return mailings.length >= softBounces ? { reason: 'bounce', note: `${counted(mailings.length, 'mailing')} bounced. The last: ${reason}` } : undefined;
+  return mailings.length >= softBounces
+    ? { reason: 'bounce', note: `${counted(mailings.length, 'mailing')} bounced. The last: ${reason}` }
+    : undefined;
 }
 
 /** Stores a response, and suppresses its address if that follows, inside the caller's transaction. */
-export async function recordResponse(db: Queries, row: ResponseRow, { settings, suppressions }: OutboxContext): Promise<void> {
+export async function recordResponse(
+  db: Queries,
+  row: ResponseRow,
+  { settings, suppressions }: OutboxContext,
+): Promise<void> {
   await db.insertInto('responses').values(row).execute();
   const suppression = await suppressionFor(db, row, settings.mailbox.softBounces);
   if (suppression) await suppressions.store(db, row.at, { ...suppression, email: row.address, topics: [EVERYTHING] });
@@ -43,7 +53,11 @@ export interface MailingResponse {
 }
 
 /** Newest first. */
-export async function readResponses({ queries }: Database, mailingId: string, { offset = 0, limit = 50 } = {}): Promise<MailingResponse[]> {
+export async function readResponses(
+  { queries }: Database,
+  mailingId: string,
+  { offset = 0, limit = 50 } = {},
+): Promise<MailingResponse[]> {
   const rows = await queries
     .selectFrom('responses')
     .leftJoin('messages', 'messages.id', 'responses.message_id')
@@ -53,11 +67,22 @@ export async function readResponses({ queries }: Database, mailingId: string, { 
     .limit(limit)
     .offset(offset)
     .execute();
-  return rows.map(({ position, address, kind, hard, reason, at, id }) => ({ position, email: address, kind, hard: Boolean(hard), reason, at: new Date(at), messageId: id }));
+  return rows.map(({ position, address, kind, hard, reason, at, id }) => ({
+    position,
+    email: address,
+    kind,
+    hard: Boolean(hard),
+    reason,
+    at: new Date(at),
+    messageId: id,
+  }));
 }
 
 /** How many of a mailing's recipients have responded in each way. */
-export async function countResponses({ queries }: Database, mailingId: string): Promise<Record<ResponseRow['kind'], number>> {
+export async function countResponses(
+  { queries }: Database,
+  mailingId: string,
+): Promise<Record<ResponseRow['kind'], number>> {
   const rows = await queries
     .selectFrom('responses')
     .select(({ fn }) => ['kind', fn.count('position').distinct().as('count')])
@@ -69,7 +94,10 @@ export async function countResponses({ queries }: Database, mailingId: string): 
 }
 
 /** The mailing that a message answers. */
-export function answeredMailing({ queries }: Database, messageId: number): Promise<{ id: string; subject: string } | undefined> {
+export function answeredMailing(
+  { queries }: Database,
+  messageId: number,
+): Promise<{ id: string; subject: string } | undefined> {
   return queries
     .selectFrom('responses')
     .innerJoin('mailings', 'mailings.id', 'responses.mailing_id')

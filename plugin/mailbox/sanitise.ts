@@ -2,8 +2,22 @@ import sanitizeHtml, { type Attributes, type Tag } from 'sanitize-html';
 import { percentDecode } from '../text/escape.js';
 import type { Incoming } from './parse.js';
 
-const TAGS = [...sanitizeHtml.defaults.allowedTags, 'img', 'font', 'center', 'del', 'ins', 'strike', 'tt', 'big', 'style'];
-const LOOKS = 'style class id dir lang title align valign width height bgcolor color face size border cellpadding cellspacing colspan rowspan'.split(' ');
+const TAGS = [
+  ...sanitizeHtml.defaults.allowedTags,
+  'img',
+  'font',
+  'center',
+  'del',
+  'ins',
+  'strike',
+  'tt',
+  'big',
+  'style',
+];
+const LOOKS =
+  'style class id dir lang title align valign width height bgcolor color face size border cellpadding cellspacing colspan rowspan'.split(
+    ' ',
+  );
 const SHOWN_INLINE = /^image\/(png|jpeg|gif|webp|avif|bmp)$/;
 const REMOTE = /^\s*(https?:)?\/\//i;
 
@@ -11,7 +25,10 @@ const REMOTE = /^\s*(https?:)?\/\//i;
  * An incoming message's HTML with nothing in it that runs or submits. It is still meant for a sandboxed frame, whose
  * policy is what stops its stylesheets from loading anything.
  */
-export function sanitise({ html = '', attachments }: Incoming, showRemote: boolean): { html: string; hasRemote: boolean } {
+export function sanitise(
+  { html = '', attachments }: Incoming,
+  showRemote: boolean,
+): { html: string; hasRemote: boolean } {
   let hasRemote = /url\(\s*(["']|&quot;)?\s*(https?:)?\/\//i.test(html);
   // One image that is named a thousand times must not make a thousand copies.
   let budget = 20_000_000 + 2 * attachments.reduce((sum, { size }) => sum + size, 0);

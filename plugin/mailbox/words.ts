@@ -12,9 +12,12 @@ function pairsOf(run: string): string[] {
 /** The distinct words of a text, without case or accents. */
 export function wordsOf(text: string): string[] {
   const plain = text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
-  const words = (plain.match(WORD) ?? []).flatMap((word) => (UNSPACED.test(word) ? pairsOf(word) : word.slice(0, LONGEST_WORD)));
+  const words = (plain.match(WORD) ?? []).flatMap((word) =>
+    UNSPACED.test(word) ? pairsOf(word) : word.slice(0, LONGEST_WORD),
+  );
   // The prefix gets short and common words past MySQL's minimum length and its stop words. Its idea of a letter is
   // narrower than Unicode's, so those outside ASCII are spelt by number.
-  const spell = (word: string): string => word.replace(/[^a-y\d]/gu, (letter) => `z${letter.codePointAt(0)?.toString(36).padStart(3, '0')}`);
+  const spell = (word: string): string =>
+    word.replace(/[^a-y\d]/gu, (letter) => `z${letter.codePointAt(0)?.toString(36).padStart(3, '0')}`);
   return [...new Set(words)].map((word) => `qq${spell(word)}`.slice(0, 80));
 }

@@ -36,7 +36,10 @@ function utf8Entity(type: string, template: Template): EntityFor {
   const encode = (text: string): Buffer => quotedPrintable(toUtf8(withCrlf(text)));
   const parts = template.map((part) => (typeof part === 'string' ? encode(part) : part));
   const headers = textHeaders(type, 'utf-8');
-  return (values) => ({ headers, body: parts.map((part) => (Buffer.isBuffer(part) ? part : encode(fillSlot(part, values)))) });
+  return (values) => ({
+    headers,
+    body: parts.map((part) => (Buffer.isBuffer(part) ? part : encode(fillSlot(part, values)))),
+  });
 }
 
 /** What the charset lacks becomes a character reference in HTML. Plain text has none, and goes as UTF-8 instead. */
@@ -62,7 +65,10 @@ export function entityPieces({ headers, body }: Entity): Pieces {
 export function multipart(type: string, boundary: string, parts: Entity[]): Entity {
   const [first] = parts;
   if (first && parts.length === 1) return first;
-  const delimited = parts.flatMap((part, index) => [Buffer.from(`${index ? '\r\n' : ''}--=_${boundary}\r\n`), ...entityPieces(part)]);
+  const delimited = parts.flatMap((part, index) => [
+    Buffer.from(`${index ? '\r\n' : ''}--=_${boundary}\r\n`),
+    ...entityPieces(part),
+  ]);
   return {
     headers: [`Content-Type: multipart/${type};\r\n boundary="=_${boundary}"`],
     body: [...delimited, Buffer.from(`\r\n--=_${boundary}--\r\n`)],
@@ -94,7 +100,9 @@ export async function prepareBody(
     const encoded = base64Stream({ length: file.size, open: () => openFile(index) });
     const fits = kept + file.size <= KEPT_BYTES;
     if (fits) kept += file.size;
-    (file.cid && content.html ? inline : attached).push(fileEntity(file, fits ? await buffer(encoded.open()) : encoded));
+    (file.cid && content.html ? inline : attached).push(
+      fileEntity(file, fits ? await buffer(encoded.open()) : encoded),
+    );
   }
   const text = textEntity('plain', content.text, charset);
   const html = content.html && textEntity('html', content.html, charset);

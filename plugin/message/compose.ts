@@ -50,8 +50,14 @@ export interface ComposeContext {
   settings: Mode;
 }
 
-export function valuesOf({ email, values, topics }: Omit<Addressee, keyof DeliveryRef>, publicUrl: string, tokens: Tokens): Values {
-  return new Map(Object.entries({ ...values, email, unsubscribe_url: unsubscribeUrl(tokens, publicUrl, { email, topics }) }));
+export function valuesOf(
+  { email, values, topics }: Omit<Addressee, keyof DeliveryRef>,
+  publicUrl: string,
+  tokens: Tokens,
+): Values {
+  return new Map(
+    Object.entries({ ...values, email, unsubscribe_url: unsubscribeUrl(tokens, publicUrl, { email, topics }) }),
+  );
 }
 
 export function modeFor(content: Mode, own: Mode): Mode {
@@ -97,7 +103,10 @@ export async function createComposer(
       ...fixedHeaders,
     );
     if (content.unsubscribe) {
-      headers.push(header('List-Unsubscribe', `<${values.get('unsubscribe_url')}>`), 'List-Unsubscribe-Post: List-Unsubscribe=One-Click');
+      headers.push(
+        header('List-Unsubscribe', `<${values.get('unsubscribe_url')}>`),
+        'List-Unsubscribe-Post: List-Unsubscribe=One-Click',
+      );
     }
     headers.push('MIME-Version: 1.0', ...body.headers);
     if (signers.dkim) headers.unshift(await signers.dkim({ headers, body: body.body }));

@@ -53,7 +53,10 @@ export function dkimSigner(options: DkimOptions): (message: Entity) => Promise<s
     // A verifier takes headers of one name from the bottom up.
     const signed = headers.filter((header) => SIGNED.test(nameOf(header))).reverse();
     // Naming these once more than they occur means that nobody can add another.
-    const names = [...signed.map(nameOf), 'from', 'subject'].join(':').replace(/.{1,70}(:|$)/g, '$&\r\n ').trimEnd();
+    const names = [...signed.map(nameOf), 'from', 'subject']
+      .join(':')
+      .replace(/.{1,70}(:|$)/g, '$&\r\n ')
+      .trimEnd();
     const header = [
       'DKIM-Signature: v=1; a=rsa-sha256; c=relaxed/simple',
       `d=${options.domain}; s=${options.selector}`,

@@ -44,7 +44,9 @@ export function header(name: string, value: string): string {
   const line = `${name}: ${flat(value)}`;
   // Folding before the first word is legal, but some readers then keep the space.
   const first = /^\S+ \S*/.exec(line)?.[0] ?? '';
-  return first.length > 70 ? `${first}${foldLines(line.slice(first.length), 76).replace(/^ /, '\r\n ')}` : foldLines(line, 76);
+  return first.length > 70
+    ? `${first}${foldLines(line.slice(first.length), 76).replace(/^ /, '\r\n ')}`
+    : foldLines(line, 76);
 }
 
 export function textHeader(name: string, text: string, charset?: WordCharset): string {

@@ -27,7 +27,10 @@ export const smimeOptions = z
     /** Encrypt mail that does not say. */
     encrypt: z.boolean().default(false),
   })
-  .refine((smime) => Boolean(smime.certificateFile) === Boolean(smime.privateKeyFile), 'certificateFile and privateKeyFile go together')
+  .refine(
+    (smime) => Boolean(smime.certificateFile) === Boolean(smime.privateKeyFile),
+    'certificateFile and privateKeyFile go together',
+  )
   .refine((smime) => smime.certificateFile || !smime.sign, 'signing needs certificateFile and privateKeyFile')
   .refine((smime) => smime.recipients || !smime.encrypt, 'encrypting needs recipients');
 export type SmimeOptions = z.output<typeof smimeOptions>;

@@ -1,7 +1,10 @@
 import type { OutboxContext } from './context.js';
 
 /** Each way in which mail from this process does not simply go to its recipients. Every screen and command says so. */
-export function caveats({ settings, carriers }: Pick<OutboxContext, 'settings' | 'carriers'>, inDetail = true): string[] {
+export function caveats(
+  { settings, carriers }: Pick<OutboxContext, 'settings' | 'carriers'>,
+  inDetail = true,
+): string[] {
   const addresses = inDetail ? settings.modeAddresses.map(({ email }) => email).join(', ') : 'a test address';
   const mode = {
     live: '',
@@ -10,6 +13,8 @@ export function caveats({ settings, carriers }: Pick<OutboxContext, 'settings' |
     bcc: `The mode is "bcc": a copy of all mail goes to ${addresses}.`,
   }[settings.mode];
   const folder = settings.mode !== 'block' && carriers.find(({ onRequest }) => !onRequest)?.folder;
-  const files = folder && `No mail server is set up, so nothing is mailed. Messages are written as .eml files${inDetail ? ` in ${folder}` : ''}.`;
+  const files =
+    folder &&
+    `No mail server is set up, so nothing is mailed. Messages are written as .eml files${inDetail ? ` in ${folder}` : ''}.`;
   return [mode, files].flatMap((caveat) => caveat || []);
 }

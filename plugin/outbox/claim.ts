@@ -57,7 +57,12 @@ function openMailings({ db, router, only }: Turn): Promise<(Routed & { due_at: n
     .select(['id', 'transport', 'needs_server', 'message_bytes', 'due_at'])
     .where('status', '=', 'active')
     .where('queued', '>', 0)
-    .where((eb) => eb.or([eb('transport', 'in', named), ...unnamed.map((needs_server) => eb('transport', 'is', null).and('needs_server', '=', needs_server))]))
+    .where((eb) =>
+      eb.or([
+        eb('transport', 'in', named),
+        ...unnamed.map((needs_server) => eb('transport', 'is', null).and('needs_server', '=', needs_server)),
+      ]),
+    )
     .$if(only !== undefined, (query) => query.where('id', '=', only ?? ''))
     .orderBy('due_at')
     .limit(MAILINGS_A_TURN)
@@ -84,7 +89,12 @@ async function findCandidates(turn: Turn, { database }: OutboxContext, result: C
     const [first] = rows;
     if (first && !due.length) {
       const until = Math.min(first.due_at, now + LONGEST_NAP_MS);
-      await db.updateTable('mailings').set({ due_at: until }).where('id', '=', mailing.id).where('due_at', '=', mailing.due_at).execute();
+      await db
+        .updateTable('mailings')
+        .set({ due_at: until })
+        .where('id', '=', mailing.id)
+        .where('due_at', '=', mailing.due_at)
+        .execute();
       result.nextAt = Math.min(result.nextAt, until);
     }
     // With no rows at all, another worker holds them just now, and may yet leave them.
@@ -103,7 +113,12 @@ export async function claim(turn: Turn, context: OutboxContext): Promise<Claimed
   const candidates = await findCandidates(turn, context, result);
   const suppressed = await context.suppressions.check(candidates, db);
   const change = (mailingId: string, positions: number[], values: Partial<DeliveryRow>): Promise<unknown> =>
-    db.updateTable('deliveries').set({ ...values, updated_at: now }).where('mailing_id', '=', mailingId).where('position', 'in', positions).execute();
+    db
+      .updateTable('deliveries')
+      .set({ ...values, updated_at: now })
+      .where('mailing_id', '=', mailingId)
+      .where('position', 'in', positions)
+      .execute();
 
   for (const candidate of candidates) {
     const { mailing, key: _key, ...addressee } = candidate;

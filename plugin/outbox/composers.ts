@@ -10,7 +10,11 @@ export async function readContent({ database }: OutboxContext, id: string): Prom
 }
 
 export async function loadComposer(context: OutboxContext, id: string): Promise<Compose> {
-  return createComposer(await readContent(context, id), (index) => streamBlob(context.database, id, `file-${index}`), context);
+  return createComposer(
+    await readContent(context, id),
+    (index) => streamBlob(context.database, id, `file-${index}`),
+    context,
+  );
 }
 
 /** Keeps the encoded letters of the mailings that a worker is busy with. */

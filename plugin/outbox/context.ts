@@ -1,5 +1,5 @@
-import type { Uploads } from '../composing/uploads.js';
 import type { Suppressions } from '../audience/suppressions.js';
+import type { Uploads } from '../composing/uploads.js';
 import type { Database } from '../database/database.js';
 import type { Signers } from '../message/compose.js';
 import type { Settings } from '../options.js';

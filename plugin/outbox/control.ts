@@ -15,7 +15,10 @@ const MOVES: Partial<Record<Control, Move>> = {
   cancel: CANCEL,
   retry: { from: 'failed', to: { state: 'queued', attempts: 0 } },
   resend: { from: 'unknown', to: { state: 'queued', attempts: 0 } },
-  dismiss: { from: 'unknown', to: { state: 'skipped', reply: 'Dismissed: it may or may not have arrived, and was not sent again.' } },
+  dismiss: {
+    from: 'unknown',
+    to: { state: 'skipped', reply: 'Dismissed: it may or may not have arrived, and was not sent again.' },
+  },
 };
 
 /** What can be done to a mailing as it stands. */
@@ -37,13 +40,20 @@ function changeOf(control: Control, row: MailingRow, who: string, now: number): 
   if (control === 'cancel') return { status: 'cancelled', reason: `Cancelled by ${who}.` };
   const running = { status: 'active', reason: '', streak: 0, due_at: now } as const;
   // A mailing that was paused before its time keeps its time. Resuming a scheduled one sends it now.
-  if (control === 'resume' && row.status === 'paused' && (row.send_at ?? 0) > now) return { ...running, status: 'scheduled' };
+  if (control === 'resume' && row.status === 'paused' && (row.send_at ?? 0) > now)
+    return { ...running, status: 'scheduled' };
   if (control === 'resume') return { ...running, send_at: row.status === 'scheduled' ? now : row.send_at };
   return control !== 'dismiss' && toMailing(row).state === 'done' ? running : { streak: 0 };
 }
 
 /** Applies a control. One that has nothing left to do changes nothing, so a second click is harmless. */
-export async function control(context: OutboxContext, id: string, name: Control, actor: Actor, positions?: number[]): Promise<Mailing> {
+export async function control(
+  context: OutboxContext,
+  id: string,
+  name: Control,
+  actor: Actor,
+  positions?: number[],
+): Promise<Mailing> {
   const { database } = context;
   const applies = await database.transaction(async (db, now) => {
     const row = await database.locking(db.selectFrom('mailings').selectAll().where('id', '=', id)).executeTakeFirst();
@@ -51,15 +61,25 @@ export async function control(context: OutboxContext, id: string, name: Control,
     const mailing = toMailing(row);
     if (/^re/.test(name) && (mailing.state === 'cancelled' || mailing.forgotten)) {
       const why = mailing.forgotten ? 'its recipients have been removed' : 'it was cancelled';
-      throw new PagepostError('bad-request', `Mailing ${id} cannot go on, because ${why}. Send the page again instead.`);
+      throw new PagepostError(
+        'bad-request',
+        `Mailing ${id} cannot go on, because ${why}. Send the page again instead.`,
+      );
     }
     if (!controlsFor(mailing).includes(name)) return false;
-    await db.updateTable('mailings').set({ ...changeOf(name, row, actor.name, now), updated_at: now }).where('id', '=', id).execute();
-    await database.insertIfNew(db.insertInto('actions').values({ mailing_id: id, at: now, who: actor.name, what: name }));
+    await db
+      .updateTable('mailings')
+      .set({ ...changeOf(name, row, actor.name, now), updated_at: now })
+      .where('id', '=', id)
+      .execute();
+    await database.insertIfNew(
+      db.insertInto('actions').values({ mailing_id: id, at: now, who: actor.name, what: name }),
+    );
     if (name === 'resume') await endRests(db);
     return true;
   });
   const move = MOVES[name];
-  if (applies && move) await moveDeliveries(database, id, { ...move, positions: name === 'cancel' ? undefined : positions });
+  if (applies && move)
+    await moveDeliveries(database, id, { ...move, positions: name === 'cancel' ? undefined : positions });
   return readMailing(context, id);
 }

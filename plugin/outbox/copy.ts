@@ -21,7 +21,13 @@ type Image = { cid?: string; type: string; content: Buffer };
 /** The unsubscribe link is a stand-in, since the real one would let whoever looks at the copy act for its recipient. */
 export function copyOf(words: Words, { email, name, values }: Mailbox & { values: Iterable<[string, string]> }): Copy {
   const all = new Map([...values, ['email', email], ['unsubscribe_url', `${words.publicUrl}/unsubscribe/preview`]]);
-  return { from: words.from, to: { email, name }, subject: fill(words.subject, all), html: words.html && fill(words.html, all), text: fill(words.text, all) };
+  return {
+    from: words.from,
+    to: { email, name },
+    subject: fill(words.subject, all),
+    html: words.html && fill(words.html, all),
+    text: fill(words.text, all),
+  };
 }
 
 /** A browser knows no `cid:`, so the images go into the HTML itself. */

@@ -38,7 +38,9 @@ export class Dispatcher {
     this.#context = context;
     this.#only = only;
     this.#changed = changed;
-    this.#pools = context.carriers.map((carrier) => new Pool(carrier, context.settings.retry.firstDelaySeconds, changed));
+    this.#pools = context.carriers.map(
+      (carrier) => new Pool(carrier, context.settings.retry.firstDelaySeconds, changed),
+    );
     this.#composers = new Composers(context);
     this.#leaseMs = context.settings.outbox.leaseSeconds * 1000;
   }
@@ -54,7 +56,9 @@ export class Dispatcher {
   async turn(claiming: boolean): Promise<Outlook> {
     const startedAt = performance.now();
     const finished = [...this.#finished];
-    const renewing = [...this.#flights].filter(([, until]) => until - startedAt < this.#leaseMs * 0.7).map(([claim]) => claim);
+    const renewing = [...this.#flights]
+      .filter(([, until]) => until - startedAt < this.#leaseMs * 0.7)
+      .map(([claim]) => claim);
     const pools = this.#pools.map((pool) => ({ pool, ...pool.capacity(), news: pool.news, overspent: pool.overspent }));
     let doubtful: Claim[] = [];
     const beforeCommit = (claims: Claim[]): void => {
@@ -69,7 +73,8 @@ export class Dispatcher {
 
     this.#finished.splice(0, finished.length);
     this.#lastPool = result.router.last;
-    for (const claim of result.renewed) if (this.#flights.has(claim)) this.#flights.set(claim, startedAt + this.#leaseMs);
+    for (const claim of result.renewed)
+      if (this.#flights.has(claim)) this.#flights.set(claim, startedAt + this.#leaseMs);
     for (const claim of result.claims) void this.#fly(claim, startedAt + this.#leaseMs);
     for (const { offer, wanted } of result.router.shares) offer.pool.grow(wanted);
     this.#acknowledge(pools, result);
@@ -88,7 +93,10 @@ export class Dispatcher {
       if (pool.news === news) pool.news = undefined;
       if (!news) continue;
       const fault = { transport: pool.carrier.name, reason: news.reason, until: new Date(Date.now() + news.restMs) };
-      settings.logger.warn(fault, `The transport "${fault.transport}" rests for ${Math.round(news.restMs / 1000)} s: ${news.reason}`);
+      settings.logger.warn(
+        fault,
+        `The transport "${fault.transport}" rests for ${Math.round(news.restMs / 1000)} s: ${news.reason}`,
+      );
       events.emit('fault', fault);
     }
     for (const event of settled) events.emit('delivery', event);
@@ -103,7 +111,9 @@ export class Dispatcher {
     if (skipped.length) waits.push(0);
     if (this.#flights.size) waits.push(this.#leaseMs / 3);
     if (moreDue) {
-      const holdUps = offers.flatMap(({ pool, allowance: { refill } }) => [pool.pauseMs ?? [], refill ? refill.at - now : []].flat());
+      const holdUps = offers.flatMap(({ pool, allowance: { refill } }) =>
+        [pool.pauseMs ?? [], refill ? refill.at - now : []].flat(),
+      );
       waits.push(...(holdUps.length || underWay ? holdUps : [RECHECK_MS]));
     }
     const busy = underWay || moreDue || this.#finished.length > 0 || this.#pools.some((pool) => pool.news);
@@ -134,6 +144,8 @@ export class Dispatcher {
     claim.pool.overspent += Math.max(0, lengthOf(message.pieces) - claim.estimatedBytes);
     // A worker that was frozen past its lease must not finish what the sender may since have sent again.
     const outcome = await connection.send(message, () => performance.now() < (this.#flights.get(claim) ?? 0));
-    return message.rerouted && outcome.kind === 'sent' ? { ...outcome, reply: `Rerouted to ${message.to.join(', ')}: ${outcome.reply}` } : outcome;
+    return message.rerouted && outcome.kind === 'sent'
+      ? { ...outcome, reply: `Rerouted to ${message.to.join(', ')}: ${outcome.reply}` }
+      : outcome;
   }
 }

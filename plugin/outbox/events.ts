@@ -13,7 +13,10 @@ export interface PagepostEvents {
 type Listener<Name extends keyof PagepostEvents> = (event: PagepostEvents[Name]) => unknown;
 
 export class Events {
-  readonly #listeners: { [Name in keyof PagepostEvents]: Set<Listener<Name>> } = { delivery: new Set(), fault: new Set() };
+  readonly #listeners: { [Name in keyof PagepostEvents]: Set<Listener<Name>> } = {
+    delivery: new Set(),
+    fault: new Set(),
+  };
   readonly #logger: Logger;
 
   constructor(logger: Logger) {

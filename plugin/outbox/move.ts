@@ -14,7 +14,11 @@ export interface Move {
 }
 
 /** Moves a mailing's deliveries from one state to another, in batches. Returns how many. */
-export async function moveDeliveries(database: Database, id: string, { from, to, lapsed, positions }: Move): Promise<number> {
+export async function moveDeliveries(
+  database: Database,
+  id: string,
+  { from, to, lapsed, positions }: Move,
+): Promise<number> {
   let moved = 0;
   // Without this, a delivery that fails again while we are still at it would be retried twice.
   let startedAt: number | undefined;
@@ -22,7 +26,10 @@ export async function moveDeliveries(database: Database, id: string, { from, to,
     await breathe();
     count = await database.transaction(async (db, now) => {
       startedAt ??= now;
-      let query = db.selectFrom('deliveries').select('position').where((where) => where.and({ mailing_id: id, state: from }));
+      let query = db
+        .selectFrom('deliveries')
+        .select('position')
+        .where((where) => where.and({ mailing_id: id, state: from }));
       if (to.state === 'queued') query = query.where('updated_at', '<=', startedAt);
       if (lapsed) query = query.where('due_at', '<', now);
       if (positions) query = query.where('position', 'in', [0, ...positions]);
@@ -32,7 +39,11 @@ export async function moveDeliveries(database: Database, id: string, { from, to,
         .updateTable('deliveries')
         .set({ due_at: 0, ...to, updated_at: now })
         .where('mailing_id', '=', id)
-        .where('position', 'in', rows.map(({ position }) => position))
+        .where(
+          'position',
+          'in',
+          rows.map(({ position }) => position),
+        )
         .execute();
       const ledger = new Ledger();
       ledger.move(id, from, to.state, rows.length);

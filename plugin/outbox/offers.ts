@@ -26,14 +26,23 @@ const WORKING = { fault: '', reason: '', rest_until: 0 };
 async function storeNews(db: Queries, now: number, name: string, news: News): Promise<void> {
   const update = db.updateTable('transports').where('name', '=', name);
   if (news) await update.set({ fault: news.fault, reason: news.reason, rest_until: now + news.restMs }).execute();
-  else await update.set(WORKING).where((eb) => eb.or([eb('fault', '!=', 'limit'), eb('rest_until', '<=', now)])).execute();
+  else
+    await update
+      .set(WORKING)
+      .where((eb) => eb.or([eb('fault', '!=', 'limit'), eb('rest_until', '<=', now)]))
+      .execute();
 }
 
 /**
  * Stores the pools' news and reads what each may do. A provider's limit rests every worker. A failed connection or
  * login rests only the worker that met it: another may have a better line, or the corrected password.
  */
-export async function makeOffers(db: Queries, now: number, states: PoolState[], { database }: OutboxContext): Promise<Offer[]> {
+export async function makeOffers(
+  db: Queries,
+  now: number,
+  states: PoolState[],
+  { database }: OutboxContext,
+): Promise<Offer[]> {
   const offers: Offer[] = [];
   for (const state of states) {
     const { carrier, restMs } = state.pool;

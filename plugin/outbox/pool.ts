@@ -67,7 +67,10 @@ export class Pool {
     const open = this.#idle.length + this.#busy;
     // One connection goes first, so that a wrong password is tried once and not four times.
     const most = !open ? 1 : now < this.#crowdedUntil ? open : this.carrier.connections;
-    return { free: this.#idle.length, spare: Math.max(0, Math.min(most, this.carrier.connections - this.#pauses.length) - open) };
+    return {
+      free: this.#idle.length,
+      spare: Math.max(0, Math.min(most, this.carrier.connections - this.#pauses.length) - open),
+    };
   }
 
   /** Sees to it that `wanted` more connections are on their way. */

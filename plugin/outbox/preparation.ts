@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { newId } from '../database/id.js';
 import { breathe } from '../breathe.js';
 import { type Bytes, inPieces, writeBlob } from '../database/blobs.js';
 import type { Queries } from '../database/database.js';
+import { newId } from '../database/id.js';
 import { type DeliveryRow, type MailingRow, NO_COUNTS } from '../database/tables.js';
 import { PagepostError } from '../error.js';
 import { overLimit } from '../limit.js';
@@ -54,7 +54,9 @@ const UNTOUCHED = {
 } as const;
 
 export function hashKey(sender: Actor, key: string): string {
-  return createHash('sha256').update(JSON.stringify([sender.id, key])).digest('hex');
+  return createHash('sha256')
+    .update(JSON.stringify([sender.id, key]))
+    .digest('hex');
 }
 
 /** An estimate from above: quoted-printable adds about a tenth, and base64 over a third. */
@@ -112,7 +114,12 @@ export class Preparation {
         if (attached > limits.attachmentBytes + limits.embeddedImageBytes || size > limits.attachmentBytes) {
           throw overLimit(limits, 'attachmentBytes', `With ${about.filename}, the attachments have too many bytes`);
         }
-        await this.#step((db) => db.insertInto('blobs').values({ ...blob, piece, data }).execute());
+        await this.#step((db) =>
+          db
+            .insertInto('blobs')
+            .values({ ...blob, piece, data })
+            .execute(),
+        );
         piece++;
       }
       stored.push({ ...about, size });
@@ -134,12 +141,25 @@ export class Preparation {
     for (const [index, { email, name, values, topics, skipped }] of batch.entries()) {
       const data = JSON.stringify([values, topics]);
       const outcome = { state: skipped ? 'skipped' : 'queued', reply: skipped ?? '', transport: '' } as const;
-      rows.push({ mailing_id: this.id, position: ++this.#position, email, name, data, due_at: 0, attempts: 0, ...outcome });
+      rows.push({
+        mailing_id: this.id,
+        position: ++this.#position,
+        email,
+        name,
+        data,
+        due_at: 0,
+        attempts: 0,
+        ...outcome,
+      });
       bytes += 3 * data.length;
       if (bytes < INSERT_BYTES && index < batch.length - 1) continue;
       const queued = rows.filter(({ state }) => state === 'queued').length;
       await this.#step(
-        (db, now) => db.insertInto('deliveries').values(rows.map((row) => ({ ...row, updated_at: now }))).execute(),
+        (db, now) =>
+          db
+            .insertInto('deliveries')
+            .values(rows.map((row) => ({ ...row, updated_at: now })))
+            .execute(),
         { queued, skipped: rows.length - queued },
       );
       [rows, bytes] = [[], 0];
@@ -155,10 +175,18 @@ export class Preparation {
       const isLater = sendAt > now;
       await db
         .updateTable('mailings')
-        .set({ status: isLater ? 'scheduled' : 'active', send_at: isLater ? sendAt : null, due_at: now, message_bytes: messageBytes(content) })
+        .set({
+          status: isLater ? 'scheduled' : 'active',
+          send_at: isLater ? sendAt : null,
+          due_at: now,
+          message_bytes: messageBytes(content),
+        })
         .where('id', '=', this.id)
         .execute();
-      await db.insertInto('actions').values({ mailing_id: this.id, at: now, who: sender.name, what: 'queue' }).execute();
+      await db
+        .insertInto('actions')
+        .values({ mailing_id: this.id, at: now, who: sender.name, what: 'queue' })
+        .execute();
       return toMailing(await db.selectFrom('mailings').selectAll().where('id', '=', this.id).executeTakeFirstOrThrow());
     });
   }
@@ -168,17 +196,24 @@ export class Preparation {
   }
 
   /** Each step renews the lease, and fails if the mailing has meanwhile been swept away as abandoned. */
-  async #step<Result>(work: (db: Queries, now: number) => Promise<Result>, added = { queued: 0, skipped: 0 }): Promise<Result> {
+  async #step<Result>(
+    work: (db: Queries, now: number) => Promise<Result>,
+    added = { queued: 0, skipped: 0 },
+  ): Promise<Result> {
     await breathe();
     return this.#context.database.transaction(async (db, now) => {
       const { numUpdatedRows } = await db
         .updateTable('mailings')
-        .set((eb) => ({ due_at: now + this.#leaseMs, queued: eb('queued', '+', added.queued), skipped: eb('skipped', '+', added.skipped) }))
+        .set((eb) => ({
+          due_at: now + this.#leaseMs,
+          queued: eb('queued', '+', added.queued),
+          skipped: eb('skipped', '+', added.skipped),
+        }))
         .where((where) => where.and({ id: this.id, status: 'preparing', forgotten: 0 }))
         .executeTakeFirstOrThrow();
-      if (!numUpdatedRows) throw new PagepostError('database', 'Queueing stalled for too long, and nothing was queued. Try again.');
+      if (!numUpdatedRows)
+        throw new PagepostError('database', 'Queueing stalled for too long, and nothing was queued. Try again.');
       return work(db, now);
     });
   }
 }
-

@@ -27,14 +27,25 @@ export async function noteProgress(database: Database, now: number, mailings: Ma
     if (started_at === null) continue;
     const width = 1000 * 2 ** Math.ceil(Math.log2(Math.max(1, (now - started_at) / 1000 / POINTS)));
     const point = { mailing_id: id, at: now, sent, failed, unknown };
-    const recent = database.queries.selectFrom('progress').select('at').where('mailing_id', '=', id).where('at', '>', now - width + 100);
+    const recent = database.queries
+      .selectFrom('progress')
+      .select('at')
+      .where('mailing_id', '=', id)
+      .where('at', '>', now - width + 100);
     if (await recent.executeTakeFirst()) continue;
     await database.transaction((db) => database.insertIfNew(db.insertInto('progress').values(point)));
   }
 }
 
-export async function readProgress({ queries }: Database, { id, state, counts, updatedAt }: Mailing): Promise<Progress> {
-  const { started_at: start } = await queries.selectFrom('mailings').select('started_at').where('id', '=', id).executeTakeFirstOrThrow();
+export async function readProgress(
+  { queries }: Database,
+  { id, state, counts, updatedAt }: Mailing,
+): Promise<Progress> {
+  const { started_at: start } = await queries
+    .selectFrom('mailings')
+    .select('started_at')
+    .where('id', '=', id)
+    .executeTakeFirstOrThrow();
   if (start === null) return { points: [], perMinute: null, secondsLeft: null };
   const { sent, failed, unknown } = counts;
   const first = { at: start, sent: 0, failed: 0, unknown: 0 };
@@ -46,5 +57,9 @@ export async function readProgress({ queries }: Database, { id, state, counts, u
   const since = (state === 'sending' && points.findLast(({ at }) => at < last.at - RECENT_MS)) || first;
   const perMinute = last.at - since.at < 1000 ? 0 : ((ended(last) - ended(since)) * 60_000) / (last.at - since.at);
   if (perMinute <= 0) return { points, perMinute: null, secondsLeft: null };
-  return { points, perMinute, secondsLeft: state === 'sending' ? Math.ceil(((counts.queued + counts.sending) * 60) / perMinute) : null };
+  return {
+    points,
+    perMinute,
+    secondsLeft: state === 'sending' ? Math.ceil(((counts.queued + counts.sending) * 60) / perMinute) : null,
+  };
 }

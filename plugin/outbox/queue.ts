@@ -5,9 +5,16 @@ import { hashKey, type NewMailing, Preparation } from './preparation.js';
 import { discardUnfinished } from './removal.js';
 
 /** The mailing that this key made, waiting for it if it is still being queued. */
-export async function findByKey({ database }: OutboxContext, sender: Actor, key: string | undefined): Promise<Mailing | undefined> {
+export async function findByKey(
+  { database }: OutboxContext,
+  sender: Actor,
+  key: string | undefined,
+): Promise<Mailing | undefined> {
   while (key !== undefined) {
-    const query = database.queries.selectFrom('mailings').selectAll().where('idempotency_key', '=', hashKey(sender, key));
+    const query = database.queries
+      .selectFrom('mailings')
+      .selectAll()
+      .where('idempotency_key', '=', hashKey(sender, key));
     const row = await query.executeTakeFirst();
     if (row?.status !== 'preparing') return row && toMailing(row);
     if (!(await discardUnfinished(database, row.id, 'if lapsed'))) await sleep(100);

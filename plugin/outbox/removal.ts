@@ -7,8 +7,19 @@ const BATCH = 2000;
 async function removeContents(database: Database, id: string): Promise<void> {
   for (let more = true; more; await breathe()) {
     more = await database.transaction(async (db) => {
-      const first = await db.selectFrom('deliveries').select('position').where('mailing_id', '=', id).orderBy('position').limit(1).executeTakeFirst();
-      if (first) await db.deleteFrom('deliveries').where('mailing_id', '=', id).where('position', '<', first.position + BATCH).execute();
+      const first = await db
+        .selectFrom('deliveries')
+        .select('position')
+        .where('mailing_id', '=', id)
+        .orderBy('position')
+        .limit(1)
+        .executeTakeFirst();
+      if (first)
+        await db
+          .deleteFrom('deliveries')
+          .where('mailing_id', '=', id)
+          .where('position', '<', first.position + BATCH)
+          .execute();
       if (first) return true;
       await db.deleteFrom('responses').where('mailing_id', '=', id).execute();
       await db.deleteFrom('blobs').where('owner', '=', id).execute();

@@ -1,10 +1,10 @@
 import { type ExpressionBuilder, type ExpressionWrapper, type SqlBool, sql } from 'kysely';
-import type { Addressee } from '../message/compose.js';
-import { toAddressee } from './claim.js';
 import { breathe } from '../breathe.js';
 import { contains } from '../database/database.js';
 import type { DeliveryRow, DeliveryState, Tables } from '../database/tables.js';
 import { PagepostError } from '../error.js';
+import type { Addressee } from '../message/compose.js';
+import { toAddressee } from './claim.js';
 import type { OutboxContext } from './context.js';
 import { type Delivery, type Mailing, type MailingState, toMailing } from './mailing.js';
 
@@ -36,7 +36,10 @@ export async function readMailing({ database }: OutboxContext, id: string): Prom
 }
 
 /** The twin, in SQL, of how `toMailing` works out the state. */
-function hasState(eb: ExpressionBuilder<Tables, 'mailings'>, state: MailingState): ExpressionWrapper<Tables, 'mailings', SqlBool> {
+function hasState(
+  eb: ExpressionBuilder<Tables, 'mailings'>,
+  state: MailingState,
+): ExpressionWrapper<Tables, 'mailings', SqlBool> {
   const isOpen = eb.or([eb('queued', '>', 0), eb('sending', '>', 0)]);
   if (state === 'cancelled') return eb('status', '=', state);
   if (state === 'done') return eb.and([eb('status', '!=', 'cancelled'), eb.not(isOpen)]);
@@ -45,7 +48,10 @@ function hasState(eb: ExpressionBuilder<Tables, 'mailings'>, state: MailingState
 }
 
 /** Newest first. */
-export async function listMailings({ database }: OutboxContext, { senderId, page, state, offset = 0, limit }: MailingFilter): Promise<Mailing[]> {
+export async function listMailings(
+  { database }: OutboxContext,
+  { senderId, page, state, offset = 0, limit }: MailingFilter,
+): Promise<Mailing[]> {
   let query = database.queries.selectFrom('mailings').selectAll().where('status', '!=', 'preparing');
   if (senderId !== undefined) query = query.where('sender_id', '=', senderId);
   if (page) query = query.where((eb) => eb.or([contains('page', page), contains('subject', page)]));
@@ -53,8 +59,28 @@ export async function listMailings({ database }: OutboxContext, { senderId, page
   return (await query.orderBy('created_at', 'desc').orderBy('id').limit(limit).offset(offset).execute()).map(toMailing);
 }
 
-function toDelivery({ position, email, name, state, reply, attempts, transport, queue_id, updated_at }: DeliveryRow): Delivery {
-  return { position, email, name, state, reply, attempts, transport, queueId: queue_id, updatedAt: new Date(updated_at) };
+function toDelivery({
+  position,
+  email,
+  name,
+  state,
+  reply,
+  attempts,
+  transport,
+  queue_id,
+  updated_at,
+}: DeliveryRow): Delivery {
+  return {
+    position,
+    email,
+    name,
+    state,
+    reply,
+    attempts,
+    transport,
+    queueId: queue_id,
+    updatedAt: new Date(updated_at),
+  };
 }
 
 /** A search looks through this many at a time, so that a million rows never hold up the host. */
@@ -76,7 +102,12 @@ export async function* readDeliveries(
   const stride = search || (state && !isIndexed) ? STRIDE : total;
 
   for (let from = after, limit = 100; from < total; limit = 500) {
-    const rows = await query.where('position', '>', from).where('position', '<=', from + stride).orderBy('position').limit(limit).execute();
+    const rows = await query
+      .where('position', '>', from)
+      .where('position', '<=', from + stride)
+      .orderBy('position')
+      .limit(limit)
+      .execute();
     yield* rows.map(toDelivery);
     from = (rows.length === limit && rows.at(-1)?.position) || from + stride;
     await breathe();
@@ -84,25 +115,53 @@ export async function* readDeliveries(
 }
 
 /** Who did what, oldest first. */
-export function readActions({ database }: OutboxContext, id: string): Promise<{ at: number; who: string; what: string }[]> {
-  return database.queries.selectFrom('actions').select(['at', 'who', 'what']).where('mailing_id', '=', id).orderBy('at').execute();
+export function readActions(
+  { database }: OutboxContext,
+  id: string,
+): Promise<{ at: number; who: string; what: string }[]> {
+  return database.queries
+    .selectFrom('actions')
+    .select(['at', 'who', 'what'])
+    .where('mailing_id', '=', id)
+    .orderBy('at')
+    .execute();
 }
 
 /** How many people these senders' mailings of the last hour are for, those still being queued included. */
-export function recentRecipients({ database }: OutboxContext, senders: { id: string } | { prefix: string }): Promise<number> {
+export function recentRecipients(
+  { database }: OutboxContext,
+  senders: { id: string } | { prefix: string },
+): Promise<number> {
   return database.transaction(async (db, now) => {
     const { total } = await db
       .selectFrom('mailings')
       .select(sql<number | null>`sum(queued + sending + sent + failed + ${sql.ref('unknown')})`.as('total'))
-      .where((eb) => ('id' in senders ? eb('sender_id', '=', senders.id) : eb('sender_id', 'like', `${senders.prefix}%`)))
+      .where((eb) =>
+        'id' in senders ? eb('sender_id', '=', senders.id) : eb('sender_id', 'like', `${senders.prefix}%`),
+      )
       .where('created_at', '>', now - 3_600_000)
       .executeTakeFirstOrThrow();
     return Number(total);
   });
 }
 
-export async function readAddressee({ database }: OutboxContext, id: string, position: number): Promise<Addressee & Delivery> {
-  const row = await database.queries.selectFrom('deliveries').selectAll().where((where) => where.and({ mailing_id: id, position })).executeTakeFirst();
-  if (!row) throw new PagepostError('not-found', 'This mailing has no such delivery, or its recipients have been removed.');
+export async function readAddressee(
+  { database }: OutboxContext,
+  id: string,
+  position: number,
+): Promise<Addressee & Delivery> {
+  const row = await database.queries
+    .selectFrom('deliveries')
+    .selectAll()
+    .where((where) => where.and({ mailing_id: id, position }))
+    .executeTakeFirst();
+  if (!row)
+    throw new PagepostError('not-found', 'This mailing has no such delivery, or its recipients have been removed.');
   return { ...toAddressee(row), ...toDelivery(row) };
+}
+
+/** How many deliveries are queued in mailings that have started, or should have. */
+export async function countOutstanding({ database }: OutboxContext): Promise<number> {
+  const query = database.queries.selectFrom('mailings').where('status', 'in', ['active', 'paused', 'held']);
+  return Number((await query.select(({ fn }) => fn.sum('queued').as('total')).executeTakeFirstOrThrow()).total);
 }

@@ -23,7 +23,12 @@ export class Router {
   #cursor: Pool | undefined;
 
   constructor(offers: Offer[], routing: Settings['routing'], last: Pool | undefined) {
-    this.shares = offers.map((offer) => ({ offer: { ...offer, allowance: { ...offer.allowance } }, claimed: 0, bytes: 0, wanted: 0 }));
+    this.shares = offers.map((offer) => ({
+      offer: { ...offer, allowance: { ...offer.allowance } },
+      claimed: 0,
+      bytes: 0,
+      wanted: 0,
+    }));
     this.#routing = routing;
     this.last = this.#cursor = last;
   }
@@ -52,7 +57,11 @@ export class Router {
     if (!share) return undefined;
     const { pool, free, allowance } = share.offer;
     this.#cursor = pool;
-    Object.assign(allowance, { messages: allowance.messages - 1, bytes: allowance.bytes - mailing.message_bytes, fresh: false });
+    Object.assign(allowance, {
+      messages: allowance.messages - 1,
+      bytes: allowance.bytes - mailing.message_bytes,
+      fresh: false,
+    });
     if (share.claimed === free) {
       share.wanted++;
       return undefined;

@@ -18,18 +18,30 @@ export type Settled = PagepostEvents['delivery'];
 const LONGEST_DELAY_MS = 6 * 3_600_000;
 
 /** Doubles each time. The jitter spreads out the retries of deliveries that were refused together. */
-export function retryDelayMs(attempts: number, { firstDelaySeconds }: Settings['retry'], random = Math.random()): number {
+export function retryDelayMs(
+  attempts: number,
+  { firstDelaySeconds }: Settings['retry'],
+  random = Math.random(),
+): number {
   const first = firstDelaySeconds * 1000;
-  return Math.round(Math.min(first * 2 ** Math.min(attempts - 1, 30), Math.max(LONGEST_DELAY_MS, first)) * (1 + random / 4));
+  return Math.round(
+    Math.min(first * 2 ** Math.min(attempts - 1, 30), Math.max(LONGEST_DELAY_MS, first)) * (1 + random / 4),
+  );
 }
 
-function changeFor({ claim, outcome }: Finished, now: number, retry: Settings['retry']): Partial<DeliveryRow> & { state: DeliveryState } {
+function changeFor(
+  { claim, outcome }: Finished,
+  now: number,
+  retry: Settings['retry'],
+): Partial<DeliveryRow> & { state: DeliveryState } {
   const attempts = claim.attempts + 1;
   switch (outcome.kind) {
     case 'sent':
       return { state: 'sent', attempts, queue_id: outcome.queueId ?? null };
     case 'temporary':
-      return attempts < retry.attempts ? { state: 'queued', attempts, due_at: now + retryDelayMs(attempts, retry) } : { state: 'failed', attempts };
+      return attempts < retry.attempts
+        ? { state: 'queued', attempts, due_at: now + retryDelayMs(attempts, retry) }
+        : { state: 'failed', attempts };
     case 'permanent':
       return { state: 'failed', attempts };
     case 'unknown':
@@ -44,13 +56,18 @@ function changeFor({ claim, outcome }: Finished, now: number, retry: Settings['r
 }
 
 /** Records an outcome, if the delivery is still this claim's. */
-export async function settle({ db, now, ledger }: Turn, finished: Finished, { settings }: OutboxContext): Promise<Settled | undefined> {
+export async function settle(
+  { db, now, ledger }: Turn,
+  finished: Finished,
+  { settings }: OutboxContext,
+): Promise<Settled | undefined> {
   const { mailingId, position, token, email, pool } = finished.claim;
   const change = changeFor(finished, now, settings.retry);
   const reply = shorten(oneLine(finished.outcome.reply), 1000);
   const transport = pool.carrier.name;
   // After a lapsed lease it is `unknown`, and we know better. If it did go out, that also calls off a resend.
-  const states: DeliveryState[] = change.state === 'sent' ? ['sending', 'unknown', 'queued', 'skipped'] : ['sending', 'unknown'];
+  const states: DeliveryState[] =
+    change.state === 'sent' ? ['sending', 'unknown', 'queued', 'skipped'] : ['sending', 'unknown'];
   for (const state of states) {
     const { numUpdatedRows } = await db
       .updateTable('deliveries')
@@ -65,7 +82,11 @@ export async function settle({ db, now, ledger }: Turn, finished: Finished, { se
 }
 
 /** Extends a lease, and says whether it was still held. */
-export async function renew({ db, now }: Turn, { mailingId, position, token }: Claim, { settings }: OutboxContext): Promise<boolean> {
+export async function renew(
+  { db, now }: Turn,
+  { mailingId, position, token }: Claim,
+  { settings }: OutboxContext,
+): Promise<boolean> {
   const { numUpdatedRows } = await db
     .updateTable('deliveries')
     .set({ due_at: now + Math.ceil(settings.outbox.leaseSeconds * 1000) })
@@ -75,9 +96,16 @@ export async function renew({ db, now }: Turn, { mailingId, position, token }: C
 }
 
 /** Pauses a mailing in which one failure keeps coming, since the cause is then unlikely to be the recipients. */
-export async function countFailure(db: Queries, { mailingId, state, reply }: Settled, { settings, database }: OutboxContext): Promise<void> {
+export async function countFailure(
+  db: Queries,
+  { mailingId, state, reply }: Settled,
+  { settings, database }: OutboxContext,
+): Promise<void> {
   const kind = state === 'unknown' ? state : `${reply.slice(0, 3)} ${statusOf(reply) ?? ''}`;
-  const query = db.selectFrom('mailings').select(['status', 'queued', 'streak', 'streak_kind']).where('id', '=', mailingId);
+  const query = db
+    .selectFrom('mailings')
+    .select(['status', 'queued', 'streak', 'streak_kind'])
+    .where('id', '=', mailingId);
   const mailing = await database.locking(query).executeTakeFirstOrThrow();
   const streak = (mailing.streak_kind === kind ? mailing.streak : 0) + 1;
   const pause = streak >= settings.outbox.pauseAfterFailures && mailing.status === 'active' && mailing.queued > 0;

@@ -42,7 +42,11 @@ export async function readAllowance(db: Queries, now: number, carrier: Carrier):
   for (const { span, unit, messages, bytes } of windowsOf(carrier)) {
     const spent = await db
       .selectFrom('spending')
-      .select(({ fn }) => [fn.sum('messages').as('messages'), fn.sum('bytes').as('bytes'), fn.min('expires_at').as('next')])
+      .select(({ fn }) => [
+        fn.sum('messages').as('messages'),
+        fn.sum('bytes').as('bytes'),
+        fn.min('expires_at').as('next'),
+      ])
       .where((where) => where.and({ transport: carrier.name, span }))
       .where('expires_at', '>', now)
       .executeTakeFirstOrThrow();
@@ -62,17 +66,30 @@ export function allows(allowance: Allowance, messageBytes: number): boolean {
 }
 
 /** The caller holds the transport's lock. */
-export async function spend(db: Queries, now: number, carrier: Carrier, messages: number, bytes: number): Promise<void> {
+export async function spend(
+  db: Queries,
+  now: number,
+  carrier: Carrier,
+  messages: number,
+  bytes: number,
+): Promise<void> {
   for (const { span } of messages || bytes ? windowsOf(carrier) : []) {
     const width = span / SLOTS;
-    const slot = { transport: carrier.name, span, expires_at: Math.round((Math.floor(now / width) + 1) * width) + span };
+    const slot = {
+      transport: carrier.name,
+      span,
+      expires_at: Math.round((Math.floor(now / width) + 1) * width) + span,
+    };
     const { numUpdatedRows } = await db
       .updateTable('spending')
       .set((eb) => ({ messages: eb('messages', '+', messages), bytes: eb('bytes', '+', bytes) }))
       .where((where) => where.and(slot))
       .executeTakeFirstOrThrow();
     if (numUpdatedRows) continue;
-    await db.insertInto('spending').values({ ...slot, messages, bytes }).execute();
+    await db
+      .insertInto('spending')
+      .values({ ...slot, messages, bytes })
+      .execute();
     await db.deleteFrom('spending').where('transport', '=', carrier.name).where('expires_at', '<=', now).execute();
   }
 }

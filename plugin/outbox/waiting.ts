@@ -16,7 +16,11 @@ const FAULTS: Record<string, string> = {
 };
 const QUIET_MS = 15_000;
 
-export async function transportTrouble({ database }: OutboxContext, carrier: Carrier, messageBytes = 0): Promise<Waiting | undefined> {
+export async function transportTrouble(
+  { database }: OutboxContext,
+  carrier: Carrier,
+  messageBytes = 0,
+): Promise<Waiting | undefined> {
   const db = database.queries;
   const rest = await db.selectFrom('transports').selectAll().where('name', '=', carrier.name).executeTakeFirst();
   if (rest?.fault) {
@@ -25,7 +29,10 @@ export async function transportTrouble({ database }: OutboxContext, carrier: Car
   }
   const allowance = await readAllowance(db, Date.now(), carrier);
   if (!allowance.refill || allows(allowance, messageBytes)) return undefined;
-  return { reason: `The transport "${carrier.name}" is limited to ${allowance.refill.rate}.`, until: new Date(allowance.refill.at) };
+  return {
+    reason: `The transport "${carrier.name}" is limited to ${allowance.refill.rate}.`,
+    until: new Date(allowance.refill.at),
+  };
 }
 
 export async function whyWaiting(context: OutboxContext, mailing: Mailing): Promise<Waiting | null> {
@@ -35,10 +42,16 @@ export async function whyWaiting(context: OutboxContext, mailing: Mailing): Prom
   if (!counts.queued || state === 'cancelled') return null;
 
   const db = context.database.queries;
-  const row = await db.selectFrom('mailings').select(['transport', 'message_bytes']).where('id', '=', id).executeTakeFirstOrThrow();
+  const row = await db
+    .selectFrom('mailings')
+    .select(['transport', 'message_bytes'])
+    .where('id', '=', id)
+    .executeTakeFirstOrThrow();
   // A `report` may be run without the transports' options, so a stored fault counts whatever its name.
   const stored = await db.selectFrom('transports').select('name').where('fault', '!=', '').execute();
-  const known = context.carriers.filter((carrier) => (row.transport ? carrier.name === row.transport : !carrier.onRequest));
+  const known = context.carriers.filter((carrier) =>
+    row.transport ? carrier.name === row.transport : !carrier.onRequest,
+  );
   const troubles = await Promise.all(known.map((carrier) => transportTrouble(context, carrier, row.message_bytes)));
   if (troubles[0] && troubles.every(Boolean)) return troubles[0];
   if (counts.sending) return null;
@@ -50,9 +63,13 @@ export async function whyWaiting(context: OutboxContext, mailing: Mailing): Prom
     .orderBy('due_at')
     .limit(1)
     .executeTakeFirst();
-  if (next && next.due_at > Date.now()) return { reason: `The server asked to try later: ${next.reply}`, until: new Date(next.due_at) };
+  if (next && next.due_at > Date.now())
+    return { reason: `The server asked to try later: ${next.reply}`, until: new Date(next.due_at) };
   const [other] = stored.filter(({ name }) => !context.carriers.some((carrier) => carrier.name === name));
   if (other && known[0]) return (await transportTrouble(context, { ...known[0], name: other.name })) ?? null;
   if (Date.now() - Math.max(mailing.updatedAt.getTime(), next?.due_at ?? 0) < QUIET_MS) return null;
-  return { reason: 'No worker with its transport seems to be running. Start the site, or run "pagepost work".', until: null };
+  return {
+    reason: 'No worker with its transport seems to be running. Start the site, or run "pagepost work".',
+    until: null,
+  };
 }

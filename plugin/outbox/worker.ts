@@ -66,7 +66,10 @@ export class Worker {
       for (;;) {
         const next = await this.#round().catch((error: unknown) => this.#afterFailure(error));
         if (!next) return;
-        await this.#alarm.sleep(next.waitMs, next.busy || this.#awaitingDrain.length > 0 || this.#options.life !== 'background');
+        await this.#alarm.sleep(
+          next.waitMs,
+          next.busy || this.#awaitingDrain.length > 0 || this.#options.life !== 'background',
+        );
       }
     } finally {
       this.#dispatcher.close();
@@ -109,7 +112,8 @@ export class Worker {
     if (now - this.#house.at < Math.min(HOUSEKEEPING_MS, this.#house.nextInMs)) return false;
     this.#house.at = now;
     Object.assign(this.#house, await keepHouse(this.#context));
-    if (now - this.#cleaning.at > CLEANING_MS) this.#cleaning = { at: now, done: this.#cleaning.done.then(() => this.#clean()) };
+    if (now - this.#cleaning.at > CLEANING_MS)
+      this.#cleaning = { at: now, done: this.#cleaning.done.then(() => this.#clean()) };
     return true;
   }
 
@@ -128,13 +132,18 @@ export class Worker {
   /** The database is away or full. Nothing new is sent, and the outcomes wait in memory. */
   #afterFailure(error: unknown): { waitMs: number; busy: boolean } {
     const problem = `The outbox cannot use its database: ${messageOf(error)}.`;
-    if (this.#failingSince === undefined) this.#context.settings.logger.warn({ err: error }, `${problem} Sending waits until it can.`);
+    if (this.#failingSince === undefined)
+      this.#context.settings.logger.warn({ err: error }, `${problem} Sending waits until it can.`);
     this.#failingSince ??= performance.now();
     const failingFor = performance.now() - this.#failingSince;
     const { inFlight, unstored } = this.#dispatcher;
     const wantsToEnd = this.#stopping.signal.aborted || this.#options.life === 'drain';
     if (wantsToEnd && !inFlight && failingFor > Math.max(this.#leaseMs, 10_000)) {
-      throw new PagepostError('database', `${problem}${unstored ? ' The deliveries in flight will show as unknown.' : ''}`, { cause: error });
+      throw new PagepostError(
+        'database',
+        `${problem}${unstored ? ' The deliveries in flight will show as unknown.' : ''}`,
+        { cause: error },
+      );
     }
     return { waitMs: Math.min(100 + failingFor / 4, POLL_MS), busy: unstored > 0 };
   }

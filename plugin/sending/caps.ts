@@ -8,27 +8,37 @@ import { counted } from '../text/wording.js';
 import { ANONYMOUS, type Sender, type SendingContext } from './context.js';
 
 export function checkAudience({ groups, records }: Audience, { trust }: Sender): void {
-  if (trust === 'anonymous' && (groups.length || records)) throw new PagepostError('forbidden', 'Sign in to use groups and records.');
+  if (trust === 'anonymous' && (groups.length || records))
+    throw new PagepostError('forbidden', 'Sign in to use groups and records.');
 }
 
 /** Why this sender may not mail this address, if that is so. */
 export function domainRefusal({ senders }: Settings, { trust }: Sender, email: string): string | undefined {
   if (trust === 'admin' || !senders.allowedDomains.length) return undefined;
-  const isAllowed = senders.allowedDomains.some((domain) => addressKey(email).endsWith(addressKey(`@${domain.replace(/^@/, '')}`)));
+  const isAllowed = senders.allowedDomains.some((domain) =>
+    addressKey(email).endsWith(addressKey(`@${domain.replace(/^@/, '')}`)),
+  );
   return isAllowed ? undefined : 'Only an admin may send to this domain.';
 }
 
 export function checkCount({ senders }: Settings, { trust }: Sender, recipients: number): void {
   if (trust === 'admin' || recipients <= senders.recipientsPerMailing) return;
   const most = counted(senders.recipientsPerMailing, 'recipient');
-  throw new PagepostError('limit', `Only an admin may send to more than ${most} at once (option "senders.recipientsPerMailing").`);
+  throw new PagepostError(
+    'limit',
+    `Only an admin may send to more than ${most} at once (option "senders.recipientsPerMailing").`,
+  );
 }
 
 /** Call it once the new mailing is counted too, so that two at once cannot both slip under the quota. */
 export async function checkQuota(context: SendingContext, { id, trust }: Sender): Promise<void> {
   if (trust === 'admin') return;
   const { recipientsPerHour } = context.settings.senders;
-  if ((await recentRecipients(context, trust === 'anonymous' ? { prefix: ANONYMOUS } : { id })) <= recipientsPerHour) return;
+  if ((await recentRecipients(context, trust === 'anonymous' ? { prefix: ANONYMOUS } : { id })) <= recipientsPerHour)
+    return;
   const most = counted(recipientsPerHour, 'recipient');
-  throw new PagepostError('limit', `This would take you past ${most} in an hour (option "senders.recipientsPerHour"). Try later, or ask an admin.`);
+  throw new PagepostError(
+    'limit',
+    `This would take you past ${most} in an hour (option "senders.recipientsPerHour"). Try later, or ask an admin.`,
+  );
 }

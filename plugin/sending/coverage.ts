@@ -1,7 +1,7 @@
 import type { Entry } from '../audience/roster.js';
+import { fieldKey } from '../letter/fields.js';
 import type { Letter } from '../letter/letter.js';
 import { linkTarget, type Slot, slotsOf } from '../letter/template.js';
-import { fieldKey } from '../letter/fields.js';
 import { closest } from '../text/spelling.js';
 import { counted } from '../text/wording.js';
 import type { Warning } from '../warning.js';
@@ -37,13 +37,18 @@ export class Coverage {
   constructor(letter: Letter) {
     const slots = slotsIn(letter);
     for (const slot of slots) this.#slots.get(slot.key)?.push(slot) ?? this.#slots.set(slot.key, [slot]);
-    this.#linkKeys = [...new Set(slots.filter(({ place }) => place === 'href' || place === 'text-link').map(({ key }) => key))];
+    this.#linkKeys = [
+      ...new Set(slots.filter(({ place }) => place === 'href' || place === 'text-link').map(({ key }) => key)),
+    ];
   }
 
   add({ values, fields }: Entry): void {
     this.#people++;
     for (const [key, value] of values) {
-      const field = this.#offered.get(key) ?? { name: Object.keys(fields).find((name) => fieldKey(name) === key) ?? key, count: 0 };
+      const field = this.#offered.get(key) ?? {
+        name: Object.keys(fields).find((name) => fieldKey(name) === key) ?? key,
+        count: 0,
+      };
       if (value) field.count++;
       this.#offered.set(key, field);
     }
@@ -65,13 +70,20 @@ export class Coverage {
 
   warnings(): Warning[] {
     const people = (count: number): string => counted(count, 'person', 'people');
-    const warnings = Array.from(this.#badLinks, ([key, count]): Warning => ({
-      code: 'field-link',
-      message: `For ${people(count)}, {${key}} is not an http, https or mailto address, so the link will be left out.`,
-    }));
+    const warnings = Array.from(
+      this.#badLinks,
+      ([key, count]): Warning => ({
+        code: 'field-link',
+        message: `For ${people(count)}, {${key}} is not an http, https or mailto address, so the link will be left out.`,
+      }),
+    );
     for (const { name, value, raw } of this.#people ? this.fields().filter(({ used }) => used) : []) {
       const meant = value || this.#offered.has(fieldKey(name)) ? undefined : this.#meant(name);
-      if (meant) warnings.push({ code: 'field-misspelt', message: `Nobody has a field called {${name}}. Did you mean {${meant}}?` });
+      if (meant)
+        warnings.push({
+          code: 'field-misspelt',
+          message: `Nobody has a field called {${name}}. Did you mean {${meant}}?`,
+        });
       else if (raw) {
         const message = `${people(raw)} will see {${name}} as it is typed, having no value for it. Give it a default, as in {${name}|something}.`;
         warnings.push({ code: 'field-unfilled', message });

@@ -1,6 +1,9 @@
 import { closest } from '../text/spelling.js';
 
-const COMMON = 'gmail.com googlemail.com hotmail.com hotmail.co.uk outlook.com yahoo.com yahoo.co.uk icloud.com protonmail.com comcast.net btinternet.com'.split(' ');
+const COMMON =
+  'gmail.com googlemail.com hotmail.com hotmail.co.uk outlook.com yahoo.com yahoo.co.uk icloud.com protonmail.com comcast.net btinternet.com'.split(
+    ' ',
+  );
 /** Real providers whose names are one slip away from a common one. */
 const LOOKALIKES = new Set(['mail.com', 'email.com', 'ymail.com', 'cloud.com']);
 

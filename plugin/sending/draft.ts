@@ -70,7 +70,8 @@ export async function makeDraft(context: SendingContext, order: PageOrder, sende
   try {
     const notes = await resolveAudience(roster, audience, { ...context, refuse }, sender.reader);
     checkCount(settings, sender, roster.recipientCount);
-    const isBulk = audience.groups.length > 0 || audience.file !== undefined || audience.allRecords || roster.recipientCount > A_FEW;
+    const isBulk =
+      audience.groups.length > 0 || audience.file !== undefined || audience.allRecords || roster.recipientCount > A_FEW;
     const unsubscribe = order.unsubscribe ?? isBulk;
     const { letter, warnings } = await writeLetter(context, page, { ...order, unsubscribe }, sender.reader);
     const content = contentFor(context, order, { ...letter, unsubscribe });
@@ -81,7 +82,12 @@ export async function makeDraft(context: SendingContext, order: PageOrder, sende
   }
 }
 
-export async function withDraft<Result>(context: SendingContext, order: PageOrder, sender: Sender, use: (draft: Draft) => Promise<Result>): Promise<Result> {
+export async function withDraft<Result>(
+  context: SendingContext,
+  order: PageOrder,
+  sender: Sender,
+  use: (draft: Draft) => Promise<Result>,
+): Promise<Result> {
   const draft = await makeDraft(context, order, sender);
   return use(draft).finally(() => draft.roster.close());
 }
@@ -91,7 +97,10 @@ export interface Review {
   warnings: Warning[];
 }
 
-export async function review({ settings }: SendingContext, { page, letter, roster, sender, pageWarnings }: Draft): Promise<Review> {
+export async function review(
+  { settings }: SendingContext,
+  { page, letter, roster, sender, pageWarnings }: Draft,
+): Promise<Review> {
   await markReaders(roster, page, settings, sender.reader);
   const { fields, warnings } = await preflight(page, letter, roster);
   return { fields, warnings: [...pageWarnings, ...warnings] };
@@ -99,16 +108,23 @@ export async function review({ settings }: SendingContext, { page, letter, roste
 
 /** Hashes of what was asked for and of what it came to: first for the page, then for the audience. */
 export async function fingerprint({ page, audience, roster, order }: Draft): Promise<string> {
-  const hash = (...parts: (string | Buffer)[]): string => parts.reduce((sum, part) => sum.update(part), createHash('sha256')).digest('hex').slice(0, 16);
+  const hash = (...parts: (string | Buffer)[]): string =>
+    parts
+      .reduce((sum, part) => sum.update(part), createHash('sha256'))
+      .digest('hex')
+      .slice(0, 16);
   let people = '';
-  for await (const entries of roster.entries()) people = hash(people, JSON.stringify(entries.map(({ fields }) => fields)));
+  for await (const entries of roster.entries())
+    people = hash(people, JSON.stringify(entries.map(({ fields }) => fields)));
   const picked = hash(JSON.stringify({ ...audience, file: undefined }), audience.file?.content ?? '');
   return [hash(order.page), hash(page.title, page.html), picked, people].join('.');
 }
 
 /** What has changed behind the sender's back since `before`. What they changed themselves is no news. */
 export function changesSince(before: string, now: string): string[] {
-  const [sameTitle, samePage, samePick, samePeople] = now.split('.').map((part, index) => part === before.split('.')[index]);
+  const [sameTitle, samePage, samePick, samePeople] = now
+    .split('.')
+    .map((part, index) => part === before.split('.')[index]);
   return [
     ...(sameTitle && !samePage ? ['The page has been edited since the preview.'] : []),
     ...(samePick && !samePeople ? ['The recipients, or their details, have changed since the preview.'] : []),

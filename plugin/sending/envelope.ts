@@ -9,14 +9,19 @@ import type { SendingContext } from './context.js';
 import type { CommonOrder } from './requests.js';
 
 /** Pagepost writes these itself, or has an option for them. */
-const RESERVED = /^(from|to|cc|bcc|sender|reply-to|return-path|subject|date|message-id|mime-version|content-(type|transfer-encoding|disposition)|dkim-signature|list-unsubscribe.*)$/i;
+const RESERVED =
+  /^(from|to|cc|bcc|sender|reply-to|return-path|subject|date|message-id|mime-version|content-(type|transfer-encoding|disposition)|dkim-signature|list-unsubscribe.*)$/i;
 const PRIORITY = { high: ['X-Priority: 1', 'Importance: high'], normal: [], low: ['X-Priority: 5', 'Importance: low'] };
 
 function customHeader([name, value]: [string, string]): string {
-  if (!/^[!-9;-~]{1,76}$/.test(name)) throw new PagepostError('bad-request', `${JSON.stringify(name)} cannot be the name of a header.`);
-  if (RESERVED.test(name)) throw new PagepostError('bad-request', `The header ${name} cannot be set through "headers".`);
+  if (!/^[!-9;-~]{1,76}$/.test(name))
+    throw new PagepostError('bad-request', `${JSON.stringify(name)} cannot be the name of a header.`);
+  if (RESERVED.test(name))
+    throw new PagepostError('bad-request', `The header ${name} cannot be set through "headers".`);
   // Message ids must stay as they are, even one that looks like an encoded word.
-  return /^(in-reply-to|references)$/i.test(name) && !/[^ -~]|\S{900}/.test(value) ? header(name, value) : textHeader(name, value);
+  return /^(in-reply-to|references)$/i.test(name) && !/[^ -~]|\S{900}/.test(value)
+    ? header(name, value)
+    : textHeader(name, value);
 }
 
 function fixedHeaders(order: CommonOrder, { from }: Pick<Content, 'from'>): string[] {
@@ -34,7 +39,8 @@ export function smimeFor({ smime }: Settings, order: Pick<CommonOrder, 'smime'>)
   const canSign = smime?.certificateFile !== undefined;
   const { sign = smime?.sign ?? canSign, encrypt = smime?.encrypt ?? false } = order.smime;
   if (sign && !canSign) throw new PagepostError('bad-request', 'Signing needs the option "smime.certificateFile".');
-  if (encrypt && !smime?.recipients) throw new PagepostError('bad-request', 'Encrypting needs the option "smime.recipients".');
+  if (encrypt && !smime?.recipients)
+    throw new PagepostError('bad-request', 'Encrypting needs the option "smime.recipients".');
   return { sign, encrypt };
 }
 
@@ -63,5 +69,12 @@ export function contentFor(
 }
 
 export function transportFor({ carriers }: SendingContext, { transport }: CommonOrder): string | undefined {
-  return transport && pickKnown(transport, carriers.map(({ name }) => name), 'transport');
+  return (
+    transport &&
+    pickKnown(
+      transport,
+      carriers.map(({ name }) => name),
+      'transport',
+    )
+  );
 }

@@ -11,7 +11,8 @@ import type { NewFile } from '../outbox/preparation.js';
 import type { Attachment, PageOrder } from './requests.js';
 
 export async function readListFile(file: NonNullable<PageOrder['file']>, limits: Limits): Promise<ListFile> {
-  if ('content' in file) return { ...file, content: Buffer.from(file.content.buffer, file.content.byteOffset, file.content.length) };
+  if ('content' in file)
+    return { ...file, content: Buffer.from(file.content.buffer, file.content.byteOffset, file.content.length) };
   const { path, ...answers } = file;
   try {
     if ((await stat(path)).size > limits.fileBytes) throw overLimit(limits, 'fileBytes', `${path} has too many bytes`);
@@ -36,5 +37,10 @@ export function toFile(attachment: Attachment): NewFile {
   // A stream that fails before its turn would otherwise take the process down. Reading it then gives the same error.
   Object(content).on?.('error', () => {});
   const needsCharset = typeof content === 'string' && /^text\/[^;]*$/.test(contentType);
-  return { filename, type: needsCharset ? `${contentType}; charset=utf-8` : contentType, cid, content: bytesOf(attachment) };
+  return {
+    filename,
+    type: needsCharset ? `${contentType}; charset=utf-8` : contentType,
+    cid,
+    content: bytesOf(attachment),
+  };
 }

@@ -40,7 +40,11 @@ function rivalRecords(roster: Roster): Warning[] {
 }
 
 /** What the sender should know about this letter going to these people. */
-export async function preflight(page: Page, letter: Letter, roster: Roster): Promise<{ fields: FieldCoverage[]; warnings: Warning[] }> {
+export async function preflight(
+  page: Page,
+  letter: Letter,
+  roster: Roster,
+): Promise<{ fields: FieldCoverage[]; warnings: Warning[] }> {
   const coverage = new Coverage(letter);
   const [typos, outsiders] = [new Cases(), new Cases()];
   for await (const entries of roster.entries()) {

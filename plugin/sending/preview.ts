@@ -12,7 +12,8 @@ export interface Preview extends Review {
 }
 
 export async function* recipientsOf(roster: Roster): AsyncGenerator<Recipient> {
-  for await (const entries of roster.entries()) yield* entries.map(({ email, name, fields }) => ({ email, name, fields }));
+  for await (const entries of roster.entries())
+    yield* entries.map(({ email, name, fields }) => ({ email, name, fields }));
 }
 
 export async function* skippedOf(roster: Roster): AsyncGenerator<Skipped> {

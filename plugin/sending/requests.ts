@@ -14,9 +14,15 @@ const attachment = z
     /** Default: the last part of `path`. */
     filename: z.string().min(1).max(255).optional(),
     /** Default: by the file's name. */
-    contentType: z.string().regex(/^[\w.+-]+\/[\w.+-]+(; ?[\w-]+=[\w.+-]+)*$/, 'expected a type such as application/pdf').optional(),
+    contentType: z
+      .string()
+      .regex(/^[\w.+-]+\/[\w.+-]+(; ?[\w-]+=[\w.+-]+)*$/, 'expected a type such as application/pdf')
+      .optional(),
     /** Makes it inline: the HTML shows it as `cid:` and this. */
-    cid: z.string().regex(/^[\w.@+=-]{1,200}$/, 'expected letters, digits, dots and @').optional(),
+    cid: z
+      .string()
+      .regex(/^[\w.@+=-]{1,200}$/, 'expected letters, digits, dots and @')
+      .optional(),
   })
   .refine((given) => (given.path === undefined) !== (given.content === undefined), 'it needs either a path or content')
   .refine((given) => given.path ?? given.filename, 'content needs a filename');

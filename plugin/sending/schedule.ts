@@ -6,12 +6,16 @@ import type { CommonOrder } from './requests.js';
 const LATENESS_MS = 10 * 60_000;
 
 function parseTime(text: string, timeZone: string | undefined): Date {
-  if (timeZone && !IANAZone.isValidZone(timeZone)) throw new PagepostError('bad-request', `"${timeZone}" is not a time zone.`);
+  if (timeZone && !IANAZone.isValidZone(timeZone))
+    throw new PagepostError('bad-request', `"${timeZone}" is not a time zone.`);
   const time = DateTime.fromISO(text.trim().replace(' ', 'T'), { zone: timeZone, setZone: true });
   if (!time.isValid) throw new PagepostError('bad-request', `"${text}" is not a time. Write it as 2027-03-01T09:00.`);
   const typed = /[T ](\d\d:\d\d)/.exec(text.trim())?.[1];
   if (typed && typed !== '24:00' && typed !== time.toFormat('HH:mm')) {
-    throw new PagepostError('bad-request', `There is no ${typed} on that day in ${time.zoneName}, because the clocks go forward.`);
+    throw new PagepostError(
+      'bad-request',
+      `There is no ${typed} on that day in ${time.zoneName}, because the clocks go forward.`,
+    );
   }
   return time.toJSDate();
 }
@@ -20,7 +24,13 @@ function parseTime(text: string, timeZone: string | undefined): Date {
 export function scheduledTime({ sendAt, timeZone }: Pick<CommonOrder, 'sendAt' | 'timeZone'>): Date | undefined {
   const time = typeof sendAt === 'string' ? parseTime(sendAt, timeZone) : sendAt;
   if (time && time.getTime() < Date.now() - LATENESS_MS) {
-    throw new PagepostError('bad-request', `The time to send, ${time.toISOString().replace(/:00\.000Z$/, ' UTC').replace('T', ' ')}, has passed.`);
+    throw new PagepostError(
+      'bad-request',
+      `The time to send, ${time
+        .toISOString()
+        .replace(/:00\.000Z$/, ' UTC')
+        .replace('T', ' ')}, has passed.`,
+    );
   }
   return time;
 }

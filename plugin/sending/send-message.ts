@@ -20,12 +20,22 @@ export async function sendMessage(context: SendingContext, request: MessageReque
   const order = validate(messageRequest, request, 'bad-request');
   const { to, cc, bcc, subject, html } = order;
   const everyone = [...to, ...cc, ...bcc];
-  const people = everyone.filter(({ email }, index) => everyone.findIndex((other) => addressKey(other.email) === addressKey(email)) === index);
+  const people = everyone.filter(
+    ({ email }, index) => everyone.findIndex((other) => addressKey(other.email) === addressKey(email)) === index,
+  );
   if (!people.length) throw new PagepostError('empty-audience', 'There is nobody to send to.');
 
   const text = order.text ?? (await plainText(html ?? ''));
-  const content = contentFor(context, order, { subject: [subject], html: html ? [html] : null, text: [text || '\n'], unsubscribe: false });
-  const shown = [to.length ? addressHeader('To', to) : 'To: undisclosed-recipients:;', ...(cc.length ? [addressHeader('Cc', cc)] : [])];
+  const content = contentFor(context, order, {
+    subject: [subject],
+    html: html ? [html] : null,
+    text: [text || '\n'],
+    unsubscribe: false,
+  });
+  const shown = [
+    to.length ? addressHeader('To', to) : 'To: undisclosed-recipients:;',
+    ...(cc.length ? [addressHeader('Cc', cc)] : []),
+  ];
   return submit(context, order, sender, {
     kind: 'message',
     page: '',

@@ -33,20 +33,35 @@ async function* deliveriesOf(draft: Draft): AsyncGenerator<NewDelivery[]> {
 export async function checkNotEmpty({ roster, audience }: Draft): Promise<void> {
   if (roster.recipientCount > roster.copyCount) return;
   const { value: skipped = [] } = await roster.skipped().next();
-  const reasons = skipped.map(({ item, reason }: { item: string; reason: string }) => `${item} (${reason.replace(/\.$/, '')})`);
+  const reasons = skipped.map(
+    ({ item, reason }: { item: string; reason: string }) => `${item} (${reason.replace(/\.$/, '')})`,
+  );
   const picked = describeAudience(audience);
-  const why = reasons.length ? `Skipped: ${someOf(reasons, roster.skippedCount)}.` : picked ? `There is nobody in ${picked}.` : 'Choose a group, a list, a file or a record type.';
+  const why = reasons.length
+    ? `Skipped: ${someOf(reasons, roster.skippedCount)}.`
+    : picked
+      ? `There is nobody in ${picked}.`
+      : 'Choose a group, a list, a file or a record type.';
   throw new PagepostError('empty-audience', `There is nobody to send to. ${why}`);
 }
 
-function mailingOf({ order, page, letter, content }: Draft): Pick<NewMailing, 'page' | 'subject' | 'content' | 'files'> {
+function mailingOf({
+  order,
+  page,
+  letter,
+  content,
+}: Draft): Pick<NewMailing, 'page' | 'subject' | 'content' | 'files'> {
   const images: NewFile[] = letter.images.map((image) => ({ ...image, content: [image.content] }));
   const files = [...images, ...order.attachments.map(toFile)];
   return { page: order.page, subject: oneLine(order.subject ?? '') || page.title, content, files };
 }
 
 /** `form` is what "Send again" starts from. */
-export async function queueDraft(context: SendingContext, draft: Draft, { form, afterSeconds }: { form?: object; afterSeconds?: number } = {}): Promise<Mailing> {
+export async function queueDraft(
+  context: SendingContext,
+  draft: Draft,
+  { form, afterSeconds }: { form?: object; afterSeconds?: number } = {},
+): Promise<Mailing> {
   await checkNotEmpty(draft);
   const { order, audience } = draft;
   const { groups, to, records, allRecords, file } = audience;
@@ -56,7 +71,10 @@ export async function queueDraft(context: SendingContext, draft: Draft, { form, 
     ...mailingOf(draft),
     kind: 'page',
     audience: describeAudience(audience),
-    request: { form: form ?? { page, groups, to, records, allRecords, subject, message, css, textOnly, ...answers }, listName: file?.name },
+    request: {
+      form: form ?? { page, groups, to, records, allRecords, subject, message, css, textOnly, ...answers },
+      listName: file?.name,
+    },
     list: file?.content,
     deliveries: deliveriesOf(draft),
     afterSeconds,
@@ -64,7 +82,10 @@ export async function queueDraft(context: SendingContext, draft: Draft, { form, 
 }
 
 export async function sendPage(context: SendingContext, order: PageOrder, sender: Sender): Promise<Mailing> {
-  return (await findByKey(context, sender, order.idempotencyKey)) ?? withDraft(context, order, sender, (draft) => queueDraft(context, draft));
+  return (
+    (await findByKey(context, sender, order.idempotencyKey)) ??
+    withDraft(context, order, sender, (draft) => queueDraft(context, draft))
+  );
 }
 
 /** Sends the sender the copy that `entry` would get. */

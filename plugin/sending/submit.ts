@@ -8,15 +8,23 @@ import { transportFor } from './envelope.js';
 import type { CommonOrder } from './requests.js';
 import { scheduledTime } from './schedule.js';
 
-type Submission = Omit<NewMailing, 'sender' | 'idempotencyKey' | 'transport' | 'when' | 'admit'> & { afterSeconds?: number };
+type Submission = Omit<NewMailing, 'sender' | 'idempotencyKey' | 'transport' | 'when' | 'admit'> & {
+  afterSeconds?: number;
+};
 
 /** Skipped from the start, so that a live worker on the same database cannot send them either. */
 async function* blocked(batches: NewMailing['deliveries']): AsyncGenerator<NewDelivery[]> {
-  for await (const batch of batches) yield batch.map((delivery) => ({ ...delivery, skipped: delivery.skipped ?? BLOCKED }));
+  for await (const batch of batches)
+    yield batch.map((delivery) => ({ ...delivery, skipped: delivery.skipped ?? BLOCKED }));
 }
 
 /** The one way into the outbox, for pages, tests and plain messages alike. */
-export async function submit(context: SendingContext, order: CommonOrder, sender: Sender, submission: Submission): Promise<Mailing> {
+export async function submit(
+  context: SendingContext,
+  order: CommonOrder,
+  sender: Sender,
+  submission: Submission,
+): Promise<Mailing> {
   const { afterSeconds = 0, deliveries, ...rest } = submission;
   const at = scheduledTime(order);
   const mailing = await enqueue(context, {

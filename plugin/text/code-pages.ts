@@ -32,7 +32,8 @@ export const CODE_PAGES: CodePage[] = [
 
 const BROKEN = /[\ufffd\u0080-\u009f\p{Co}¤¦¨¯¸¬¶ƒˆ˜ˇ˘˙˛˝\u2500-\u259f]/u;
 /** Signs that real text does not put against a letter, as in "£ukasz" and "Jos‚". */
-const MISPLACED_SIGN = /\p{L}[¡¿£¥¢¹³¼½¾±§©‚„†‡‰÷×∞≠≤≥]+\p{L}|[£¥¢¹³¼½¾±‚‡‰∞≠≤≥]\p{L}{2}|\p{L}{2}[¡¿£¥¢¼½¾±‚„‰∞≠≤≥]|\p{L}[“”‘‹›«»]\p{Ll}/u;
+const MISPLACED_SIGN =
+  /\p{L}[¡¿£¥¢¹³¼½¾±§©‚„†‡‰÷×∞≠≤≥]+\p{L}|[£¥¢¹³¼½¾±‚‡‰∞≠≤≥]\p{L}{2}|\p{L}{2}[¡¿£¥¢¼½¾±‚„‰∞≠≤≥]|\p{L}[“”‘‹›«»]\p{Ll}/u;
 
 function isLatinWord(word: string, alphabets: string[]): boolean {
   const extra = word.match(/\P{ASCII}/gu) ?? [];

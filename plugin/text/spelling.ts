@@ -35,7 +35,8 @@ export function closest(word: string, known: Iterable<string>, most = word.lengt
 
 /** `name` as it is spelt in `known`, or an error that lists what there is. */
 export function pickKnown(name: string, known: string[], kind: string): string {
-  const found = known.find((other) => other === name) ?? known.find((other) => other.toLowerCase() === name.toLowerCase());
+  const found =
+    known.find((other) => other === name) ?? known.find((other) => other.toLowerCase() === name.toLowerCase());
   if (found !== undefined) return found;
   const hint = known.length ? `Choose from ${someOf(known, known.length, 10)}.` : 'There are none at all.';
   throw new PagepostError('not-found', `There is no ${kind} called "${name}". ${hint}`);

@@ -29,7 +29,11 @@ export interface NodemailerTransport {
 /** Errors that prove that nothing was handed over. */
 const NEVER_CONNECTED = /ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EDNS|EAUTH|ETLS/;
 
-export async function sendThrough(transport: Transport | NodemailerTransport, message: Message, mayFinish: () => boolean): Promise<Outcome> {
+export async function sendThrough(
+  transport: Transport | NodemailerTransport,
+  message: Message,
+  mayFinish: () => boolean,
+): Promise<Outcome> {
   if (!mayFinish()) return HELD_BACK;
   const handover = new Handover(message, mayFinish);
   const outgoing = { envelope: { from: message.from, to: message.to }, raw: handover.stream };
@@ -43,7 +47,8 @@ export async function sendThrough(transport: Transport | NodemailerTransport, me
   } catch (error) {
     if (handover.brokenOff) return handover.brokenOff;
     const { response, command, code, cause } = Object(error);
-    if (/^[45]\d\d\b/.test(response)) return judgeRefusal(String(response), command === 'MAIL FROM' ? 'sender' : 'recipient');
+    if (/^[45]\d\d\b/.test(response))
+      return judgeRefusal(String(response), command === 'MAIL FROM' ? 'sender' : 'recipient');
     const reply = messageOf(error);
     const inDoubt = handover.complete && !NEVER_CONNECTED.test(`${code} ${cause?.code} ${reply}`);
     return inDoubt ? { kind: 'unknown', reply } : { kind: 'fault', fault: 'connection', reply };

@@ -28,7 +28,11 @@ export class Handover {
       }
     };
     const read = (): void => {
-      chunks.next().then(pass, (error) => breakOff({ kind: 'temporary', reply: `The message could not be read: ${messageOf(error)}` }));
+      chunks
+        .next()
+        .then(pass, (error) =>
+          breakOff({ kind: 'temporary', reply: `The message could not be read: ${messageOf(error)}` }),
+        );
     };
     // With no read-ahead, the end is reached only once the reader has room for more.
     this.stream = new Readable({ read, highWaterMark: 0 }).on('error', () => {});

@@ -3,11 +3,11 @@ import type { Settings } from '../options.js';
 import type { Carrier, Connection } from './carrier.js';
 import { sendThrough } from './custom.js';
 import { writeEml } from './file.js';
+import { type OauthAccounts, tokenSourceFor } from './oauth/index.js';
 import type { SmtpOptions, TransportOptions } from './options.js';
 import { presetFor } from './presets.js';
 import { runSendmail } from './sendmail.js';
 import { settleServer } from './server.js';
-import { type OauthAccounts, tokenSourceFor } from './oauth/index.js';
 
 type Way = Pick<Carrier, 'description' | 'folder' | 'connect'>;
 
@@ -20,11 +20,16 @@ function connectionless(description: string, send: Connection['send']): Way {
 
 function smtpWay(name: string, options: SmtpOptions, { logger, smtp }: Settings, accounts: OauthAccounts): Way {
   const option = smtp ? 'smtp' : `transports.${name}`;
-  const server = settleServer(options, { plain: options.user || options.url?.includes('@') ? 587 : 25, implicit: 465 }, option);
+  const server = settleServer(
+    options,
+    { plain: options.user || options.url?.includes('@') ? 587 : 25, implicit: 465 },
+    option,
+  );
   const token = tokenSourceFor(accounts, server, option);
   return {
     description: `${server.host}:${server.port}`,
-    connect: async (signal) => (await import('./smtp.js')).connectSmtp({ name, server, options, logger, token }, signal),
+    connect: async (signal) =>
+      (await import('./smtp.js')).connectSmtp({ name, server, options, logger, token }, signal),
   };
 }
 
@@ -35,7 +40,9 @@ function wayOf(name: string, options: TransportOptions, settings: Settings, acco
     case 'sendmail':
       return connectionless(options.path, (message, mayFinish) => runSendmail(options, message, mayFinish));
     case 'custom':
-      return connectionless("the site's own transport", (message, mayFinish) => sendThrough(options.transport, message, mayFinish));
+      return connectionless("the site's own transport", (message, mayFinish) =>
+        sendThrough(options.transport, message, mayFinish),
+      );
     case 'file': {
       const folder = options.dir ? resolve(options.dir) : resolve(settings.data, 'mail');
       return { ...connectionless(folder, (message, mayFinish) => writeEml(folder, message, mayFinish)), folder };
@@ -55,10 +62,15 @@ export function createCarriers(settings: Settings, accounts: OauthAccounts): Car
       ...way,
       name,
       onRequest: given.onRequest,
-      connections: given.connections ?? Math.min(settings.connections ?? DEFAULT_CONNECTIONS, preset.connections ?? Infinity),
+      connections:
+        given.connections ?? Math.min(settings.connections ?? DEFAULT_CONNECTIONS, preset.connections ?? Infinity),
       rates: { ...preset.rates, ...settings.rates, ...given.rates },
     };
     if (settings.mode !== 'block') return carrier;
-    return { ...carrier, ...connectionless(way.description, async () => ({ kind: 'skipped', reply: BLOCKED })), rates: {} };
+    return {
+      ...carrier,
+      ...connectionless(way.description, async () => ({ kind: 'skipped', reply: BLOCKED })),
+      rates: {},
+    };
   });
 }

@@ -48,21 +48,30 @@ const smtp = z.strictObject({
   /** Fills in the host, the port and the limits. */
   preset: z.enum(['microsoft365', 'google', 'ses']).optional(),
   /** For the `ses` preset, such as `eu-west-1`. */
-  region: z.string().regex(/^[a-z\d-]+$/).optional(),
+  region: z
+    .string()
+    .regex(/^[a-z\d-]+$/)
+    .optional(),
   /** The host, port, user and password in one. `smtps://` is implicit TLS. */
   url: smtpUrl.optional(),
   ...serverAccess,
   /** Default: the first of these that the server offers. */
   method: z.enum(['PLAIN', 'LOGIN', 'CRAM-MD5']).optional(),
   /** The name to greet the server with. Default: this machine's. */
-  ehloName: z.string().regex(/^[!-~]+$/).optional(),
+  ehloName: z
+    .string()
+    .regex(/^[!-~]+$/)
+    .optional(),
   connectSeconds: seconds.positive().default(30),
   /** RFC 5321 asks for ten minutes after the final dot. */
   replySeconds: seconds.positive().default(600),
   /** Put the delivery's reference after a `+` in the return path, so that any bounce can be tied to it. */
   verp: z.boolean().default(false),
   /** The delivery reports to ask for (RFC 3461). */
-  dsn: z.array(z.enum(['success', 'failure', 'delay'])).min(1).optional(),
+  dsn: z
+    .array(z.enum(['success', 'failure', 'delay']))
+    .min(1)
+    .optional(),
   /** Log the conversation at the debug level, without secrets or message bodies. */
   transcript: z.boolean().default(false),
   ...common,

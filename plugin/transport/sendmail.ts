@@ -29,7 +29,10 @@ export function runSendmail(options: SendmailOptions, message: Message, mayFinis
   child.stdin.on('error', () => {});
   // The end of its input would tell sendmail that the message is whole, so a broken one must kill it first.
   handover.stream.on('error', () => child.kill('SIGKILL'));
-  handover.stream.map(withUnixLineEnds).on('error', () => {}).pipe(child.stdin);
+  handover.stream
+    .map(withUnixLineEnds)
+    .on('error', () => {})
+    .pipe(child.stdin);
 
   return new Promise<Outcome>((resolve) => {
     child.on('error', (error) => resolve({ kind: 'fault', fault: 'connection', reply: error.message }));

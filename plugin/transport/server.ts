@@ -1,8 +1,8 @@
-import { badOption, readOptionFile } from '../option-file.js';
-import { isLoopback } from '../text/loopback.js';
 import type { z } from 'zod';
 import type { PagepostError } from '../error.js';
+import { badOption, readOptionFile } from '../option-file.js';
 import { percentDecode } from '../text/escape.js';
+import { isLoopback } from '../text/loopback.js';
 import type { serverAccess } from './options.js';
 
 type Access = z.output<z.ZodObject<typeof serverAccess>> & { url?: string };
@@ -27,13 +27,17 @@ export function settleServer(access: Access, ports: { plain: number; implicit: n
   const host = url?.hostname.replace(/^\[(.*)\]$/, '$1') ?? access.host;
   if (!host) throw refuse('it needs a url or a host');
   const statedPort = Number(url?.port) || access.port;
-  const asked = url?.protocol.endsWith('s:') ? 'implicit' : (access.tls ?? (statedPort === ports.implicit ? 'implicit' : 'auto'));
+  const asked = url?.protocol.endsWith('s:')
+    ? 'implicit'
+    : (access.tls ?? (statedPort === ports.implicit ? 'implicit' : 'auto'));
   const user = access.user ?? (percentDecode(url?.username ?? '') || undefined);
   const password = access.password ?? (percentDecode(url?.password ?? '') || undefined);
-  if (Boolean(user) !== Boolean(password ?? access.oauth)) throw refuse('a login needs a user, and a password or oauth');
+  if (Boolean(user) !== Boolean(password ?? access.oauth))
+    throw refuse('a login needs a user, and a password or oauth');
 
   const mustEncrypt = user !== undefined && !isLoopback(host) && !access.allowClearLogin;
-  if (mustEncrypt && asked === 'none') throw refuse(`the login would go to ${host} unencrypted. Use TLS, or set allowClearLogin`);
+  if (mustEncrypt && asked === 'none')
+    throw refuse(`the login would go to ${host} unencrypted. Use TLS, or set allowClearLogin`);
   return {
     host,
     port: statedPort ?? (asked === 'implicit' ? ports.implicit : ports.plain),

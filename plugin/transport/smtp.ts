@@ -1,4 +1,3 @@
-import { type TokenSource, xoauth2 } from './oauth/index.js';
 import type { NodemailerError } from 'nodemailer/lib/errors';
 import SmtpConnection, { type SMTPConnectionAuth, type SMTPConnectionSendInfo } from 'nodemailer/lib/smtp-connection';
 import { messageOf } from '../error.js';
@@ -7,6 +6,7 @@ import type { Message } from '../message/compose.js';
 import type { Logger } from '../options.js';
 import type { Connection, FaultOutcome, Outcome } from './carrier.js';
 import { Handover, verpAddress } from './handover.js';
+import { type TokenSource, xoauth2 } from './oauth/index.js';
 import type { SmtpOptions } from './options.js';
 import { judgeRefusal, queueIdOf, type Stage } from './replies.js';
 import type { Server } from './server.js';
@@ -23,7 +23,10 @@ export interface SmtpSetup {
 const STAGES: Record<string, Stage> = { 'MAIL FROM': 'sender', 'RCPT TO': 'recipient', DATA: 'message' };
 
 /** Runs one step, which nodemailer may end by its callback, by an event, or by hanging up. */
-function step<Result>(smtp: SmtpConnection, start: (done: (error?: Error | null, result?: Result) => void) => void): Promise<Result> {
+function step<Result>(
+  smtp: SmtpConnection,
+  start: (done: (error?: Error | null, result?: Result) => void) => void,
+): Promise<Result> {
   return new Promise((resolve, reject) => {
     function done(error?: Error | null, result?: Result): void {
       smtp.off('error', done).off('end', ended);
@@ -42,8 +45,10 @@ function step<Result>(smtp: SmtpConnection, start: (done: (error?: Error | null,
 function judgeError(error: NodemailerError, handover: Handover): Outcome {
   if (handover.brokenOff) return handover.brokenOff;
   const { response = '', command = '' } = error;
-  if (/^[45]\d\d/.test(response)) return judgeRefusal(response, STAGES[command] ?? (handover.complete ? 'message' : 'sender'));
-  if (handover.complete) return { kind: 'unknown', reply: `The message was handed over, but no reply came (${error.message}).` };
+  if (/^[45]\d\d/.test(response))
+    return judgeRefusal(response, STAGES[command] ?? (handover.complete ? 'message' : 'sender'));
+  if (handover.complete)
+    return { kind: 'unknown', reply: `The message was handed over, but no reply came (${error.message}).` };
   if (error.code === 'EMESSAGE') return { kind: 'permanent', reply: error.message };
   return { kind: 'fault', fault: 'connection', reply: error.message };
 }
@@ -54,10 +59,18 @@ function connectionOver(smtp: SmtpConnection, { options }: SmtpSetup, takesUtf8:
   async function send(message: Message, mayFinish: () => boolean): Promise<Outcome> {
     const from = options.verp ? verpAddress(message) : message.from;
     if (!takesUtf8 && /\P{ASCII}/u.test(from + message.to.join())) {
-      return { kind: 'permanent', reply: 'The address has non-ASCII letters before the @, and the mail server lacks SMTPUTF8.' };
+      return {
+        kind: 'permanent',
+        reply: 'The address has non-ASCII letters before the @, and the mail server lacks SMTPUTF8.',
+      };
     }
     const handover = new Handover(message, mayFinish);
-    const envelope = { from, to: message.to, size: lengthOf(message.pieces), dsn: dsn && { ...dsn, envid: message.reference } };
+    const envelope = {
+      from,
+      to: message.to,
+      size: lengthOf(message.pieces),
+      dsn: dsn && { ...dsn, envid: message.reference },
+    };
     try {
       const info = await step<SMTPConnectionSendInfo>(smtp, (done) => smtp.send(envelope, handover.stream, done));
       const refusal = info.rejectedErrors?.find((error) => error.recipient === message.to[0]);
@@ -90,7 +103,8 @@ async function logIn(smtp: SmtpConnection, { server: { user, password }, options
   }
   const oauth2 = {
     options: { user },
-    getToken: (renew: boolean, done: (error: Error | null, token?: string) => void) => token(renew).then((value) => done(null, value), done),
+    getToken: (renew: boolean, done: (error: Error | null, token?: string) => void) =>
+      token(renew).then((value) => done(null, value), done),
     buildXOAuth2Token: (value: string) => xoauth2(user ?? '', value),
   };
   await attempt({ user, method: 'XOAUTH2', oauth2: oauth2 as unknown as SMTPConnectionAuth['oauth2'] });
@@ -131,7 +145,8 @@ export async function connectSmtp(setup: SmtpSetup, signal: AbortSignal): Promis
     smtp.close();
     const { response = '', code } = error as NodemailerError;
     const judged = judgeRefusal(response, 'sender');
-    const fault = judged.kind === 'fault' && judged.fault === 'limit' ? 'limit' : code === 'EAUTH' ? 'login' : 'connection';
+    const fault =
+      judged.kind === 'fault' && judged.fault === 'limit' ? 'limit' : code === 'EAUTH' ? 'login' : 'connection';
     return { kind: 'fault', fault, reply: messageOf(error) };
   } finally {
     clearTimeout(deadline);

@@ -29,7 +29,11 @@ export function stranger(request: Request): Visitor {
   // `request.ip` follows the host's own "trust proxy" setting.
   const address = shorten(request.ip ?? '', 100);
   const reader = { operator: false, user: null, request } as const;
-  return { sender: { id: ANONYMOUS + address, name: `someone at ${address}`, reader, trust: 'anonymous' }, maySend: false, isAdmin: false };
+  return {
+    sender: { id: ANONYMOUS + address, name: `someone at ${address}`, reader, trust: 'anonymous' },
+    maySend: false,
+    isAdmin: false,
+  };
 }
 
 export async function identify(settings: Settings, request: Request): Promise<Visitor> {
@@ -38,21 +42,39 @@ export async function identify(settings: Settings, request: Request): Promise<Vi
   const isScript = allowRemoteAddresses.length > 0 && isListed(allowRemoteAddresses, request.ip ?? '');
   if (!user) {
     const { sender } = stranger(request);
-    const script = { ...sender, id: `script:${request.ip}`, name: `a script at ${request.ip}`, trust: 'member' } as const;
+    const script = {
+      ...sender,
+      id: `script:${request.ip}`,
+      name: `a script at ${request.ip}`,
+      trust: 'member',
+    } as const;
     return { sender: isScript ? script : sender, maySend: isScript || senderGroup === '', isAdmin: false };
   }
   const isAdmin = user.groups.includes(adminGroup);
   const hasRight = user.rights?.includes(manifest().permissions.send.right) ?? false;
   return {
-    sender: { id: shorten(`user:${user.id}`, 255), name: user.name, email: user.email, reader: { operator: false, user, request }, trust: isAdmin ? 'admin' : 'member' },
+    sender: {
+      id: shorten(`user:${user.id}`, 255),
+      name: user.name,
+      email: user.email,
+      reader: { operator: false, user, request },
+      trust: isAdmin ? 'admin' : 'member',
+    },
     maySend: isScript || hasRight || senderGroup === '' || user.groups.includes(senderGroup),
     isAdmin,
   };
 }
 
-export function admit({ sender, maySend, isAdmin }: Visitor, access: 'send' | 'reports' | 'admin', settings: Settings): void {
+export function admit(
+  { sender, maySend, isAdmin }: Visitor,
+  access: 'send' | 'reports' | 'admin',
+  settings: Settings,
+): void {
   if ({ send: maySend, reports: maySend || isAdmin, admin: isAdmin }[access]) return;
   const group = access === 'admin' ? settings.adminGroup : settings.senderGroup;
   const first = sender.trust === 'anonymous' ? 'Sign in first. ' : '';
-  throw new PagepostError('forbidden', `${first}Only members of the group "${group}" may ${access === 'admin' ? 'see this' : 'email pages'}.`);
+  throw new PagepostError(
+    'forbidden',
+    `${first}Only members of the group "${group}" may ${access === 'admin' ? 'see this' : 'email pages'}.`,
+  );
 }

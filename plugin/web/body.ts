@@ -11,7 +11,8 @@ export interface BodyReader {
   onFile?(field: string, about: { name: string; type: string }, content: Readable, before: Fields): Promise<string>;
 }
 
-const tooLarge = (): PagepostError => new PagepostError('limit', 'The request is too large. Upload a long list as a file.');
+const tooLarge = (): PagepostError =>
+  new PagepostError('limit', 'The request is too large. Upload a long list as a file.');
 
 function append(fields: Fields, name: string, value: string): void {
   const earlier = fields[name];
@@ -41,7 +42,11 @@ function readMultipart(request: Request, { mostBytes, onFile }: BodyReader): Pro
   // Each part waits for the one before, so that the fields keep their order.
   let done = Promise.resolve();
   return new Promise<Fields>((resolve, reject) => {
-    const parser = busboy({ headers: request.headers, defParamCharset: 'utf8', limits: { fieldSize: mostBytes + 1, files: 50 } });
+    const parser = busboy({
+      headers: request.headers,
+      defParamCharset: 'utf8',
+      limits: { fieldSize: mostBytes + 1, files: 50 },
+    });
     const inTurn = (step: () => Promise<void> | void): void => {
       done = done.then(step);
       done.catch(reject);
@@ -62,15 +67,20 @@ function readMultipart(request: Request, { mostBytes, onFile }: BodyReader): Pro
     request.on('error', (error) => parser.destroy(error)).pipe(parser);
   }).catch((error: unknown) => {
     request.unpipe().resume();
-    throw error instanceof PagepostError ? error : new PagepostError('bad-request', `The form could not be read: ${messageOf(error)}.`, { cause: error });
+    throw error instanceof PagepostError
+      ? error
+      : new PagepostError('bad-request', `The form could not be read: ${messageOf(error)}.`, { cause: error });
   });
 }
 
 /** A long list of one name may come out of the host's parser as an object with numbers for keys. */
 function asParsedByHost(body: unknown, type: string): Fields {
   if (typeof body === 'string' || Buffer.isBuffer(body)) return parseText(String(body), type);
-  const isList = (value: unknown): value is object => !/json/i.test(type) && typeof value === 'object' && value !== null;
-  return Object.fromEntries(Object.entries(Object(body)).map(([name, value]) => [name, isList(value) ? Object.values(value) : value]));
+  const isList = (value: unknown): value is object =>
+    !/json/i.test(type) && typeof value === 'object' && value !== null;
+  return Object.fromEntries(
+    Object.entries(Object(body)).map(([name, value]) => [name, isList(value) ? Object.values(value) : value]),
+  );
 }
 
 /** The fields of a POST, whether or not the host has read them first. */

@@ -1,11 +1,16 @@
 // Shapes for SVG, which takes its sizes from attributes and so needs no inline style.
 import type { Counts } from '../database/tables.js';
 import type { Point } from '../outbox/progress.js';
+import { showDuration } from '../text/wording.js';
 
 const OUTCOMES = ['sent', 'failed', 'unknown'] as const;
 
 /** The parts of a bar that is 100 wide. Those who were skipped are not in it. */
-export function progressBar(counts: Counts): { total: number; ended: number; parts: { state: string; x: number; width: number }[] } {
+export function progressBar(counts: Counts): {
+  total: number;
+  ended: number;
+  parts: { state: string; x: number; width: number }[];
+} {
   const ended = counts.sent + counts.failed + counts.unknown;
   const total = ended + counts.queued + counts.sending;
   let next = 0;
@@ -18,7 +23,10 @@ export function progressBar(counts: Counts): { total: number; ended: number; par
 }
 
 /** Stacked areas in a box of 100 by 100, the one at the back first. There is no chart of less than a second. */
-export function outcomeChart(points: Point[], total: number): { from: number; to: number; areas: { state: string; shape: string }[] } | undefined {
+export function outcomeChart(
+  points: Point[],
+  total: number,
+): { span: string; areas: { state: string; shape: string }[] } | undefined {
   const [from = 0, to = 0] = [points[0]?.at, points.at(-1)?.at];
   if (to - from < 1000 || !total) return undefined;
   const areas = OUTCOMES.map((state, layer) => {
@@ -28,5 +36,8 @@ export function outcomeChart(points: Point[], total: number): { from: number; to
     });
     return { state, shape: `${edge.join(' ')} 100,100` };
   });
-  return { from, to, areas: areas.filter(({ state }) => points.some((point) => point[state])).reverse() };
+  return {
+    span: showDuration((to - from) / 1000),
+    areas: areas.filter(({ state }) => points.some((point) => point[state])).reverse(),
+  };
 }

@@ -5,7 +5,10 @@ import type { Reply } from './route.js';
 const BASE = '<base target="_blank">';
 
 export function framedHtml(html: string, remoteImages: boolean): Reply {
-  return { framed: /<head>/i.test(html) ? html.replace(/<head>/i, `$&${BASE}`) : `<!doctype html>${BASE}${html}`, remoteImages };
+  return {
+    framed: /<head>/i.test(html) ? html.replace(/<head>/i, `$&${BASE}`) : `<!doctype html>${BASE}${html}`,
+    remoteImages,
+  };
 }
 
 export function framedText(text: string): Reply {

@@ -13,5 +13,7 @@ export async function pageLinks({ settings, publicUrl }: Parts, request: Request
   // On the site's own origin a path will do, and it holds under whatever name the site is reached.
   const top = `${publicUrl()}/`.startsWith(`${origin}/`) ? publicUrl().slice(origin.length) : publicUrl();
   const offered = manifest().pageActions.filter(({ option }) => settings[option]);
-  return Object.fromEntries(offered.map(({ id, label, path }) => [id, { label, href: linkTo(`${top}/${path}`, { page: title }) }]));
+  return Object.fromEntries(
+    offered.map(({ id, label, path }) => [id, { label, href: linkTo(`${top}/${path}`, { page: title }) }]),
+  );
 }

@@ -3,7 +3,10 @@ import type { Delivery } from '../outbox/mailing.js';
 const CAUSES: [RegExp, string][] = [
   [/\b[45]\.2\.2\b|mailbox (is )?full|over quota/i, 'Their mailbox is full.'],
   [/\b5\.1\.(2|10)\b|(host|domain) (unknown|not found)/i, 'The domain does not exist, or takes no mail.'],
-  [/\b5\.1\.[136]\b|user unknown|unknown user|no such (user|recipient|mailbox)|does not exist/i, 'There is no such address.'],
+  [
+    /\b5\.1\.[136]\b|user unknown|unknown user|no such (user|recipient|mailbox)|does not exist/i,
+    'There is no such address.',
+  ],
   [/\b5\.2\.1\b.*(disabled|inactive|suspended)/i, 'Their account is closed or suspended.'],
   [/\b5\.(2\.3|3\.4)\b|too (large|big)|message size/i, 'The message is too large for their server.'],
   [/gr[ae]y-?list/i, 'Their server makes new senders wait.'],
@@ -23,9 +26,18 @@ export function explain({ state, reply, attempts }: Delivery): string {
     case 'sending':
       return 'On its way.';
     case 'queued':
-      return attempts && reply ? `${explainRefusal(reply) ?? 'The server asked to try later.'} It will be tried again.` : 'Waiting its turn.';
+      return attempts && reply
+        ? `${explainRefusal(reply) ?? 'The server asked to try later.'} It will be tried again.`
+        : 'Waiting its turn.';
     case 'failed':
-      return explainRefusal(reply) ?? (reply.startsWith('4') ? 'The server kept asking to try later, and the tries ran out.' : reply.startsWith('5') ? 'The server refused it.' : reply);
+      return (
+        explainRefusal(reply) ??
+        (reply.startsWith('4')
+          ? 'The server kept asking to try later, and the tries ran out.'
+          : reply.startsWith('5')
+            ? 'The server refused it.'
+            : reply)
+      );
     case 'unknown':
       return 'It may or may not have arrived. It is sent again only if you ask.';
     case 'skipped':

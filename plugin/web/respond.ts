@@ -4,7 +4,14 @@ import { type ErrorCode, messageOf, PagepostError } from '../error.js';
 import type { Reply, Visit } from './route.js';
 import { renderScreen, rootOf, screenPolicy } from './screen.js';
 
-const STATUS: Partial<Record<ErrorCode, number>> = { forbidden: 403, 'not-found': 404, changed: 409, host: 502, oauth: 502, database: 503 };
+const STATUS: Partial<Record<ErrorCode, number>> = {
+  forbidden: 403,
+  'not-found': 404,
+  changed: 409,
+  host: 502,
+  oauth: 502,
+  database: 503,
+};
 const TITLES: Record<number, string> = { 403: 'Not allowed', 404: 'Not found' };
 const NOTHING_RUNS = "sandbox; default-src 'none'";
 
@@ -17,7 +24,9 @@ export function errorReply({ parts }: Visit, error: unknown, asJson: boolean): R
   const isOurs = error instanceof PagepostError;
   if (!isOurs) parts.settings.logger.error({ err: error }, `A request failed: ${messageOf(error)}`);
   const status = isOurs ? statusOf(error) : 500;
-  const { code, message, question } = isOurs ? error : { code: 'internal', message: "Something went wrong. The site's log has the details.", question: undefined };
+  const { code, message, question } = isOurs
+    ? error
+    : { code: 'internal', message: "Something went wrong. The site's log has the details.", question: undefined };
   if (asJson) return { status, json: { error: { code, message, question } } };
   return { status, view: 'error', title: TITLES[status] ?? 'That did not work', data: { message } };
 }
@@ -40,17 +49,28 @@ export async function respond(visit: Visit, response: Response, reply: Reply): P
   if ('view' in reply) {
     const consentOrigins = [...visit.parts.accounts.values()].flatMap((account) => account.consentOrigin ?? []);
     response.set('Content-Security-Policy', screenPolicy(visit.parts.settings, consentOrigins));
-    response.status(reply.status ?? 200).type('html').send(html);
+    response
+      .status(reply.status ?? 200)
+      .type('html')
+      .send(html);
   } else if ('redirect' in reply) {
-    response.status(303).set('Location', URL.canParse(reply.redirect) ? reply.redirect : rootOf(visit) + reply.redirect).end();
+    response
+      .status(303)
+      .set('Location', URL.canParse(reply.redirect) ? reply.redirect : rootOf(visit) + reply.redirect)
+      .end();
   } else if ('json' in reply) {
-    response.status(reply.status ?? 200).type('json').send(JSON.stringify(reply.json));
+    response
+      .status(reply.status ?? 200)
+      .type('json')
+      .send(JSON.stringify(reply.json));
   } else if ('framed' in reply) {
     response.set('Content-Security-Policy', framePolicy(reply.remoteImages)).type('html').send(reply.framed);
   } else if ('asset' in reply) {
     response.set('Cache-Control', 'no-cache').type(reply.type).send(reply.asset);
   } else {
-    response.attachment(reply.filename.replace(/[\\/\p{Cc}]/gu, '_').toWellFormed()).type(reply.type ?? 'application/octet-stream');
+    response
+      .attachment(reply.filename.replace(/[\\/\p{Cc}]/gu, '_').toWellFormed())
+      .type(reply.type ?? 'application/octet-stream');
     await pipeline(Buffer.isBuffer(reply.download) ? [reply.download] : reply.download, response);
   }
 }

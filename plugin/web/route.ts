@@ -42,7 +42,11 @@ export interface Route {
 
 /** A path with those parameters that have a value. */
 export function linkTo(path: string, parameters: Record<string, string | number | undefined | false>): string {
-  const query = String(new URLSearchParams(Object.entries(parameters).flatMap(([name, value]) => (value ? [[name, String(value)] as [string, string]] : []))));
+  const query = String(
+    new URLSearchParams(
+      Object.entries(parameters).flatMap(([name, value]) => (value ? [[name, String(value)] as [string, string]] : [])),
+    ),
+  );
   return query ? `${path}?${query}` : path;
 }
 
@@ -52,7 +56,10 @@ export function numberIn(visit: Visit, name: string): number {
 }
 
 /** The first `most` items, and whether there are more. */
-export async function firstOf<Item>(source: AsyncIterable<Item>, most: number): Promise<{ items: Item[]; more: boolean }> {
+export async function firstOf<Item>(
+  source: AsyncIterable<Item>,
+  most: number,
+): Promise<{ items: Item[]; more: boolean }> {
   const items: Item[] = [];
   for await (const item of source) {
     if (items.length === most) return { items, more: true };

@@ -26,7 +26,10 @@ function startVisit(parts: Parts, drafts: Drafts, request: Request): Visit {
 }
 
 /** Nothing of the body is read for someone who may not be here, and no file is stored before the token has been seen. */
-async function letIn(visit: Visit, { access, method, takesFiles }: Pick<Route, 'access' | 'method' | 'takesFiles'>): Promise<void> {
+async function letIn(
+  visit: Visit,
+  { access, method, takesFiles }: Pick<Route, 'access' | 'method' | 'takesFiles'>,
+): Promise<void> {
   const { parts, request } = visit;
   if (access === 'public') {
     if (method === 'post') visit.fields = await readBody(request, { mostBytes: FIELD_BYTES.public });
@@ -40,7 +43,10 @@ async function letIn(visit: Visit, { access, method, takesFiles }: Pick<Route, '
     visit.uploaded.push(field);
     return (await parts.uploads.add(visit.sender.id, about, content)).id;
   };
-  const { csrf, ...fields } = await readBody(request, { mostBytes: FIELD_BYTES.signedIn, onFile: takesFiles && onFile });
+  const { csrf, ...fields } = await readBody(request, {
+    mostBytes: FIELD_BYTES.signedIn,
+    onFile: takesFiles && onFile,
+  });
   checkCsrf(parts.tokens, visit.sender, request, csrf);
   visit.fields = fields;
 }
@@ -50,13 +56,19 @@ export function createRouter(parts: Parts): { router: RequestHandler; close(): v
   const routes = express.Router();
   let firstSeenAt: string | undefined;
 
-  function handler(route: Parameters<typeof letIn>[1], asJson: boolean, answer: (visit: Visit) => Promise<Reply> | Reply): RequestHandler {
+  function handler(
+    route: Parameters<typeof letIn>[1],
+    asJson: boolean,
+    answer: (visit: Visit) => Promise<Reply> | Reply,
+  ): RequestHandler {
     return (request: Request, response: Response) => {
       firstSeenAt ??= request.baseUrl;
       const visit = startVisit(parts, drafts, request);
       letIn(visit, route)
         .then(async () => respond(visit, response, await answer(visit)))
-        .catch((error: unknown) => (response.headersSent ? void response.destroy() : respond(visit, response, errorReply(visit, error, asJson))))
+        .catch((error: unknown) =>
+          response.headersSent ? void response.destroy() : respond(visit, response, errorReply(visit, error, asJson)),
+        )
         .catch(() => response.status(500).end());
     };
   }
@@ -64,7 +76,11 @@ export function createRouter(parts: Parts): { router: RequestHandler; close(): v
   for (const route of ROUTES) {
     const { method, path, screen, api } = route;
     if (screen) routes[method](path, handler(route, false, screen));
-    if (api) routes[method](`/api${path}`, handler(route, true, async (visit) => ({ json: await api(visit) })));
+    if (api)
+      routes[method](
+        `/api${path}`,
+        handler(route, true, async (visit) => ({ json: await api(visit) })),
+      );
   }
   routes.use(
     '/api',
@@ -80,6 +96,8 @@ export function createRouter(parts: Parts): { router: RequestHandler; close(): v
   mounted.on('mount', () => {
     isOnApp = true;
   });
-  parts.locateRouter(() => (isOnApp && /^[\w/.~%-]*$/.test(mounted.path()) ? mounted.path().replace(/\/+/g, '/') : firstSeenAt));
+  parts.locateRouter(() =>
+    isOnApp && /^[\w/.~%-]*$/.test(mounted.path()) ? mounted.path().replace(/\/+/g, '/') : firstSeenAt,
+  );
   return { router: mounted, close: () => drafts.close() };
 }

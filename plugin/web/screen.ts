@@ -13,33 +13,60 @@ import { renderView } from './views.js';
  */
 export function rootOf({ request }: Pick<Visit, 'request'>): string {
   const isBareMount = request.path === '/' && !request.originalUrl.split('?')[0]?.endsWith('/');
-  return isBareMount ? `./${request.baseUrl.split('/').at(-1)}/` : '../'.repeat(request.path.split('/').length - 2) || './';
+  return isBareMount
+    ? `./${request.baseUrl.split('/').at(-1)}/`
+    : '../'.repeat(request.path.split('/').length - 2) || './';
 }
 
 export function screenPolicy({ screens }: Settings, consentOrigins: string[]): string {
   const own: Record<string, string> = {
     'default-src': "'none'",
-    ...Object.fromEntries(['script-src', 'style-src', 'img-src', 'connect-src', 'frame-src', 'frame-ancestors'].map((name) => [name, "'self'"])),
+    ...Object.fromEntries(
+      ['script-src', 'style-src', 'img-src', 'connect-src', 'frame-src', 'frame-ancestors'].map((name) => [
+        name,
+        "'self'",
+      ]),
+    ),
     // A form's redirect counts as its action, and "Connect" leads to the provider.
     'form-action': ["'self'", ...consentOrigins].join(' '),
     'base-uri': "'none'",
   };
-  for (const [name, sources] of Object.entries(screens.csp)) own[name] = `${own[name]?.replace("'none'", '') ?? ''} ${sources}`.trim();
-  return Object.entries(own).map((directive) => directive.join(' ')).join('; ');
+  for (const [name, sources] of Object.entries(screens.csp))
+    own[name] = `${own[name]?.replace("'none'", '') ?? ''} ${sources}`.trim();
+  return Object.entries(own)
+    .map((directive) => directive.join(' '))
+    .join('; ');
 }
 
 async function menuFor({ parts, request, maySend, isAdmin }: Visit): Promise<object[]> {
   const unread = isAdmin && (await countUnread(parts.database).catch(() => 0));
   return manifest()
-    .adminMenu.filter(({ permission, path }) => (permission === 'admin' ? isAdmin : maySend || (isAdmin && path === 'mailings')))
-    .map(({ label, path }) => ({ label, path, isCurrent: request.path.split('/')[1] === path, count: path === 'mailbox' && unread }));
+    .adminMenu.filter(({ permission, path }) =>
+      permission === 'admin' ? isAdmin : maySend || (isAdmin && path === 'mailings'),
+    )
+    .map(({ label, path }) => ({
+      label,
+      path,
+      isCurrent: request.path.split('/')[1] === path,
+      count: path === 'mailbox' && unread,
+    }));
 }
 
 /** A whole HTML document, in the host's layout if it has given one. */
-export async function renderScreen(visit: Visit, { view, title, data }: Extract<Reply, { view: string }>): Promise<string> {
+export async function renderScreen(
+  visit: Visit,
+  { view, title, data }: Extract<Reply, { view: string }>,
+): Promise<string> {
   const { parts, sender, request, isAdmin, maySend } = visit;
   const { siteName, baseUrl, screens } = parts.settings;
-  const common = { root: rootOf(visit), title, siteName, isAdmin, maySend, csrf: (maySend || isAdmin) && csrfToken(parts.tokens, sender) };
+  const common = {
+    root: rootOf(visit),
+    title,
+    siteName,
+    isAdmin,
+    maySend,
+    csrf: maySend || isAdmin ? csrfToken(parts.tokens, sender) : '',
+  };
   const body = renderView('frame', {
     notice: noticeOf(visit),
     ...common,
@@ -51,5 +78,7 @@ export async function renderScreen(visit: Visit, { view, title, data }: Extract<
     content: renderView(view, { ...common, ...data }),
   });
   const head = renderView('head', common);
-  return screens.wrap ? screens.wrap({ title, head, body, request }) : renderView('document', { ...common, head, body });
+  return screens.wrap
+    ? screens.wrap({ title, head, body, request })
+    : renderView('document', { ...common, head, body });
 }

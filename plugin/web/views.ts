@@ -7,9 +7,11 @@ import { counted, showBytes } from '../text/wording.js';
 const HELPERS = {
   eq: (a: unknown, b: unknown): boolean => a === b,
   has: (list: unknown[], item: unknown): boolean => list.includes(item),
-  or: (...values: unknown[]): unknown => values.slice(0, -1).find((value) => (Array.isArray(value) ? value.length : value)),
+  or: (...values: unknown[]): unknown =>
+    values.slice(0, -1).find((value) => (Array.isArray(value) ? value.length : value)),
   number: (value: number): string => value.toLocaleString('en'),
-  counted: (count: number, one: string, many: unknown): string => counted(count, one, typeof many === 'string' ? many : undefined),
+  counted: (count: number, one: string, many: unknown): string =>
+    counted(count, one, typeof many === 'string' ? many : undefined),
   bytes: showBytes,
   mailbox: (value: Mailbox | Mailbox[]): string => [value].flat().map(showMailbox).join(', '),
   /** In UTC, until the script puts it into the reader's own zone. */
@@ -30,7 +32,8 @@ function source(name: string): string {
 function createEngine(): typeof Handlebars {
   const own = Handlebars.create();
   own.registerHelper(HELPERS);
-  for (const file of readdirSync(packageFile('templates/screens/parts'))) own.registerPartial(file.replace('.hbs', ''), source(`parts/${file}`));
+  for (const file of readdirSync(packageFile('templates/screens/parts')))
+    own.registerPartial(file.replace('.hbs', ''), source(`parts/${file}`));
   return own;
 }
 

@@ -22,7 +22,9 @@ const hasAt = (row: Row): boolean => row.cells.some((cell) => cell.includes('@')
 /** An address or a few, as opposed to a remark that mentions one. */
 function holdsAddress(cell = ''): boolean {
   if (!cell.includes('@')) return false;
-  return Boolean(parseMailbox(cell)) || /<[^<>]+@[^<>]+>/.test(cell) || findAddresses(cell).join().length * 2 > cell.length;
+  return (
+    Boolean(parseMailbox(cell)) || /<[^<>]+@[^<>]+>/.test(cell) || findAddresses(cell).join().length * 2 > cell.length
+  );
 }
 
 function findHeadingRow(head: Row[]): Row | undefined {
@@ -33,13 +35,17 @@ function findHeadingRow(head: Row[]): Row | undefined {
   const named = above.filter((row) => row.cells.some((cell) => isAddressHeading(cell) || isNameHeading(cell)));
   const best = named.toReversed().sort((a, b) => filled(b) - filled(a))[0];
   if (best && (filled(best) > 1 || best.cells.some((cell) => cell.length < 20 && isAddressHeading(cell)))) {
-    const startsRows = head.some((row) => row.line > best.line && holdsAddress(row.cells[best.cells.findIndex(Boolean)]));
+    const startsRows = head.some(
+      (row) => row.line > best.line && holdsAddress(row.cells[best.cells.findIndex(Boolean)]),
+    );
     if (filled(best) > 1 || startsRows) return best;
   }
   // Headings in words that we do not know: a full row, with no attempt at an address above the addresses.
   const last = above.at(-1);
   const cell = last?.cells[firstData?.cells.findIndex(holdsAddress) ?? -1];
-  return last && firstData && cell && filled(last) >= filled(firstData) && !/\.\w/.test(cell) && widest > 1 ? last : undefined;
+  return last && firstData && cell && filled(last) >= filled(firstData) && !/\.\w/.test(cell) && widest > 1
+    ? last
+    : undefined;
 }
 
 function uniqueHeadings(cells: string[], width: number): string[] {
@@ -69,12 +75,17 @@ function addressColumns(file: ListFile, headings: string[], data: Row[]): number
     if (remark >= 0) return [remark];
     throw new PagepostError('bad-file', `${file.name} has no column of email addresses.`);
   }
-  if (found.length === 1 || found.every(([, heading]) => isRankedHeading(heading))) return found.map(([column]) => column);
+  if (found.length === 1 || found.every(([, heading]) => isRankedHeading(heading)))
+    return found.map(([column]) => column);
 
   const names = found.map(([, heading]) => `"${heading}"`);
-  throw new PagepostError('ambiguous-file', `${file.name} has addresses in the columns ${someOf(names, names.length, 10)}. Choose one.`, {
-    question: { option: 'column', choices: found.map(([, heading]) => ({ value: heading, label: heading })) },
-  });
+  throw new PagepostError(
+    'ambiguous-file',
+    `${file.name} has addresses in the columns ${someOf(names, names.length, 10)}. Choose one.`,
+    {
+      question: { option: 'column', choices: found.map(([, heading]) => ({ value: heading, label: heading })) },
+    },
+  );
 }
 
 /** Works out the columns from the first rows. */
@@ -84,7 +95,11 @@ export function findColumns(file: ListFile, head: Row[]): Columns {
   const headingRow = findHeadingRow(head);
   const headings = uniqueHeadings(headingRow?.cells ?? [], width);
   if (headingRow) {
-    const address = addressColumns(file, headings, head.filter((row) => row.line > headingRow.line));
+    const address = addressColumns(
+      file,
+      headings,
+      head.filter((row) => row.line > headingRow.line),
+    );
     return { firstLine: headingRow.line + 1, headingLine: headingRow.line, headings, address };
   }
 
@@ -94,7 +109,8 @@ export function findColumns(file: ListFile, head: Row[]): Columns {
   }
   const address = addressColumns(file, headings, head);
   const name = headings.findIndex(
-    (_, column) => people.some((row) => row.cells[column]) && people.every((row) => !/[@\d]/.test(row.cells[column] ?? '')),
+    (_, column) =>
+      people.some((row) => row.cells[column]) && people.every((row) => !/[@\d]/.test(row.cells[column] ?? '')),
   );
   if (name >= 0) headings[name] = 'name';
   const firstLine = head.find((row) => hasAt(row) || filled(row) > 1)?.line ?? 1;

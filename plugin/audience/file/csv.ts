@@ -20,9 +20,12 @@ function optionsFor(delimiter: string): Options {
 function score(sample: string, delimiter: string): number {
   const rows: string[][] = parseAll(sample, { ...optionsFor(delimiter), skip_records_with_error: true });
   const split = rows.filter((cells) => cells.length > 1);
-  const headed = split.slice(0, 20).some((cells) => cells.some((cell) => !/[,;\t|]/.test(cell) && isAddressHeading(cell)));
+  const headed = split
+    .slice(0, 20)
+    .some((cells) => cells.some((cell) => !/[,;\t|]/.test(cell) && isAddressHeading(cell)));
   // Without headings, "Roe, Rita <rita@example.org>" is one person and not two cells.
-  const isAddress = (cell: string): unknown => (headed || delimiter !== ',' || !cell.includes('<')) && parseMailbox(cell);
+  const isAddress = (cell: string): unknown =>
+    (headed || delimiter !== ',' || !cell.includes('<')) && parseMailbox(cell);
   const explained = split.filter((cells) => cells.some(isAddress));
   if (!headed && explained.length * 2 < rows.filter((cells) => cells.join().includes('@')).length) return 0;
   const even = explained.filter((cells) => cells.length === explained[0]?.length);
@@ -42,10 +45,19 @@ function unclosedQuote(name: string, line: number, cause?: unknown): PagepostErr
 
 /** A stray quote that is closed by another row's swallows the rows between them. */
 function swallowsRows(cell: string, delimiter: string): boolean {
-  return cell.includes('\n') && cell.startsWith('"') && cell.split('\n').some((line) => line.split(delimiter).some((part) => parseMailbox(part)));
+  return (
+    cell.includes('\n') &&
+    cell.startsWith('"') &&
+    cell.split('\n').some((line) => line.split(delimiter).some((part) => parseMailbox(part)))
+  );
 }
 
-async function* readRows(pieces: Iterable<string>, delimiter: string, name: string, fromLine: number): AsyncGenerator<Row> {
+async function* readRows(
+  pieces: Iterable<string>,
+  delimiter: string,
+  name: string,
+  fromLine: number,
+): AsyncGenerator<Row> {
   // Counted as the parser goes, since it runs ahead of this loop and an error discards what it has buffered.
   let line = 1;
   const toRow = (cells: string[]): Row | null => {

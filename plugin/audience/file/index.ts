@@ -41,7 +41,13 @@ function rowAdder(roster: Roster, { firstLine, headings, address }: Columns): (r
   return ({ line, cells, hidden }) => {
     if (line < firstLine) return;
     const label = `Line ${line}: ${cells.filter(Boolean).join(', ')}`;
-    const addressCells = address === 'all' ? cells : address.map((column) => cells[column] ?? '').filter(Boolean).slice(0, 1);
+    const addressCells =
+      address === 'all'
+        ? cells
+        : address
+            .map((column) => cells[column] ?? '')
+            .filter(Boolean)
+            .slice(0, 1);
     const mailboxes = addressCells.flatMap(mailboxesIn);
     if (hidden) return roster.skip(label, 'The row is hidden in the spreadsheet.');
     if (GARBLED.test(label)) return roster.skip(label, 'The row has garbled characters in it. Retype them.');

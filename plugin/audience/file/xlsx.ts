@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { PagepostError } from '../../error.js';
-import { someOf } from '../../text/wording.js';
 import { pickKnown } from '../../text/spelling.js';
+import { someOf } from '../../text/wording.js';
 import { builtInFormat, showNumber } from './cell-format.js';
 import { XmlPackage } from './package.js';
 import { type ListFile, type Row, type RowReader, takeHead, tidyCell } from './rows.js';
@@ -89,7 +89,13 @@ async function readWorkbook(parts: XmlPackage): Promise<Workbook> {
     },
   });
   const strings = await readStrings(parts, paths.get('sharedStrings') ?? 'xl/sharedStrings.xml');
-  return { parts, sheets, strings, formats: await readFormats(parts, paths.get('styles') ?? 'xl/styles.xml'), from1904 };
+  return {
+    parts,
+    sheets,
+    strings,
+    formats: await readFormats(parts, paths.get('styles') ?? 'xl/styles.xml'),
+    from1904,
+  };
 }
 
 function shown(text: string, { t: type = 'n', s: style }: Record<string, string>, book: Workbook): string {
@@ -129,7 +135,8 @@ async function* readSheet(book: Workbook, { path }: Sheet): AsyncGenerator<Row> 
       gatherer.tag(tag, false);
       const text = tag === 'c' && tidyCell(shown(gatherer.take(), cell, book).replace(/\r\n?/g, '\n'));
       if (text) row.cells[column] = text;
-      if (tag === 'row' && row.cells.length) finished.push({ ...row, cells: Array.from(row.cells, (value) => value ?? '') });
+      if (tag === 'row' && row.cells.length)
+        finished.push({ ...row, cells: Array.from(row.cells, (value) => value ?? '') });
     },
   });
   for await (const _ of pieces) yield* finished.splice(0);
@@ -137,7 +144,11 @@ async function* readSheet(book: Workbook, { path }: Sheet): AsyncGenerator<Row> 
 
 async function chooseSheet(book: Workbook, file: ListFile): Promise<Sheet | undefined> {
   if (file.sheet) {
-    const name = pickKnown(file.sheet, book.sheets.map((sheet) => sheet.name), 'sheet');
+    const name = pickKnown(
+      file.sheet,
+      book.sheets.map((sheet) => sheet.name),
+      'sheet',
+    );
     return book.sheets.find((sheet) => sheet.name === name);
   }
   const withAddresses: Sheet[] = [];
@@ -148,7 +159,11 @@ async function chooseSheet(book: Workbook, file: ListFile): Promise<Sheet | unde
   }
   if (withAddresses.length < 2) return withAddresses[0] ?? book.sheets[0];
   const names = withAddresses.map(({ name }) => name);
-  const message = `${file.name} has addresses on the sheets ${someOf(names.map((name) => `"${name}"`), names.length, 10)}. Choose one.`;
+  const message = `${file.name} has addresses on the sheets ${someOf(
+    names.map((name) => `"${name}"`),
+    names.length,
+    10,
+  )}. Choose one.`;
   throw new PagepostError('ambiguous-file', message, {
     question: { option: 'sheet', choices: names.map((name) => ({ value: name, label: name })) },
   });

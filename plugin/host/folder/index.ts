@@ -1,6 +1,6 @@
-import { callback } from '../../option-types.js';
 import type { Request } from 'express';
 import { z } from 'zod';
+import { callback } from '../../option-types.js';
 import { addressKey } from '../../text/address.js';
 import { escapeHtml } from '../../text/escape.js';
 import { validate } from '../../validate.js';
@@ -12,7 +12,7 @@ import type { Source } from './source.js';
 
 type SignedIn = string | User | null | undefined;
 
-const schema = z.strictObject({
+export const folderSchema = z.strictObject({
   /** The folder of `.md`, `.html` and `.css` pages. */
   dir: z.string().min(1),
   /** Who is signed in: a name or address from `users.yaml`, or a whole user. Default: nobody. */
@@ -21,9 +21,9 @@ const schema = z.strictObject({
   encoding: z.string().optional(),
 });
 
-export type FolderOptions = z.input<typeof schema>;
+export type FolderOptions = z.input<typeof folderSchema>;
 
-function mayRead({ readers }: Pick<Source, 'readers'>, reader: Reader): boolean {
+export function mayRead({ readers }: Pick<Source, 'readers'>, reader: Reader): boolean {
   return reader.operator || !readers || readers.some((group) => reader.user?.groups.includes(group));
 }
 
@@ -42,7 +42,7 @@ function sameName(a: string, b: string): boolean {
 
 /** A host whose pages are the files in a folder. */
 export function folderHost(options: FolderOptions): Host {
-  const { dir, user, encoding } = validate(schema, options, 'bad-option');
+  const { dir, user, encoding } = validate(folderSchema, options, 'bad-option');
   return hostOf(new Folder(dir, encoding), user);
 }
 
@@ -116,7 +116,8 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
 
     expandList: (text, reader) => expandTemplates(text, (title) => readable(title, reader)),
     async searchPages(text, reader) {
-      const matches = ({ name, format }: Summary): boolean => format !== 'css' && name.toLowerCase().includes(text.toLowerCase());
+      const matches = ({ name, format }: Summary): boolean =>
+        format !== 'css' && name.toLowerCase().includes(text.toLowerCase());
       return (await collect(reader, (page) => (matches(page) ? page.name : undefined))).slice(0, 20);
     },
     categories: async (reader) => (await collect(reader, (page) => page.categories)).sort(),

@@ -10,7 +10,8 @@ export function pathOf(title: string): string {
 function wikiLink(state: StateInline, silent: boolean): boolean {
   if (!state.src.startsWith('[[', state.pos)) return false;
   const rest = state.src.slice(state.pos, Math.min(state.posMax, state.pos + 500));
-  const [whole, title, anchor = '', label] = /^\[\[([^[\]|#\n]+)(#[^[\]|\n]*)?(?:\|([^[\]\n]+))?\]\](?!\()/.exec(rest) ?? [];
+  const [whole, title, anchor = '', label] =
+    /^\[\[([^[\]|#\n]+)(#[^[\]|\n]*)?(?:\|([^[\]\n]+))?\]\](?!\()/.exec(rest) ?? [];
   if (!whole || !title) return false;
   if (!silent) {
     state.push('link_open', 'a', 1).attrSet('href', `${state.env.top}${pathOf(title.trim())}${anchor}`);

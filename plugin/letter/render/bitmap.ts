@@ -23,7 +23,8 @@ export async function toBitmap(bytes: Uint8Array, name: string, limits: Limits):
     .catch(() => undefined);
   if (!about) return undefined;
   const { width, height } = about.autoOrient;
-  if (width * height > limits.imagePixels) throw overLimit(limits, 'imagePixels', `The image ${name} has too many pixels`);
+  if (width * height > limits.imagePixels)
+    throw overLimit(limits, 'imagePixels', `The image ${name} has too many pixels`);
 
   const format = about.format === 'jpeg' || about.format === 'gif' ? about.format : 'png';
   const upright = (about.orientation ?? 1) === 1;

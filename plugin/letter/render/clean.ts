@@ -24,11 +24,16 @@ const RAW_TEXT = new Set(['xmp', 'plaintext', 'listing']);
 function mediaLink(element: Element): ChildNode[] {
   const { src, data, title, poster, 'data-src': lazy, 'aria-label': ariaLabel } = element.attribs;
   const source = elementsIn(element).find((child) => child.name === 'source')?.attribs.src;
-  const href = (lazy || src || data || source)?.replace(/youtube(?:-nocookie)?\.com\/embed\/([\w-]+)\??/, 'youtube.com/watch?v=$1&');
+  const href = (lazy || src || data || source)?.replace(
+    /youtube(?:-nocookie)?\.com\/embed\/([\w-]+)\??/,
+    'youtube.com/watch?v=$1&',
+  );
   if (!href) return [];
   const label = `${/^(video|audio)$/.test(element.name) ? '▶\ufe0e ' : ''}${title || ariaLabel || MEDIA[element.name]}`;
   const picture = poster ? [createElement('img', { src: poster, alt: '' }), createElement('br')] : [];
-  return [createElement('div', {}, [createElement('a', { href: href.replace(/&$/, '') }, [...picture, createText(label)])])];
+  return [
+    createElement('div', {}, [createElement('a', { href: href.replace(/&$/, '') }, [...picture, createText(label)])]),
+  ];
 }
 
 /** No mail client draws inline SVG, so it goes the way of any other image. */
@@ -39,7 +44,9 @@ function svgImage(element: Element, $: CheerioAPI): ChildNode[] {
   delete element.attribs.style;
   element.attribs.xmlns = 'http://www.w3.org/2000/svg';
   const xml = $.html(element).replaceAll('&nbsp;', '&#160;');
-  const declared = xml.includes('xmlns:xlink') ? xml : xml.replace('<svg', '<svg xmlns:xlink="http://www.w3.org/1999/xlink"');
+  const declared = xml.includes('xmlns:xlink')
+    ? xml
+    : xml.replace('<svg', '<svg xmlns:xlink="http://www.w3.org/1999/xlink"');
   const src = `data:image/svg+xml;base64,${Buffer.from(declared).toString('base64')}`;
   const kept = Object.entries({ width, height, style, class: classes }).filter(([, value]) => value);
   return [createElement('img', { ...Object.fromEntries(kept), src, alt: label ?? (title ? textIn(title) : '') })];

@@ -9,7 +9,9 @@ const TAGS = words(
   'a abbr b bdi bdo big blockquote br caption center cite code col colgroup dd del dfn div dl dt em font h1 h2 h3 h4 h5 h6 hr i img ins kbd li ol p pre q rp rt ruby s samp small span strike strong sub sup table tbody td tfoot th thead tr tt u ul var wbr',
 );
 /** Gmail and Outlook drop these tags, and their styles with them. */
-const BLOCKS = words('address article aside details fieldset figcaption figure footer header hgroup legend main menu nav search section summary');
+const BLOCKS = words(
+  'address article aside details fieldset figcaption figure footer header hgroup legend main menu nav search section summary',
+);
 const ATTRIBUTES = words(
   'align alt aria-hidden aria-label bgcolor border cellpadding cellspacing class color colspan dir face height id lang name reversed role rowspan scope size span start style title type valign value width',
 );
@@ -31,7 +33,9 @@ function addTableAttributes({ name, attribs }: Element, style: Style): void {
 function toMailElement(element: Element): ChildNode[] | undefined {
   if (element.name === 'source' || element.name === 'style') return [];
   if (!TAGS.has(element.name)) {
-    const holdsBlocks = element.children.some((child) => 'name' in child && /^(div|p|table|[uod]l|h\d)$/.test(child.name));
+    const holdsBlocks = element.children.some(
+      (child) => 'name' in child && /^(div|p|table|[uod]l|h\d)$/.test(child.name),
+    );
     element.name = BLOCKS.has(element.name) || holdsBlocks ? 'div' : 'span';
   }
   const address = ADDRESS_ATTRIBUTE[element.name];

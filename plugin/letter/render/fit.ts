@@ -86,8 +86,11 @@ export function unsupportedLayout({ content }: Mail): string[] {
     const style = styleOf(element);
     const display = /flex|grid/.exec(style.get('display') ?? '')?.[0];
     const sideBySide =
-      display === 'grid' ? style.has('grid-template-columns') : display && !style.get('flex-direction')?.includes('column');
-    if (sideBySide && element.children.filter((child) => child.type === 'tag').length > 1) found.add(`display: ${display}`);
+      display === 'grid'
+        ? style.has('grid-template-columns')
+        : display && !style.get('flex-direction')?.includes('column');
+    if (sideBySide && element.children.filter((child) => child.type === 'tag').length > 1)
+      found.add(`display: ${display}`);
     const position = style.get('position');
     if (position === 'absolute' || position === 'fixed') found.add(`position: ${position}`);
   }

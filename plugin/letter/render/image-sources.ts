@@ -11,11 +11,14 @@ const LAZY_SOURCES = ['data-src', 'data-lazy-src', 'data-original'];
 
 /** The candidates of a `srcset`, with the one that is sharp at the column's width first. */
 function candidates(srcset = ''): ImageSource[] {
-  const found = Array.from(srcset.matchAll(/[\s,]*(\S*[^\s,])(?:,|\s+(?:([\d.]+)([wx]))?[^,]*|$)/g), ([, address = '', size, unit]) => ({
-    address,
-    density: (unit === 'x' && Number(size)) || 1,
-    sharpness: unit === 'w' ? Number(size) / COLUMN_WIDTH : Number(size ?? 1),
-  }));
+  const found = Array.from(
+    srcset.matchAll(/[\s,]*(\S*[^\s,])(?:,|\s+(?:([\d.]+)([wx]))?[^,]*|$)/g),
+    ([, address = '', size, unit]) => ({
+      address,
+      density: (unit === 'x' && Number(size)) || 1,
+      sharpness: unit === 'w' ? Number(size) / COLUMN_WIDTH : Number(size ?? 1),
+    }),
+  );
   return found.sort((a, b) => Math.abs(a.sharpness - 2) - Math.abs(b.sharpness - 2));
 }
 

@@ -115,7 +115,10 @@ export async function embedImages(
       if (!cid && found !== 'outside') linked.add(nameOf(url));
       image.attribs.src = cid ?? url.href;
       image.attribs.alt ??= '';
-      setSize(image, found === 'outside' ? undefined : { width: found.width / density, height: found.height / density });
+      setSize(
+        image,
+        found === 'outside' ? undefined : { width: found.width / density, height: found.height / density },
+      );
       return true;
     }
     if (sources[0]) missing.add(shorten(percentDecode(sources[0].address), 60));

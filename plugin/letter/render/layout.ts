@@ -17,19 +17,20 @@ export interface Mail {
 const UNSUBSCRIBE_URL = '{unsubscribe_url}';
 
 function fillLayout(job: RenderJob, hasMessage: boolean, hasHeading: boolean): string {
-  const place = (name: string): Handlebars.SafeString => new Handlebars.SafeString(`<div data-pagepost="${name}"></div>`);
+  const place = (name: string): Handlebars.SafeString =>
+    new Handlebars.SafeString(`<div data-pagepost="${name}"></div>`);
   try {
     return Handlebars.compile(job.layout)({
       content: place('page'),
-      message: hasMessage && place('message'),
+      message: hasMessage ? place('message') : '',
       subject: job.subject,
       title: job.page.title,
       hasHeading,
-      pageUrl: !job.noLinks && job.page.url,
+      pageUrl: job.noLinks ? '' : job.page.url,
       siteName: job.site.name,
-      siteUrl: !job.noLinks && job.site.url,
+      siteUrl: job.noLinks ? '' : job.site.url,
       senderName: job.senderName,
-      unsubscribeUrl: job.unsubscribe && UNSUBSCRIBE_URL,
+      unsubscribeUrl: job.unsubscribe ? UNSUBSCRIBE_URL : '',
     });
   } catch (error) {
     throw new PagepostError('bad-option', `Option "layout": ${messageOf(error)}`, { cause: error });

@@ -45,7 +45,9 @@ export class Marks {
 
   /** Whether a link's whole target is one field. */
   isWholeLink(href: string): boolean {
-    return href.startsWith(this.#prefix) && this.#marked[Number(href.slice(this.#prefix.length, -1))]?.context === 'link';
+    return (
+      href.startsWith(this.#prefix) && this.#marked[Number(href.slice(this.#prefix.length, -1))]?.context === 'link'
+    );
   }
 
   isIn(text: string): boolean {

@@ -54,17 +54,24 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
 
   const table: FormatCallback = (node, walk, builder) => {
     const element = node as unknown as Element;
-    const isLayout = element.attribs.role === 'presentation' || elementsIn(element).some(({ name }) => /^(table|h\d|pre)$/.test(name));
+    const isLayout =
+      element.attribs.role === 'presentation' || elementsIn(element).some(({ name }) => /^(table|h\d|pre)$/.test(name));
     builder.openBlock({ leadingLineBreaks: 2 });
     if (isLayout) {
       walk(node.children, builder);
     } else {
-      const cellText = (cell: Element): string => convert(serialise(cell.children)).replace(/\s*\n\s*/g, ' ').trim();
+      const cellText = (cell: Element): string =>
+        convert(serialise(cell.children))
+          .replace(/\s*\n\s*/g, ' ')
+          .trim();
       const cells = rowsOf(element);
       const rows = cells.map((row) => row.map(cellText));
       const captions = element.children.filter(isTag).filter(({ name }) => name === 'caption');
       const hasHeader = cells[0]?.every(({ name }) => name === 'th') ?? false;
-      const lines = [...captions.map(cellText), ...tableLines(rows, hasHeader, !rows.flat().some((cell) => marks.isIn(cell)))];
+      const lines = [
+        ...captions.map(cellText),
+        ...tableLines(rows, hasHeader, !rows.flat().some((cell) => marks.isIn(cell))),
+      ];
       for (const [index, line] of lines.entries()) {
         if (index) builder.addLineBreak();
         builder.addLiteral(line);

@@ -6,7 +6,8 @@ export type Fields = Record<string, string | undefined>;
 
 function* fieldsIn(text: string): Generator<[name: string, value: string]> {
   const unfolded = text.replace(/\r?\n(?:[ \t]+|(?=[45]\d\d[ -]))/g, ' ');
-  for (const [, name = '', value = ''] of unfolded.matchAll(/^([a-z][\w-]{1,60}) ?:(.*)$/gim)) yield [name.toLowerCase(), oneLine(value)];
+  for (const [, name = '', value = ''] of unfolded.matchAll(/^([a-z][\w-]{1,60}) ?:(.*)$/gim))
+    yield [name.toLowerCase(), oneLine(value)];
 }
 
 export function valuesOf(text: string, wanted: RegExp): string[] {
@@ -21,7 +22,8 @@ export function recipientBlocks(text: string): Fields[] {
   for (const [name, value] of fieldsIn(text)) {
     if (!PER_RECIPIENT.test(name)) continue;
     const last = blocks.at(-1);
-    const isNext = !last || name in last || (name.endsWith('recipient') && last.action && last.status && last['final-recipient']);
+    const isNext =
+      !last || name in last || (name.endsWith('recipient') && last.action && last.status && last['final-recipient']);
     if (isNext) blocks.push({ [name]: value });
     else last[name] = value;
   }

@@ -28,14 +28,20 @@ export interface Recognised {
 }
 
 const DAEMON = /mailer.?daemon|mail.?delivery|post.?master|mail.?administrator|system administrator|^<?>?$/i;
-const FAILURE = /undeliver|deliver(y|ed)|returned mail|failure|failed|rejected|could ?n.t (be )?sen[dt]|not (be )?sent|unknown user|user unknown|non remis|unzustellbar|配信|送信/i;
-const FAILURE_SUBJECT = /^(undeliver(able|ed)|returned mail|failure notice|(mail )?delivery (status notification|fail(ed|ure))|mail system error)/i;
-const DELAY = /\b(delay(ed)?\b|has not yet been delivered|warning message only|will (be retried|(keep|continue) (re)?trying))/i;
+const FAILURE =
+  /undeliver|deliver(y|ed)|returned mail|failure|failed|rejected|could ?n.t (be )?sen[dt]|not (be )?sent|unknown user|user unknown|non remis|unzustellbar|配信|送信/i;
+const FAILURE_SUBJECT =
+  /^(undeliver(able|ed)|returned mail|failure notice|(mail )?delivery (status notification|fail(ed|ure))|mail system error)/i;
+const DELAY =
+  /\b(delay(ed)?\b|has not yet been delivered|warning message only|will (be retried|(keep|continue) (re)?trying))/i;
 const GAVE_UP = /permanent(ly)?\b|given up|giving up/i;
-const AWAY = /^(auto(matic|mated)?[ -]?(reply|response|antwort)|auto:|out of (the )?office|abwesenheit|automatische antwort|réponse automatique|respuesta automática|automatisch antwoord)/i;
+const AWAY =
+  /^(auto(matic|mated)?[ -]?(reply|response|antwort)|auto:|out of (the )?office|abwesenheit|automatische antwort|réponse automatique|respuesta automática|automatisch antwoord)/i;
 
 function partsOfType({ attachments }: Incoming, type: RegExp): string {
-  return attachments.flatMap(({ contentType, content }) => (type.test(contentType) ? content.toString('utf8', 0, 500_000) : [])).join('\n\n');
+  return attachments
+    .flatMap(({ contentType, content }) => (type.test(contentType) ? content.toString('utf8', 0, 500_000) : []))
+    .join('\n\n');
 }
 
 /** The headers of the message that a report returns. */
@@ -50,7 +56,14 @@ function toReport(email: string, stated: Fields, passage: string): Report {
   const status = codes.find((code) => !code.endsWith('.0.0')) ?? codes[0] ?? '';
   const delayed = stated.action ? /^delayed/i.test(stated.action) : DELAY.test(passage) && !GAVE_UP.test(passage);
   const hard = isHard({ status, diagnostic, delayed, afterData: wasAfterData(passage) });
-  return { email, original: addressIn(stated['original-recipient']), status, hard, delayed, reason: shorten(oneLine(diagnostic), 500) };
+  return {
+    email,
+    original: addressIn(stated['original-recipient']),
+    status,
+    hard,
+    delayed,
+    reason: shorten(oneLine(diagnostic), 500),
+  };
 }
 
 /** Gives nothing where there are no such fields, and no reports where they tell of success. */
@@ -63,7 +76,9 @@ function standardReports(fields: string, notice: string): Report[] | undefined {
   const everyone = blocks.slice(0, 50).map(({ email }) => email);
   return blocks
     .filter(({ block }) => !/^(deliver|relayed|expanded)/i.test(block.action ?? '') && !block.status?.startsWith('2'))
-    .map(({ email, block }) => toReport(email, block, everyone.includes(email) ? passageAbout(notice, email, everyone) : ''));
+    .map(({ email, block }) =>
+      toReport(email, block, everyone.includes(email) ? passageAbout(notice, email, everyone) : ''),
+    );
 }
 
 function plainReports(mail: Incoming, notice: string): Report[] {
@@ -73,19 +88,32 @@ function plainReports(mail: Incoming, notice: string): Report[] {
     recipientsIn(notice, known),
     findAddresses(valuesOf(returnedPart(mail) || mail.text.slice(notice.length), /^to$/)[0] ?? '').slice(0, 1),
   ];
-  const everyone = [...new Map(ways.find((found) => found.length)?.map((email) => [addressKey(email), email])).values()].slice(0, 50);
+  const everyone = [
+    ...new Map(ways.find((found) => found.length)?.map((email) => [addressKey(email), email])).values(),
+  ].slice(0, 50);
   const isWarning = DELAY.test(`${mail.subject} ${notice}`) && !GAVE_UP.test(notice);
-  return everyone.map((email) => toReport(email, isWarning ? { action: 'delayed' } : {}, passageAbout(notice, email, everyone)));
+  return everyone.map((email) =>
+    toReport(email, isWarning ? { action: 'delayed' } : {}, passageAbout(notice, email, everyone)),
+  );
 }
 
 function complaint(mail: Incoming): Recognised | undefined {
   const feedback = partsOfType(mail, /^message\/feedback-report$/);
   // Outlook.com's reports are older than the standard, and name the recipient in the returned headers.
-  const outlook = /^complaint about message from/i.test(mail.subject) && valuesOf(returnedPart(mail), /^x-hmxmroriginalrecipient$/);
+  const outlook =
+    /^complaint about message from/i.test(mail.subject) && valuesOf(returnedPart(mail), /^x-hmxmroriginalrecipient$/);
   if (!feedback && !outlook && !/report-type="?feedback-report/i.test(mail.header('content-type'))) return undefined;
   const feedbackType = valuesOf(feedback, /^feedback-type$/)[0]?.toLowerCase() ?? 'abuse';
-  const named = (outlook || valuesOf(feedback, /^(original-rcpt-to|removal-recipient)$/)).flatMap((value) => addressIn(value) ?? []);
-  const reports = [...new Set(named)].map((email) => ({ email, status: '', hard: false, delayed: false, reason: feedbackType }));
+  const named = (outlook || valuesOf(feedback, /^(original-rcpt-to|removal-recipient)$/)).flatMap(
+    (value) => addressIn(value) ?? [],
+  );
+  const reports = [...new Set(named)].map((email) => ({
+    email,
+    status: '',
+    hard: false,
+    delayed: false,
+    reason: feedbackType,
+  }));
   return { kind: 'complaint', reports, feedbackType };
 }
 
@@ -94,13 +122,19 @@ function bounce(mail: Incoming): Recognised | undefined {
   const sender = `${mail.from.name}<${mail.from.email}>`;
   // A person who answers or forwards a bounce is not bouncing.
   const isPersonal = /^(re|fwd?|aw|sv|wg):/i.test(mail.subject) && !/mailer.?daemon/i.test(sender);
-  const looksAutomatic = DAEMON.test(sender) || mail.header('x-failed-recipients') !== '' || (FAILURE_SUBJECT.test(mail.subject) && !isPersonal);
+  const looksAutomatic =
+    DAEMON.test(sender) ||
+    mail.header('x-failed-recipients') !== '' ||
+    (FAILURE_SUBJECT.test(mail.subject) && !isPersonal);
   const isReport = /^multipart\/report/i.test(mail.header('content-type'));
   if (!isReport && (isPersonal || !looksAutomatic)) return undefined;
 
-  const standard = standardReports(partsOfType(mail, /delivery-status$/), notice) ?? standardReports(`${mail.text}\n${looksAutomatic ? returnedPart(mail) : ''}`, notice);
+  const standard =
+    standardReports(partsOfType(mail, /delivery-status$/), notice) ??
+    standardReports(`${mail.text}\n${looksAutomatic ? returnedPart(mail) : ''}`, notice);
   if (standard) return { kind: standard.length ? 'bounce' : 'message', reports: standard };
-  const isFailure = !/disposition-notification/i.test(mail.header('content-type')) && FAILURE.test(`${mail.subject} ${notice}`);
+  const isFailure =
+    !/disposition-notification/i.test(mail.header('content-type')) && FAILURE.test(`${mail.subject} ${notice}`);
   const reports = isFailure ? plainReports(mail, notice) : [];
   return reports.length ? { kind: 'bounce', reports } : undefined;
 }
@@ -108,7 +142,13 @@ function bounce(mail: Incoming): Recognised | undefined {
 function isAutoreply({ header, subject }: Incoming): boolean {
   const marked = /^auto-replied/i.test(header('auto-submitted')) || /^auto.?reply/i.test(header('precedence'));
   const generatedAnswer = /^auto-/i.test(header('auto-submitted')) && header('in-reply-to') !== '';
-  return marked || generatedAnswer || header('x-autoreply') + header('x-autorespond') !== '' || AWAY.test(subject) || /^vacation/i.test(header('x-apple-action'));
+  return (
+    marked ||
+    generatedAnswer ||
+    header('x-autoreply') + header('x-autorespond') !== '' ||
+    AWAY.test(subject) ||
+    /^vacation/i.test(header('x-apple-action'))
+  );
 }
 
 /** Reports come first, since many of them also call themselves automatic replies. */

@@ -6,8 +6,10 @@ const RETURNED_COPY =
   /^[-=*| ]*(?:this is a copy of|below (?:this line )?is a copy|(?:the )?original (?:message|mail)(?! was received)|(?:the )?(?:header|text) of the|(?:returned|unsent|forwarded) message|message (?:headers?|text) follows?|(?:return-path|received|dkim-signature|x-received):)/im;
 const LONGEST_NOTICE = 20_000;
 const STARTS_WITH_ADDRESS = /^[\s*>-]*(?:[45]\d\d[ -][\d. ]*)?["<[]?[^\s<>:]+@/;
-const NAMES_RECIPIENT = /\b(?:rcpt to|recipients?|address(?:es)?|user|deliver(?:ed|y|ing)?(?: [a-z ]{0,30})? (?:to|for)|message to|sent to)\b/i;
-const NAMES_SENDER = /^\s*(?:from|sender|reply-to|return-path|message-id)\b|mail from|contact|postmaster@|mailer-daemon@/i;
+const NAMES_RECIPIENT =
+  /\b(?:rcpt to|recipients?|address(?:es)?|user|deliver(?:ed|y|ing)?(?: [a-z ]{0,30})? (?:to|for)|message to|sent to)\b/i;
+const NAMES_SENDER =
+  /^\s*(?:from|sender|reply-to|return-path|message-id)\b|mail from|contact|postmaster@|mailer-daemon@/i;
 
 /** A bounce's own words, without the message that it returns. */
 export function noticeIn(text: string): string {
@@ -19,10 +21,16 @@ export function recipientsIn(notice: string, known: string[]): string[] {
   const lines = notice.split('\n');
   const others = new Set(known.map(addressKey));
   const pick = (test: (line: string, before: string) => boolean): string[] =>
-    lines.flatMap((line, index) => (test(line, lines[index - 1] ?? '') ? findAddresses(line).slice(0, 1) : [])).filter((email) => !others.has(addressKey(email)));
+    lines
+      .flatMap((line, index) => (test(line, lines[index - 1] ?? '') ? findAddresses(line).slice(0, 1) : []))
+      .filter((email) => !others.has(addressKey(email)));
   const ways = [
     // An address that carries on a quoted reply from the line above is part of that reply.
-    pick((line, before) => STARTS_WITH_ADDRESS.test(line) && !/\b[45]\d\d\b.*[^.\s]\s*$/.test(STARTS_WITH_ADDRESS.test(before) ? '' : before)),
+    pick(
+      (line, before) =>
+        STARTS_WITH_ADDRESS.test(line) &&
+        !/\b[45]\d\d\b.*[^.\s]\s*$/.test(STARTS_WITH_ADDRESS.test(before) ? '' : before),
+    ),
     pick((line) => NAMES_RECIPIENT.test(line) && !NAMES_SENDER.test(line)),
     pick((line) => !NAMES_SENDER.test(line)).slice(0, 1),
   ];
@@ -32,7 +40,8 @@ export function recipientsIn(notice: string, known: string[]): string[] {
 /** What a notice says about one of its recipients: from where it names them to where it names the next. */
 export function passageAbout(notice: string, email: string, everyone: string[]): string {
   if (everyone.length < 2) return notice;
-  const names = (line: string, address: string): boolean => findAddresses(line).some((found) => addressKey(found) === addressKey(address));
+  const names = (line: string, address: string): boolean =>
+    findAddresses(line).some((found) => addressKey(found) === addressKey(address));
   let isAbout = false;
   const lines = notice.split('\n').filter((line) => {
     if (everyone.some((address) => names(line, address))) isAbout = names(line, email);

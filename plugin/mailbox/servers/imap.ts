@@ -41,7 +41,9 @@ export async function openSession({ server, options, token }: SessionSetup, sign
       },
       async read({ number, size }, part) {
         // imapflow asks with BODY.PEEK, so the message stays unread for other mail programs.
-        const message = await client.fetchOne(String(number), part === 'whole' ? { source: true } : { headers: true }, { uid: true });
+        const message = await client.fetchOne(String(number), part === 'whole' ? { source: true } : { headers: true }, {
+          uid: true,
+        });
         if (!message && !client.usable) throw new Error('The server closed the connection');
         const raw = message ? (message.source ?? message.headers) : undefined;
         return raw && { raw, size: part === 'whole' ? raw.length : size };
@@ -49,7 +51,8 @@ export async function openSession({ server, options, token }: SessionSetup, sign
       async finish(deleting) {
         for (let from = 0; from < deleting.length; from += 500) {
           const uids = deleting.slice(from, from + 500).map(({ number }) => number);
-          if (!(await client.messageDelete(uids, { uid: true }))) throw new Error('The server refused to delete the fetched mail');
+          if (!(await client.messageDelete(uids, { uid: true })))
+            throw new Error('The server refused to delete the fetched mail');
         }
         await client.logout();
       },

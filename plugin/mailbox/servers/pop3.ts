@@ -65,13 +65,17 @@ class Pop3 implements Session {
     const { timeoutSeconds } = this.#setup.options;
     this.#signal.addEventListener('abort', this.close);
     // Whoever is waiting on the socket is told of an error. This listener only keeps it from being fatal.
-    return socket.on('error', () => {}).setTimeout(timeoutSeconds * 1000, () => socket.destroy(new Error(`No answer for ${timeoutSeconds} s`)));
+    return socket
+      .on('error', () => {})
+      .setTimeout(timeoutSeconds * 1000, () => socket.destroy(new Error(`No answer for ${timeoutSeconds} s`)));
   }
 
   async #secure(): Promise<void> {
     const { host, ca, checkCertificate } = this.#setup.server;
     const socket = this.#socket.setTimeout(0);
-    this.#socket = this.#watch(connectTls({ socket, host, servername: isIP(host) ? undefined : host, ca, rejectUnauthorized: checkCertificate }));
+    this.#socket = this.#watch(
+      connectTls({ socket, host, servername: isIP(host) ? undefined : host, ca, rejectUnauthorized: checkCertificate }),
+    );
     // A new reader, so that nothing which came in clear can pass for an encrypted reply.
     this.#replies = new Pop3Replies(this.#socket);
     await once(this.#socket, 'secureConnect');
@@ -100,7 +104,10 @@ class Pop3 implements Session {
   async #table(command: string): Promise<[number, string][]> {
     await this.#ask(command);
     const { raw } = await this.#replies.block();
-    return Array.from(raw.toString('latin1').matchAll(/^(\d+) +(\S+)/gm), ([, number, value = '']) => [Number(number), value]);
+    return Array.from(raw.toString('latin1').matchAll(/^(\d+) +(\S+)/gm), ([, number, value = '']) => [
+      Number(number),
+      value,
+    ]);
   }
 }
 

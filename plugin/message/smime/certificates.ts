@@ -30,6 +30,7 @@ export async function certificateFor({ recipients }: SmimeOptions, email: string
     return 'The S/MIME certificate for this address cannot be read.';
   }
   if (Date.parse(certificate.validTo) < Date.now()) return 'The S/MIME certificate for this address has expired.';
-  if (certificate.publicKey.asymmetricKeyType !== 'rsa') return 'The S/MIME certificate for this address has no RSA key.';
+  if (certificate.publicKey.asymmetricKeyType !== 'rsa')
+    return 'The S/MIME certificate for this address has no RSA key.';
   return certificate;
 }

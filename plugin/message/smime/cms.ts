@@ -1,5 +1,14 @@
 // RFC 5652. pkijs builds the small structures; the content passes through Node's own hash and cipher as a stream.
-import { constants, createCipheriv, createHash, type KeyObject, publicEncrypt, randomBytes, sign, type X509Certificate } from 'node:crypto';
+import {
+  constants,
+  createCipheriv,
+  createHash,
+  type KeyObject,
+  publicEncrypt,
+  randomBytes,
+  sign,
+  type X509Certificate,
+} from 'node:crypto';
 import { promisify } from 'node:util';
 import * as asn1 from 'asn1js';
 import * as pki from 'pkijs';
@@ -42,7 +51,11 @@ function wrap(tag: number, contents: Pieces): Pieces {
 }
 
 /** A detached signature. The signer's certificate comes first. */
-export async function signDetached(content: Pieces, certificates: [X509Certificate, ...X509Certificate[]], key: KeyObject): Promise<Buffer> {
+export async function signDetached(
+  content: Pieces,
+  certificates: [X509Certificate, ...X509Certificate[]],
+  key: KeyObject,
+): Promise<Buffer> {
   const hash = createHash('sha256');
   for await (const chunk of chunksOf(content)) hash.update(chunk);
   // They are in the order of their encodings, as DER wants a set.
@@ -57,7 +70,8 @@ export async function signDetached(content: Pieces, certificates: [X509Certifica
     sid: nameOf(certificates[0]),
     digestAlgorithm: algorithm(OID.sha256),
     signedAttrs: new pki.SignedAndUnsignedAttributes({ type: 0, attributes }),
-    signatureAlgorithm: key.asymmetricKeyType === 'ec' ? algorithm(OID.ecdsaWithSha256) : algorithm(OID.rsa, new asn1.Null()),
+    signatureAlgorithm:
+      key.asymmetricKeyType === 'ec' ? algorithm(OID.ecdsaWithSha256) : algorithm(OID.rsa, new asn1.Null()),
     signature: octets(await promisify(sign)('sha256', signedBytes, key)),
   });
   const signed = new pki.SignedData({
@@ -89,7 +103,11 @@ export function envelop(content: Pieces, recipient: X509Certificate): Pieces {
   const enveloped = wrap(TAG.sequence, [
     encode(new asn1.Integer({ value: 0 })),
     ...wrap(TAG.set, [encode(recipientInfo.toSchema())]),
-    ...wrap(TAG.sequence, [encode(oid(OID.data)), encode(algorithm(OID.aes256Cbc, octets(iv)).toSchema()), ...wrap(TAG.implicit, [encrypted])]),
+    ...wrap(TAG.sequence, [
+      encode(oid(OID.data)),
+      encode(algorithm(OID.aes256Cbc, octets(iv)).toSchema()),
+      ...wrap(TAG.implicit, [encrypted]),
+    ]),
   ]);
   return wrap(TAG.sequence, [encode(oid(OID.envelopedData)), ...wrap(TAG.explicit, enveloped)]);
 }

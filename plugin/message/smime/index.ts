@@ -19,13 +19,15 @@ function cmsEntity(type: string, filename: string, body: Pieces): Entity {
 
 export function smimeSigner(options: SmimeOptions): NonNullable<Signers['smime']> {
   const { certificateFile, privateKeyFile, passphrase, recipients } = options;
-  const identity = certificateFile && privateKeyFile && readIdentity({ certificateFile, privateKeyFile, passphrase }, 'smime');
+  const identity =
+    certificateFile && privateKeyFile && readIdentity({ certificateFile, privateKeyFile, passphrase }, 'smime');
   if (typeof recipients === 'string' && !statSync(recipients, { throwIfNoEntry: false })?.isDirectory()) {
     throw badOption('smime.recipients', `the folder ${recipients} does not exist`);
   }
 
   async function signed(body: Entity): Promise<Entity> {
-    if (!identity) throw new Error('This mailing is to be signed, and this worker has no option "smime.certificateFile".');
+    if (!identity)
+      throw new Error('This mailing is to be signed, and this worker has no option "smime.certificateFile".');
     const signature = await signDetached(entityPieces(body), identity.certificates, identity.key);
     const type = 'signed; micalg=sha-256;\r\n protocol="application/pkcs7-signature"';
     return multipart(type, 'signed', [body, cmsEntity('pkcs7-signature', 'smime.p7s', [base64Lines(signature)])]);

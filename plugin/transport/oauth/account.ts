@@ -59,14 +59,24 @@ export class OauthAccount {
 
   consentUrl(redirectUri: string, state: string, verifier: string): string {
     const { consent } = this.#provider;
-    if (!consent) throw new PagepostError('bad-request', `The account "${this.name}" logs in by itself, and needs no connecting.`);
-    const challenge = { code_challenge: createHash('sha256').update(verifier).digest('base64url'), code_challenge_method: 'S256' };
+    if (!consent)
+      throw new PagepostError('bad-request', `The account "${this.name}" logs in by itself, and needs no connecting.`);
+    const challenge = {
+      code_challenge: createHash('sha256').update(verifier).digest('base64url'),
+      code_challenge_method: 'S256',
+    };
     return `${consent.url}?${new URLSearchParams({ ...consent.parameters, response_type: 'code', redirect_uri: redirectUri, state, ...challenge })}`;
   }
 
   async connect(code: string, redirectUri: string, verifier: string): Promise<void> {
-    const answer = await this.#ask({ grant_type: 'authorization_code', code, redirect_uri: redirectUri, code_verifier: verifier });
-    if (answer.access_token && !answer.refresh_token) throw this.#failure('got no refresh token, so the connection would not last.');
+    const answer = await this.#ask({
+      grant_type: 'authorization_code',
+      code,
+      redirect_uri: redirectUri,
+      code_verifier: verifier,
+    });
+    if (answer.access_token && !answer.refresh_token)
+      throw this.#failure('got no refresh token, so the connection would not last.');
     await this.#keep('', answer);
   }
 
@@ -76,15 +86,22 @@ export class OauthAccount {
       const stored = await this.#vault?.read(this.name);
       if (!stored) throw this.#failure(`is not connected. ${RECONNECT}`);
       // A token that was refused may just have been rotated by another process. If not, it is dead.
-      if (stored === refused) throw this.#failure(`has lost its consent, which was revoked or has expired. ${RECONNECT}`);
+      if (stored === refused)
+        throw this.#failure(`has lost its consent, which was revoked or has expired. ${RECONNECT}`);
       const answer = await this.#ask({ grant_type: 'refresh_token', refresh_token: stored });
       if (answer.error !== 'invalid_grant') return this.#keep(key, answer);
       refused = stored;
     }
   }
 
-  async #keep(key: string, { access_token: token, refresh_token: refresh, expires_in, error, error_description }: Answer): Promise<string> {
-    if (!token) throw this.#failure(`was refused a token: ${shorten(oneLine(`${error ?? 'no reason given'}. ${error_description ?? ''}`), 300)}`);
+  async #keep(
+    key: string,
+    { access_token: token, refresh_token: refresh, expires_in, error, error_description }: Answer,
+  ): Promise<string> {
+    if (!token)
+      throw this.#failure(
+        `was refused a token: ${shorten(oneLine(`${error ?? 'no reason given'}. ${error_description ?? ''}`), 300)}`,
+      );
     if (refresh) await this.#vault?.write(this.name, refresh);
     const lifeMs = Number(expires_in ?? 600) * 1000;
     this.#access.set(key, { token, gotAt: Date.now(), goodUntil: Date.now() + Math.max(lifeMs / 2, lifeMs - 120_000) });
@@ -95,7 +112,12 @@ export class OauthAccount {
     const { tokenUrl, client } = this.#provider;
     const body = new URLSearchParams({ ...client(), ...parameters });
     try {
-      const response = await fetch(tokenUrl, { method: 'POST', body, redirect: 'error', signal: AbortSignal.timeout(TIMEOUT_MS) });
+      const response = await fetch(tokenUrl, {
+        method: 'POST',
+        body,
+        redirect: 'error',
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+      });
       return (await response.json().catch(() => ({ error: `HTTP ${response.status}` }))) as Answer;
     } catch (error) {
       throw this.#failure(`cannot reach ${tokenUrl}: ${messageOf(Object(error).cause ?? error)}.`);

@@ -21,7 +21,11 @@ export function openAccounts(settings: Settings, database: Database): OauthAccou
 }
 
 /** The tokens that a server's login uses, if it uses any. `option` is the name of the server's option. */
-export function tokenSourceFor(accounts: OauthAccounts, { oauth, user = '' }: Server, option: string): TokenSource | undefined {
+export function tokenSourceFor(
+  accounts: OauthAccounts,
+  { oauth, user = '' }: Server,
+  option: string,
+): TokenSource | undefined {
   if (!oauth) return undefined;
   const account = accounts.get(oauth);
   if (!account) throw badOption(`${option}.oauth`, `the option "oauth" has no entry "${oauth}"`);

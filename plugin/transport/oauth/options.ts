@@ -2,7 +2,10 @@ import { z } from 'zod';
 import { path, webAddress } from '../../option-types.js';
 import { isLoopback } from '../../text/loopback.js';
 
-const endpoint = webAddress.refine((url) => url.startsWith('https:') || isLoopback(new URL(url).hostname), 'expected an https address');
+const endpoint = webAddress.refine(
+  (url) => url.startsWith('https:') || isLoopback(new URL(url).hostname),
+  'expected an https address',
+);
 
 const common = {
   clientSecret: z.string().min(1).optional(),
@@ -26,7 +29,10 @@ const microsoft = z
     passphrase: z.string().optional(),
     ...common,
   })
-  .refine((given) => given.clientSecret || (given.certificateFile && given.privateKeyFile), 'it needs clientSecret, or certificateFile and privateKeyFile');
+  .refine(
+    (given) => given.clientSecret || (given.certificateFile && given.privateKeyFile),
+    'it needs clientSecret, or certificateFile and privateKeyFile',
+  );
 
 const google = z
   .strictObject({
@@ -36,7 +42,10 @@ const google = z
     serviceAccountFile: path.optional(),
     ...common,
   })
-  .refine((given) => given.serviceAccountFile || (given.clientId && given.clientSecret), 'it needs serviceAccountFile, or clientId and clientSecret');
+  .refine(
+    (given) => given.serviceAccountFile || (given.clientId && given.clientSecret),
+    'it needs serviceAccountFile, or clientId and clientSecret',
+  );
 
 export const oauthOptions = z.discriminatedUnion('provider', [microsoft, google]);
 export type OauthOptions = z.output<typeof oauthOptions>;

@@ -18,7 +18,10 @@ export interface Provider {
 
 function jwt(header: { alg: 'RS256' | 'PS256' } & Parameters, claims: Parameters, key: KeyObject): string {
   const now = Math.floor(Date.now() / 1000);
-  const parts = [{ ...header, typ: 'JWT' }, { ...claims, iat: now, nbf: now, exp: now + 300 }];
+  const parts = [
+    { ...header, typ: 'JWT' },
+    { ...claims, iat: now, nbf: now, exp: now + 300 },
+  ];
   const text = parts.map((part) => Buffer.from(JSON.stringify(part)).toString('base64url')).join('.');
   const padding = header.alg === 'PS256' && { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 32 };
   return `${text}.${sign('sha256', Buffer.from(text), { key, ...padding }).toString('base64url')}`;
@@ -28,7 +31,8 @@ function microsoft(options: OauthOptions & { provider: 'microsoft' }, option: st
   const { clientId, clientSecret = '', certificateFile, privateKeyFile, passphrase } = options;
   const base = `https://login.microsoftonline.com/${options.tenant}/oauth2/v2.0`;
   const tokenUrl = options.tokenUrl ?? `${base}/token`;
-  const identity = certificateFile && privateKeyFile && readIdentity({ certificateFile, privateKeyFile, passphrase }, option);
+  const identity =
+    certificateFile && privateKeyFile && readIdentity({ certificateFile, privateKeyFile, passphrase }, option);
 
   function client(): Parameters {
     if (!identity) return { client_id: clientId, client_secret: clientSecret };
@@ -45,9 +49,15 @@ function microsoft(options: OauthOptions & { provider: 'microsoft' }, option: st
     const scope = options.scopes?.join(' ') ?? 'https://outlook.office365.com/.default';
     return { tokenUrl, client, grant: () => ({ grant_type: 'client_credentials', scope }) };
   }
-  const delegated = ['SMTP.Send', 'IMAP.AccessAsUser.All', 'POP.AccessAsUser.All'].map((name) => `https://outlook.office.com/${name}`);
+  const delegated = ['SMTP.Send', 'IMAP.AccessAsUser.All', 'POP.AccessAsUser.All'].map(
+    (name) => `https://outlook.office.com/${name}`,
+  );
   const scope = [...new Set([...(options.scopes ?? delegated), 'offline_access'])].join(' ');
-  return { tokenUrl, client, consent: { url: options.authorizeUrl ?? `${base}/authorize`, parameters: { client_id: clientId, scope } } };
+  return {
+    tokenUrl,
+    client,
+    consent: { url: options.authorizeUrl ?? `${base}/authorize`, parameters: { client_id: clientId, scope } },
+  };
 }
 
 function readServiceAccount(file: string, option: string): { email: string; keyId: string; key: KeyObject } {
@@ -62,7 +72,12 @@ function readServiceAccount(file: string, option: string): { email: string; keyI
 }
 
 function google(options: OauthOptions & { provider: 'google' }, option: string): Provider {
-  const { clientId = '', clientSecret = '', serviceAccountFile, tokenUrl = 'https://oauth2.googleapis.com/token' } = options;
+  const {
+    clientId = '',
+    clientSecret = '',
+    serviceAccountFile,
+    tokenUrl = 'https://oauth2.googleapis.com/token',
+  } = options;
   const scope = options.scopes?.join(' ') ?? 'https://mail.google.com/';
   if (serviceAccountFile) {
     const { email, keyId, key } = readServiceAccount(serviceAccountFile, `${option}.serviceAccountFile`);

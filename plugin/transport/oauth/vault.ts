@@ -31,7 +31,8 @@ export class Vault {
   readonly #tokens: Tokens;
 
   constructor({ secret, data, database: shared }: Settings, database: Database) {
-    if (shared && !secret) throw badOption('secret', 'with MySQL it is required, so that every machine can read the OAuth2 tokens');
+    if (shared && !secret)
+      throw badOption('secret', 'with MySQL it is required, so that every machine can read the OAuth2 tokens');
     this.#database = database;
     this.#tokens = new Tokens(secret ?? keyFile(data));
   }

@@ -5,7 +5,9 @@ import type { Route } from '../route.js';
 
 function themeOf({ screens: { colors } }: Settings): string {
   const rules = Object.entries(colors).map(([scheme, palette]) => {
-    const declarations = Object.entries(palette).map(([name, value]) => `--pp-${name.replace('onAccent', 'on-accent')}:${value}`);
+    const declarations = Object.entries(palette).map(
+      ([name, value]) => `--pp-${name.replace('onAccent', 'on-accent')}:${value}`,
+    );
     return `@media (prefers-color-scheme:${scheme}){:root{${declarations.join(';')}}}`;
   });
   return rules.join('\n');
@@ -14,7 +16,12 @@ function themeOf({ screens: { colors } }: Settings): string {
 const built = (name: string): Promise<string> => readFile(packageFile(`dist/admin/${name}`), 'utf8');
 
 export const assetRoutes: Route[] = [
-  { method: 'get', path: '/assets/main.js', access: 'public', screen: async () => ({ type: 'js', asset: await built('main.js') }) },
+  {
+    method: 'get',
+    path: '/assets/main.js',
+    access: 'public',
+    screen: async () => ({ type: 'js', asset: await built('main.js') }),
+  },
   {
     method: 'get',
     path: '/assets/main.css',

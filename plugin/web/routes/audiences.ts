@@ -10,7 +10,12 @@ export const audienceRoutes: Route[] = [
     takesFiles: true,
     api: ({ parts, sender, text, fields }) => saveAudience(parts, sender, text('name'), toComposition(fields)),
   },
-  { method: 'get', path: '/audiences/:id', access: 'send', api: ({ parts, sender, text }) => useAudience(parts, sender, text('id')) },
+  {
+    method: 'get',
+    path: '/audiences/:id',
+    access: 'send',
+    api: ({ parts, sender, text }) => useAudience(parts, sender, text('id')),
+  },
   {
     method: 'post',
     path: '/audiences/:id/delete',

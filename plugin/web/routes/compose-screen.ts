@@ -2,7 +2,6 @@ import { readChoices } from '../../composing/choices.js';
 import type { Composition } from '../../composing/composition.js';
 import type { OpenDraft } from '../../composing/drafts.js';
 import type { PagepostError } from '../../error.js';
-import { slotsIn } from '../../sending/coverage.js';
 import { recipientsOf } from '../../sending/preview.js';
 import { statusOf } from '../respond.js';
 import { firstOf, linkTo, type Reply, type Visit } from '../route.js';
@@ -24,7 +23,7 @@ const VIEWS = [
 ];
 
 async function previewData(visit: Visit, draft: OpenDraft): Promise<object> {
-  const { id, roster, page, notes, warnings, fields, fingerprint, letter } = draft;
+  const { id, roster, page, notes, warnings, fields, fingerprint } = draft;
   const copy = previewCopy(draft, visit.text('look') || visit.text('as'));
   const { items } = await firstOf(recipientsOf(roster), 100);
   const view = VIEWS.find(({ value }) => value === visit.text('view'))?.value ?? 'desktop';
@@ -39,7 +38,6 @@ async function previewData(visit: Visit, draft: OpenDraft): Promise<object> {
     view,
     isEmpty,
     fields: isEmpty ? [] : fields,
-    usesFields: slotsIn(letter).length > 0,
     recipientCount: roster.recipientCount,
     skippedCount: roster.skippedCount,
     people: await findPeople(draft, visit.text('find'), 50),
@@ -51,7 +49,10 @@ async function previewData(visit: Visit, draft: OpenDraft): Promise<object> {
 /** The live preview asks with this header, and keeps its own choices. */
 const isLive = ({ request }: Visit): boolean => request.headers['x-pagepost-live'] !== undefined;
 
-export async function composeScreen(visit: Visit, { form, draft, problem, notice, showPeople }: ComposeState): Promise<Reply> {
+export async function composeScreen(
+  visit: Visit,
+  { form, draft, problem, notice, showPeople }: ComposeState,
+): Promise<Reply> {
   const { parts, sender } = visit;
   const { smime, from, host, limits } = parts.settings;
   const choices = isLive(visit) ? undefined : await readChoices(parts, sender);
@@ -73,7 +74,9 @@ export async function composeScreen(visit: Visit, { form, draft, problem, notice
     problem: problem?.message,
     preview: draft && (await previewData(visit, draft)),
     css: form.css ?? choices?.defaultStylesheet,
-    answers: (['encoding', 'column', 'sheet'] as const).flatMap((name) => (form[name] && name !== question?.option ? { name, value: form[name] } : [])),
+    answers: (['encoding', 'column', 'sheet'] as const).flatMap((name) =>
+      form[name] && name !== question?.option ? { name, value: form[name] } : [],
+    ),
     zones: choices && [...new Set([timeZone, 'UTC', ...Intl.supportedValuesOf('timeZone')])],
     me: sender.email && sender,
     isKnown: sender.trust !== 'anonymous',
@@ -83,7 +86,14 @@ export async function composeScreen(visit: Visit, { form, draft, problem, notice
     hasTransports: parts.carriers.length > 1,
     signing: smime?.certificateFile && { on: form.sign ?? smime.sign ?? true },
     encrypting: smime?.recipients && { on: form.encrypt ?? smime.encrypt },
-    hasOptions: form.textOnly || form.mustRead || form.cc || form.copyToMe || form.from === 'me' || form.replyTo === 'me' || attached.length > 0,
+    hasOptions:
+      form.textOnly ||
+      form.mustRead ||
+      form.cc ||
+      form.copyToMe ||
+      form.from === 'me' ||
+      form.replyTo === 'me' ||
+      attached.length > 0,
     ...(notice && { notice }),
   };
   const title = draft ? `Email “${draft.page.title}”` : 'Email a page';

@@ -14,12 +14,29 @@ import { previewCopy } from './drafts.js';
 import { ownMailing } from './mailings.js';
 
 /** The parameters of MediaWiki's EmailPage extension, so that its links go on working. */
-const EMAILPAGE = { title: 'page', to: 'to', cc: 'cc', group: 'groups', subject: 'subject', message: 'message', textonly: 'textOnly', css: 'css', record: 'records' };
+const EMAILPAGE = {
+  title: 'page',
+  to: 'to',
+  cc: 'cc',
+  group: 'groups',
+  subject: 'subject',
+  message: 'message',
+  textonly: 'textOnly',
+  css: 'css',
+  record: 'records',
+};
 
 function withEmailPageNames({ fields, sender }: Visit): Fields {
-  const renamed = Object.entries(EMAILPAGE).flatMap(([old, name]) => (fields[`ea-${old}`] ? [[name, fields[`ea-${old}`]]] : []));
+  const renamed = Object.entries(EMAILPAGE).flatMap(([old, name]) =>
+    fields[`ea-${old}`] ? [[name, fields[`ea-${old}`]]] : [],
+  );
   const isOwn = sender.email !== undefined && String(fields['ea-from']).toLowerCase() === sender.email.toLowerCase();
-  return { ...Object.fromEntries(renamed), ...(isOwn && { from: 'me' }), ...(fields['ea-group'] === 'user' && { groups: '*' }), ...fields };
+  return {
+    ...Object.fromEntries(renamed),
+    ...(isOwn && { from: 'me' }),
+    ...(fields['ea-group'] === 'user' && { groups: '*' }),
+    ...fields,
+  };
 }
 
 /** Runs `work`, and on a mistake shows the form again with all that was typed. */
@@ -63,7 +80,11 @@ async function send(visit: Visit, state: ComposeState, isConfirmed: boolean): Pr
   const isSimple = draft.roster.recipientCount === 1 && !draft.roster.skippedCount && !draft.warnings.length;
   if (changes.length || !(isConfirmed || isSimple)) return confirmation(visit, draft, changes);
   const afterSeconds = parts.settings.screens.undoSeconds;
-  const { id } = await queueDraft(parts, { ...draft, order: { ...draft.order, idempotencyKey } }, { form, afterSeconds });
+  const { id } = await queueDraft(
+    parts,
+    { ...draft, order: { ...draft.order, idempotencyKey } },
+    { form, afterSeconds },
+  );
   return { redirect: `mailings/${id}` };
 }
 
@@ -72,7 +93,8 @@ async function act(visit: Visit, state: ComposeState): Promise<Reply | undefined
   const action = text('action') || (visit.fields['ea-send'] ? 'send' : 'look');
   if (action === 'send') return send(visit, state, false);
   if (action === 'use') state.form = { ...state.form, ...(await useAudience(parts, sender, text('audience'))) };
-  if (action === 'save') state.notice = `Saved the audience “${(await saveAudience(parts, sender, text('audienceName'), state.form)).name}”.`;
+  if (action === 'save')
+    state.notice = `Saved the audience “${(await saveAudience(parts, sender, text('audienceName'), state.form)).name}”.`;
   if (action === 'forget') {
     await deleteAudience(parts, sender, text('audience'));
     state.notice = 'The saved audience is deleted.';
@@ -90,7 +112,9 @@ async function act(visit: Visit, state: ComposeState): Promise<Reply | undefined
 async function startingForm(visit: Visit): Promise<Composition> {
   const { parts, drafts, sender, text } = visit;
   if (text('draft')) return drafts.form(text('draft'), sender);
-  const form = text('again') ? await formOfMailing(parts, sender, (await ownMailing(visit, text('again'))).id) : toComposition(withEmailPageNames(visit));
+  const form = text('again')
+    ? await formOfMailing(parts, sender, (await ownMailing(visit, text('again'))).id)
+    : toComposition(withEmailPageNames(visit));
   return { ...form, idempotencyKey: newId() };
 }
 
@@ -100,7 +124,10 @@ export const composeRoutes: Route[] = [
     path: '/compose',
     access: 'send',
     async screen(visit) {
-      const state: ComposeState = { form: await startingForm(visit), showPeople: visit.text('ea-show') + visit.text('show') !== '' };
+      const state: ComposeState = {
+        form: await startingForm(visit),
+        showPeople: visit.text('ea-show') + visit.text('show') !== '',
+      };
       return keepingForm(visit, state, async () => {
         if (state.form.page) state.draft = await visit.drafts.make(state.form, visit.sender);
         return undefined;

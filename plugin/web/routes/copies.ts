@@ -1,5 +1,5 @@
-import { type Copy, readCopy, readImages, withImages } from '../../outbox/copy.js';
 import { readContent } from '../../outbox/composers.js';
+import { type Copy, readCopy, readImages, withImages } from '../../outbox/copy.js';
 import { readAddressee } from '../../outbox/reports.js';
 import { framedHtml, framedText } from '../frame.js';
 import { explain } from '../plain-words.js';

@@ -15,14 +15,31 @@ export function previewCopy({ content, roster }: OpenDraft, email: string): Copy
   return copyOf(content, roster.find(email) ?? NOBODY);
 }
 
-async function* matching<Item extends object>(items: AsyncIterable<Item>, search: string, textOf: (item: Item) => string, skip: number): AsyncGenerator<Item> {
+async function* matching<Item extends object>(
+  items: AsyncIterable<Item>,
+  search: string,
+  textOf: (item: Item) => string,
+  skip: number,
+): AsyncGenerator<Item> {
   let seen = 0;
-  for await (const item of items) if (textOf(item).toLowerCase().includes(search.trim().toLowerCase()) && seen++ >= skip) yield item;
+  for await (const item of items)
+    if (textOf(item).toLowerCase().includes(search.trim().toLowerCase()) && seen++ >= skip) yield item;
 }
 
-export async function findPeople({ roster }: OpenDraft, search: string, most: number, offset = 0): Promise<{ recipients: Recipient[]; skipped: Skipped[]; more: boolean }> {
-  const recipients = await firstOf(matching(recipientsOf(roster), search, ({ name, email }) => `${name} ${email}`, offset), most);
-  const skipped = await firstOf(matching(skippedOf(roster), search, ({ item, reason }) => `${item} ${reason}`, offset), most);
+export async function findPeople(
+  { roster }: OpenDraft,
+  search: string,
+  most: number,
+  offset = 0,
+): Promise<{ recipients: Recipient[]; skipped: Skipped[]; more: boolean }> {
+  const recipients = await firstOf(
+    matching(recipientsOf(roster), search, ({ name, email }) => `${name} ${email}`, offset),
+    most,
+  );
+  const skipped = await firstOf(
+    matching(skippedOf(roster), search, ({ item, reason }) => `${item} ${reason}`, offset),
+    most,
+  );
   return { recipients: recipients.items, skipped: skipped.items, more: recipients.more || skipped.more };
 }
 
@@ -35,8 +52,18 @@ export const draftRoutes: Route[] = [
     access: 'send',
     takesFiles: true,
     async api({ drafts, sender, fields: given }) {
-      const { id, roster, notes, warnings, fields, fingerprint } = await drafts.make(validate(compositionSchema, given, 'bad-request'), sender);
-      return { id, counts: { recipients: roster.recipientCount, skipped: roster.skippedCount }, notes, warnings, fields, fingerprint };
+      const { id, roster, notes, warnings, fields, fingerprint } = await drafts.make(
+        validate(compositionSchema, given, 'bad-request'),
+        sender,
+      );
+      return {
+        id,
+        counts: { recipients: roster.recipientCount, skipped: roster.skippedCount },
+        notes,
+        warnings,
+        fields,
+        fingerprint,
+      };
     },
   },
   {
@@ -53,7 +80,9 @@ export const draftRoutes: Route[] = [
     async screen(visit) {
       const draft = await named(visit);
       const { html, text } = previewCopy(draft, visit.text('as'));
-      return html && visit.text('part') !== 'text' ? framedHtml(withImages(html, draft.letter.images), true) : framedText(text);
+      return html && visit.text('part') !== 'text'
+        ? framedHtml(withImages(html, draft.letter.images), true)
+        : framedText(text);
     },
   },
   {

@@ -1,14 +1,31 @@
 import { PagepostError } from '../../error.js';
-import { CHANGES, changeMessages, countUnread, emptyTrash, type FolderName, type Listing, listMessages } from '../../mailbox/messages.js';
+import {
+  CHANGES,
+  changeMessages,
+  countUnread,
+  emptyTrash,
+  type FolderName,
+  type Listing,
+  listMessages,
+} from '../../mailbox/messages.js';
 import { counted } from '../../text/wording.js';
 import { redirectWith } from '../notices.js';
 import { linkTo, numberIn, type Reply, type Route, type Visit } from '../route.js';
 
-const DONE = { read: 'marked as read', unread: 'marked as unread', delete: 'moved to the Trash', restore: 'restored to the Inbox' };
+const DONE = {
+  read: 'marked as read',
+  unread: 'marked as unread',
+  delete: 'moved to the Trash',
+  restore: 'restored to the Inbox',
+};
 
 /** Where in the mailbox a request is, or wants to go back to. */
 export function placeOf(visit: Visit): { folder: FolderName; search: string; offset: number } {
-  return { folder: visit.text('folder') === 'trash' ? 'trash' : 'inbox', search: visit.text('search'), offset: numberIn(visit, 'offset') };
+  return {
+    folder: visit.text('folder') === 'trash' ? 'trash' : 'inbox',
+    search: visit.text('search'),
+    offset: numberIn(visit, 'offset'),
+  };
 }
 
 function queryOf({ folder, search, offset }: ReturnType<typeof placeOf>): Parameters<typeof linkTo>[1] {
@@ -20,7 +37,12 @@ function listing(visit: Visit, place = placeOf(visit)): Promise<Listing> {
 }
 
 async function checkStatus({ parts: { fetcher, database } }: Visit): Promise<object> {
-  return { unread: await countUnread(database), server: fetcher.description ?? null, checking: fetcher.isChecking, lastCheck: await fetcher.lastCheck() };
+  return {
+    unread: await countUnread(database),
+    server: fetcher.description ?? null,
+    checking: fetcher.isChecking,
+    lastCheck: await fetcher.lastCheck(),
+  };
 }
 
 async function folderScreen(visit: Visit): Promise<Reply> {
@@ -36,6 +58,7 @@ async function folderScreen(visit: Visit): Promise<Reply> {
   const data = {
     ...place,
     ...(await checkStatus(visit)),
+    isMoving: visit.parts.fetcher.isChecking,
     total,
     messages: messages.map((message) => ({ ...message, href: linkTo(`mailbox/${message.id}`, queryOf(place)) })),
     isTrash: place.folder === 'trash',
@@ -49,12 +72,19 @@ async function folderScreen(visit: Visit): Promise<Reply> {
 
 async function change({ parts, fields }: Visit, name: keyof typeof CHANGES): Promise<{ changed: number }> {
   const ids = [fields.ids ?? []].flat().map(Number);
-  if (ids.length > 1000 || !ids.every(Number.isSafeInteger)) throw new PagepostError('bad-request', '"ids" must be up to 1,000 message ids.');
+  if (ids.length > 1000 || !ids.every(Number.isSafeInteger))
+    throw new PagepostError('bad-request', '"ids" must be up to 1,000 message ids.');
   return { changed: await changeMessages(parts.database, ids, name) };
 }
 
 export const mailboxRoutes: Route[] = [
-  { method: 'get', path: '/mailbox', access: 'admin', screen: folderScreen, api: async (visit) => ({ ...(await listing(visit)), ...(await checkStatus(visit)) }) },
+  {
+    method: 'get',
+    path: '/mailbox',
+    access: 'admin',
+    screen: folderScreen,
+    api: async (visit) => ({ ...(await listing(visit)), ...(await checkStatus(visit)) }),
+  },
   {
     method: 'post',
     path: '/mailbox/check',
@@ -69,23 +99,40 @@ export const mailboxRoutes: Route[] = [
     method: 'get',
     path: '/mailbox/empty',
     access: 'admin',
-    screen: async ({ parts }) => ({ view: 'empty-trash', title: 'Empty the Trash?', data: await listMessages(parts.database, { folder: 'trash', limit: 0 }) }),
+    screen: async ({ parts }) => ({
+      view: 'empty-trash',
+      title: 'Empty the Trash?',
+      data: await listMessages(parts.database, { folder: 'trash', limit: 0 }),
+    }),
   },
   {
     method: 'post',
     path: '/mailbox/empty',
     access: 'admin',
     api: async ({ parts }) => ({ removed: await emptyTrash(parts.database) }),
-    screen: async (visit) => redirectWith(visit, `${counted(await emptyTrash(visit.parts.database), 'message')} deleted for good.`, 'mailbox', { folder: 'trash' }),
+    screen: async (visit) =>
+      redirectWith(
+        visit,
+        `${counted(await emptyTrash(visit.parts.database), 'message')} deleted for good.`,
+        'mailbox',
+        { folder: 'trash' },
+      ),
   },
-  ...(Object.keys(CHANGES) as (keyof typeof CHANGES)[]).map((name): Route => ({
-    method: 'post',
-    path: `/mailbox/${name}`,
-    access: 'admin',
-    api: (visit) => change(visit, name),
-    async screen(visit) {
-      const { changed } = await change(visit, name);
-      return redirectWith(visit, changed ? `${counted(changed, 'message')} ${DONE[name]}.` : 'Tick some messages first.', 'mailbox', queryOf(placeOf(visit)));
-    },
-  })),
+  ...(Object.keys(CHANGES) as (keyof typeof CHANGES)[]).map(
+    (name): Route => ({
+      method: 'post',
+      path: `/mailbox/${name}`,
+      access: 'admin',
+      api: (visit) => change(visit, name),
+      async screen(visit) {
+        const { changed } = await change(visit, name);
+        return redirectWith(
+          visit,
+          changed ? `${counted(changed, 'message')} ${DONE[name]}.` : 'Tick some messages first.',
+          'mailbox',
+          queryOf(placeOf(visit)),
+        );
+      },
+    }),
+  ),
 ];

@@ -22,7 +22,12 @@ export async function ownMailing({ parts, sender, isAdmin }: Visit, id: string):
 async function history(visit: Visit): Promise<{ mailings: Mailing[]; more: boolean }> {
   const { parts, sender, isAdmin, text } = visit;
   const state = MAILING_STATES.find((known) => known === text('state'));
-  const filter = { senderId: isAdmin ? undefined : sender.id, page: text('page').trim(), state, offset: numberIn(visit, 'offset') };
+  const filter = {
+    senderId: isAdmin ? undefined : sender.id,
+    page: text('page').trim(),
+    state,
+    offset: numberIn(visit, 'offset'),
+  };
   const found = await listMailings(parts, { ...filter, limit: PAGE_SIZE + 1 });
   return { mailings: found.slice(0, PAGE_SIZE), more: found.length > PAGE_SIZE };
 }

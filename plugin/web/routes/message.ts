@@ -6,11 +6,15 @@ import { framedHtml, framedText } from '../frame.js';
 import { linkTo, numberIn, type Reply, type Route, type Visit } from '../route.js';
 import { placeOf } from './mailbox.js';
 
-const BODY_STYLE = '<style>body{margin:16px;font:15px/1.5 system-ui,sans-serif;overflow-wrap:break-word}img{max-width:100%}</style>';
+const BODY_STYLE =
+  '<style>body{margin:16px;font:15px/1.5 system-ui,sans-serif;overflow-wrap:break-word}img{max-width:100%}</style>';
 
 const named = ({ parts, text }: Visit): Promise<Opened> => openMessage(parts.database, text('id'));
 
-async function cleanHtml(visit: Visit, { mail }: Opened): Promise<{ html: string; hasRemote: boolean; showRemote: boolean }> {
+async function cleanHtml(
+  visit: Visit,
+  { mail }: Opened,
+): Promise<{ html: string; hasRemote: boolean; showRemote: boolean }> {
   const { sanitise } = await import('../../mailbox/sanitise.js');
   const showRemote = visit.text('images') !== '';
   return { ...sanitise(mail, showRemote), showRemote };
@@ -43,7 +47,12 @@ export const messageRoutes: Route[] = [
       const opened = await named(visit);
       const { summary, mail } = opened;
       const html = mail.html ? (await cleanHtml(visit, opened)).html : null;
-      return { ...summary, ...describe(mail), html, mailingId: (await answeredMailing(visit.parts.database, summary.id))?.id ?? null };
+      return {
+        ...summary,
+        ...describe(mail),
+        html,
+        mailingId: (await answeredMailing(visit.parts.database, summary.id))?.id ?? null,
+      };
     },
   },
   {

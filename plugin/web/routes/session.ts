@@ -24,13 +24,17 @@ export const sessionRoutes: Route[] = [
     method: 'get',
     path: '/pages',
     access: 'send',
-    api: async ({ parts, sender, text }) => ({ titles: (await parts.settings.host.searchPages?.(text('search'), sender.reader)) ?? [] }),
+    api: async ({ parts, sender, text }) => ({
+      titles: (await parts.settings.host.searchPages?.(text('search'), sender.reader)) ?? [],
+    }),
   },
   {
     method: 'post',
     path: '/uploads',
     access: 'reports',
     takesFiles: true,
-    api: async ({ parts, sender, fields }) => ({ uploads: await parts.uploads.require(sender.id, list.parse(fields.file)) }),
+    api: async ({ parts, sender, fields }) => ({
+      uploads: await parts.uploads.require(sender.id, list.parse(fields.file)),
+    }),
   },
 ];

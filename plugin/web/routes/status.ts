@@ -32,13 +32,19 @@ async function status(visit: Visit): Promise<object> {
     publicUrl: parts.publicUrl(),
     from: parts.settings.from,
     transports: await Promise.all(transports),
-    accounts: await Promise.all(connectable.map(async (account) => ({ name: account.name, connected: await account.isConnected() }))),
+    accounts: await Promise.all(
+      connectable.map(async (account) => ({ name: account.name, connected: await account.isConnected() })),
+    ),
     callbackUrl: callbackUrl(visit),
   };
 }
 
 async function screen(visit: Visit, more: object = {}): Promise<Reply> {
-  return { view: 'status', title: 'Status', data: { ...(await status(visit)), testAddress: visit.sender.email, ...more } };
+  return {
+    view: 'status',
+    title: 'Status',
+    data: { ...(await status(visit)), testAddress: visit.sender.email, ...more },
+  };
 }
 
 function accountNamed({ parts }: Visit, name: string): OauthAccount {
@@ -49,7 +55,12 @@ function accountNamed({ parts }: Visit, name: string): OauthAccount {
 
 function consentUrl(visit: Visit): string {
   const account = accountNamed(visit, visit.text('account'));
-  const consent: Consent = { account: account.name, user: visit.sender.id, verifier: randomBytes(32).toString('base64url'), until: Date.now() + CONSENT_MS };
+  const consent: Consent = {
+    account: account.name,
+    user: visit.sender.id,
+    verifier: randomBytes(32).toString('base64url'),
+    until: Date.now() + CONSENT_MS,
+  };
   return account.consentUrl(callbackUrl(visit), visit.parts.tokens.seal('consent', consent), consent.verifier);
 }
 
@@ -59,14 +70,19 @@ async function finishConsent(visit: Visit): Promise<Reply> {
   if (consent?.user !== sender.id || consent.until < Date.now()) {
     throw new PagepostError('forbidden', 'This answer is not to a recent request of yours. Press "Connect" again.');
   }
-  if (!text('code')) throw new PagepostError('bad-request', `No consent was given: ${shorten(oneLine(text('error_description') || text('error')), 300)}`);
+  if (!text('code'))
+    throw new PagepostError(
+      'bad-request',
+      `No consent was given: ${shorten(oneLine(text('error_description') || text('error')), 300)}`,
+    );
   await accountNamed(visit, consent.account).connect(text('code'), callbackUrl(visit), consent.verifier);
   await parts.database.transaction(endRests);
   parts.wake();
   return redirectWith(visit, `The account “${consent.account}” is connected.`, 'status');
 }
 
-const sendTest = ({ parts, sender, text }: Visit): ReturnType<typeof queueTestMail> => queueTestMail(parts, text('to'), sender);
+const sendTest = ({ parts, sender, text }: Visit): ReturnType<typeof queueTestMail> =>
+  queueTestMail(parts, text('to'), sender);
 
 export const statusRoutes: Route[] = [
   { method: 'get', path: '/status', access: 'admin', api: status, screen: (visit) => screen(visit) },
@@ -77,7 +93,19 @@ export const statusRoutes: Route[] = [
     api: async ({ parts }) => ({ findings: await examine(parts) }),
     screen: async (visit) => screen(visit, { findings: await examine(visit.parts) }),
   },
-  { method: 'post', path: '/status/test', access: 'admin', api: sendTest, screen: async (visit) => ({ redirect: `mailings/${(await sendTest(visit)).id}` }) },
-  { method: 'post', path: '/oauth/connect', access: 'admin', api: (visit) => ({ url: consentUrl(visit) }), screen: (visit) => ({ redirect: consentUrl(visit) }) },
+  {
+    method: 'post',
+    path: '/status/test',
+    access: 'admin',
+    api: sendTest,
+    screen: async (visit) => ({ redirect: `mailings/${(await sendTest(visit)).id}` }),
+  },
+  {
+    method: 'post',
+    path: '/oauth/connect',
+    access: 'admin',
+    api: (visit) => ({ url: consentUrl(visit) }),
+    screen: (visit) => ({ redirect: consentUrl(visit) }),
+  },
   { method: 'get', path: '/oauth/callback', access: 'admin', screen: finishConsent },
 ];

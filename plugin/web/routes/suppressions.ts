@@ -1,17 +1,24 @@
 import { describeTopic, EVERYTHING } from '../../audience/recipient.js';
-import type { Suppression } from '../../audience/suppressions.js';
+import { type Suppression, suppressionsCsv } from '../../audience/suppressions.js';
 import { typedAddresses } from '../../composing/composition.js';
 import { PagepostError } from '../../error.js';
 import { counted } from '../../text/wording.js';
-import { toCsv } from '../csv.js';
 import { redirectWith } from '../notices.js';
 import { firstOf, linkTo, type Reply, type Route, type Visit } from '../route.js';
 
-const REASONS = { unsubscribed: 'Unsubscribed', admin: 'Added by an admin', bounce: 'Bounced', complaint: 'Reported as spam' };
+const REASONS = {
+  unsubscribed: 'Unsubscribed',
+  admin: 'Added by an admin',
+  bounce: 'Bounced',
+  complaint: 'Reported as spam',
+};
 
 /** A page ends with all of its last address, since the next starts after that address. */
 async function page({ parts, text }: Visit, most: number): Promise<{ suppressions: Suppression[]; more: boolean }> {
-  const { items, more } = await firstOf(parts.suppressions.list({ search: text('search').trim(), after: text('after') }), most);
+  const { items, more } = await firstOf(
+    parts.suppressions.list({ search: text('search').trim(), after: text('after') }),
+    most,
+  );
   const whole = more ? items.filter(({ email }) => email !== items.at(-1)?.email) : items;
   return { suppressions: whole.length ? whole : items, more };
 }
@@ -23,7 +30,11 @@ async function screen(visit: Visit, problem?: string): Promise<Reply> {
     search,
     problem,
     typed: problem && { email: visit.text('email'), note: visit.text('note') },
-    suppressions: suppressions.map((item) => ({ ...item, stopped: describeTopic(item.topic), why: REASONS[item.reason] })),
+    suppressions: suppressions.map((item) => ({
+      ...item,
+      stopped: describeTopic(item.topic),
+      why: REASONS[item.reason],
+    })),
     newer: visit.text('after') && linkTo('suppressions', { search }),
     older: more && linkTo('suppressions', { search, after: suppressions.at(-1)?.email }),
   };
@@ -41,21 +52,23 @@ async function remove({ parts, text }: Visit): Promise<{ removed: number }> {
   return { removed: await parts.suppressions.remove(text('email'), text('topic') ? { topic: text('topic') } : {}) };
 }
 
-const CSV_COLUMNS = {
-  Email: ({ email }) => email,
-  Topic: ({ topic }) => topic,
-  Reason: ({ reason }) => reason,
-  Note: ({ note }) => note,
-  Time: ({ createdAt }) => createdAt.toISOString(),
-} satisfies Record<string, (item: Suppression) => string>;
-
 export const suppressionRoutes: Route[] = [
-  { method: 'get', path: '/suppressions', access: 'admin', screen: (visit) => screen(visit), api: (visit) => page(visit, 500) },
+  {
+    method: 'get',
+    path: '/suppressions',
+    access: 'admin',
+    screen: (visit) => screen(visit),
+    api: (visit) => page(visit, 500),
+  },
   {
     method: 'get',
     path: '/suppressions.csv',
     access: 'admin',
-    screen: ({ parts }) => ({ download: toCsv(parts.suppressions.list(), CSV_COLUMNS), filename: 'suppressions.csv', type: 'csv' }),
+    screen: ({ parts }) => ({
+      download: suppressionsCsv(parts.suppressions.list()),
+      filename: 'suppressions.csv',
+      type: 'csv',
+    }),
   },
   {
     method: 'post',
@@ -64,7 +77,8 @@ export const suppressionRoutes: Route[] = [
     api: add,
     screen: (visit) =>
       add(visit).then(
-        ({ added }) => redirectWith(visit, `${counted(added, 'address is', 'addresses are')} suppressed.`, 'suppressions'),
+        ({ added }) =>
+          redirectWith(visit, `${counted(added, 'address is', 'addresses are')} suppressed.`, 'suppressions'),
         (error) => (error instanceof PagepostError ? screen(visit, error.message) : Promise.reject(error)),
       ),
   },
@@ -75,7 +89,9 @@ export const suppressionRoutes: Route[] = [
     api: remove,
     async screen(visit) {
       await remove(visit);
-      return redirectWith(visit, `The suppression of ${visit.text('email')} is removed.`, 'suppressions', { search: visit.text('search') });
+      return redirectWith(visit, `The suppression of ${visit.text('email')} is removed.`, 'suppressions', {
+        search: visit.text('search'),
+      });
     },
   },
 ];

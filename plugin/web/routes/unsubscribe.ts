@@ -7,28 +7,47 @@ import type { Reply, Route, Visit } from '../route.js';
 
 function subscriptionOf({ parts, text }: Visit): Subscription {
   const found = readUnsubscribeToken(parts.tokens, text('token'));
-  if (!found) throw new PagepostError('not-found', 'This unsubscribe link is not valid. Check that all of it was copied.');
+  if (!found)
+    throw new PagepostError('not-found', 'This unsubscribe link is not valid. Check that all of it was copied.');
   return found.topics.length && !found.topics.includes(EVERYTHING) ? found : { ...found, topics: [EVERYTHING] };
 }
 
 async function screen(visit: Visit, isUndone = false): Promise<Reply> {
   const { email, topics } = subscriptionOf(visit);
-  const stops = (await visit.parts.suppressions.of(email)).filter(({ topic }) => topic === EVERYTHING || topics.includes(topic));
+  const stops = (await visit.parts.suppressions.of(email)).filter(
+    ({ topic }) => topic === EVERYTHING || topics.includes(topic),
+  );
   const isAll = stops.some(({ topic }) => topic === EVERYTHING);
   const isStopped = isAll || stops.length === topics.length;
   const narrow = topics[0] === EVERYTHING ? '' : someOf(topics.map(describeTopic), topics.length, 10);
-  const data = { email, isAll, isStopped, isUndone, narrow, canUndo: stops.every(({ reason }) => reason === 'unsubscribed') };
+  const data = {
+    email,
+    isAll,
+    isStopped,
+    isUndone,
+    narrow,
+    canUndo: stops.every(({ reason }) => reason === 'unsubscribed'),
+  };
   return { view: 'unsubscribe', title: isStopped ? 'You are unsubscribed' : 'Unsubscribe', data };
 }
 
 export const unsubscribeRoutes: Route[] = [
   // It is below /unsubscribe so that it meets whatever a proxy or a login does to the real links.
-  { method: 'get', path: '/unsubscribe/ping', access: 'public', screen: ({ parts }) => ({ asset: pingAnswer(parts.tokens), type: 'text' }) },
+  {
+    method: 'get',
+    path: '/unsubscribe/ping',
+    access: 'public',
+    screen: ({ parts }) => ({ asset: pingAnswer(parts.tokens), type: 'text' }),
+  },
   {
     method: 'get',
     path: '/unsubscribe/preview',
     access: 'public',
-    screen: () => ({ view: 'error', title: 'This is only a preview', data: { message: "In the mail itself, this link leads to the recipient's own page for unsubscribing." } }),
+    screen: () => ({
+      view: 'error',
+      title: 'This is only a preview',
+      data: { message: "In the mail itself, this link leads to the recipient's own page for unsubscribing." },
+    }),
   },
   // Scanners follow links, so a GET only asks.
   { method: 'get', path: '/unsubscribe/:token', access: 'public', screen: (visit) => screen(visit) },
@@ -41,7 +60,9 @@ export const unsubscribeRoutes: Route[] = [
       const { email, topics } = subscriptionOf(visit);
       const { suppressions } = visit.parts;
       const choice = visit.text('choice');
-      if (choice === 'undo') for (const topic of [...topics, EVERYTHING]) await suppressions.remove(email, { topic, reason: 'unsubscribed' });
+      if (choice === 'undo')
+        for (const topic of [...topics, EVERYTHING])
+          await suppressions.remove(email, { topic, reason: 'unsubscribed' });
       else await suppressions.add(email, choice === 'all' ? [EVERYTHING] : topics, 'unsubscribed');
       return screen(visit, choice === 'undo');
     },

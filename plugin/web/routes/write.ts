@@ -31,11 +31,18 @@ type Writing = z.output<typeof schema>;
 const TITLES = { reply: 'Reply', 'reply-all': 'Reply to all', forward: 'Forward' };
 
 async function startingForm({ parts, sender, text: field }: Visit): Promise<Writing> {
-  const form = validate(schema, { message: field('message'), answer: field('answer') || undefined, idempotencyKey: newId() }, 'bad-request');
+  const form = validate(
+    schema,
+    { message: field('message'), answer: field('answer') || undefined, idempotencyKey: newId() },
+    'bad-request',
+  );
   if (!form.message) return form;
   const { mail } = await openMessage(parts.database, form.message);
   for (const [index, file] of form.answer === 'forward' ? mail.attachments.entries() : []) {
-    form.attachments.push((await parts.uploads.add(sender.id, { name: filenameOf(file, index), type: file.contentType }, [file.content])).id);
+    form.attachments.push(
+      (await parts.uploads.add(sender.id, { name: filenameOf(file, index), type: file.contentType }, [file.content]))
+        .id,
+    );
   }
   return { ...form, ...startAnswer(mail, form.answer, parts.settings) };
 }
@@ -56,12 +63,29 @@ async function send({ parts, sender }: Visit, form: Writing, idempotencyKey: str
 
 async function screen({ parts, sender }: Visit, form: Writing, problem?: PagepostError): Promise<Reply> {
   const { from, limits } = parts.settings;
-  const data = { form, from, mostBytes: limits.fileBytes, problem: problem?.message, attached: await parts.uploads.find(sender.id, form.attachments) };
-  return { view: 'write', title: form.message ? TITLES[form.answer] : 'New message', data, status: problem && statusOf(problem) };
+  const data = {
+    form,
+    from,
+    mostBytes: limits.fileBytes,
+    problem: problem?.message,
+    attached: await parts.uploads.find(sender.id, form.attachments),
+  };
+  return {
+    view: 'write',
+    title: form.message ? TITLES[form.answer] : 'New message',
+    data,
+    status: problem && statusOf(problem),
+  };
 }
 
 export const writeRoutes: Route[] = [
-  { method: 'get', path: '/mailbox/write', access: 'admin', api: startingForm, screen: async (visit) => screen(visit, await startingForm(visit)) },
+  {
+    method: 'get',
+    path: '/mailbox/write',
+    access: 'admin',
+    api: startingForm,
+    screen: async (visit) => screen(visit, await startingForm(visit)),
+  },
   {
     method: 'post',
     path: '/mailbox/write',

@@ -26,7 +26,10 @@ function variablesOf(style: Style, inherited: Variables): Variables {
 export function computeStyles(html: Element): Map<Element, Compute> {
   const computers = new Map<Element, Compute>();
   const rootStyle = styleOf(html);
-  const rootSize = substitute(rootStyle.get('font-size') ?? '', variablesOf(rootStyle, () => undefined));
+  const rootSize = substitute(
+    rootStyle.get('font-size') ?? '',
+    variablesOf(rootStyle, () => undefined),
+  );
   const rootFontSize = pixels(lower(rootSize ?? '', 16, COLUMN_WIDTH), 16) || 16;
   const lowered = new Map<string, string>();
 

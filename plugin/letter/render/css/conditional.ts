@@ -23,15 +23,22 @@ export function isConditional({ rule, pseudo }: Match): boolean {
 /** A dark theme that works by changing variables cannot be carried over, and half of one would be unreadable. */
 export function withoutVariableThemes(matches: Match[]): Match[] {
   const isDark = ({ rule }: Match): boolean => rule.media?.includes('dark') ?? false;
-  const setsVariables = ({ rule }: Match): boolean => rule.declarations.some(({ property }) => property.startsWith('--'));
-  return matches.some((match) => isDark(match) && setsVariables(match)) ? matches.filter((match) => !isDark(match)) : matches;
+  const setsVariables = ({ rule }: Match): boolean =>
+    rule.declarations.some(({ property }) => property.startsWith('--'));
+  return matches.some((match) => isDark(match) && setsVariables(match))
+    ? matches.filter((match) => !isDark(match))
+    : matches;
 }
 
 /**
  * To beat an inline style, a kept rule has to be `!important`. So it is kept only for the elements and properties
  * where it would have won on the page.
  */
-export function keptRules(matches: Match[], attributes: Map<Element, Declaration[]>, computers: Map<Element, Compute>): KeptRule[] {
+export function keptRules(
+  matches: Match[],
+  attributes: Map<Element, Declaration[]>,
+  computers: Map<Element, Compute>,
+): KeptRule[] {
   const stronger = new Map<Element, Set<string>>();
   const outrank = (element: Element, declarations: Declaration[]): void => {
     const properties = stronger.get(element) ?? new Set();
@@ -49,11 +56,18 @@ export function keptRules(matches: Match[], attributes: Map<Element, Declaration
     }
     const byText = new Map<string, KeptRule>();
     for (const element of elements) {
-      const winning = rule.declarations.filter(({ property, important }) => important || !stronger.get(element)?.has(property));
+      const winning = rule.declarations.filter(
+        ({ property, important }) => important || !stronger.get(element)?.has(property),
+      );
       const style = computers.get(element)?.(winning.map(({ property, value }) => [property, value])) ?? [];
       const declarations = styleText(Array.from(style, ([property, value]) => [property, `${value}!important`]));
       if (!declarations) continue;
-      const same = byText.get(declarations) ?? { media: rule.media, hover: pseudo === 'hover', declarations, elements: [] };
+      const same = byText.get(declarations) ?? {
+        media: rule.media,
+        hover: pseudo === 'hover',
+        declarations,
+        elements: [],
+      };
       same.elements.push(element);
       byText.set(declarations, same);
     }

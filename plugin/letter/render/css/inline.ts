@@ -1,6 +1,6 @@
-import type { Root } from 'postcss';
 import type { Element } from 'domhandler';
 import juice from 'juice';
+import type { Root } from 'postcss';
 import safeParse from 'postcss-safe-parser';
 import { elementsIn } from '../dom.js';
 import type { Mail } from '../layout.js';
@@ -11,7 +11,8 @@ import { isPlain, isValid } from './values.js';
 
 const RULES_ATTRIBUTE = 'data-pagepost-rules';
 /** Weight that does nothing in a mail. */
-const USELESS = /^(-(webkit|moz|ms|o)-(?!text-size)|transition|animation|cursor|user-select|will-change|scroll-|pointer-events|content$|behavior)/;
+const USELESS =
+  /^(-(webkit|moz|ms|o)-(?!text-size)|transition|animation|cursor|user-select|will-change|scroll-|pointer-events|content$|behavior)/;
 
 /** Returns a filter that keeps the declarations which are sound and of use. */
 export function declarationFilter(everything: Declaration[]): (declaration: Declaration) => boolean {
@@ -38,7 +39,9 @@ export function readStyleAttributes({ html }: Mail, pageUrl: string): Map<Elemen
 }
 
 function cssText(declarations: Declaration[]): string {
-  return declarations.map(({ property, value, important }) => `${property}:${value}${important ? ' !important' : ''}`).join(';');
+  return declarations
+    .map(({ property, value, important }) => `${property}:${value}${important ? ' !important' : ''}`)
+    .join(';');
 }
 
 /**

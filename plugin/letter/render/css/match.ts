@@ -51,7 +51,11 @@ export function matchRules({ $, html, body, content }: Mail, rules: Rule[]): Mat
   const inBody = new Set(elements);
   const inContent = new Set([html, body, ...content.flatMap((part) => elementsIn(part))]);
   const present = new Set(
-    elements.flatMap((element) => [element.name, `#${element.attribs.id}`, ...classesOf(element).map((name) => `.${name}`)]),
+    elements.flatMap((element) => [
+      element.name,
+      `#${element.attribs.id}`,
+      ...classesOf(element).map((name) => `.${name}`),
+    ]),
   );
 
   function select(selector: Selector, own: boolean): Element[] {
@@ -62,7 +66,10 @@ export function matchRules({ $, html, body, content }: Mail, rules: Rule[]): Mat
     // Nothing in a mail has the focus, but the selector engine does not know these states.
     const text = String(selector).replace(/:(focus(-visible|-within)?|target)\b/g, ':not(*)');
     try {
-      return $.root().find(text.trim()).toArray().filter((element) => scope.has(element));
+      return $.root()
+        .find(text.trim())
+        .toArray()
+        .filter((element) => scope.has(element));
     } catch {
       // An unknown pseudo-class or pseudo-element: no mail client would apply it either.
       return [];

@@ -6,13 +6,15 @@ export type Condition = boolean | string;
 
 /** Rewrites `(400px <= width < 600px)` with `min-width` and `max-width`, which is all that Gmail reads. */
 function withoutRanges(query: string): string {
-  return query.replace(/\((?:([\w.]+)\s*([<>])=?\s*)?width(?:\s*([<>])=?\s*([\w.]+))?\)/g, (_all, left, leftSign, rightSign, right) =>
-    [
-      left && `(${leftSign === '<' ? 'min' : 'max'}-width:${left})`,
-      right && `(${rightSign === '<' ? 'max' : 'min'}-width:${right})`,
-    ]
-      .filter(Boolean)
-      .join(' and '),
+  return query.replace(
+    /\((?:([\w.]+)\s*([<>])=?\s*)?width(?:\s*([<>])=?\s*([\w.]+))?\)/g,
+    (_all, left, leftSign, rightSign, right) =>
+      [
+        left && `(${leftSign === '<' ? 'min' : 'max'}-width:${left})`,
+        right && `(${rightSign === '<' ? 'max' : 'min'}-width:${right})`,
+      ]
+        .filter(Boolean)
+        .join(' and '),
   );
 }
 
@@ -47,6 +49,8 @@ export function both(outer: Condition, inner: Condition): Condition {
 }
 
 export function judgeMedia(params: string): Condition {
-  const queries = params.split(',').map((query) => judgeQuery(query.trim().toLowerCase().replace(/\s+/g, ' ') || 'all'));
+  const queries = params
+    .split(',')
+    .map((query) => judgeQuery(query.trim().toLowerCase().replace(/\s+/g, ' ') || 'all'));
   return queries.includes(true) || queries.filter(Boolean).join(',') || false;
 }

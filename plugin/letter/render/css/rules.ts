@@ -38,23 +38,32 @@ export function flatten(sheets: Root[], own: boolean): Rule[] {
   const layerRanks = new Map<string, number>();
 
   function enterLayer(parent: number[], name: string): number[] {
-    return name.split('.').reduce((path, part) => {
+    const path = [...parent];
+    for (const part of name.split('.')) {
       const key = `${path}/${part.trim() || layerRanks.size}`;
       if (!layerRanks.has(key)) layerRanks.set(key, layerRanks.size);
-      return [...path, layerRanks.get(key) ?? 0];
-    }, parent);
+      path.push(layerRanks.get(key) ?? 0);
+    }
+    return path;
   }
 
   function visit(container: Container, layer: number[], condition: Condition): void {
     for (const node of condition ? (container.nodes ?? []) : []) {
       if (node.type === 'rule') {
         const media = typeof condition === 'string' ? condition : undefined;
-        rules.push({ selector: node.selector, declarations: declarationsOf(node), media, layer: [...layer, UNLAYERED], own });
+        rules.push({
+          selector: node.selector,
+          declarations: declarationsOf(node),
+          media,
+          layer: [...layer, UNLAYERED],
+          own,
+        });
       } else if (node.type === 'atrule') {
         const name = node.name.toLowerCase();
         if (name === 'media') visit(node, layer, both(condition, judgeMedia(node.params)));
         if (name === 'supports' && !/^not\b/i.test(node.params)) visit(node, layer, condition);
-        if (name === 'layer') for (const part of node.params.split(',')) visit(node, enterLayer(layer, part), condition);
+        if (name === 'layer')
+          for (const part of node.params.split(',')) visit(node, enterLayer(layer, part), condition);
       }
     }
   }

@@ -14,7 +14,9 @@ const LONGEST_VALUE = 2000;
 /** Replaces each outermost function for which `replace` gives text. */
 function replaceFunctions(value: string, replace: (node: FunctionNode) => string | undefined): string {
   if (!value.includes('(')) return value;
-  return valueParser.stringify(valueParser(value).nodes, (node) => (node.type === 'function' ? replace(node) : undefined));
+  return valueParser.stringify(valueParser(value).nodes, (node) =>
+    node.type === 'function' ? replace(node) : undefined,
+  );
 }
 
 /** A function's first argument, and all that follows the comma. */
@@ -50,7 +52,9 @@ function plainColour(text: string): string | undefined {
 }
 
 function lowerColours(value: string): string {
-  const light = replaceFunctions(value, (node) => (/^light-dark$/i.test(node.value) ? splitArguments(node)[0] : undefined));
+  const light = replaceFunctions(value, (node) =>
+    /^light-dark$/i.test(node.value) ? splitArguments(node)[0] : undefined,
+  );
   const lowered = replaceFunctions(light, (node) => {
     if (node.value.toLowerCase() === 'url') return valueParser.stringify(node);
     return COLOUR_FUNCTION.test(node.value) ? plainColour(valueParser.stringify(node)) : undefined;

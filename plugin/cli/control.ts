@@ -1,0 +1,28 @@
+import type { Command } from 'commander';
+import { CONTROLS, type Control, control } from '../outbox/control.js';
+import { THE_OPERATOR } from '../sending/context.js';
+import { type Define, DONE } from './command.js';
+import { headline } from './report.js';
+
+const MEANINGS: Record<Control, string> = {
+  pause: 'pause a mailing',
+  resume: 'go on with a mailing that is paused, held, scheduled or resting',
+  cancel: 'cancel what is left of a mailing',
+  retry: "queue a mailing's failed deliveries again",
+  resend: "queue a mailing's unknown deliveries again, at the risk of a second copy",
+  dismiss: "leave a mailing's unknown deliveries unsent",
+};
+
+export function addControls(program: Command, define: Define): void {
+  for (const name of CONTROLS) {
+    define(program.command(`${name} <id>`).description(MEANINGS[name]), async ({ args: [id = ''], open, output }) => {
+      const mailing = await control(await open(), id, name, THE_OPERATOR);
+      const isDue = mailing.state === 'queued' || mailing.state === 'sending';
+      await output.result(mailing, () => [
+        headline(mailing),
+        ...(isDue ? ['The site, or "pagepost work", delivers what is queued.'] : []),
+      ]);
+      return DONE;
+    });
+  }
+}

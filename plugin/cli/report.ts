@@ -1,0 +1,67 @@
+import type { Command } from 'commander';
+import { DELIVERY_STATES } from '../database/tables.js';
+import { countResponses } from '../mailbox/responses.js';
+import type { Mailing } from '../outbox/mailing.js';
+import { listMailings, readDeliveries, readMailing } from '../outbox/reports.js';
+import { whyWaiting } from '../outbox/waiting.js';
+import type { Parts } from '../parts.js';
+import { type Define, DONE, SOME_FAILED } from './command.js';
+import type { Output } from './output.js';
+
+function countsInWords({ counts }: Mailing): string {
+  return DELIVERY_STATES.flatMap((state) =>
+    counts[state] ? `${counts[state].toLocaleString('en')} ${state}` : [],
+  ).join(', ');
+}
+
+export function headline(mailing: Mailing): string {
+  return `Mailing ${mailing.id}, "${mailing.subject}", is ${mailing.state}: ${countsInWords(mailing)}.`;
+}
+
+/** Those who were skipped were never to go out, and are listed with their reasons. */
+export function statusOf({ state, counts }: Mailing): number {
+  return counts.failed + counts.unknown + counts.queued + counts.sending || state === 'cancelled' ? SOME_FAILED : DONE;
+}
+
+/** As text, `which` says whether to list every delivery or only those that ended otherwise than as sent. */
+export async function printReport(
+  parts: Parts,
+  output: Output,
+  mailing: Mailing,
+  which: 'all' | 'exceptions',
+): Promise<void> {
+  const waiting = await whyWaiting(parts, mailing);
+  const responses = await countResponses(parts.database, mailing.id);
+  await output.result(
+    { ...mailing, waiting, responses, deliveries: readDeliveries(parts, mailing) },
+    async function* () {
+      for (const only of which === 'all' ? [undefined] : (['skipped', 'failed', 'unknown'] as const)) {
+        for await (const { state, email, reply } of readDeliveries(parts, mailing, { state: only }))
+          yield `${state.padEnd(8)} ${email}  ${reply}`.trimEnd();
+      }
+      yield headline(mailing);
+      if (waiting) yield `${waiting.reason}${waiting.until ? ` It waits until ${waiting.until.toISOString()}.` : ''}`;
+      const came = Object.entries(responses).flatMap(([kind, count]) => (count ? `${kind} ${count}` : []));
+      if (came.length) yield `Came back: ${came.join(', ')}.`;
+      if (mailing.counts.unknown)
+        yield `An unknown delivery may have arrived. Settle it with "pagepost resend ${mailing.id}" or "pagepost dismiss ${mailing.id}".`;
+    },
+  );
+}
+
+export function addReport(program: Command, define: Define): void {
+  define(
+    program.command('report <id>').description("show what became of a mailing's deliveries"),
+    async ({ args: [id = ''], open, output }) => {
+      const parts = await open();
+      const mailing = await readMailing(parts, id);
+      await printReport(parts, output, mailing, 'all');
+      return statusOf(mailing);
+    },
+  );
+  define(program.command('mailings').description('list the latest 100 mailings'), async ({ open, output }) => {
+    const mailings = await listMailings(await open(), { limit: 100 });
+    await output.result(mailings, () => (mailings.length ? mailings.map(headline) : ['There are no mailings.']));
+    return DONE;
+  });
+}

@@ -1,0 +1,74 @@
+import { extname } from 'node:path';
+import type { Request, RequestHandler, Response } from 'express';
+import { PagepostError } from '../../error.js';
+import type { Folder } from '../../host/folder/folder.js';
+import { mayRead } from '../../host/folder/index.js';
+import { pathOf } from '../../host/folder/markdown.js';
+import type { Page, Reader } from '../../host/host.js';
+import { escapeAngleFields } from '../../letter/fields.js';
+import { manifest } from '../../manifest.js';
+import type { Settings } from '../../options.js';
+import type { Pagepost } from '../../pagepost.js';
+import { escapeHtml, percentDecode } from '../../text/escape.js';
+import { renderView } from '../../web/views.js';
+
+const HOME_PAGES = ['Home', 'index', 'Main Page', 'README'];
+const MOST_LISTED = 40;
+/** A page may hold any HTML, and it shares its origin with the screens, so no script may run in it. */
+const POLICY = "script-src 'none'; object-src 'none'; base-uri 'none'; form-action 'none'";
+
+async function listPages(folder: Folder, reader: Reader): Promise<{ label: string; path: string }[]> {
+  const pages = [];
+  for await (const page of folder.summaries()) {
+    if (page.format !== 'css' && !page.record && mayRead(page, reader))
+      pages.push({ label: page.name, path: pathOf(page.name) });
+  }
+  const depth = ({ path }: { path: string }): number => path.split('/').length;
+  return pages.sort((a, b) => depth(a) - depth(b)).slice(0, MOST_LISTED);
+}
+
+/** Shows the folder's pages and files, read-only. */
+export function wikiPages(folder: Folder, { host, siteName, baseUrl }: Settings, pagepost: Pagepost): RequestHandler {
+  const top = new URL(`${baseUrl}/`).pathname;
+
+  async function show(request: Request, response: Response): Promise<void> {
+    const reader = { operator: false, user: await host.identify(request), request } as const;
+    const path = percentDecode(request.path.slice(1));
+    const file = await host.file?.({ url: baseUrl + request.path, path }, reader);
+    if (file) return void response.type(extname(path)).send(file);
+
+    let found: { name: string; page: Page } | undefined;
+    for (const name of path ? [path] : HOME_PAGES) {
+      const page = found ? null : await host.page(name, reader);
+      if (page) found = { name, page };
+    }
+    const missing = path
+      ? { title: 'Not found', html: '<p>There is no such page, or you may not read it.</p>' }
+      : { title: siteName, html: '<p>Choose a page.</p>' };
+    const page = found?.page ?? missing;
+    const links = await pagepost.pageLinks(request, found?.name ?? '');
+    const data = {
+      ...{ top, siteName, page },
+      html: escapeAngleFields(page.html),
+      hasHeading: /<h1\b/i.test(page.html),
+      user: reader.user,
+      pages: await listPages(folder, reader),
+      links: found && links,
+      mailings: (links.action ?? links.toolbox) && `${top}${manifest().mountPath.slice(1)}/mailings`,
+    };
+    response.status(found || !path ? 200 : 404).send(renderView('wiki', data));
+  }
+
+  return (request, response, next) => {
+    if (request.method !== 'GET' && request.method !== 'HEAD') return next();
+    if (request.path === '/favicon.ico') return void response.status(204).end();
+    response.set({
+      'Content-Security-Policy': POLICY,
+      'X-Content-Type-Options': 'nosniff',
+      'Cache-Control': 'no-cache',
+    });
+    show(request, response).catch((error: unknown) =>
+      error instanceof PagepostError ? response.status(500).send(escapeHtml(error.message)) : next(error),
+    );
+  };
+}

@@ -1,0 +1,22 @@
+import { z } from 'zod';
+import { path, seconds, webAddress } from '../../option-types.js';
+
+export const mediawikiSchema = z
+  .strictObject({
+    /** The address of `api.php`. Cookies go to its origin and nowhere else. */
+    api: webAddress,
+    /** The account that the command line and the host's own code read as. A bot password cannot read protected images. */
+    user: z.string().min(1).optional(),
+    password: z.string().min(1).optional(),
+    /** The wiki's own database, for groups: a `mysql://` URL or the path of its SQLite file. It is only read. */
+    database: path.optional(),
+    /** `$wgDBprefix`. */
+    tablePrefix: z.string().regex(/^\w*$/).default(''),
+    /** `$wgEmailAuthentication`: whether an address counts only once it is confirmed. */
+    emailAuthentication: z.boolean().default(true),
+    timeoutSeconds: seconds.positive().default(60),
+  })
+  .refine(({ user, password }) => Boolean(user) === Boolean(password), 'user and password go together');
+
+export type MediawikiOptions = z.input<typeof mediawikiSchema>;
+export type MediawikiSettings = z.output<typeof mediawikiSchema>;

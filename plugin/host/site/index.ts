@@ -1,0 +1,56 @@
+import { PagepostError } from '../../error.js';
+import { validate } from '../../validate.js';
+import type { Host, Reader } from '../host.js';
+import { type Answer, ask, atOrigin, fileIn } from '../http.js';
+import { extractPage, textIn } from './extract.js';
+import { type SiteOptions, siteSchema } from './options.js';
+import { peopleIn } from './people.js';
+
+export type { SiteOptions };
+
+/** Marks our own requests, so that a title which leads to Pagepost's screens cannot start a chain of them. */
+const OWN_REQUEST = 'x-pagepost-read';
+
+/** A host for a site that has no adapter. A page's title is its path, and it is read from the site with the sender's cookies. */
+export function siteHost(options: SiteOptions): Host {
+  const settings = validate(siteSchema, options, 'bad-option');
+  const { url: top, stylesheets, timeoutSeconds } = settings;
+
+  async function read(url: URL, reader: Reader): Promise<Answer> {
+    const own = reader.operator ? settings.operatorHeaders : { Cookie: reader.request.headers.cookie ?? '' };
+    const answer = await ask(url, { headers: { ...own, [OWN_REQUEST]: '1' }, timeoutSeconds });
+    if (answer.status >= 500) throw new PagepostError('host', `The site answers ${answer.status} for ${url.pathname}.`);
+    return answer;
+  }
+
+  /** Whatever the path holds, it stays behind the origin. */
+  const below = (path: string): URL => new URL(`${top}/${path.replace(/^\/+/, '')}`);
+
+  /** Relative to the site's public address, where it is below the address that we read from. */
+  const publicPath = ({ href, pathname, search }: URL): string =>
+    href.startsWith(`${top}/`) ? `./${href.slice(top.length + 1)}` : pathname + search;
+
+  return {
+    identify: async (request) => (request.headers[OWN_REQUEST] ? null : ((await settings.user(request)) ?? null)),
+    async page(title, reader) {
+      const answer = await read(below(title), reader);
+      const page = await extractPage(answer, settings);
+      return page && { ...page, url: publicPath(answer.url) };
+    },
+    async file({ url, path }, reader) {
+      const address = new URL(url);
+      const own =
+        path === undefined
+          ? atOrigin(top, address)
+          : below(path.replace(/[%?#]/g, encodeURIComponent) + address.search);
+      return fileIn(await read(own, reader));
+    },
+    defaultStylesheet: stylesheets[0],
+    stylesheets: () => stylesheets,
+    async stylesheet(path, reader) {
+      const answer = stylesheets.includes(path) && (await read(below(path), reader));
+      return answer && fileIn(answer) ? { css: textIn(answer), url: publicPath(answer.url) } : null;
+    },
+    ...peopleIn(settings),
+  };
+}

@@ -1,0 +1,19 @@
+// Compiles plugin/ and bundles admin/ into dist/.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+rmSync('dist', { recursive: true, force: true });
+execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
+chmodSync('dist/cli/main.js', 0o755);
+buildSync({
+  entryPoints: ['admin/main.ts', 'admin/main.css'],
+  outdir: 'dist/admin',
+  bundle: true,
+  minify: true,
+  format: 'esm',
+  target: ['chrome111', 'firefox115', 'safari16.4'],
+  banner: { js: `/*! Includes morphdom.\n${readFileSync('node_modules/morphdom/LICENSE', 'utf8')}*/` },
+});

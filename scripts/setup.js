@@ -1,0 +1,22 @@
+// Installs and builds whatever is missing or out of date, so that one command is enough in a fresh clone.
+import { spawnSync } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const filesIn = (folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name));
+
+function run(command) {
+  const { status } = spawnSync(command, { shell: true, stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
+  console.error('Installing. This takes a few minutes where SQLite has to be compiled.');
+  run('npm ci --include=dev --no-audit --no-fund');
+}
+const builtAt = changedAt('dist/admin/main.js');
+if (['plugin', 'admin'].flatMap(filesIn).some((path) => changedAt(path) > builtAt)) run('npm run --silent build');
