@@ -72,7 +72,7 @@ export async function ask(url: URL, asking: Asking): Promise<Answer> {
   let answer = await askPatiently(url, asking);
   for (let hops = 0; hops < MOST_REDIRECTS && answer.status >= 300 && answer.status < 400; hops++) {
     const location = answer.headers.get('location') ?? '';
-    const next = location && URL.canParse(location, answer.url) ? new URL(location, answer.url) : undefined;
+    const next = location && URL.canParse(location, answer.url.href) ? new URL(location, answer.url) : undefined;
     if (next?.origin !== url.origin) break;
     answer = await askPatiently(next, asking);
   }

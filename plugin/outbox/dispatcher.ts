@@ -105,10 +105,12 @@ export class Dispatcher {
     }
   }
 
-  #outlook({ now, nextAt, moreDue, skipped, offers }: Exchange): Outlook {
+  #outlook({ now, nextAt, moreDue, skipped, settled, offers }: Exchange): Outlook {
     const underWay = this.#flights.size > 0 || this.#pools.some((pool) => pool.opening);
     const waits = [nextAt - now, ...offers.flatMap(({ outForMs }) => outForMs ?? [])];
-    if (skipped.length) waits.push(0);
+    // What came back to the queue in this turn was not yet counted there when the turn looked for work.
+    const requeued = settled.some(({ state }) => state === 'queued');
+    if (skipped.length || requeued) waits.push(0);
     if (this.#flights.size) waits.push(this.#leaseMs / 3);
     if (moreDue) {
       const holdUps = offers.flatMap(({ pool, allowance: { refill } }) =>
@@ -116,7 +118,7 @@ export class Dispatcher {
       );
       waits.push(...(holdUps.length || underWay ? holdUps : [RECHECK_MS]));
     }
-    const busy = underWay || moreDue || this.#finished.length > 0 || this.#pools.some((pool) => pool.news);
+    const busy = underWay || moreDue || requeued || this.#finished.length > 0 || this.#pools.some((pool) => pool.news);
     if (!busy) this.#composers.clear();
     return { waitMs: Math.min(...waits), busy };
   }

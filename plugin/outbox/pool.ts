@@ -75,7 +75,9 @@ export class Pool {
 
   /** Sees to it that `wanted` more connections are on their way. */
   grow(wanted: number): void {
-    while (this.#opening < wanted) void this.#open();
+    // Some may have opened since `wanted` was worked out.
+    const most = Math.min(wanted, this.capacity().spare);
+    while (this.#opening < most) void this.#open();
   }
 
   take(): Line | undefined {

@@ -35,6 +35,11 @@ const BROKEN = /[\ufffd\u0080-\u009f\p{Co}¤¦¨¯¸¬¶ƒˆ˜ˇ˘˙˛˝\u2500-\
 const MISPLACED_SIGN =
   /\p{L}[¡¿£¥¢¹³¼½¾±§©‚„†‡‰÷×∞≠≤≥]+\p{L}|[£¥¢¹³¼½¾±‚‡‰∞≠≤≥]\p{L}{2}|\p{L}{2}[¡¿£¥¢¼½¾±‚„‰∞≠≤≥]|\p{L}[“”‘‹›«»]\p{Ll}/u;
 
+/** Western letters where no Western language puts them. They are Central European ones misread: Vìra, Petroviæ. */
+const MISPLACED_LETTER = /ì\p{L}|ñ[^aeiouáéíóú]|iæ$|aè$|è[aeiouáí]|\p{L}º\p{L}|ã[^oeis]/iu;
+/** Outside Portuguese "õe" this is Estonian, which has no acute accents. With them, it is the Hungarian ő. */
+const HUNGARIAN = { letter: /õ(?!e)/i, company: /[áéíóú]/i };
+
 function isLatinWord(word: string, alphabets: string[]): boolean {
   const extra = word.match(/\P{ASCII}/gu) ?? [];
   if (word.length > 3 && extra.length > word.length * 0.7) return false;
@@ -44,6 +49,7 @@ function isLatinWord(word: string, alphabets: string[]): boolean {
 function isWord(word: string, { letters }: CodePage): boolean {
   // A capital with an accent does not follow a small letter, nor a small one stand among capitals.
   if (/\p{Ll}(?!\p{ASCII})\p{Lu}|\p{Lu}{2}(?![\p{ASCII}ß])\p{Ll}|^(?!\p{ASCII})\p{Ll}\p{Lu}/u.test(word)) return false;
+  if (letters === WESTERN && MISPLACED_LETTER.test(word)) return false;
   return letters instanceof RegExp ? letters.test(word) : isLatinWord(word, letters);
 }
 
@@ -51,7 +57,9 @@ function isWord(word: string, { letters }: CodePage): boolean {
 export function oddness(text: string, codePage: CodePage): number {
   if (BROKEN.test(text)) return 1;
   const runs = text.split(/[\s!-@[-`{-~]+/).filter((run) => /\P{ASCII}/u.test(run));
+  const mayBeHungarian = codePage.letters === WESTERN && HUNGARIAN.company.test(text);
   const odd = runs.filter((run) => {
+    if (mayBeHungarian && HUNGARIAN.letter.test(run)) return true;
     const words = run.match(/[\p{L}\p{M}]+/gu)?.filter((word) => /\P{ASCII}/u.test(word) && word[0] !== 'µ') ?? [];
     return MISPLACED_SIGN.test(run) || !words.every((word) => isWord(word, codePage));
   });

@@ -46,14 +46,21 @@ export class Folder {
     return null;
   }
 
-  /** Every page. A file is parsed again only when it has changed. */
-  async *summaries(): AsyncGenerator<Summary> {
+  /**
+   * Every page. A file is parsed again only when it has changed. A broken one is passed over, unless it has the key
+   * `needed`: then somebody may be missing from a mailing, and that is an error.
+   */
+  async *summaries(needed?: 'record' | 'categories'): AsyncGenerator<Summary> {
     for await (const path of walk(this.#root)) {
       const file = formatOf(path) && (await findFile(this.#root, path));
       if (!file) continue;
       let known = this.#summaries.get(path);
       if (known?.version !== file.version) {
-        const source = await this.#source(file);
+        const source = await this.#source(file).catch(async (error: unknown) => {
+          const matters =
+            needed && new RegExp(`^\\s*${needed}\\s*:`, 'im').test(String(await file.read()).replaceAll('\0', ''));
+          if (matters || !(error instanceof PagepostError)) throw error;
+        });
         if (!source) continue;
         const { body: _body, ...about } = source;
         known = { version: file.version, summary: { ...about, name: titleOf(path) } };

@@ -106,7 +106,7 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
 
     recordTypes: (reader) => collect(reader, (page) => page.record?.type),
     async *records(type, reader) {
-      for await (const page of folder.summaries()) {
+      for await (const page of folder.summaries('record')) {
         if (!page.record || !sameName(page.record.type, type)) continue;
         yield mayRead(page, reader)
           ? { title: page.name, fields: page.record.fields }
@@ -122,7 +122,7 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
     },
     categories: async (reader) => (await collect(reader, (page) => page.categories)).sort(),
     async *categoryPages(category, reader) {
-      for await (const page of folder.summaries()) {
+      for await (const page of folder.summaries('categories')) {
         if (!page.categories.some((name) => sameName(name, category))) continue;
         // A page that the reader may not see is reported as skipped, without giving away its title.
         yield mayRead(page, reader) ? page.name : `A restricted page in Category:${category}`;

@@ -24,7 +24,7 @@ export async function extractPage(
   if (remove) content.find(remove).remove();
 
   const base = $('base[href]').attr('href');
-  for (const { attribs } of base && URL.canParse(base, answer.url) ? content.find('[href], [src]') : []) {
+  for (const { attribs } of base && URL.canParse(base, answer.url.href) ? content.find('[href], [src]') : []) {
     for (const name of ['href', 'src']) {
       const value = attribs[name];
       if (!value || /^([a-z][a-z\d+.-]*:|[/#{])/i.test(value)) continue;

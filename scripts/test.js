@@ -1,0 +1,21 @@
+// Runs the tests: all of them, those whose path holds one of the arguments, or with --kills the long fault test.
+import './setup.js';
+import { spawnSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+
+const isKills = process.argv.includes('--kills');
+const wanted = isKills ? ['kills'] : process.argv.slice(2);
+const files = readdirSync('test', { recursive: true })
+  .filter((name) => name.endsWith('.test.js') && (!wanted.length || wanted.some((part) => name.includes(part))))
+  .map((name) => join('test', name));
+if (!files.length) throw new Error(`No test file matches ${wanted}.`);
+
+const flags = [
+  '--test',
+  '--test-reporter=spec',
+  '--test-concurrency=2',
+  `--test-timeout=${isKills ? 3_600_000 : 400_000}`,
+];
+const env = { ...process.env, ...(isKills && { PAGEPOST_KILLS: '200' }) };
+process.exitCode = spawnSync(process.execPath, [...flags, ...files.sort()], { stdio: 'inherit', env }).status ?? 1;

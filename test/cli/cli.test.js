@@ -1,0 +1,135 @@
+import assert from 'node:assert/strict';
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { test } from 'node:test';
+import iconv from 'iconv-lite';
+import { commandLine, start } from '../support/cli.js';
+import { WIKI } from '../support/pagepost.js';
+import { addresses, fileOf, folderOf, freePort, lacking, until } from '../support/scratch.js';
+import { startSmtp } from '../support/smtp.js';
+
+test('send --dry-run lists, and queues nothing', async (t) => {
+  const cli = commandLine(t);
+  const { recipients, skipped, warnings } = await cli.json(
+    'send',
+    'News',
+    '--group',
+    'members',
+    '--records',
+    'Person',
+    '--to',
+    'x@gmial.com',
+    '--dry-run',
+  );
+  assert.deepEqual(recipients[0], {
+    email: 'mia@example.test',
+    name: 'Mia Record',
+    fields: { email: 'mia@example.test', name: 'Mia Record', Boat: 'Tern' },
+  });
+  assert.deepEqual(
+    [skipped, warnings.map(({ code }) => code)],
+    [[{ item: 'Joe Noaddress', reason: 'This user has no address.' }], ['domain-typo']],
+  );
+  assert.deepEqual(await cli.json('mailings'), []);
+});
+
+test('send exits 0 when all went out, and 1 when some did not, which retry and work then mend', async (t) => {
+  const smtp = await startSmtp(t);
+  const cli = commandLine(t, { smtp: smtp.url });
+  assert.equal((await cli.run('send', 'News', '--group', 'members')).status, 0);
+  smtp.refuse = (address) => address.startsWith('ned') && '550 5.1.1 Gone';
+  const { status, json } = await cli.start(['send', 'News', '--group', 'members', '--json']).ended;
+  assert.deepEqual(
+    [status, json.state, json.counts],
+    [1, 'done', { queued: 0, sending: 0, sent: 1, failed: 1, unknown: 0, skipped: 1 }],
+  );
+  assert.match((await cli.run('report', json.id)).stdout, /^failed +ned@example\.test +550 5\.1\.1 Gone$/m);
+  smtp.refuse = undefined;
+  await cli.run('retry', json.id);
+  assert.equal((await cli.run('work', '--max-seconds', '2')).status, 0);
+  assert.equal((await cli.run('report', json.id)).status, 0);
+});
+
+test('when the server is down, send says why the mail waits', async (t) => {
+  const { status, stdout } = await commandLine(t).run(
+    'send',
+    'News',
+    '--to',
+    'a@example.test',
+    '--smtp',
+    `smtp://127.0.0.1:${await freePort()}`,
+  );
+  assert.equal(status, 1);
+  assert.match(stdout, /1 queued.*cannot be reached.*ECONNREFUSED/s);
+});
+
+test('with no mail server, send says so plainly', async (t) => {
+  assert.match(
+    (await commandLine(t).run('send', 'News', '--to', 'a@example.test')).stderr,
+    /nothing is mailed.*\.eml files in/,
+  );
+});
+
+test('bad input exits 2 with its cause, also as JSON', async (t) => {
+  const cli = commandLine(t);
+  const list = fileOf('two.csv', 'Home email,Work email\na@example.test,b@example.test');
+  const mistakes = [
+    [['send', 'Nope', '--to', 'a@example.test'], /"Nope"/],
+    [['send', 'News', '--to-file', list], /Use --column/],
+    [['send', 'News', '--grop', 'x'], /--grop/],
+    [['send', 'News', '--connections', 'many'], /"connections"/],
+    [['report', 'nope'], /no mailing "nope"/],
+    [['mailbox', 'fetch'], /mailbox\.url/],
+  ];
+  for (const [args, message] of mistakes) {
+    const { status, stderr, json } = await cli.start([...args, '--json']).ended;
+    assert.deepEqual([status, typeof json.error.code], [2, 'string']);
+    assert.match(stderr, message);
+  }
+});
+
+test('the config file may be saved in any way, and takes paths from its own place and secrets from the environment', async (t) => {
+  const smtp = await startSmtp(t);
+  const text = JSON.stringify(
+    {
+      wiki: folderOf(WIKI),
+      data: 'kept',
+      from: 'Blåbär <a@example.test>',
+      smtp: 'smtp://$'.concat('{PAGEPOST_SERVER}'),
+    },
+    null,
+    '\u00a0',
+  );
+  const config = fileOf('pagepost.json', iconv.encode(`// Ours\n${text}`.replaceAll('\n', '\r\n'), 'utf-16'));
+  await start(t, ['send', 'News', '--to', 'b@example.test', '--config', config], {
+    env: { PAGEPOST_SERVER: `127.0.0.1:${smtp.port}` },
+  }).ended;
+  assert.equal((await smtp.mailTo('b@example.test')).from.value[0].name, 'Blåbär');
+  assert.ok(existsSync(join(dirname(config), 'kept/pagepost.sqlite')));
+  assert.match((await start(t, ['work', '--config', config]).ended).stderr, /PAGEPOST_SERVER is not set/);
+  assert.match(
+    (await start(t, ['work', '--config', fileOf('bad.json', '{\n"a": 1\n"b": 2}')]).ended).stderr,
+    /bad\.json, line 3: .*comma expected/,
+  );
+});
+
+test('suppressions can be added, exported and removed', async (t) => {
+  const cli = commandLine(t);
+  await cli.run('suppressions', 'add', 'A@example.test', 'b@example.test', '--note', '=1+1');
+  assert.match((await cli.run('suppressions', 'export')).stdout, /"a@example\.test","all","admin","'=1\+1"/);
+  await cli.run('suppressions', 'remove', 'a@example.test');
+  assert.deepEqual(
+    (await cli.json('suppressions', 'list')).map(({ email }) => email),
+    ['b@example.test'],
+  );
+});
+
+test('on a terminal, send shows a progress bar', { skip: lacking('script') }, async (t) => {
+  const smtp = await startSmtp(t);
+  const through = ['sh', '-c', 'exec script -qec "$*" /dev/null', 'sh'];
+  const { said, ended } = commandLine(t, { smtp: smtp.url }).start(['send', 'News', '--to', addresses(2).join()], {
+    through,
+  });
+  smtp.accepting = ({ to }) => to[0].startsWith('p2') && until(() => /\[#{12}-{12}\] 1 of 2/.test(said.stdout));
+  assert.match((await ended).stdout, /is done: 2 sent/);
+});

@@ -1,0 +1,82 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { letterOf } from '../support/letter.js';
+
+const PAGE = '<div class="memo"><h2>Head</h2><ul><li><b class="due">Due</b></li></ul></div>';
+
+const CASES = [
+  [':is() with a list', '.memo :is(ul .due, ol .due){color:#a11}', 'color', '#a11'],
+  ['a variable with a fallback', ':root{--ink:#246} b{color:var(--head,var(--ink))}', 'color', '#246'],
+  ['a variable from an ancestor', ':root{--ink:red} .memo{--ink:#246} b{color:var(--ink)}', 'color', '#246'],
+  ['variables in a cycle', ':root{--a:var(--b);--b:var(--a)} b{color:var(--a,#246)}', 'color', '#246'],
+  ['nesting', '.memo{ul{& .due{color:#123}}}', 'color', '#123'],
+  ['layers in their order', '@layer a,b; @layer b{b{color:#222}} @layer a{.memo .due{color:#111}}', 'color', '#222'],
+  ['a rule outside any layer', 'b{color:#333} @layer a{.due{color:#111}}', 'color', '#333'],
+  [':where()', ':where(.memo .due){color:#111} b{color:#222}', 'color', '#222'],
+  ['!important', 'b{color:#111!important} .due{color:#222}', 'color', '#111'],
+  ['rem', 'b{font-size:1.5rem}', 'font-size', '24px'],
+  ['calc()', 'b{font-size:calc(1rem + 4px)}', 'font-size', '20px'],
+  ['a modern colour', 'b{color:oklch(62.8% 0.2577 29.23)}', 'color', '#ff0000'],
+  ['a good declaration beside a bad one', 'b{color red; font-size:20px}', 'font-size', '20px'],
+  ['a rule that the file ends in', 'b{font-size:20px', 'font-size', '20px'],
+  ['a rule after an unknown selector', 'b:nonsense(1){color:red} b{color:#123}', 'color', '#123'],
+  ['print rules', 'b{color:#123} @media print{b{color:red}}', 'color', '#123'],
+];
+
+for (const [name, css, property, expected] of CASES) {
+  test(`inlines ${name}`, async () => {
+    const { find, html } = await letterOf(PAGE, { css });
+    assert.equal(
+      find('.due')
+        .css(property)
+        ?.replace(/ ?!important/, ''),
+      expected,
+    );
+    assert.doesNotMatch(html, /var\(|oklch|@layer|\drem/);
+  });
+}
+
+test('what stays in <style> is only what applies, in the head, under 16 kB', async () => {
+  const unused = Array.from(
+    { length: 3000 },
+    (_, index) => `@media (max-width:500px){.other-${index}{color:red}}`,
+  ).join('');
+  const { $, codes } = await letterOf(`${PAGE}<style>@media (max-width:500px){.due{color:#0a0}}</style>`, {
+    css: unused,
+  });
+  assert.match($('head style').text(), /max-width: ?500px.*#0a0/s);
+  assert.doesNotMatch($('style').text(), /other/);
+  assert.deepEqual([$('body style').length, codes], [0, []]);
+
+  const many = await letterOf(PAGE, {
+    css: Array.from(
+      { length: 2000 },
+      (_, index) => `@media (max-width:${index / 10 + 300}px){b{margin:${index}px}}`,
+    ).join(''),
+  });
+  assert.ok(Buffer.byteLength(many.$('style').text()) < 16_000);
+  assert.deepEqual(many.codes, ['css-too-large']);
+});
+
+test("the page's own links and imports are read through the host, and a missing one is reported", async () => {
+  const files = {
+    '/site.css': Buffer.from('@import "more.css"; @import "site.css";'),
+    '/more.css': Buffer.from('b{color:#456}'),
+  };
+  const { find, codes } = await letterOf(
+    `<link rel="stylesheet" href="/site.css"><link rel="stylesheet" href="/gone.css">${PAGE}`,
+    { files },
+  );
+  assert.deepEqual([find('.due').css('color'), codes], ['#456', ['css-missing']]);
+});
+
+test('a stylesheet cannot break out of its attribute or its element', async () => {
+  const css =
+    'b{font-family:"\\"><script>a</script>"} @media (max-width:500px){b{font-family:"</style><script>a</script>"}}';
+  assert.equal((await letterOf(PAGE, { css })).$('script').length, 0);
+});
+
+test('variables that double at each step do not fill the memory', async () => {
+  const chain = Array.from({ length: 60 }, (_, index) => `--v${index + 1}:var(--v${index}) var(--v${index});`).join('');
+  assert.ok((await letterOf(PAGE, { css: `:root{--v0:x;${chain}} b{font-family:var(--v60)}` })).html.length < 100_000);
+});

@@ -1,0 +1,85 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { userInfo } from 'node:os';
+import { join } from 'node:path';
+import { after, describe } from 'node:test';
+import { createConnection } from 'mysql2/promise';
+import { folderOf, freePort, lacking, pathOf, until } from './scratch.js';
+
+export const NO_MARIADB = lacking('mariadbd', 'mariadb-install-db');
+
+/** A MariaDB of our own. Its defaults are awkward on purpose: Latin-1, and the small packets of MySQL 5.7. */
+export async function startMariadb() {
+  const dir = folderOf();
+  const port = await freePort();
+  const common = [
+    '--no-defaults',
+    `--datadir=${join(dir, 'data')}`,
+    `--user=${userInfo().username}`,
+    '--innodb-log-file-size=32M',
+    '--innodb-buffer-pool-size=256M',
+  ];
+  execFileSync(
+    pathOf('mariadb-install-db'),
+    [...common, '--auth-root-authentication-method=normal', '--skip-test-db'],
+    { stdio: 'ignore' },
+  );
+  const own = [
+    `--port=${port}`,
+    '--bind-address=127.0.0.1',
+    `--socket=${join(dir, 'socket')}`,
+    '--character-set-server=latin1',
+    '--max-allowed-packet=4M',
+  ];
+  let child;
+  let databases = 0;
+
+  async function query(sql, database) {
+    const connection = await createConnection({
+      host: '127.0.0.1',
+      port,
+      user: 'root',
+      database,
+      multipleStatements: true,
+    });
+    return (await connection.query(sql).finally(() => connection.end()))[0];
+  }
+  const server = {
+    port,
+    query,
+    async start() {
+      child = spawn(pathOf('mariadbd'), [...common, ...own], { stdio: 'ignore' });
+      await until(() => query('select 1').catch(() => false));
+    },
+    async kill() {
+      if (child.kill('SIGKILL')) await once(child, 'exit');
+    },
+    /** Makes an empty database, and gives its URL. */
+    async newDatabase() {
+      const name = `test${++databases}`;
+      await query(`create database ${name}`);
+      return `mysql://root@127.0.0.1:${port}/${name}`;
+    },
+  };
+  process.on('exit', () => child.kill('SIGKILL'));
+  await server.start();
+  return server;
+}
+
+/** Call it at the top of a file. It gives a function that gives the file's server, started when first asked for. */
+export function sharedMariadb() {
+  let starting;
+  after(async () => (await starting)?.kill());
+  return () => {
+    starting ??= startMariadb();
+    return starting;
+  };
+}
+
+/** Runs a suite on both databases. It is given a function that gives the options for an empty one. */
+export function onEachDatabase(suite, mariadb = sharedMariadb()) {
+  describe('on SQLite', () => suite(async () => ({ data: folderOf() })));
+  describe('on MariaDB', { skip: NO_MARIADB }, () =>
+    suite(async () => ({ database: await (await mariadb()).newDatabase() })),
+  );
+}
