@@ -63,6 +63,8 @@ function tickAll({ target }: Event): void {
 
 export function startMailbox(): void {
   if (!document.querySelector('[data-mailbox]')) return;
+  // The browser asks for the icon again after each move, when a relative address would lead elsewhere.
+  for (const icon of document.querySelectorAll<HTMLLinkElement>('link[rel=icon]')) icon.setAttribute('href', icon.href);
   document.addEventListener('click', followLink);
   document.addEventListener('submit', submitForm);
   document.addEventListener('change', tickAll);

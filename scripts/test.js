@@ -1,13 +1,21 @@
 // Runs the tests: all of them, those whose path holds one of the arguments, or with --kills the long fault test.
-import './setup.js';
+
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { installIn } from './setup.js';
+
+installIn('test/raneto/installed', '--ignore-scripts');
 
 const isKills = process.argv.includes('--kills');
 const wanted = isKills ? ['kills'] : process.argv.slice(2);
 const files = readdirSync('test', { recursive: true })
-  .filter((name) => name.endsWith('.test.js') && (!wanted.length || wanted.some((part) => name.includes(part))))
+  .filter(
+    (name) =>
+      name.endsWith('.test.js') &&
+      !name.includes('node_modules') &&
+      (!wanted.length || wanted.some((part) => name.includes(part))),
+  )
   .map((name) => join('test', name));
 if (!files.length) throw new Error(`No test file matches ${wanted}.`);
 

@@ -18,6 +18,8 @@ export interface Incoming {
   attachments: Attachment[];
   /** The values of a header, unfolded and otherwise as they came, one on each line. */
   header(name: string): string;
+  /** The start of the first message inside it, as it came. mailparser drops the headers of one that is marked inline. */
+  enclosed: string;
   /** Why it could not be read in full, if that is so. */
   problem: string;
 }
@@ -25,6 +27,7 @@ export interface Incoming {
 /** Turning more HTML than this into well-set text would hold up the host. */
 const WELL_SET_HTML = 200_000;
 const LONGEST_HEAD = 100_000;
+const ENCLOSED = /^content-type: *message\/rfc822.*\r?\n(?:.+\r?\n){0,20}\r?\n([\s\S]{0,50000})/im;
 
 function mailboxesOf(field: AddressObject | AddressObject[] | undefined): Mailbox[] {
   const flatten = ({ name, address = '', group }: EmailAddress): Mailbox[] =>
@@ -75,6 +78,7 @@ export async function parseIncoming(raw: Buffer): Promise<Incoming> {
     html: mail.html || undefined,
     attachments: mail.attachments,
     header,
+    enclosed: ENCLOSED.exec(raw.toString('latin1', 0, 5 * LONGEST_HEAD))?.[1] ?? '',
     problem,
   };
 }

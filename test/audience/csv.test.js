@@ -141,7 +141,11 @@ test('a code page is read right or asked about, and never guessed wrong', async 
     });
     assert.equal(recipients[0].name, name);
   }
-  assert.ok(asked.length > 0 && asked.length < 12, asked.join());
+  // Windows-1252 is the usual case, and only Icelandic, which looks like Turkish, may cost a question.
+  assert.deepEqual(
+    asked.filter((name) => names['windows-1252'].includes(name)),
+    ['Þórður'],
+  );
 });
 
 test('a file that cannot be a list is named', async () => {

@@ -36,6 +36,11 @@ for (const [name, css, property, expected] of CASES) {
   });
 }
 
+test("a site's plain rules style the title too, and leave the layout alone", async () => {
+  const { $ } = await letterOf('<p>Text</p>', { css: 'h1{color:#123} div{width:900px}' });
+  assert.deepEqual([$('h1').css('color'), $('.pagepost-column').css('width')], ['#123', undefined]);
+});
+
 test('what stays in <style> is only what applies, in the head, under 16 kB', async () => {
   const unused = Array.from(
     { length: 3000 },

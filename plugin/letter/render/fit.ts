@@ -67,7 +67,9 @@ export function fitToPhone({ content }: Mail): KeptRule {
     setStyle(element, style);
 
     const isOuterTable = element.name === 'table' && !closest(parentOf(element), ({ name }) => name === 'table');
-    return isOuterTable && !side ? [createElement('div', { style: 'overflow-x:auto' }, [element])] : undefined;
+    // Beside a float there may be little room, and the minimum then moves the table below it.
+    const scroller = 'overflow-x:auto;min-width:60%';
+    return isOuterTable && !side ? [createElement('div', { style: scroller }, [element])] : undefined;
   }
 
   for (const part of content) rewrite(part, fit);

@@ -14,7 +14,7 @@ export function valuesOf(text: string, wanted: RegExp): string[] {
   return [...fieldsIn(text)].flatMap(([name, value]) => (wanted.test(name) ? value : []));
 }
 
-const PER_RECIPIENT = /^(original-recipient|final-recipient|action|status|diagnostic-code)$/;
+const PER_RECIPIENT = /^(original-recipient|final-recipient|action|status|diagnostic-code|remote-mta)$/;
 
 /** Each recipient's fields. Empty lines cannot be relied on, so a field that comes again starts the next recipient. */
 export function recipientBlocks(text: string): Fields[] {

@@ -34,11 +34,11 @@ export interface Failure {
   diagnostic: string;
   /** The server is still trying. */
   delayed: boolean;
-  /** The address was accepted, and only then was the message refused. */
-  afterData: boolean;
+  /** The address may have been accepted, and only then the message refused. */
+  maybeAfterData: boolean;
 }
 
-export function isHard({ status, diagnostic, delayed, afterData }: Failure): boolean {
+export function isHard({ status, diagnostic, delayed, maybeAfterData }: Failure): boolean {
   // Addresses and links say nothing about the cause, whatever words they have in them.
   const words = diagnostic.replace(/\S{1,100}@\S+|https?:\/\/\S+/g, '').replace(/\s+/g, ' ');
   if (delayed || ANOTHER_STATUS.test(status)) return false;
@@ -46,5 +46,5 @@ export function isHard({ status, diagnostic, delayed, afterData }: Failure): boo
   if (ANOTHER_CAUSE.test(words)) return false;
   if (NO_SUCH_ADDRESS_STATUS.test(status)) return true;
   // Some mobile carriers say "user unknown" after the data when their customer's filter refuses the sender.
-  return !afterData && NO_SUCH_ADDRESS.test(words);
+  return !maybeAfterData && NO_SUCH_ADDRESS.test(words);
 }

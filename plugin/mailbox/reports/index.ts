@@ -3,6 +3,7 @@ import { addressKey, findAddresses } from '../../text/address.js';
 import { oneLine, shorten } from '../../text/wording.js';
 import { statusOf } from '../../transport/replies.js';
 import type { Incoming } from '../parse.js';
+import { readNotification } from './amazon.js';
 import { addressIn, type Fields, recipientBlocks, valuesOf } from './fields.js';
 import { isHard } from './hardness.js';
 import { diagnosticIn, noticeIn, passageAbout, recipientsIn, wasAfterData } from './notice.js';
@@ -46,7 +47,7 @@ function partsOfType({ attachments }: Incoming, type: RegExp): string {
 
 /** The headers of the message that a report returns. */
 export function returnedPart(mail: Incoming): string {
-  return partsOfType(mail, /^(message\/(rfc822|global)|text\/rfc822)(-headers?)?$/);
+  return partsOfType(mail, /^(message\/(rfc822|global)|text\/rfc822)(-headers?)?$/) || mail.enclosed;
 }
 
 function toReport(email: string, stated: Fields, passage: string): Report {
@@ -55,7 +56,10 @@ function toReport(email: string, stated: Fields, passage: string): Report {
   const codes = [stated.status ?? '', diagnostic, passage].flatMap((text) => statusOf(text) ?? []);
   const status = codes.find((code) => !code.endsWith('.0.0')) ?? codes[0] ?? '';
   const delayed = stated.action ? /^delayed/i.test(stated.action) : DELAY.test(passage) && !GAVE_UP.test(passage);
-  const hard = isHard({ status, diagnostic, delayed, afterData: wasAfterData(passage) });
+  // Another server's few words about a user, with no code and no hint of the step that it refused, prove too little.
+  const isVague =
+    'remote-mta' in stated && /^(.\.0\.0)?$/.test(status) && !/\bRCPT|host|domain/i.test(`${passage} ${diagnostic}`);
+  const hard = isHard({ status, diagnostic, delayed, maybeAfterData: isVague || wasAfterData(passage) });
   return {
     email,
     original: addressIn(stated['original-recipient']),
@@ -139,6 +143,12 @@ function bounce(mail: Incoming): Recognised | undefined {
   return reports.length ? { kind: 'bounce', reports } : undefined;
 }
 
+function amazonNotification({ from, text }: Incoming): Recognised | undefined {
+  const found = /amazonaws\.com$/i.test(from.email) ? readNotification(text) : undefined;
+  const reports = found?.blocks.flatMap((block) => toReport(block['final-recipient'] ?? '', block, '')) ?? [];
+  return found && { kind: found.feedbackType ? 'complaint' : 'bounce', reports, feedbackType: found.feedbackType };
+}
+
 function isAutoreply({ header, subject }: Incoming): boolean {
   const marked = /^auto-replied/i.test(header('auto-submitted')) || /^auto.?reply/i.test(header('precedence'));
   const generatedAnswer = /^auto-/i.test(header('auto-submitted')) && header('in-reply-to') !== '';
@@ -153,5 +163,9 @@ function isAutoreply({ header, subject }: Incoming): boolean {
 
 /** Reports come first, since many of them also call themselves automatic replies. */
 export function recognise(mail: Incoming): Recognised {
-  return complaint(mail) ?? bounce(mail) ?? { kind: isAutoreply(mail) ? 'autoreply' : 'message', reports: [] };
+  return (
+    complaint(mail) ??
+    amazonNotification(mail) ??
+    bounce(mail) ?? { kind: isAutoreply(mail) ? 'autoreply' : 'message', reports: [] }
+  );
 }

@@ -49,7 +49,7 @@ function namesItsSubject({ nodes }: Selector): boolean {
 export function matchRules({ $, html, body, content }: Mail, rules: Rule[]): Match[] {
   const elements = [html, body, ...elementsIn(body)];
   const inBody = new Set(elements);
-  const inContent = new Set([html, body, ...content.flatMap((part) => elementsIn(part))]);
+  const inContent = new Set([html, body, ...$('.pagepost-title'), ...content.flatMap((part) => elementsIn(part))]);
   const present = new Set(
     elements.flatMap((element) => [
       element.name,

@@ -1,0 +1,31 @@
+// `npm run bench` runs the comparison. `npm run bench -- all` runs everything, and other names run those alone.
+import { cpus, totalmem } from 'node:os';
+import { startMariadb } from '../test/support/mariadb.js';
+import { cleanUp } from '../test/support/scratch.js';
+import { withScope } from './measure.js';
+import { attachment, memory, pages, queueing } from './scale.js';
+import { idle, mailbox, preview } from './screens.js';
+import { startSink } from './sink.js';
+import { throughput } from './throughput.js';
+import { mediawiki, workers } from './workers.js';
+
+const BENCHMARKS = { throughput, queueing, memory, attachment, pages, preview, idle, workers, mailbox, mediawiki };
+const [first = 'throughput', ...others] = process.argv.slice(2);
+
+console.log(
+  `${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.versions.node}`,
+);
+for (const name of first === 'all' ? Object.keys(BENCHMARKS) : [first, ...others]) {
+  if (!BENCHMARKS[name])
+    throw new Error(`There is no benchmark "${name}". There are: ${Object.keys(BENCHMARKS).join(', ')}.`);
+  console.log(name);
+  await withScope(async (scope) => {
+    let starting;
+    cleanUp(scope, async () => (await starting)?.kill());
+    function mariadb() {
+      starting ??= startMariadb();
+      return starting;
+    }
+    await BENCHMARKS[name]({ scope, mariadb, sink: await startSink(scope) });
+  });
+}

@@ -1,0 +1,45 @@
+// Postfix's own tools for load tests.
+import { execFileSync, spawn } from 'node:child_process';
+import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { cleanUp, freePort, isListening, pathOf, ROOT, until } from '../test/support/scratch.js';
+
+const UNPACKED = join(ROOT, 'node_modules/.cache/postfix');
+
+/** Where Postfix is not installed, its Debian package is unpacked, which starts no mail server. */
+export function postfixTool(name) {
+  if (pathOf(name)) return { program: pathOf(name), env: {} };
+  if (!existsSync(join(UNPACKED, 'usr'))) {
+    mkdirSync(UNPACKED, { recursive: true });
+    execFileSync('apt-get', ['download', 'postfix'], { cwd: UNPACKED, stdio: 'ignore' });
+    execFileSync('dpkg', ['-x', readdirSync(UNPACKED)[0], '.'], { cwd: UNPACKED });
+  }
+  return { program: join(UNPACKED, 'usr/sbin', name), env: { LD_LIBRARY_PATH: join(UNPACKED, 'usr/lib/postfix') } };
+}
+
+/** `expect(count, work)` checks that so many messages arrive during `work`, and adds their mean size to its result. */
+export async function startSink(scope) {
+  const port = await freePort();
+  const { program, env } = postfixTool('smtp-sink');
+  const child = spawn(program, [...(process.getuid() ? [] : ['-u', 'root']), '-c', `127.0.0.1:${port}`, '100'], {
+    env,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  cleanUp(scope, () => child.kill());
+  let messages = 0;
+  child.stdout.on('data', (counters) => {
+    messages = Number(/.*mesg=(\d+)\r/s.exec(counters)?.[1] ?? messages);
+  });
+  await until(() => isListening(port));
+  const bytesRead = () => Number(/rchar: (\d+)/.exec(readFileSync(`/proc/${child.pid}/io`, 'utf8'))[1]);
+
+  async function expect(count, work) {
+    const before = { messages, bytes: bytesRead() };
+    const result = await work();
+    await until(() => messages - before.messages >= count, 5).catch(() => {});
+    if (messages - before.messages !== count)
+      throw new Error(`${messages - before.messages} of ${count} messages arrived.`);
+    return { ...result, bytes: (bytesRead() - before.bytes) / count };
+  }
+  return { port, url: `smtp://127.0.0.1:${port}`, expect };
+}

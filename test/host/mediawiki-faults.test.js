@@ -1,0 +1,83 @@
+// What a real wiki cannot be made to do on request.
+import assert from 'node:assert/strict';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import Sqlite from 'better-sqlite3';
+import express from 'express';
+import { mediawikiHost } from 'pagepost/mediawiki';
+import { all, folderOf, listen } from '../support/scratch.js';
+
+const operator = { operator: true };
+
+async function hostAnswering(t, answer, options) {
+  return mediawikiHost({
+    api: `http://127.0.0.1:${await listen(t, createServer(express().use(answer)))}/api.php`,
+    ...options,
+  });
+}
+
+test('429, 503 and maxlag are waited out', async (t) => {
+  const busy = [[429], [503], [200, { 'MediaWiki-API-Error': 'maxlag' }]];
+  const host = await hostAnswering(t, (_request, response) => {
+    const [status, headers] = busy.shift() ?? [200];
+    response
+      .status(status)
+      .set({ 'Retry-After': '0', ...headers })
+      .json({ query: { categorymembers: [{ title: `After ${status}, ${busy.length} left` }] } });
+  });
+  assert.deepEqual([await all(host.categoryPages('A', operator)), busy], [['After 200, 0 left'], []]);
+});
+
+test('a warning about a parameter, a wiki that stays busy and one that never answers are errors', async (t) => {
+  const answers = [
+    [
+      (_request, response) =>
+        response.json({
+          warnings: [{ code: 'unrecognizedvalues', text: 'Unrecognized value' }],
+          query: { categorymembers: [{ title: 'Everyone' }] },
+        }),
+      /Unrecognized value/,
+    ],
+    [(_request, response) => response.status(503).set('Retry-After', '0').end(), /too busy/],
+    [(_request, response) => response.send('<html>'), /not a MediaWiki's api\.php/],
+    [() => {}, /no answer came in 1 s/],
+  ];
+  for (const [answer, message] of answers)
+    await assert.rejects(all((await hostAnswering(t, answer, { timeoutSeconds: 1 })).categoryPages('A', operator)), {
+      code: 'host',
+      message,
+    });
+});
+
+test('cookies follow no redirect to another origin', async (t) => {
+  let requests = 0;
+  const elsewhere = await listen(
+    t,
+    createServer((_request, response) => response.end(String(++requests))),
+  );
+  const host = await hostAnswering(t, (_request, response) =>
+    response.redirect(307, `http://127.0.0.1:${elsewhere}/api.php`),
+  );
+  await assert.rejects(host.identify({ headers: { cookie: 'wiki_session=secret' } }), { message: /answers 307/ });
+  assert.equal(requests, 0);
+});
+
+test('blocks are also found in the tables of MediaWiki 1.43', async () => {
+  const database = join(folderOf(), 'wiki.sqlite');
+  new Sqlite(database)
+    .exec(`create table user (user_id, user_name, user_real_name, user_email, user_email_authenticated); create table user_properties (up_user, up_property, up_value);
+      create table block (bl_target, bl_sitewide, bl_expiry, bl_deleted); create table block_target (bt_id, bt_user);
+      insert into user values (1, 'A', '', 'a@example.test', '1'), (2, 'B', '', 'b@example.test', '1'), (3, 'C', '', 'c@example.test', '1');
+      insert into block_target values (7, 1), (8, 2), (9, 3); insert into block values (7, 1, 'infinity', 0), (8, 1, '20200101000000', 0), (9, 1, 'infinity', 1)`)
+    .close();
+  const users = await all(mediawikiHost({ api: 'https://wiki.example.test/api.php', database }).users(operator));
+  assert.deepEqual(
+    users.map(({ name, leftOut }) => [name, Boolean(leftOut)]),
+    [
+      ['A', true],
+      ['B', false],
+      ['A hidden user', true],
+    ],
+  );
+});

@@ -1,0 +1,110 @@
+import assert from 'node:assert/strict';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import Sqlite from 'better-sqlite3';
+import express from 'express';
+import { hostChecks } from 'pagepost/contract';
+import { siteHost } from 'pagepost/site';
+import { picture } from '../support/letter.js';
+import { NO_MARIADB, sharedMariadb } from '../support/mariadb.js';
+import { open } from '../support/pagepost.js';
+import { folderOf, listen } from '../support/scratch.js';
+
+const mariadb = sharedMariadb();
+const png = await picture(20, 10);
+const signedIn = { headers: { cookie: 'session=ann' } };
+const user = ({ headers }) => (headers.cookie === 'session=ann' ? { id: '1', name: 'Ann', groups: ['sysop'] } : null);
+const TABLE =
+  "create table people (team varchar(20), name varchar(20), email varchar(40), berth integer); insert into people values ('crew', 'Mia', 'mia@example.test', 7)";
+const QUERIES = {
+  groups: 'select team as `group`, name, email from people',
+  records: "select 'Person' as type, email, berth from people",
+};
+
+async function startSite(t, elsewhere) {
+  const page = (content) =>
+    `<html lang="sv"><head><base href="/assets/"><title>Site</title></head><body><nav>Menu</nav><main>${content}</main>`;
+  const app = express()
+    .get('/away{*rest}', (_request, response) => response.redirect(elsewhere))
+    .get('/old', (_request, response) => response.redirect('/docs/news'))
+    .get('/docs/news', (_request, response) =>
+      response.send(
+        page(
+          '<h1>News</h1><p class="tools">Edit</p><p>Berth {berth|none} <a href="a.pdf">Plan</a></p><img src="logo.png"><img src="/away.png">',
+        ),
+      ),
+    )
+    .get('/mail.css', (_request, response) => response.type('css').send('h1{color:#123}'))
+    .get('/private', (request, response) =>
+      response.send(page(user(request) ? 'Secret' : '<form><input type="password"></form>')),
+    )
+    .get('/assets/logo.png', (request, response) =>
+      user(request) ? response.type('png').send(png) : response.send(page('Sign in')),
+    );
+  return `http://127.0.0.1:${await listen(t, createServer(app))}`;
+}
+
+const SOURCES = {
+  functions: () => ({
+    groups: () => [{ group: 'crew', name: 'Mia', email: 'mia@example.test' }],
+    records: async () => [{ type: 'Person', email: 'mia@example.test', berth: 7 }],
+  }),
+  SQLite() {
+    const database = join(folderOf(), 'site.sqlite');
+    new Sqlite(database).exec(TABLE).close();
+    return { database, ...QUERIES };
+  },
+  async MariaDB() {
+    const database = await (await mariadb()).newDatabase();
+    await (await mariadb()).query(TABLE, database.split('/').at(-1));
+    return { database, ...QUERIES };
+  },
+};
+
+for (const [source, people] of Object.entries(SOURCES)) {
+  test(`the site host, with people from ${source}`, { skip: source === 'MariaDB' && NO_MARIADB }, async (t) => {
+    let strayRequests = 0;
+    const elsewhere = `127.0.0.1:${await listen(
+      t,
+      createServer((_request, response) => response.end(`<main>${++strayRequests}`)),
+    )}`;
+    const url = await startSite(t, `http://${elsewhere}/`);
+    const options = {
+      url,
+      selector: 'main',
+      remove: '.tools',
+      user,
+      stylesheets: ['/mail.css'],
+      operatorHeaders: signedIn.headers,
+      ...(await people()),
+    };
+    const host = siteHost(options);
+    const sample = {
+      page: 'docs/news',
+      restrictedPage: 'private',
+      image: 'assets/logo.png',
+      group: 'crew',
+      recordType: 'Person',
+    };
+    for (const { name, run } of hostChecks({ host, baseUrl: 'https://wiki.example.test', signedIn, ...sample }))
+      await t.test(name, run);
+
+    const { deliver, smtp } = await open(t, { host });
+    await deliver({ page: 'old', groups: 'crew', records: 'Person' });
+    const { html, text, subject, attachments } = await smtp.mailTo('mia@example.test');
+    assert.deepEqual([subject, attachments[0].content], ['News', png]);
+    assert.match(
+      text,
+      /^News\n====\n\nBerth 7 Plan <https:\/\/wiki\.example\.test\/assets\/a\.pdf>.*example\.test\/docs\/news>/s,
+    );
+    assert.match(html, /lang="sv".*<h1[^>]*#123/s);
+    for (const title of ['away', `//${elsewhere}/`, `http://${elsewhere}/`, `\\\\${elsewhere}`, `@${elsewhere}`])
+      assert.equal(await host.page(title, { operator: true }), null);
+    assert.equal(strayRequests, 0);
+    if (options.database)
+      await assert.rejects(siteHost({ ...options, groups: 'delete from people returning *' }).groups(), {
+        message: /read.?only/i,
+      });
+  });
+}

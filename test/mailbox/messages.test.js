@@ -1,0 +1,116 @@
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { createTransport } from 'nodemailer';
+import { commandLine } from '../support/cli.js';
+import { picture } from '../support/letter.js';
+import { importInto, letterFrom } from '../support/mail.js';
+import { onEachDatabase } from '../support/mariadb.js';
+import { openSite } from '../support/pagepost.js';
+import { EXAMPLE, fileOf } from '../support/scratch.js';
+
+const build = async (message) =>
+  (
+    await createTransport({ streamTransport: true, buffer: true }).sendMail({
+      from: '"Roe, Rita" <rita@example.test>',
+      to: 'wiki@example.test',
+      ...message,
+    })
+  ).message;
+
+test('mailbox import, list and show work from the command line, and a missing file does not hold up the rest', async (t) => {
+  const cli = commandLine(t);
+  const { status, stderr, json } = await cli.start([
+    'mailbox',
+    'import',
+    '/nonexistent.eml',
+    join(EXAMPLE, 'mailbox.mbox'),
+    fileOf('a.eml', letterFrom('a@example.test', '\u001b[2JHi')),
+    '--json',
+  ]).ended;
+  assert.deepEqual(
+    [status, json.map(({ kind }) => kind), json[1].attachments[0].filename],
+    [1, ['message', 'message', 'autoreply', 'message'], 'lifting-order.csv'],
+  );
+  assert.match(stderr, /nonexistent\.eml.*no such file/);
+  assert.deepEqual(
+    (await cli.json('mailbox', 'list')).map(({ id }) => id),
+    [3, 2, 1, 4],
+  );
+  assert.match((await cli.run('mailbox', 'show', '1')).stdout, /^From: Rita Roe.*Cc: Jane Doe.*twelve-foot/s);
+  assert.ok(!(await cli.run('mailbox', 'list')).stdout.includes('\u001b'));
+});
+
+onEachDatabase((empty) => {
+  test('folders are paged, and search finds the starts of words in any script, case or accent', async (t) => {
+    const { as, options } = await openSite(t, { ...(await empty()), mailbox: { pageSize: 2 } });
+    await importInto(
+      options,
+      ...(await Promise.all(
+        ['Café is on', '会議のお知らせ', 'Привет, Zoë'].map((text, index) => build({ subject: `S${index + 1}`, text })),
+      )),
+    );
+    const found = async (search) =>
+      (await as('ada').api(`/mailbox?${new URLSearchParams({ search })}`)).messages
+        .map(({ subject }) => subject)
+        .join();
+    assert.deepEqual(
+      await Promise.all(['CAFE on', 'お知らせ', 'прив zo', 'cafe zoe', '"*+(', 'rita@example.test s1'].map(found)),
+      ['S1', 'S2', 'S3', '', '', 'S1'],
+    );
+    assert.match(await as('ada').text('/mailbox?offset=2'), /3-3 of 3/);
+  });
+});
+
+test('incoming HTML is sanitised, its own images show, and remote ones wait to be asked for', async (t) => {
+  const { as, options } = await openSite(t);
+  const html =
+    '<p onclick="evil()">Hi</p><script>evil()</script><a href="javascript:evil()">x</a><form action="/evil"></form><img src="cid:logo"><img src="https://track.example.test/p.gif">';
+  const attachments = [
+    { cid: 'logo', filename: 'logo.png', content: await picture(5, 5) },
+    { filename: 'page.html', content: '<script>evil()</script>' },
+  ];
+  await importInto(options, await build({ html, attachments }));
+  const body = await as('ada').get('/mailbox/1/body');
+  assert.match(body.headers.get('content-security-policy'), /^sandbox (?!.*allow-scripts).*img-src data:;/);
+  const shown = await body.text();
+  assert.match(shown, /<img src="data:image\/png/);
+  assert.doesNotMatch(shown, /evil|track\./);
+  assert.match(await as('ada').text('/mailbox/1/body?images=1'), /track\.example/);
+
+  const { headers } = await as('ada').get('/mailbox/1/attachments/1');
+  assert.deepEqual(
+    ['content-type', 'content-disposition'].map((name) => headers.get(name)),
+    ['application/octet-stream', 'attachment; filename=page.html'],
+  );
+});
+
+test('reply all and forward quote, thread and carry attachments', async (t) => {
+  const { as, options, smtp } = await openSite(t);
+  const original = {
+    subject: 'Re: Berth',
+    text: 'Is there room?',
+    cc: 'jane@example.test',
+    messageId: '<2@example.test>',
+    references: '<1@example.test>',
+    attachments: [{ filename: 'båt.txt', content: 'A boat' }],
+  };
+  await importInto(options, await build(original));
+  const answer = async (kind, more) =>
+    as('ada').api('/mailbox/write', { ...(await as('ada').api(`/mailbox/write?message=1&answer=${kind}`)), ...more });
+
+  await answer('reply-all');
+  const reply = await smtp.mailTo('jane@example.test');
+  assert.deepEqual(
+    [reply.to.text, reply.subject, reply.inReplyTo, reply.references],
+    ['"Roe, Rita" <rita@example.test>', 'Re: Berth', '<2@example.test>', ['<1@example.test>', '<2@example.test>']],
+  );
+  assert.match(reply.text, /wrote:\n> Is there room\?/);
+  await answer('forward', { to: 'omar@example.test' });
+  const { subject, attachments } = await smtp.mailTo('omar@example.test');
+  assert.deepEqual(
+    [subject, attachments[0].filename, String(attachments[0].content)],
+    ['Fwd: Re: Berth', 'båt.txt', 'A boat'],
+  );
+  assert.ok(!smtp.recipients().includes('wiki@example.test'));
+});
