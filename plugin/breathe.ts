@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 
-const TURN_MS = 8;
+const TURN_MS = 4;
 let turnStarted = 0;
 
 /** Call in a long loop. It hands the event loop back to the host once Pagepost has had it for a few milliseconds. */

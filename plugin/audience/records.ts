@@ -21,7 +21,8 @@ function headingReader(): (fields: Record<string, string>) => { name: string; ow
 }
 
 function addressesIn(value: string): string[] {
-  const whole = value.includes('@') ? parseMailbox(value) : undefined;
+  if (!value.includes('@')) return [];
+  const whole = parseMailbox(value);
   return whole ? [whole.email] : findAddresses(value);
 }
 
@@ -42,11 +43,12 @@ export async function addRecords(
     }
     const { name, own } = read(record.fields);
     const fields = name ? { ...record.fields, name } : record.fields;
-    const all = Object.values(record.fields).flatMap(addressesIn);
-    const [email] = own === undefined ? all : addressesIn(own);
-    for (const [key, address] of new Map(all.map((address) => [addressKey(address), address]))) {
-      roster.addRecord(address, record.title, fields, key === addressKey(email ?? ''));
-    }
+    const held = new Map<string, string>();
+    for (const value of Object.values(record.fields))
+      for (const address of addressesIn(value)) held.set(addressKey(address), address);
+    const [email] = own === undefined ? held.values() : addressesIn(own);
+    const ownKey = addressKey(email ?? '');
+    for (const key of held.keys()) roster.addRecord(key, record.title, fields, key === ownKey);
     if (!everyone) continue;
     if (email || own)
       roster.add({ email: email ?? splitMailbox(own ?? '').email, name, topic, list: topic, item: record.title });

@@ -35,13 +35,13 @@ interface Context {
 /** Drops those who must not be mailed, and asks the host for the names that are missing. */
 async function review(roster: Roster, { settings, suppressions, refuse }: Context, reader: Reader): Promise<void> {
   const mayAskNames = reader.operator || reader.user !== null;
-  for await (const entries of roster.entries()) {
+  for await (const entries of roster.candidates()) {
     const suppressed = await suppressions.check(entries);
     for (const entry of entries) {
       const reason = suppressed.get(entry) ?? (await refuse(entry.email));
       if (reason) roster.drop(entry, reason);
     }
-    const nameless = entries.filter((entry) => !entry.name).map((entry) => entry.email);
+    const nameless = entries.filter((entry) => !entry.hasName).map((entry) => entry.email);
     const users = mayAskNames && nameless.length ? await settings.host.usersByAddress?.(nameless, reader) : [];
     for (const { email, name } of users ?? []) if (email) roster.setName(email, name);
   }

@@ -1,11 +1,12 @@
 import type { Database, Statement } from 'better-sqlite3';
 import { breathe } from '../breathe.js';
-import { fieldKey } from '../letter/fields.js';
 import { overLimit } from '../limit.js';
 import type { Limits } from '../options.js';
 import { addressKey, addressProblem, type Mailbox } from '../text/address.js';
 import { oneLine, shorten } from '../text/wording.js';
-import type { Recipient, Skipped, Topic } from './recipient.js';
+import { type Entry, type EntryRow, entryMaker } from './entry.js';
+import type { Skipped, Topic } from './recipient.js';
+import type { Addressed } from './suppressions.js';
 
 /** Someone who was picked, and where from. */
 export interface Pick extends Mailbox {
@@ -18,38 +19,28 @@ export interface Pick extends Mailbox {
   row?: Record<string, string>;
 }
 
-export interface Entry extends Recipient {
-  key: string;
-  topics: Topic[];
-  /** The same as `fields`, by `fieldKey`. */
-  values: Map<string, string>;
-  /** Whether the host would let them read the page. */
-  mayRead: boolean;
-}
-
-interface Row {
-  position: number;
-  key: string;
+/** What it takes to decide whether someone may be mailed. */
+export interface Candidate extends Addressed {
   email: string;
-  name: string;
-  topics: string;
-  row: string | null;
-  record: string | null;
-  mayRead: number;
+  hasName: boolean;
 }
 
 const BATCH = 500;
 const COPIES = 'copies';
 const ENTRIES = `
-  select position, key, email, name, topics, row, records.fields as record, readers.key is not null as mayRead
+  select position, key, email, name, topics, row, records.fields, readers.key is not null
   from people left join records using (key) left join readers using (key)`;
+const CANDIDATES = `
+  select position, key, email, topics, case when name != '' then 1 else (select fields ->> 'name' != '' from records where key = people.key) end
+  from people`;
 
 const SCHEMA = `
+  pragma page_size = 16384;
   pragma journal_mode = off;
   pragma cache_size = -8000;
   create table people (position integer primary key, key text unique, email text, name text, topics text, list text, item text, row text);
-  create table records (key text primary key, title text, fields text, own integer, rival text);
-  create table readers (key text primary key);
+  create table records (key text primary key, title text, fields text, own integer, rival text) without rowid;
+  create table readers (key text primary key) without rowid;
   create table skipped (position integer primary key, item text, reason text);
   begin;`;
 
@@ -65,7 +56,7 @@ export class Roster {
   readonly #database: Database;
   readonly #limits: Limits;
   readonly #statements = new Map<string, Statement>();
-  readonly #fieldKeys = new Map<string, string>();
+  readonly #toEntry = entryMaker();
 
   static async open(limits: Limits): Promise<Roster> {
     const { default: Sqlite } = await import('better-sqlite3');
@@ -94,7 +85,7 @@ export class Roster {
       return;
     }
     const key = addressKey(email);
-    const tidyName = shorten(oneLine(name), 250);
+    const tidyName = shorten(oneLine(row?.name || name), 250);
     const insert =
       'insert or ignore into people (key, email, name, topics, list, item, row) values (?, ?, ?, ?, ?, ?, ?)';
     if (
@@ -106,7 +97,10 @@ export class Roster {
       return;
     }
 
-    const first = this.#sql('select * from people where key = ?').get(key) as Row & { list: string; item: string };
+    const first = this.#sql('select * from people where key = ?').get(key) as Record<
+      'list' | 'item' | 'name' | 'topics',
+      string
+    >;
     if (first.list === list) this.skip(item, `A duplicate of ${first.item}. The address gets one copy.`);
     else this.mergedCount++;
     const topics = JSON.stringify([...new Set([...JSON.parse(first.topics), topic])]);
@@ -124,7 +118,7 @@ export class Roster {
   }
 
   /** Takes someone off again. */
-  drop({ key, email }: Entry, reason: string): void {
+  drop({ key, email }: Candidate, reason: string): void {
     this.#sql('delete from people where key = ?').run(key);
     this.recipientCount--;
     this.skip(email, reason);
@@ -138,13 +132,16 @@ export class Roster {
   }
 
   /** A record whose `own` address this is comes before one that only mentions it. Among equals the first one stays. */
-  addRecord(email: string, title: string, fields: Record<string, string>, own: boolean): void {
+  addRecord(key: string, title: string, fields: Record<string, string>, own: boolean): void {
+    const values = [key, title, JSON.stringify(fields), Number(own)];
+    if (this.#sql('insert or ignore into records (key, title, fields, own) values (?, ?, ?, ?)').run(values).changes)
+      return;
     this.#sql(`
       insert into records (key, title, fields, own) values (?, ?, ?, ?) on conflict do update set
         rival = case when excluded.own > own then null when excluded.own = own then excluded.title else rival end,
         title = iif(excluded.own > own, excluded.title, title),
         fields = iif(excluded.own > own, excluded.fields, fields),
-        own = max(own, excluded.own)`).run(addressKey(email), title, JSON.stringify(fields), Number(own));
+        own = max(own, excluded.own)`).run(values);
   }
 
   /** Recipients whose address stands in two records, `most` of them, and how many there are. */
@@ -157,47 +154,41 @@ export class Roster {
     this.#sql('insert or ignore into readers values (?)').run(addressKey(email));
   }
 
+  async *candidates(): AsyncGenerator<Candidate[]> {
+    for await (const rows of this.#batches<[number, string, string, string, number | null]>(CANDIDATES)) {
+      yield rows.map(([, key, email, topics, hasName]) => ({
+        key,
+        email,
+        topics: JSON.parse(topics),
+        hasName: Boolean(hasName),
+      }));
+    }
+  }
+
   async *entries(): AsyncGenerator<Entry[]> {
-    for await (const rows of this.#batches<Row>(ENTRIES)) yield rows.map((row) => this.#entry(row));
+    for await (const rows of this.#batches<EntryRow>(ENTRIES)) yield rows.map(this.#toEntry);
   }
 
   /** The recipient with this address, or else the first. */
   find(email = ''): Entry | undefined {
     const row =
-      this.#sql(`${ENTRIES} where key = ?`).get(addressKey(email)) ??
-      this.#sql(`${ENTRIES} order by position limit 1`).get();
-    return row ? this.#entry(row as Row) : undefined;
+      this.#sql(`${ENTRIES} where key = ?`).raw().get(addressKey(email)) ??
+      this.#sql(`${ENTRIES} order by position limit 1`).raw().get();
+    return row ? this.#toEntry(row as EntryRow) : undefined;
   }
 
   async *skipped(): AsyncGenerator<Skipped[]> {
-    for await (const rows of this.#batches<Skipped & { position: number }>('select * from skipped')) {
-      yield rows.map(({ item, reason }) => ({ item, reason }));
+    for await (const rows of this.#batches<[number, string, string]>('select position, item, reason from skipped')) {
+      yield rows.map(([, item, reason]) => ({ item, reason }));
     }
   }
 
-  async *#batches<Found extends { position: number }>(query: string): AsyncGenerator<Found[]> {
-    const statement = this.#sql(`${query} where position > ? order by position limit ${BATCH}`);
-    for (let rows = statement.all(0) as Found[]; rows.length; rows = statement.all(rows.at(-1)?.position) as Found[]) {
+  async *#batches<Found extends [position: number, ...unknown[]]>(query: string): AsyncGenerator<Found[]> {
+    const statement = this.#sql(`${query} where position > ? order by position limit ${BATCH}`).raw();
+    for (let rows = statement.all(0) as Found[]; rows.length; rows = statement.all(rows.at(-1)?.[0]) as Found[]) {
       yield rows;
       await breathe();
     }
-  }
-
-  #entry({ key, email, name, topics, row, record, mayRead }: Row): Entry {
-    const layers: Record<string, string>[] = [{ email }, JSON.parse(row ?? '{}'), JSON.parse(record ?? '{}'), { name }];
-    const values = new Map<string, string>();
-    const spellings = new Map<string, string>();
-    for (const [spelling, value] of layers.flatMap(Object.entries)) {
-      const field = this.#fieldKeys.get(spelling) ?? fieldKey(spelling);
-      this.#fieldKeys.set(spelling, field);
-      if (!values.get(field)) values.set(field, value);
-      if (!spellings.has(field)) spellings.set(field, field === 'name' ? field : spelling);
-    }
-    const fields = Object.fromEntries(
-      Array.from(spellings, ([field, spelling]) => [spelling, values.get(field) ?? '']),
-    );
-    const fullName = shorten(oneLine(values.get('name') ?? ''), 250);
-    return { key, email, name: fullName, fields, values, topics: JSON.parse(topics), mayRead: Boolean(mayRead) };
   }
 
   #countOne(): void {

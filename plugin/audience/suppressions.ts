@@ -1,4 +1,5 @@
 import { contains, type Database, type Queries } from '../database/database.js';
+import { prepared } from '../database/prepared.js';
 import { PagepostError } from '../error.js';
 import { addressKey, parseMailbox } from '../text/address.js';
 import { toCsv } from '../text/csv.js';
@@ -16,7 +17,7 @@ export interface Suppression {
   createdAt: Date;
 }
 
-interface Addressed {
+export interface Addressed {
   key: string;
   topics: Topic[];
 }
@@ -27,6 +28,10 @@ const WHY: Record<SuppressionReason, string> = {
   bounce: 'The address bounced, which stopped',
   complaint: 'A spam complaint stopped',
 };
+
+const selectSuppressed = prepared((db, { keys }: { keys: string[] }) =>
+  db.selectFrom('suppressions').select(['address', 'topic', 'reason']).where('address', 'in', keys),
+);
 
 export function suppressionsCsv(suppressions: AsyncIterable<Suppression>): AsyncGenerator<string> {
   return toCsv(suppressions, {
@@ -52,12 +57,7 @@ export class Suppressions {
   ): Promise<Map<Person, string>> {
     const stopped = new Map<Person, string>();
     if (!people.length) return stopped;
-    const keys = people.map(({ key }) => key);
-    const rows = await db
-      .selectFrom('suppressions')
-      .select(['address', 'topic', 'reason'])
-      .where('address', 'in', keys)
-      .execute();
+    const { rows } = await selectSuppressed({ database: this.#database, db }, { keys: people.map(({ key }) => key) });
     for (const person of rows.length ? people : []) {
       const own = rows.filter((row) => row.address === person.key);
       const matching = person.topics.map((topic) => own.find((row) => row.topic === EVERYTHING || row.topic === topic));

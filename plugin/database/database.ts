@@ -5,7 +5,7 @@ import { messageOf, PagepostError, systemCodeOf } from '../error.js';
 import type { Settings } from '../options.js';
 import type { Engine, Link } from './engine.js';
 import { migrate } from './migrate.js';
-import { type Queries, queriesOn } from './queries.js';
+import { type Queries, type QueriesOn, queryBuilders } from './queries.js';
 import type { Tables } from './tables.js';
 
 export type { Queries };
@@ -24,7 +24,7 @@ export class Database {
   readonly queries: Queries;
   readonly description: string;
   readonly #engine: Engine;
-  readonly #prefix: string;
+  readonly #queriesOn: QueriesOn;
 
   static async open({ database, data, tablePrefix, outbox }: Settings): Promise<Database> {
     const file = resolve(data, 'pagepost.sqlite');
@@ -47,9 +47,9 @@ export class Database {
 
   private constructor(engine: Engine, prefix: string) {
     this.#engine = engine;
-    this.#prefix = prefix;
+    this.#queriesOn = queryBuilders(engine.kind, prefix);
     this.description = engine.description;
-    this.queries = queriesOn(engine.kind, prefix, engine.read);
+    this.queries = this.#queriesOn(engine.read);
   }
 
   /** Commits what `work` does, or none of it. After a deadlock `work` runs again, so it must change nothing else. */
@@ -59,7 +59,7 @@ export class Database {
       const held: Link = { run: link.run, release() {} };
       try {
         const result = await work(
-          queriesOn(this.#engine.kind, this.#prefix, async () => held),
+          this.#queriesOn(async () => held),
           now,
         );
         await link.run('commit');

@@ -13,6 +13,7 @@ function vocabulary({ kind }: Engine, prefix: string): Vocabulary {
     blob: isMysql ? 'mediumblob' : 'blob',
     serial: isMysql ? 'bigint primary key auto_increment' : 'integer primary key autoincrement',
     table,
+    orderedTable: (name, columns) => table(name, columns) + (isMysql ? '' : 'without rowid'),
     index: (on, name, columns, onlyWhere) =>
       `create index ${prefix}${on}_${name} on ${prefix}${on} (${columns})${onlyWhere && !isMysql ? ` where ${onlyWhere}` : ''}`,
     wordIndex: (name) =>

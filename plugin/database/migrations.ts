@@ -9,6 +9,8 @@ export interface Vocabulary {
   /** A full-text index, with the columns `rowid` and `words`. */
   wordIndex(name: string): string;
   table(name: string, columns: string): string;
+  /** A table that is kept in the order of its primary key, as all of MySQL's are. */
+  orderedTable(name: string, columns: string): string;
   index(table: string, name: string, columns: string, onlyWhere?: string): string;
 }
 
@@ -17,7 +19,7 @@ export interface Vocabulary {
  * each statement must be safe to run again.
  */
 export const MIGRATIONS: ((words: Vocabulary) => string[])[] = [
-  ({ key, text, blob, serial, table, index, wordIndex }) => [
+  ({ key, text, blob, serial, table, orderedTable, index, wordIndex }) => [
     table('blobs', `owner ${key(32)}, name ${key(32)}, piece integer, data ${blob}, primary key (owner, name, piece)`),
     table(
       'mailings',
@@ -32,7 +34,7 @@ export const MIGRATIONS: ((words: Vocabulary) => string[])[] = [
     index('mailings', 'sending', 'sending'),
     index('mailings', 'created', 'created_at'),
     index('mailings', 'sender', 'sender_id, created_at'),
-    table(
+    orderedTable(
       'deliveries',
       `mailing_id ${key(16)}, position integer, email ${key(255)}, name ${key(255)}, data ${text}, state ${key(8)},
        due_at bigint, attempts integer, claim ${key(16)}, reply ${text}, transport ${key(64)}, queue_id ${key(128)},

@@ -11,6 +11,8 @@ const PLAIN_ROWS = {
   typeCast: true,
 };
 const NOW = "select timestampdiff(microsecond, '1970-01-01', utc_timestamp(3)) div 1000 as now";
+/** The default level also locks the gaps between rows, which makes workers deadlock. */
+const ISOLATION = 'transaction isolation level read committed';
 const PROBE = "\\ ' 😀";
 
 function linkTo(connection: PoolConnection): Link {
@@ -36,7 +38,9 @@ function ownPool(url: string, leaseSeconds: number): Pool {
   const pool = mysql.createPool({ uri, charset: 'utf8mb4', connectionLimit: 6, maxIdle: 5, idleTimeout: 30_000 });
   // The server hangs up on a worker that freezes inside a transaction, which frees its locks for the others.
   const session = `set session sql_mode = 'STRICT_ALL_TABLES', wait_timeout = 60 /*M! , idle_transaction_timeout = ${Math.ceil(leaseSeconds) + 1} */`;
-  return pool.on('connection', (connection) => connection.query(session, () => {}));
+  return pool.on('connection', (connection) => {
+    for (const sql of [session, `set session ${ISOLATION}`]) connection.query(sql, () => {});
+  });
 }
 
 export async function openMysql(source: string | MysqlPool, prefix: string, leaseSeconds: number): Promise<Engine> {
@@ -69,8 +73,7 @@ export async function openMysql(source: string | MysqlPool, prefix: string, leas
     async begin() {
       const link = await read();
       try {
-        // The default level also locks the gaps between rows, which makes workers deadlock.
-        await link.run('set transaction isolation level read committed');
+        if (!isOwn) await link.run(`set ${ISOLATION}`);
         await link.run('start transaction');
         return { link, now: Number(await firstValue(link, NOW)) };
       } catch (error) {

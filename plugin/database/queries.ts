@@ -1,9 +1,11 @@
 import {
+  type CompiledQuery,
   type DatabaseConnection,
   type DefaultQueryCompiler,
-  type Driver,
+  type Dialect,
   DummyDriver,
   Kysely,
+  LimitNode,
   MysqlAdapter,
   MysqlIntrospector,
   MysqlQueryCompiler,
@@ -12,37 +14,56 @@ import {
   SqliteIntrospector,
   SqliteQueryCompiler,
   TableNode,
+  ValueNode,
 } from 'kysely';
 import type { Engine, Link } from './engine.js';
 import type { Tables } from './tables.js';
 
 export type Queries = Kysely<Tables>;
 
-/** A query builder that writes `kind`'s SQL with prefixed tables, and runs it on whatever `borrow` gives. */
-export function queriesOn(kind: Engine['kind'], prefix: string, borrow: () => Promise<Link>): Queries {
+/** Gives a query builder that runs on whatever `borrow` gives. */
+export type QueriesOn = (borrow: () => Promise<Link>) => Queries;
+
+/** For builders that write `kind`'s SQL, with prefixed tables. */
+export function queryBuilders(kind: Engine['kind'], prefix: string): QueriesOn {
   const isMysql = kind === 'mysql';
-  const connection: DatabaseConnection = {
-    async executeQuery<Row>({ sql, parameters }: { sql: string; parameters: readonly unknown[] }) {
-      const link = await borrow();
-      return (await link.run(sql, parameters).finally(link.release)) as QueryResult<Row>;
-    },
-    streamQuery() {
-      throw new Error('Queries are paged by key, not streamed.');
-    },
-  };
-  const driver: Driver = Object.assign(new DummyDriver(), { acquireConnection: async () => connection });
   const Compiler: typeof DefaultQueryCompiler = isMysql ? MysqlQueryCompiler : SqliteQueryCompiler;
   const compiler = new (class extends Compiler {
     protected override visitTable({ table }: TableNode): void {
       super.visitTable(TableNode.create(prefix + table.identifier.name));
     }
+
+    // SQLite plans a statement afresh each time that its limit is bound.
+    protected override visitLimit({ limit }: LimitNode): void {
+      super.visitLimit(LimitNode.create(ValueNode.is(limit) ? ValueNode.createImmediate(limit.value) : limit));
+    }
   })();
-  return new Kysely({
-    dialect: {
-      createDriver: () => driver,
-      createQueryCompiler: () => compiler,
-      createAdapter: () => (isMysql ? new MysqlAdapter() : new SqliteAdapter()),
-      createIntrospector: (db) => (isMysql ? new MysqlIntrospector(db) : new SqliteIntrospector(db)),
-    },
-  });
+  const dialect: Omit<Dialect, 'createDriver'> = {
+    createQueryCompiler: () => compiler,
+    createAdapter: () => (isMysql ? new MysqlAdapter() : new SqliteAdapter()),
+    createIntrospector: (db) => (isMysql ? new MysqlIntrospector(db) : new SqliteIntrospector(db)),
+  };
+  return (borrow) => new Kysely({ dialect: { ...dialect, createDriver: () => new Borrower(borrow) } });
+}
+
+class Borrower extends DummyDriver implements DatabaseConnection {
+  readonly #borrow: () => Promise<Link>;
+
+  constructor(borrow: () => Promise<Link>) {
+    super();
+    this.#borrow = borrow;
+  }
+
+  override async acquireConnection(): Promise<DatabaseConnection> {
+    return this;
+  }
+
+  async executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
+    const link = await this.#borrow();
+    return (await link.run(sql, parameters).finally(link.release)) as QueryResult<Row>;
+  }
+
+  streamQuery(): never {
+    throw new Error('Queries are paged by key, not streamed.');
+  }
 }

@@ -1,4 +1,5 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, realpathSync } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite, { type Database, type Statement } from 'better-sqlite3';
@@ -38,8 +39,8 @@ export async function openSqlite(file: string): Promise<Engine> {
   const write = runner(writer);
   try {
     await write('pragma journal_mode = wal');
-    // With anything less, a power cut could forget that a message went out, and it would go out again.
-    await write('pragma synchronous = full');
+    // SQLite then syncs its checkpoints, and leaves the commits to `syncLog`.
+    await write('pragma synchronous = normal');
     await write('pragma cache_size = -4000');
   } catch (error) {
     writer.close();
@@ -48,6 +49,29 @@ export async function openSqlite(file: string): Promise<Engine> {
   const reader = new Sqlite(file, { timeout: 0, readonly: true });
   const reading: Link = { run: runner(reader), release() {} };
   await reading.run('pragma cache_size = -4000');
+
+  let log: Promise<FileHandle> | undefined;
+  /**
+   * Without this, a power cut could forget that a message went out, and it would go out again. It is what
+   * `synchronous = full` does, but off the host's thread. SQLite holds no locks on this file that closing it could drop.
+   */
+  async function syncLog(): Promise<void> {
+    log ??= open(`${realpathSync(file)}-wal`, 'r+').catch((error: unknown) => {
+      log = undefined;
+      throw error;
+    });
+    await (await log).datasync();
+  }
+
+  let changesSynced = 0;
+  const totalChanges = await whenFree(() => writer.prepare<[], number>('select total_changes()').pluck());
+  async function writeDurably(sql: string, parameters?: readonly unknown[]): ReturnType<Link['run']> {
+    const result = await write(sql, parameters);
+    const changes = sql === 'commit' ? (totalChanges.get() ?? 0) : changesSynced;
+    if (changes !== changesSynced) await syncLog();
+    changesSynced = changes;
+    return result;
+  }
 
   let lastInLine = Promise.resolve();
   async function begin(): ReturnType<Engine['begin']> {
@@ -68,7 +92,7 @@ export async function openSqlite(file: string): Promise<Engine> {
         leave();
       }
     }
-    return { link: { run: write, release }, now: Date.now() };
+    return { link: { run: writeDurably, release }, now: Date.now() };
   }
 
   return {
@@ -87,6 +111,7 @@ export async function openSqlite(file: string): Promise<Engine> {
     },
     async close() {
       await lastInLine;
+      await (await log)?.close();
       reader.close();
       writer.close();
     },

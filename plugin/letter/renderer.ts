@@ -52,6 +52,11 @@ export class Renderer {
   #closed = false;
   readonly #waiting: (() => void)[] = [];
 
+  /** Starts a process now, so that it has loaded by the time that it is needed. */
+  warmUp(): void {
+    if (!this.#idle && !this.#running) this.#keep(start());
+  }
+
   async render(job: RenderJob, readFile: ReadFile): Promise<Rendered> {
     while (this.#running >= MOST_AT_ONCE) await new Promise<void>((resolve) => this.#waiting.push(resolve));
     const child = this.#takeIdle() ?? start();

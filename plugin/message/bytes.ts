@@ -11,18 +11,17 @@ export function lengthOf(pieces: Pieces): number {
   return pieces.reduce((sum, piece) => sum + piece.length, 0);
 }
 
-const SMALL = 16 * 1024;
+const CHUNK_BYTES = 16 * 1024;
 
 /** The bytes in order. Runs of small pieces come joined, since each chunk costs a write. */
 export async function* chunksOf(pieces: Pieces): AsyncGenerator<Buffer> {
-  let small: Buffer[] = [];
+  const small: Buffer[] = [];
   for (const piece of pieces) {
-    if (Buffer.isBuffer(piece) && piece.length < SMALL) {
+    if (Buffer.isBuffer(piece) && piece.length < CHUNK_BYTES) {
       small.push(piece);
       continue;
     }
-    if (small.length) yield Buffer.concat(small);
-    small = [];
+    if (small.length) yield Buffer.concat(small.splice(0));
     if (Buffer.isBuffer(piece)) yield piece;
     else yield* piece.open();
   }
@@ -32,7 +31,16 @@ export async function* chunksOf(pieces: Pieces): AsyncGenerator<Buffer> {
 const LINE_BYTES = 57;
 
 export function base64Lines(bytes: Buffer): Buffer {
-  return Buffer.from(bytes.toString('base64').replace(/.{1,76}/g, '$&\r\n'), 'latin1');
+  const text = bytes.toString('base64');
+  const lines = Buffer.allocUnsafe(text.length + 2 * Math.ceil(text.length / 76));
+  // The text goes at the end, and each line is moved forward to its place, so that no string is made for it.
+  let from = lines.length - text.length;
+  lines.write(text, from, 'latin1');
+  for (let to = 0; to < lines.length; from += 76) {
+    const length = Math.min(76, lines.length - from);
+    to = lines.copyWithin(to, from, from + length).writeUInt16BE(0x0d0a, to + length);
+  }
+  return lines;
 }
 
 export function base64Stream(source: Streamed): Streamed {

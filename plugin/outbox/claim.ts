@@ -1,4 +1,4 @@
-import type { Queries } from '../database/database.js';
+import type { Database, Queries } from '../database/database.js';
 import type { DeliveryRow } from '../database/tables.js';
 import type { Addressee } from '../message/compose.js';
 import { addressKey } from '../text/address.js';
@@ -6,6 +6,7 @@ import type { OutboxContext } from './context.js';
 import type { Ledger } from './ledger.js';
 import type { Pool } from './pool.js';
 import type { Routed, Router } from './router.js';
+import { lockNextDeliveries, selectOpenMailings, updateDeliveries } from './store.js';
 
 /** A delivery that this worker, and no other, may send. */
 export interface Claim extends Addressee {
@@ -27,6 +28,7 @@ export interface Claimed {
 
 /** One transaction in which a worker takes deliveries. */
 export interface Turn {
+  database: Database;
   db: Queries;
   now: number;
   token: string;
@@ -48,43 +50,23 @@ export function toAddressee(row: Pick<DeliveryRow, 'mailing_id' | 'position' | '
 }
 
 /** The mailings that some working transport could carry, longest waiting first. */
-function openMailings({ db, router, only }: Turn): Promise<(Routed & { due_at: number })[]> {
+async function openMailings(turn: Turn): Promise<(Routed & { due_at: number })[]> {
+  const { router, only } = turn;
   const named = router.shares.filter(({ offer }) => !offer.outForMs).map(({ offer }) => offer.pool.carrier.name);
   const unnamed = [0, 1].filter((needs_server) => router.routesFor({ transport: null, needs_server }).length);
-  if (!named.length) return Promise.resolve([]);
-  return db
-    .selectFrom('mailings')
-    .select(['id', 'transport', 'needs_server', 'message_bytes', 'due_at'])
-    .where('status', '=', 'active')
-    .where('queued', '>', 0)
-    .where((eb) =>
-      eb.or([
-        eb('transport', 'in', named),
-        ...unnamed.map((needs_server) => eb('transport', 'is', null).and('needs_server', '=', needs_server)),
-      ]),
-    )
-    .$if(only !== undefined, (query) => query.where('id', '=', only ?? ''))
-    .orderBy('due_at')
-    .limit(MAILINGS_A_TURN)
-    .execute();
+  return named.length
+    ? (await selectOpenMailings(turn, { named, unnamed, only: only ? [only] : [] }, MAILINGS_A_TURN)).rows
+    : [];
 }
 
 /** The next few deliveries of each mailing that is due, with the mailings taking turns. */
-async function findCandidates(turn: Turn, { database }: OutboxContext, result: Claimed): Promise<Candidate[]> {
+async function findCandidates(turn: Turn, result: Claimed): Promise<Candidate[]> {
   const { db, now, router } = turn;
   const ranked: [rank: number, Candidate][] = [];
   for (const mailing of await openMailings(turn)) {
     if (mailing.due_at > now) result.nextAt = Math.min(result.nextAt, mailing.due_at);
     if (mailing.due_at > now || !router.routesFor(mailing).length) continue;
-    const room = router.roomFor(mailing);
-    const query = db
-      .selectFrom('deliveries')
-      .select(['mailing_id', 'position', 'email', 'name', 'data', 'attempts', 'due_at'])
-      .where((where) => where.and({ mailing_id: mailing.id, state: 'queued' }))
-      .orderBy('due_at')
-      .orderBy('position')
-      .limit(Math.max(room, 1));
-    const rows = await database.locking(query, 'skip').execute();
+    const { rows } = await lockNextDeliveries(turn, { id: mailing.id }, Math.max(router.roomFor(mailing), 1));
     const due = rows.filter((row) => row.due_at <= now);
     const [first] = rows;
     if (first && !due.length) {
@@ -110,15 +92,10 @@ async function findCandidates(turn: Turn, { database }: OutboxContext, result: C
 export async function claim(turn: Turn, context: OutboxContext): Promise<Claimed> {
   const { db, now, token, ledger, router } = turn;
   const result: Claimed = { claims: [], skipped: [], moreDue: false, nextAt: Number.POSITIVE_INFINITY };
-  const candidates = await findCandidates(turn, context, result);
+  const candidates = await findCandidates(turn, result);
   const suppressed = await context.suppressions.check(candidates, db);
-  const change = (mailingId: string, positions: number[], values: Partial<DeliveryRow>): Promise<unknown> =>
-    db
-      .updateTable('deliveries')
-      .set({ ...values, updated_at: now })
-      .where('mailing_id', '=', mailingId)
-      .where('position', 'in', positions)
-      .execute();
+  const change = (id: string, positions: number[], values: Partial<DeliveryRow>): Promise<unknown> =>
+    updateDeliveries(turn, { id, positions, change: { ...values, updated_at: now } });
 
   for (const candidate of candidates) {
     const { mailing, key: _key, ...addressee } = candidate;

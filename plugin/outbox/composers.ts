@@ -28,7 +28,6 @@ export class Composers {
 
   get(id: string): Promise<Compose> {
     const composer = this.#kept.get(id) ?? this.#load(id);
-    this.#kept.delete(id);
     this.#kept.set(id, composer);
     const [oldest = ''] = this.#kept.keys();
     if (this.#kept.size > KEPT) this.#kept.delete(oldest);

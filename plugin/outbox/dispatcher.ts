@@ -12,6 +12,13 @@ import type { Finished } from './settle.js';
 
 const NOT_STARTED: Outcome = { kind: 'released', reply: '' };
 const RECHECK_MS = 100;
+const LONGEST_GATHERING_MS = 10;
+
+/** A claim that is being sent, with the time, by this process's clock, until which its lease surely holds. */
+interface Flight {
+  claim: Claim;
+  until: number;
+}
 
 export interface Outlook {
   /** How long the worker can sleep if nothing wakes it. */
@@ -28,11 +35,12 @@ export class Dispatcher {
   readonly #pools: Pool[];
   readonly #composers: Composers;
   readonly #leaseMs: number;
-  /** The claims being sent, each with the time, by this process's clock, until which its lease surely holds. */
-  readonly #flights = new Map<Claim, number>();
+  /** Not a Map: V8 chains a Map's outgrown tables together, which would keep every claim until a full collection. */
+  #flights: Flight[] = [];
   /** Outcomes stay here until they are stored, however long the database is away. */
   readonly #finished: Finished[] = [];
   #lastPool: Pool | undefined;
+  #turnMs = 0;
 
   constructor(context: OutboxContext, only: string | undefined, changed: () => void) {
     this.#context = context;
@@ -46,19 +54,27 @@ export class Dispatcher {
   }
 
   get inFlight(): number {
-    return this.#flights.size;
+    return this.#flights.length;
   }
 
   get unstored(): number {
     return this.#finished.length;
   }
 
+  /**
+   * How long the next turn should wait for the connections that are still busy. A turn costs much the same for one
+   * outcome as for all, so a wait about as long as a turn pays for itself.
+   */
+  get gatheringMs(): number {
+    return this.#flights.length && this.#finished.length ? Math.min(2 * this.#turnMs, LONGEST_GATHERING_MS) : 0;
+  }
+
   async turn(claiming: boolean): Promise<Outlook> {
     const startedAt = performance.now();
     const finished = [...this.#finished];
-    const renewing = [...this.#flights]
-      .filter(([, until]) => until - startedAt < this.#leaseMs * 0.7)
-      .map(([claim]) => claim);
+    const renewing = this.#flights
+      .filter(({ until }) => until - startedAt < this.#leaseMs * 0.7)
+      .map(({ claim }) => claim);
     const pools = this.#pools.map((pool) => ({ pool, ...pool.capacity(), news: pool.news, overspent: pool.overspent }));
     let doubtful: Claim[] = [];
     const beforeCommit = (claims: Claim[]): void => {
@@ -73,9 +89,10 @@ export class Dispatcher {
 
     this.#finished.splice(0, finished.length);
     this.#lastPool = result.router.last;
-    for (const claim of result.renewed)
-      if (this.#flights.has(claim)) this.#flights.set(claim, startedAt + this.#leaseMs);
-    for (const claim of result.claims) void this.#fly(claim, startedAt + this.#leaseMs);
+    this.#turnMs = performance.now() - startedAt;
+    const until = startedAt + this.#leaseMs;
+    for (const flight of this.#flights) if (result.renewed.includes(flight.claim)) flight.until = until;
+    for (const claim of result.claims) void this.#fly({ claim, until });
     for (const { offer, wanted } of result.router.shares) offer.pool.grow(wanted);
     this.#acknowledge(pools, result);
     return this.#outlook(result);
@@ -106,12 +123,12 @@ export class Dispatcher {
   }
 
   #outlook({ now, nextAt, moreDue, skipped, settled, offers }: Exchange): Outlook {
-    const underWay = this.#flights.size > 0 || this.#pools.some((pool) => pool.opening);
+    const underWay = this.#flights.length > 0 || this.#pools.some((pool) => pool.opening);
     const waits = [nextAt - now, ...offers.flatMap(({ outForMs }) => outForMs ?? [])];
     // What came back to the queue in this turn was not yet counted there when the turn looked for work.
     const requeued = settled.some(({ state }) => state === 'queued');
     if (skipped.length || requeued) waits.push(0);
-    if (this.#flights.size) waits.push(this.#leaseMs / 3);
+    if (this.#flights.length) waits.push(this.#leaseMs / 3);
     if (moreDue) {
       const holdUps = offers.flatMap(({ pool, allowance: { refill } }) =>
         [pool.pauseMs ?? [], refill ? refill.at - now : []].flat(),
@@ -123,18 +140,20 @@ export class Dispatcher {
     return { waitMs: Math.min(...waits), busy };
   }
 
-  async #fly(claim: Claim, leaseEnd: number): Promise<void> {
+  async #fly(flight: Flight): Promise<void> {
+    const { claim } = flight;
     const startedAt = performance.now();
     const line = claim.pool.take();
-    this.#flights.set(claim, leaseEnd);
-    const outcome = line ? await this.#send(claim, line) : NOT_STARTED;
+    this.#flights.push(flight);
+    const outcome = line ? await this.#send(flight, line) : NOT_STARTED;
     if (line) claim.pool.giveBack(line, outcome, startedAt);
-    this.#flights.delete(claim);
+    this.#flights = this.#flights.filter((other) => other !== flight);
     this.#finished.push({ claim, outcome });
     this.#changed();
   }
 
-  async #send(claim: Claim, { connection }: Line): Promise<Outcome> {
+  async #send(flight: Flight, { connection }: Line): Promise<Outcome> {
+    const { claim } = flight;
     const message = await this.#composers
       .get(claim.mailingId)
       .then((compose) => compose(claim))
@@ -145,7 +164,7 @@ export class Dispatcher {
     if ('kind' in message) return message;
     claim.pool.overspent += Math.max(0, lengthOf(message.pieces) - claim.estimatedBytes);
     // A worker that was frozen past its lease must not finish what the sender may since have sent again.
-    const outcome = await connection.send(message, () => performance.now() < (this.#flights.get(claim) ?? 0));
+    const outcome = await connection.send(message, () => performance.now() < flight.until);
     return message.rerouted && outcome.kind === 'sent'
       ? { ...outcome, reply: `Rerouted to ${message.to.join(', ')}: ${outcome.reply}` }
       : outcome;

@@ -36,7 +36,15 @@ export function exchange(request: ExchangeRequest, context: OutboxContext): Prom
   return context.database.transaction(async (db, now) => {
     const offers = await makeOffers(db, now, request.pools, context);
     const router = new Router(request.claiming ? offers : [], context.settings.routing, request.lastPool);
-    const turn: Turn = { db, now, token: newId(), ledger: new Ledger(), router, only: request.only };
+    const turn: Turn = {
+      database: context.database,
+      db,
+      now,
+      token: newId(),
+      ledger: new Ledger(),
+      router,
+      only: request.only,
+    };
 
     const settled: Settled[] = [];
     for (const finished of request.finished) {
@@ -48,7 +56,7 @@ export function exchange(request: ExchangeRequest, context: OutboxContext): Prom
 
     const claimed = await claim(turn, context);
     for (const share of router.shares) await spend(db, now, share.offer.pool.carrier, share.claimed, share.bytes);
-    await turn.ledger.write(db, now);
+    await turn.ledger.write(turn, now);
     for (const failure of settled) {
       if (failure.state === 'failed' || failure.state === 'unknown') await countFailure(db, failure, context);
     }

@@ -1,6 +1,6 @@
-import { sql } from 'kysely';
-import type { Queries } from '../database/database.js';
+import type { Database, Queries } from '../database/database.js';
 import type { DeliveryState } from '../database/tables.js';
+import { updateCounts } from './store.js';
 
 interface Entry {
   changes: Map<DeliveryState, number>;
@@ -23,21 +23,15 @@ export class Ledger {
   }
 
   /** Call it last: the mailing's row is the one lock that all workers want. They take such locks in one order. */
-  async write(db: Queries, now: number): Promise<void> {
+  async write(on: { database: Database; db: Queries }, now: number): Promise<void> {
     for (const [id, { changes, claimed, accepted }] of [...this.#entries].sort(([a], [b]) => (a < b ? -1 : 1))) {
-      const counts = Array.from(changes, ([state, change]) => [state, sql`${sql.ref(state)} + ${change}`]);
-      await db
-        .updateTable('mailings')
-        .set({
-          ...Object.fromEntries(counts),
-          updated_at: now,
-          // To the back of the line, so that mailings take turns.
-          due_at: now,
-          ...(claimed && { started_at: sql`coalesce(started_at, ${now})` }),
-          ...(accepted && { streak: 0 }),
-        })
-        .where('id', '=', id)
-        .execute();
+      await updateCounts(on, {
+        id,
+        now,
+        changes: Object.fromEntries(changes),
+        ...(claimed && { startedAt: now }),
+        ...(accepted && { streak: 0 }),
+      });
     }
   }
 }

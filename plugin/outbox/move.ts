@@ -47,7 +47,7 @@ export async function moveDeliveries(
         .execute();
       const ledger = new Ledger();
       ledger.move(id, from, to.state, rows.length);
-      await ledger.write(db, now);
+      await ledger.write({ database, db }, now);
       return rows.length;
     });
   }

@@ -1,7 +1,9 @@
 import type { Queries } from '../database/database.js';
+import type { Tables } from '../database/tables.js';
 import type { OutboxContext } from './context.js';
 import type { News, Pool } from './pool.js';
 import { type Allowance, hasRates, readAllowance, spend } from './spending.js';
+import { lockTransport, selectTransport } from './store.js';
 
 /** A pool as it stood when the transaction began. */
 export interface PoolState {
@@ -47,13 +49,13 @@ export async function makeOffers(
   for (const state of states) {
     const { carrier, restMs } = state.pool;
     const { name } = carrier;
-    const query = db.selectFrom('transports').selectAll().where('name', '=', name);
     // The row is also the lock under which workers share the rates.
-    const read = hasRates(carrier) ? database.locking(query) : query;
-    let row = await read.executeTakeFirst();
+    const read = async (): Promise<Tables['transports'] | undefined> =>
+      (await (hasRates(carrier) ? lockTransport : selectTransport)({ database, db }, { name })).rows[0];
+    let row = await read();
     if (!row) await database.insertIfNew(db.insertInto('transports').values({ name, ...WORKING }));
     if (state.news !== undefined) await storeNews(db, now, name, state.news);
-    if (!row || state.news !== undefined) row = await read.executeTakeFirstOrThrow();
+    if (!row || state.news !== undefined) row = (await read()) ?? { name, ...WORKING };
 
     await spend(db, now, carrier, 0, state.overspent);
     const allowance = await readAllowance(db, now, carrier);

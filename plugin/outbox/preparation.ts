@@ -3,7 +3,7 @@ import { breathe } from '../breathe.js';
 import { type Bytes, inPieces, writeBlob } from '../database/blobs.js';
 import type { Queries } from '../database/database.js';
 import { newId } from '../database/id.js';
-import { type DeliveryRow, type MailingRow, NO_COUNTS } from '../database/tables.js';
+import { type MailingRow, NO_COUNTS } from '../database/tables.js';
 import { PagepostError } from '../error.js';
 import { overLimit } from '../limit.js';
 import type { Addressee } from '../message/compose.js';
@@ -11,6 +11,7 @@ import type { Content, FileInfo } from '../message/content.js';
 import { shorten } from '../text/wording.js';
 import type { Actor, OutboxContext } from './context.js';
 import { type Mailing, toMailing } from './mailing.js';
+import { insertDeliveries, type NewRow } from './store.js';
 
 export interface NewDelivery extends Pick<Addressee, 'email' | 'name' | 'values' | 'topics'> {
   /** Why it is skipped, if it is. */
@@ -32,7 +33,7 @@ export interface NewMailing extends Pick<MailingRow, 'kind' | 'page' | 'subject'
   /** What was asked for, kept as JSON so that it can be sent again. */
   request: object | undefined;
   /** The uploaded list, kept for the same reason. */
-  list?: Buffer;
+  list?: Bytes;
   /** Called once every delivery is counted in the database, and may still refuse the mailing. */
   admit?(): Promise<void>;
   deliveries: AsyncIterable<NewDelivery[]> | NewDelivery[][];
@@ -127,41 +128,35 @@ export class Preparation {
     return stored;
   }
 
-  async addList(list: Buffer): Promise<void> {
+  async addList(list: Bytes): Promise<void> {
     let piece = 0;
-    for await (const data of inPieces([list])) {
+    for await (const data of inPieces(list)) {
       await this.#step((db) => db.insertInto('blobs').values({ owner: this.id, name: 'list', piece, data }).execute());
       piece++;
     }
   }
 
   async addDeliveries(batch: NewDelivery[]): Promise<void> {
-    let rows: Omit<DeliveryRow, 'claim' | 'queue_id' | 'updated_at'>[] = [];
+    const { database } = this.#context;
+    let rows: NewRow[] = [];
     let bytes = 0;
     for (const [index, { email, name, values, topics, skipped }] of batch.entries()) {
       const data = JSON.stringify([values, topics]);
-      const outcome = { state: skipped ? 'skipped' : 'queued', reply: skipped ?? '', transport: '' } as const;
       rows.push({
-        mailing_id: this.id,
         position: ++this.#position,
         email,
         name,
         data,
-        due_at: 0,
-        attempts: 0,
-        ...outcome,
+        state: skipped ? 'skipped' : 'queued',
+        reply: skipped ?? '',
       });
       bytes += 3 * data.length;
       if (bytes < INSERT_BYTES && index < batch.length - 1) continue;
       const queued = rows.filter(({ state }) => state === 'queued').length;
-      await this.#step(
-        (db, now) =>
-          db
-            .insertInto('deliveries')
-            .values(rows.map((row) => ({ ...row, updated_at: now })))
-            .execute(),
-        { queued, skipped: rows.length - queued },
-      );
+      await this.#step((db, now) => insertDeliveries({ database, db }, { id: this.id, now, rows }), {
+        queued,
+        skipped: rows.length - queued,
+      });
       [rows, bytes] = [[], 0];
     }
   }

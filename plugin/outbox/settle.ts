@@ -7,6 +7,7 @@ import { statusOf } from '../transport/replies.js';
 import type { Claim, Turn } from './claim.js';
 import type { OutboxContext } from './context.js';
 import type { PagepostEvents } from './events.js';
+import { updateClaimed } from './store.js';
 
 export interface Finished {
   claim: Claim;
@@ -57,10 +58,11 @@ function changeFor(
 
 /** Records an outcome, if the delivery is still this claim's. */
 export async function settle(
-  { db, now, ledger }: Turn,
+  turn: Turn,
   finished: Finished,
   { settings }: OutboxContext,
 ): Promise<Settled | undefined> {
+  const { now, ledger } = turn;
   const { mailingId, position, token, email, pool } = finished.claim;
   const change = changeFor(finished, now, settings.retry);
   const reply = shorten(oneLine(finished.outcome.reply), 1000);
@@ -69,12 +71,11 @@ export async function settle(
   const states: DeliveryState[] =
     change.state === 'sent' ? ['sending', 'unknown', 'queued', 'skipped'] : ['sending', 'unknown'];
   for (const state of states) {
-    const { numUpdatedRows } = await db
-      .updateTable('deliveries')
-      .set({ due_at: 0, ...change, claim: null, reply, transport, updated_at: now })
-      .where((where) => where.and({ mailing_id: mailingId, position, claim: token, state }))
-      .executeTakeFirstOrThrow();
-    if (!numUpdatedRows) continue;
+    const { numAffectedRows } = await updateClaimed(turn, {
+      held: { mailing_id: mailingId, position, claim: token, state },
+      change: { due_at: 0, ...change, claim: null, reply, transport, updated_at: now },
+    });
+    if (!numAffectedRows) continue;
     ledger.move(mailingId, state, change.state);
     return { mailingId, email, state: change.state, reply, transport };
   }
@@ -83,16 +84,15 @@ export async function settle(
 
 /** Extends a lease, and says whether it was still held. */
 export async function renew(
-  { db, now }: Turn,
+  turn: Turn,
   { mailingId, position, token }: Claim,
   { settings }: OutboxContext,
 ): Promise<boolean> {
-  const { numUpdatedRows } = await db
-    .updateTable('deliveries')
-    .set({ due_at: now + Math.ceil(settings.outbox.leaseSeconds * 1000) })
-    .where((where) => where.and({ mailing_id: mailingId, position, claim: token, state: 'sending' }))
-    .executeTakeFirstOrThrow();
-  return numUpdatedRows > 0;
+  const { numAffectedRows } = await updateClaimed(turn, {
+    held: { mailing_id: mailingId, position, claim: token, state: 'sending' },
+    change: { due_at: turn.now + Math.ceil(settings.outbox.leaseSeconds * 1000) },
+  });
+  return Boolean(numAffectedRows);
 }
 
 /** Pauses a mailing in which one failure keeps coming, since the cause is then unlikely to be the recipients. */

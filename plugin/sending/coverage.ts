@@ -1,4 +1,4 @@
-import type { Entry } from '../audience/roster.js';
+import { type Entry, toRecipient } from '../audience/entry.js';
 import { fieldKey } from '../letter/fields.js';
 import type { Letter } from '../letter/letter.js';
 import { linkTarget, type Slot, slotsOf } from '../letter/template.js';
@@ -42,11 +42,12 @@ export class Coverage {
     ];
   }
 
-  add({ values, fields }: Entry): void {
+  add(entry: Entry): void {
+    const { values } = entry;
     this.#people++;
     for (const [key, value] of values) {
       const field = this.#offered.get(key) ?? {
-        name: Object.keys(fields).find((name) => fieldKey(name) === key) ?? key,
+        name: Object.keys(toRecipient(entry).fields).find((name) => fieldKey(name) === key) ?? key,
         count: 0,
       };
       if (value) field.count++;

@@ -6,6 +6,7 @@ import type { Page } from '../host/host.js';
 import type { Letter } from '../letter/letter.js';
 import { readPage, writeLetter } from '../letter/write.js';
 import type { NewMailing } from '../outbox/preparation.js';
+import { slicesOf } from '../text/file-bytes.js';
 import { oneLine, shorten, someOf } from '../text/wording.js';
 import type { Warning } from '../warning.js';
 import { checkAudience, checkCount, domainRefusal } from './caps.js';
@@ -59,6 +60,7 @@ export function describeAudience({ groups, to, file, records, allRecords }: Audi
 /** Reads the page and the audience with the sender's rights, and renders the letter. */
 export async function makeDraft(context: SendingContext, order: PageOrder, sender: Sender): Promise<Draft> {
   const { settings, signers } = context;
+  context.renderer.warmUp();
   const page = await readPage(settings, order.page, sender.reader);
   const audience = await audienceOf(order, context);
   checkAudience(audience, sender);
@@ -115,8 +117,11 @@ export async function fingerprint({ page, audience, roster, order }: Draft): Pro
       .slice(0, 16);
   let people = '';
   for await (const entries of roster.entries())
-    people = hash(people, JSON.stringify(entries.map(({ fields }) => fields)));
-  const picked = hash(JSON.stringify({ ...audience, file: undefined }), audience.file?.content ?? '');
+    people = hash(people, JSON.stringify(entries.map(({ layers }) => layers)));
+  const picked = hash(
+    JSON.stringify({ ...audience, file: undefined }),
+    ...slicesOf(audience.file?.content ?? Buffer.alloc(0)),
+  );
   return [hash(order.page), hash(page.title, page.html), picked, people].join('.');
 }
 

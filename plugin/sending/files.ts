@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { readFile, stat } from 'node:fs/promises';
+import { access, constants, readFile, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { detectMimeType } from 'nodemailer/lib/mime-funcs';
 import type { ListFile } from '../audience/file/rows.js';
@@ -8,6 +8,7 @@ import { unreadable } from '../error.js';
 import { overLimit } from '../limit.js';
 import type { Limits } from '../options.js';
 import type { NewFile } from '../outbox/preparation.js';
+import { bytesOnDisk } from '../text/file-bytes.js';
 import type { Attachment, PageOrder } from './requests.js';
 
 export async function readListFile(file: NonNullable<PageOrder['file']>, limits: Limits): Promise<ListFile> {
@@ -15,8 +16,15 @@ export async function readListFile(file: NonNullable<PageOrder['file']>, limits:
     return { ...file, content: Buffer.from(file.content.buffer, file.content.byteOffset, file.content.length) };
   const { path, ...answers } = file;
   try {
-    if ((await stat(path)).size > limits.fileBytes) throw overLimit(limits, 'fileBytes', `${path} has too many bytes`);
-    return { name: basename(path), content: await readFile(path), ...answers };
+    const info = await stat(path);
+    if (info.size > limits.fileBytes) throw overLimit(limits, 'fileBytes', `${path} has too many bytes`);
+    await access(path, constants.R_OK);
+    // A pipe can be read only once.
+    return {
+      name: basename(path),
+      content: info.isFile() ? bytesOnDisk(path, info.size) : await readFile(path),
+      ...answers,
+    };
   } catch (error) {
     throw unreadable(path, error);
   }

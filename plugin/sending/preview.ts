@@ -1,3 +1,4 @@
+import { toRecipient } from '../audience/entry.js';
 import type { Recipient, Skipped } from '../audience/recipient.js';
 import type { Roster } from '../audience/roster.js';
 import type { SendingContext } from './context.js';
@@ -12,8 +13,7 @@ export interface Preview extends Review {
 }
 
 export async function* recipientsOf(roster: Roster): AsyncGenerator<Recipient> {
-  for await (const entries of roster.entries())
-    yield* entries.map(({ email, name, fields }) => ({ email, name, fields }));
+  for await (const entries of roster.entries()) yield* entries.map(toRecipient);
 }
 
 export async function* skippedOf(roster: Roster): AsyncGenerator<Skipped> {

@@ -1,8 +1,9 @@
-import type { Entry } from '../audience/roster.js';
+import type { Entry } from '../audience/entry.js';
 import { PagepostError } from '../error.js';
 import type { Mailing } from '../outbox/mailing.js';
 import type { NewDelivery, NewFile, NewMailing } from '../outbox/preparation.js';
 import { findByKey } from '../outbox/queue.js';
+import { slicesOf } from '../text/file-bytes.js';
 import { oneLine, someOf } from '../text/wording.js';
 import { domainRefusal } from './caps.js';
 import type { Sender, SendingContext } from './context.js';
@@ -16,7 +17,7 @@ import { submit } from './submit.js';
 export function deliveryMaker({ letter }: Draft): (entry: Entry) => NewDelivery {
   const keys = [...new Set(slotsIn(letter).map(({ key }) => key))];
   return ({ email, name, topics, values }) => {
-    const used = keys.flatMap((key) => (values.get(key) ? [[key, values.get(key)]] : []));
+    const used = keys.filter((key) => values.get(key)).map((key) => [key, values.get(key)]);
     return { email, name, topics, values: Object.fromEntries(used) };
   };
 }
@@ -75,7 +76,7 @@ export async function queueDraft(
       form: form ?? { page, groups, to, records, allRecords, subject, message, css, textOnly, ...answers },
       listName: file?.name,
     },
-    list: file?.content,
+    list: file && slicesOf(file.content),
     deliveries: deliveriesOf(draft),
     afterSeconds,
   });

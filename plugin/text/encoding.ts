@@ -3,6 +3,7 @@ import { analyse } from 'chardet';
 import iconv from 'iconv-lite';
 import { PagepostError } from '../error.js';
 import { CODE_PAGES, oddness } from './code-pages.js';
+import { type FileBytes, slicesOf } from './file-bytes.js';
 import { oneLine, shorten } from './wording.js';
 
 const MARKS: [encoding: string, hex: string][] = [
@@ -17,8 +18,7 @@ const SAMPLE_BYTES = 32 * 1024;
 const TOLERATED_ODDNESS = 0.04;
 
 /** UTF-16 without a mark shows itself by the zero bytes of its spaces, digits and Latin letters. */
-function unmarkedUtf16(bytes: Buffer): string | undefined {
-  const head = bytes.subarray(0, 4096);
+function unmarkedUtf16(head: Buffer): string | undefined {
   const zerosAt = (parity: number): number => head.filter((byte, index) => !byte && index % 2 === parity).length;
   const [even, odd] = [zerosAt(0), zerosAt(1)];
   if (Math.max(even, odd) < head.length / 8 || Math.min(even, odd) * 4 >= Math.max(even, odd)) return undefined;
@@ -37,6 +37,17 @@ function accentedLines(bytes: Buffer): string[] {
     size += at - start;
   }
   return lines;
+}
+
+function isAllUtf8(bytes: FileBytes): boolean {
+  const decoder = new TextDecoder('utf-8', { fatal: true });
+  try {
+    for (const slice of slicesOf(bytes)) decoder.decode(slice, { stream: true });
+    decoder.decode();
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 function refuseMixture(bytes: Buffer, name: string): never {
@@ -85,17 +96,17 @@ function guessCodePage(bytes: Buffer, name: string): string {
  * The encoding of a text file called `name`. What the bytes prove (a mark, UTF-16, valid UTF-8) comes before
  * `declared`, so that one setting serves a folder of old and new files.
  */
-export function detectEncoding(bytes: Buffer, name: string, declared?: string): string {
+export function detectEncoding(bytes: FileBytes, name: string, declared?: string): string {
   if (declared !== undefined && !iconv.encodingExists(declared)) {
     throw new PagepostError('bad-request', `"${declared}", given for ${name}, is not a known encoding.`);
   }
-  const head = bytes.toString('hex', 0, 4);
-  const marked = MARKS.find(([, mark]) => head.startsWith(mark))?.[0] ?? unmarkedUtf16(bytes);
-  if (marked === 'utf-8' && !isUtf8(bytes)) refuseMixture(bytes, name);
+  const head = bytes.subarray(0, 4096);
+  const marked = MARKS.find(([, mark]) => head.toString('hex', 0, 4).startsWith(mark))?.[0] ?? unmarkedUtf16(head);
+  if (marked === 'utf-8' && !isAllUtf8(bytes)) refuseMixture(bytes.subarray(), name);
   if (marked) return marked;
-  if (bytes.subarray(0, 4096).includes(0)) throw new PagepostError('bad-file', `${name} is not a text file.`);
-  if (isUtf8(bytes)) return 'utf-8';
-  return declared && !/^utf-?8$/i.test(declared) ? declared : guessCodePage(bytes, name);
+  if (head.includes(0)) throw new PagepostError('bad-file', `${name} is not a text file.`);
+  if (isAllUtf8(bytes)) return 'utf-8';
+  return declared && !/^utf-?8$/i.test(declared) ? declared : guessCodePage(bytes.subarray(), name);
 }
 
 /** A file's text with `\n` line ends, however it was saved. */
@@ -104,11 +115,11 @@ export function decodeText(bytes: Buffer, name: string, declared?: string): stri
 }
 
 /** The same in small pieces, for files too large to hold twice. */
-export function* decodePieces(bytes: Buffer, encoding: string): Generator<string> {
+export function* decodePieces(bytes: FileBytes, encoding: string): Generator<string> {
   const decoder = iconv.getDecoder(encoding as iconv.Encoding);
   let held = '';
-  for (let at = 0; at < bytes.length; at += SAMPLE_BYTES) {
-    const text = held + decoder.write(bytes.subarray(at, at + SAMPLE_BYTES));
+  for (const slice of slicesOf(bytes)) {
+    const text = held + decoder.write(slice);
     held = /\r{1,2}$/.exec(text.slice(-2))?.[0] ?? '';
     yield unixLineEnds(text.slice(0, text.length - held.length));
   }

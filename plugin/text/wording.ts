@@ -12,6 +12,7 @@ export function someOf(items: readonly string[], total = items.length, most = 3)
 
 /** Text on one line, without the invisible characters that come along when it is pasted. */
 export function oneLine(text: string): string {
+  if (!/[^ -~]| {2}/.test(text)) return text.trim();
   return text
     .replace(/[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]/g, '')
     .replace(/[\s\p{Cc}]+/gu, ' ')

@@ -5,6 +5,7 @@ import { lengthOf } from '../message/bytes.js';
 import type { Message } from '../message/compose.js';
 import type { Logger } from '../options.js';
 import type { Connection, FaultOutcome, Outcome } from './carrier.js';
+import { withQuickStuffing } from './dot-stuffing.js';
 import { Handover, verpAddress } from './handover.js';
 import { type TokenSource, xoauth2 } from './oauth/index.js';
 import type { SmtpOptions } from './options.js';
@@ -72,7 +73,9 @@ function connectionOver(smtp: SmtpConnection, { options }: SmtpSetup, takesUtf8:
       dsn: dsn && { ...dsn, envid: message.reference },
     };
     try {
-      const info = await step<SMTPConnectionSendInfo>(smtp, (done) => smtp.send(envelope, handover.stream, done));
+      const info = await step<SMTPConnectionSendInfo>(smtp, (done) =>
+        smtp.send(envelope, withQuickStuffing(handover.stream), done),
+      );
       const refusal = info.rejectedErrors?.find((error) => error.recipient === message.to[0]);
       const reply = info.response ?? '';
       return refusal ? judgeError(refusal, handover) : { kind: 'sent', reply, queueId: queueIdOf(reply) };

@@ -15,10 +15,9 @@ export async function mountInRaneto(app, { url, people, ...options }) {
   });
   const pagepost = await createPagepost({ host, baseUrl: url, ...options });
 
-  // Raneto's last layer answers every GET, so ours goes just before it, and after its session.
-  const last = app._router.stack.pop();
-  app.use('/email', pagepost.router);
-  app._router.stack.push(last);
+  // It needs Raneto's session, and must come before its login check, since unsubscribe links are for anyone.
+  const { stack } = app.use('/email', pagepost.router)._router;
+  stack.splice(stack.findIndex(({ name }) => name === 'session') + 1, 0, stack.pop());
   return pagepost;
 }
 

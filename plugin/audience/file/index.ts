@@ -14,7 +14,7 @@ import { type ListFile, type Row, type RowReader, takeHead } from './rows.js';
 const GARBLED = /\ufffd|\p{Ll}[ÂÃÄÅ][\u0080-\u009f¡-¿‚ƒ„…†‡ˆ‰‹‘’“”•–—˜™›œ]|Ã[¡-¿‰…–œ˜]|â€[\P{ASCII}]|Ð[¡-¿][ÐÑ]/u;
 
 async function readerFor({ name, content }: ListFile): Promise<RowReader> {
-  const signature = content.toString('hex', 0, 4);
+  const signature = content.subarray(0, 4).toString('hex');
   if (signature === 'd0cf11e0') {
     const message = `${name} is an old .xls workbook, or one with a password. Save it as .xlsx with no password, or as CSV.`;
     throw new PagepostError('bad-file', message);

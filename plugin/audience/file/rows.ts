@@ -1,9 +1,10 @@
 import type { Limits } from '../../options.js';
+import type { FileBytes } from '../../text/file-bytes.js';
 
 /** A list of recipients as it was saved, with the user's answers to any questions about it. */
 export interface ListFile {
   name: string;
-  content: Buffer;
+  content: FileBytes;
   /** The code page, where it cannot be told from the text. */
   encoding?: string;
   /** The heading, or the number from 1, of the column with the addresses. */

@@ -170,7 +170,7 @@ async function chooseSheet(book: Workbook, file: ListFile): Promise<Sheet | unde
 }
 
 export const readXlsx: RowReader = async (file, limits) => {
-  const parts = await XmlPackage.open(file.content, file.name, limits);
+  const parts = await XmlPackage.open(file.content.subarray(), file.name, limits);
   const book = await readWorkbook(parts);
   const sheet = await chooseSheet(book, file);
   if (!sheet) throw new PagepostError('bad-file', `${file.name} is not an .xlsx workbook. Save it as .xlsx or CSV.`);

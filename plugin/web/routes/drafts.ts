@@ -1,8 +1,8 @@
+import { toRecipient } from '../../audience/entry.js';
 import type { Recipient, Skipped } from '../../audience/recipient.js';
 import { compositionSchema } from '../../composing/composition.js';
 import type { OpenDraft } from '../../composing/drafts.js';
 import { type Copy, copyOf, withImages } from '../../outbox/copy.js';
-import { recipientsOf, skippedOf } from '../../sending/preview.js';
 import { queueTest } from '../../sending/send-page.js';
 import { validate } from '../../validate.js';
 import { framedHtml, framedText } from '../frame.js';
@@ -16,14 +16,15 @@ export function previewCopy({ content, roster }: OpenDraft, email: string): Copy
 }
 
 async function* matching<Item extends object>(
-  items: AsyncIterable<Item>,
+  batches: AsyncIterable<Item[]>,
   search: string,
   textOf: (item: Item) => string,
   skip: number,
 ): AsyncGenerator<Item> {
   let seen = 0;
-  for await (const item of items)
-    if (textOf(item).toLowerCase().includes(search.trim().toLowerCase()) && seen++ >= skip) yield item;
+  for await (const items of batches)
+    for (const item of items)
+      if (textOf(item).toLowerCase().includes(search.trim().toLowerCase()) && seen++ >= skip) yield item;
 }
 
 export async function findPeople(
@@ -32,15 +33,15 @@ export async function findPeople(
   most: number,
   offset = 0,
 ): Promise<{ recipients: Recipient[]; skipped: Skipped[]; more: boolean }> {
-  const recipients = await firstOf(
-    matching(recipientsOf(roster), search, ({ name, email }) => `${name} ${email}`, offset),
+  const entries = await firstOf(
+    matching(roster.entries(), search, ({ name, email }) => `${name} ${email}`, offset),
     most,
   );
   const skipped = await firstOf(
-    matching(skippedOf(roster), search, ({ item, reason }) => `${item} ${reason}`, offset),
+    matching(roster.skipped(), search, ({ item, reason }) => `${item} ${reason}`, offset),
     most,
   );
-  return { recipients: recipients.items, skipped: skipped.items, more: recipients.more || skipped.more };
+  return { recipients: entries.items.map(toRecipient), skipped: skipped.items, more: entries.more || skipped.more };
 }
 
 const named = ({ drafts, sender, text }: Visit): Promise<OpenDraft> => drafts.get(text('id'), sender);
