@@ -40,7 +40,9 @@ export class Dispatcher {
   /** Outcomes stay here until they are stored, however long the database is away. */
   readonly #finished: Finished[] = [];
   #lastPool: Pool | undefined;
+  /** Running averages. */
   #turnMs = 0;
+  #flightMs = 0;
 
   constructor(context: OutboxContext, only: string | undefined, changed: () => void) {
     this.#context = context;
@@ -63,10 +65,11 @@ export class Dispatcher {
 
   /**
    * How long the next turn should wait for the connections that are still busy. A turn costs much the same for one
-   * outcome as for all, so a wait about as long as a turn pays for itself.
+   * outcome as for all, so where turns are slower than messages, the wait pays for itself.
    */
   get gatheringMs(): number {
-    return this.#flights.length && this.#finished.length ? Math.min(2 * this.#turnMs, LONGEST_GATHERING_MS) : 0;
+    const isWorthIt = this.#flights.length > 0 && this.#finished.length > 0 && this.#turnMs > this.#flightMs;
+    return isWorthIt ? Math.min(this.#turnMs, LONGEST_GATHERING_MS) : 0;
   }
 
   async turn(claiming: boolean): Promise<Outlook> {
@@ -89,7 +92,7 @@ export class Dispatcher {
 
     this.#finished.splice(0, finished.length);
     this.#lastPool = result.router.last;
-    this.#turnMs = performance.now() - startedAt;
+    this.#turnMs += (performance.now() - startedAt - this.#turnMs) / 8;
     const until = startedAt + this.#leaseMs;
     for (const flight of this.#flights) if (result.renewed.includes(flight.claim)) flight.until = until;
     for (const claim of result.claims) void this.#fly({ claim, until });
@@ -148,6 +151,7 @@ export class Dispatcher {
     const outcome = line ? await this.#send(flight, line) : NOT_STARTED;
     if (line) claim.pool.giveBack(line, outcome, startedAt);
     this.#flights = this.#flights.filter((other) => other !== flight);
+    this.#flightMs += (performance.now() - startedAt - this.#flightMs) / 8;
     this.#finished.push({ claim, outcome });
     this.#changed();
   }

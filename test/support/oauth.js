@@ -16,7 +16,7 @@ function checkJwt(jwt, key, audience) {
   return { ...head, ...body };
 }
 
-/** A token server that keeps to what Microsoft and Google document. Each refresh token works once, as Microsoft's rotate. */
+/** A token server that keeps to what Microsoft and Google document. It is stricter in one way: each refresh token works once. */
 export async function startTokenServer(t, provider, cert) {
   const state = { requests: 0, lifeSeconds: 3600, access: new Set(), refresh: new Set() };
   const codes = new Map();

@@ -1,9 +1,9 @@
 import { extname } from 'node:path';
 import type { Request, RequestHandler, Response } from 'express';
 import { PagepostError } from '../../error.js';
+import { pathOf } from '../../host/folder/files.js';
 import type { Folder } from '../../host/folder/folder.js';
 import { mayRead } from '../../host/folder/index.js';
-import { pathOf } from '../../host/folder/markdown.js';
 import type { Page, Reader } from '../../host/host.js';
 import { escapeAngleFields } from '../../letter/fields.js';
 import { manifest } from '../../manifest.js';

@@ -43,3 +43,8 @@ export async function* walk(root: string, below = ''): AsyncGenerator<string> {
     else yield below + entry.name;
   }
 }
+
+/** A page's address, relative to the site's. */
+export function pathOf(title: string): string {
+  return title.split('/').map(encodeURIComponent).join('/');
+}

@@ -5,9 +5,8 @@ import { addressKey } from '../../text/address.js';
 import { escapeHtml } from '../../text/escape.js';
 import { validate } from '../../validate.js';
 import type { Host, Reader, User } from '../host.js';
+import { pathOf } from './files.js';
 import { Folder, type Summary } from './folder.js';
-import { expandTemplates } from './list-templates.js';
-import { pathOf, renderMessage, renderPage } from './markdown.js';
 import type { Source } from './source.js';
 
 type SignedIn = string | User | null | undefined;
@@ -27,13 +26,16 @@ export function mayRead({ readers }: Pick<Source, 'readers'>, reader: Reader): b
   return reader.operator || !readers || readers.some((group) => reader.user?.groups.includes(group));
 }
 
-function htmlOf(page: Source & { name: string }): string {
+/** This module is loaded with the package, and the parsers only when they are needed. */
+const markdown = (): Promise<typeof import('./markdown.js')> => import('./markdown.js');
+
+async function htmlOf(page: Source & { name: string }): Promise<string> {
   if (page.format === 'css') return `<pre>${escapeHtml(page.body)}</pre>`;
   const rows = Object.entries(page.record?.fields ?? {}).map(
     ([name, value]) => `<tr><th>${escapeHtml(name)}</th><td>${escapeHtml(value)}</td></tr>`,
   );
   const table = rows.length ? `<table class="record">${rows.join('')}</table>\n` : '';
-  return table + (page.format === 'md' ? renderPage(page.body, page.name) : page.body);
+  return table + (page.format === 'md' ? (await markdown()).renderPage(page.body, page.name) : page.body);
 }
 
 function sameName(a: string, b: string): boolean {
@@ -74,7 +76,7 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
       const page = await readable(title, reader);
       if (!page) return null;
       const { name, lang, dir, readers } = page;
-      return { title: page.title ?? name, url: pathOf(name), html: htmlOf(page), lang, dir, readers };
+      return { title: page.title ?? name, url: pathOf(name), html: await htmlOf(page), lang, dir, readers };
     },
 
     async file({ path = '' }, reader) {
@@ -83,7 +85,7 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
       return page && Buffer.from(page.body);
     },
 
-    renderMessage,
+    renderMessage: async (source, title) => (await markdown()).renderMessage(source, title),
 
     defaultStylesheet: 'EmailPage.css',
     stylesheets: (reader) => collect(reader, (page) => (page.format === 'css' ? page.name : undefined)),
@@ -114,7 +116,8 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
       }
     },
 
-    expandList: (text, reader) => expandTemplates(text, (title) => readable(title, reader)),
+    expandList: async (text, reader) =>
+      (await import('./list-templates.js')).expandTemplates(text, (title) => readable(title, reader)),
     async searchPages(text, reader) {
       const matches = ({ name, format }: Summary): boolean =>
         format !== 'css' && name.toLowerCase().includes(text.toLowerCase());

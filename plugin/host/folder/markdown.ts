@@ -1,10 +1,6 @@
 import markdownIt, { type MarkdownIt, type StateCore, type StateInline } from 'markdown-it';
 import footnote from 'markdown-it-footnote';
-
-/** A page's address, relative to the site's. */
-export function pathOf(title: string): string {
-  return title.split('/').map(encodeURIComponent).join('/');
-}
+import { pathOf } from './files.js';
 
 /** `[[Title]]` and `[[Title|label]]`, where the title counts from the top of the folder. */
 function wikiLink(state: StateInline, silent: boolean): boolean {

@@ -104,7 +104,7 @@ export function mediawikiHost(options: MediawikiOptions): Host {
     },
     file,
     renderMessage: (source, title, reader) => renderWikitext(api, source, title, reader),
-    defaultStylesheet: 'MediaWiki:EmailPage.css',
+    defaultStylesheet: settings.defaultStylesheet,
     stylesheets,
     stylesheet,
     ...(database

@@ -14,6 +14,8 @@ export const mediawikiSchema = z
     tablePrefix: z.string().regex(/^\w*$/).default(''),
     /** `$wgEmailAuthentication`: whether an address counts only once it is confirmed. */
     emailAuthentication: z.boolean().default(true),
+    /** The `.css` page that is used when the sender picks none. */
+    defaultStylesheet: z.string().default('MediaWiki:EmailPage.css'),
     timeoutSeconds: seconds.positive().default(60),
   })
   .refine(({ user, password }) => Boolean(user) === Boolean(password), 'user and password go together');
