@@ -42,7 +42,8 @@ export async function addRecords(
       continue;
     }
     const { name, own } = read(record.fields);
-    const fields = name ? { ...record.fields, name } : record.fields;
+    // Spreading and then adding a key makes V8 build a new hidden class each time, which fills the old heap.
+    const fields = name ? Object.assign({}, record.fields, { name }) : record.fields;
     const held = new Map<string, string>();
     for (const value of Object.values(record.fields))
       for (const address of addressesIn(value)) held.set(addressKey(address), address);

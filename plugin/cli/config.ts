@@ -35,6 +35,8 @@ export interface Config {
 }
 
 const IS_PATH = /^(wiki|dir|data|layout|recipients|\w+File)$/;
+const IS_NUMBER =
+  /^limits\.|(^|\.)(port|connections|attempts|pageSize|softBounces|pauseAfterFailures|\w+(Seconds|Hours|Days|Bytes|Per[A-Z]\w+))$/;
 
 function parseFile(path: string): Json {
   let text: string;
@@ -76,6 +78,8 @@ function settle(value: unknown, keys: string[], folder: string, env: NodeJS.Proc
     if (env[name] === undefined) throw badOption(keys.join('.'), `the environment variable ${name} is not set`);
     return env[name];
   });
+  // What comes from the environment is always text, and people quote numbers too.
+  if (IS_NUMBER.test(keys.join('.')) && /^\d+(\.\d+)?$/.test(text)) return Number(text);
   const isSqliteFile = keys.join('.') === 'mediawiki.database' && !text.includes('://');
   return text && (IS_PATH.test(keys.at(-1) ?? '') || isSqliteFile) ? resolve(folder, text) : text;
 }

@@ -43,7 +43,7 @@ export function queryBuilders(kind: Engine['kind'], prefix: string): QueriesOn {
     createAdapter: () => (isMysql ? new MysqlAdapter() : new SqliteAdapter()),
     createIntrospector: (db) => (isMysql ? new MysqlIntrospector(db) : new SqliteIntrospector(db)),
   };
-  return (borrow) => new Kysely({ dialect: { ...dialect, createDriver: () => new Borrower(borrow) } });
+  return (borrow) => new Kysely({ dialect: { createDriver: () => new Borrower(borrow), ...dialect } });
 }
 
 class Borrower extends DummyDriver implements DatabaseConnection {

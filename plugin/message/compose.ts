@@ -55,9 +55,9 @@ export function valuesOf(
   publicUrl: string,
   tokens: Tokens,
 ): Values {
-  return new Map(
-    Object.entries({ ...values, email, unsubscribe_url: unsubscribeUrl(tokens, publicUrl, { email, topics }) }),
-  );
+  return new Map(Object.entries(values))
+    .set('email', email)
+    .set('unsubscribe_url', unsubscribeUrl(tokens, publicUrl, { email, topics }));
 }
 
 export function modeFor(content: Mode, own: Mode): Mode {

@@ -82,7 +82,7 @@ async function findCandidates(turn: Turn, result: Claimed): Promise<Candidate[]>
     // With no rows at all, another worker holds them just now, and may yet leave them.
     result.moreDue ||= !first;
     for (const [rank, row] of due.entries()) {
-      ranked.push([rank, { ...toAddressee(row), key: addressKey(row.email), attempts: row.attempts, mailing }]);
+      ranked.push([rank, { key: addressKey(row.email), attempts: row.attempts, mailing, ...toAddressee(row) }]);
     }
   }
   return ranked.sort(([a], [b]) => a - b).map(([, candidate]) => candidate);
@@ -95,13 +95,13 @@ export async function claim(turn: Turn, context: OutboxContext): Promise<Claimed
   const candidates = await findCandidates(turn, result);
   const suppressed = await context.suppressions.check(candidates, db);
   const change = (id: string, positions: number[], values: Partial<DeliveryRow>): Promise<unknown> =>
-    updateDeliveries(turn, { id, positions, change: { ...values, updated_at: now } });
+    updateDeliveries(turn, { id, positions, change: { updated_at: now, ...values } });
 
   for (const candidate of candidates) {
     const { mailing, key: _key, ...addressee } = candidate;
     const reason = suppressed.get(candidate);
     const pool = reason ? undefined : router.place(mailing);
-    if (pool) result.claims.push({ ...addressee, token, pool, estimatedBytes: mailing.message_bytes });
+    if (pool) result.claims.push({ token, pool, estimatedBytes: mailing.message_bytes, ...addressee });
     else result.moreDue = true;
     if (!reason) continue;
     await change(mailing.id, [candidate.position], { state: 'skipped', reply: reason, due_at: 0 });

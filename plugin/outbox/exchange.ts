@@ -61,6 +61,6 @@ export function exchange(request: ExchangeRequest, context: OutboxContext): Prom
       if (failure.state === 'failed' || failure.state === 'unknown') await countFailure(db, failure, context);
     }
     request.beforeCommit(claimed.claims);
-    return { ...claimed, now, settled, renewed, offers, router };
+    return { now, settled, renewed, offers, router, ...claimed };
   });
 }

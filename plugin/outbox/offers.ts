@@ -65,7 +65,7 @@ export async function makeOffers(
       row.fault === 'limit' ? row.rest_until - now : 0,
       allowance.refill?.isQuota ? allowance.refill.at - now : 0,
     ];
-    offers.push({ ...state, allowance, forgiven, outForMs: Math.max(...waits) || undefined });
+    offers.push({ allowance, forgiven, outForMs: Math.max(...waits) || undefined, ...state });
   }
   return offers;
 }

@@ -16,6 +16,7 @@ const SAVED_AS = {
   'Windows-1252': iconv.encode(CLEAN, 'windows-1252'),
   'Mac Roman with CR line ends': iconv.encode(CLEAN.replaceAll('\n', '\r'), 'macintosh'),
   'semicolons and CRLF': CLEAN.replaceAll(',', ';').replaceAll('\n', '\r\n'),
+  'a separator at the end of each line': CLEAN.replaceAll('\n', ',\n'),
   pipes: CLEAN.replaceAll(',', '|'),
   'a sep= line': `sep=;\n${CLEAN.replaceAll(',', ';')}`,
   'title rows and empty rows': `Members 2027,,\n\n${CLEAN.replace('\nJ', '\n,,\n\nJ')},,\n`,

@@ -94,6 +94,7 @@ test('the config file may be saved in any way, and takes paths from its own plac
     {
       wiki: folderOf(WIKI),
       data: 'kept',
+      connections: '2',
       from: 'Blåbär <a@example.test>',
       smtp: 'smtp://$'.concat('{PAGEPOST_SERVER}'),
     },

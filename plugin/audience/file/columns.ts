@@ -48,10 +48,12 @@ function findHeadingRow(head: Row[]): Row | undefined {
     : undefined;
 }
 
+export const unnamed = (column: number): string => `Column ${column + 1}`;
+
 function uniqueHeadings(cells: string[], width: number): string[] {
   const uses = new Map<string, number>();
   return Array.from({ length: width }, (_, column) => {
-    const heading = oneLine(cells[column] ?? '') || `Column ${column + 1}`;
+    const heading = oneLine(cells[column] ?? '') || unnamed(column);
     const use = (uses.get(fieldKey(heading)) ?? 0) + 1;
     uses.set(fieldKey(heading), use);
     return use > 1 ? `${heading} ${use}` : heading;

@@ -7,7 +7,7 @@ import { nameReader } from '../headings.js';
 import { EVERYTHING } from '../recipient.js';
 import type { Roster } from '../roster.js';
 import { splitList } from '../split-list.js';
-import { type Columns, findColumns } from './columns.js';
+import { type Columns, findColumns, unnamed } from './columns.js';
 import { type ListFile, type Row, type RowReader, takeHead } from './rows.js';
 
 /** A lost character, or UTF-8 that was once opened as Windows-1252 and saved again: "JosÃ©". */
@@ -53,11 +53,15 @@ function rowAdder(roster: Roster, { firstLine, headings, address }: Columns): (r
     if (GARBLED.test(label)) return roster.skip(label, 'The row has garbled characters in it. Retype them.');
     if (!mailboxes.length) return roster.skip(label, 'The row has no address.');
 
-    const fields = Object.fromEntries(headings.map((heading, column) => [heading, cells[column] ?? '']));
+    const fields: Record<string, string> = Object.create(null);
+    // A separator at the end of each line makes a column with neither heading nor values.
+    for (const [column, heading] of headings.entries())
+      if (cells[column] || heading !== unnamed(column)) fields[heading] = cells[column] ?? '';
     const name = nameIn(fields);
-    const row = headings.length ? { ...fields, ...(name && { name }) } : undefined;
-    for (const mailbox of mailboxes) {
-      roster.add({ ...mailbox, row, topic: EVERYTHING, list: 'file', item: `Line ${line}: ${mailbox.email}` });
+    if (name) fields.name = name;
+    const row = headings.length ? fields : undefined;
+    for (const { email, name: typedName } of mailboxes) {
+      roster.add({ email, name: typedName, row, topic: EVERYTHING, list: 'file', item: `Line ${line}: ${email}` });
     }
   };
 }

@@ -19,6 +19,18 @@ interface Users {
 /** Only these are handed out, so that a config file or a database left in the folder stays private. */
 const ATTACHMENT = /\.(png|jpe?g|gif|webp|avif|svg|tiff?|ico|pdf|ics|mp[34]|webm|ogg|od[tsp]|docx|pptx|woff2?)$/i;
 
+/** Unlike with a list, the sender cannot answer a question about a page's encoding. The site's owner can. */
+function decodeFile(bytes: Buffer, path: string, encoding: string | undefined): string {
+  try {
+    return decodeText(bytes, path, encoding);
+  } catch (error) {
+    if (!(error instanceof PagepostError && error.question)) throw error;
+    throw new PagepostError('bad-file', `${error.message} It is chosen by the wiki folder's option "encoding".`, {
+      cause: error,
+    });
+  }
+}
+
 /** A wiki folder's contents, with no regard to who is reading. */
 export class Folder {
   readonly #root: string;
@@ -87,7 +99,7 @@ export class Folder {
     const file = await findFile(this.#root, USERS_FILE);
     if (!file) return undefined;
     if (this.#users?.version !== file.version) {
-      const list = parseUsers(decodeText(await file.read(), file.path, this.#encoding));
+      const list = parseUsers(decodeFile(await file.read(), file.path, this.#encoding));
       const byAddress = new Map(list.toReversed().map((user) => [addressKey(user.email ?? ''), user]));
       this.#users = { version: file.version, list, byAddress };
     }
@@ -101,6 +113,6 @@ export class Folder {
     const declared = /(?:<meta[^<>]+charset=|^@charset )["']?([\w-]+)/i.exec(bytes.toString('latin1', 0, 1024))?.[1];
     // Browsers read "iso-8859-1" as windows-1252, and authors rely on it.
     const encoding = declared?.replace(/^(iso-8859-1|latin-?1|us-ascii)$/i, 'windows-1252') ?? this.#encoding;
-    return parseSource(decodeText(bytes, file.path, encoding), file.path, format);
+    return parseSource(decodeFile(bytes, file.path, encoding), file.path, format);
   }
 }
