@@ -9,9 +9,11 @@ export interface ListItem {
 
 /** No separator counts inside a quoted name, a link, or a remark in brackets that holds no address. */
 const PROTECTED =
-  /(?<![^\s,;*])(?:"(?:[^"\\\n]|\\.){0,250}"|“[^”\n]{0,250}”)|\[\[[^\]\n]{0,250}\]\]|\[[^[\]@\n]{0,250}\]|\([^()@\n]{0,250}\)/g;
+  /(?<![^\s,;*])(?:"(?:[^"\\\n]|\\.){0,250}"|“[^”\n]{0,250}”|'[^'@<\n]{1,250}'(?= ?<))|\[\[[^\]\n]{0,250}\]\]|\[[^[\]@\n]{0,250}\]|\([^()@\n]{0,250}\)/g;
 const LEAD_IN = /^(?:(?:to|cc|bcc): ?|[-–•·+#:]+ |\d+[.)] )+/i;
-const SURNAME = /^(?:\p{Ll}{2,3} ){0,2}\p{Lu}[\p{L}\p{M}'’-]+$/u;
+const SURNAME = /^(?:(?:\p{Ll}{2,3}|V[ao]n|D[aeiou][lnrs]?|L[ae]|[AE]l|St\.?|Mac) ){0,2}\p{Lu}[\p{L}\p{M}'’-]+$/u;
+/** What comes after a whole name and a comma. */
+const SUFFIX = /^([JS]r|Ph\.?D|M\.?D|MBA|Esq|II|III)\.? ?</;
 
 /** Several addresses with nothing but spaces between them. */
 function splitRun(text: string): string[] {
@@ -30,12 +32,18 @@ export function splitList(list: string, separators: RegExp): ListItem[] {
   let from = 0;
   let before = '';
   let surname = false;
+  let previous = '';
   for (const { 0: separator, index } of [...ends, { 0: '', index: list.length }]) {
     const text = oneLine(list.slice(from, index)).replace(LEAD_IN, '');
     for (const piece of text ? splitRun(text) : []) {
-      items.push(surname && /^[^"<@]+<[^<>]+>$/.test(text) ? { text: piece, followsSurname: true } : { text: piece });
+      items.push(
+        (surname || (before === ',' && SUFFIX.test(text) && /^[^@]+$/.test(previous))) && /^[^"<@]+<[^<>]+>$/.test(text)
+          ? { text: piece, followsSurname: true }
+          : { text: piece },
+      );
     }
-    surname = separator === ',' && before !== ',' && SURNAME.test(text);
+    surname = separator === ',' && (before !== ',' || previous.endsWith('>')) && SURNAME.test(text);
+    previous = text;
     before = separator;
     from = index + separator.length;
   }

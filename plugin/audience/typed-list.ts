@@ -45,6 +45,13 @@ export async function addTypedList(
       roster.skip(item, host.categoryPages ? 'There are no pages in this category.' : 'This site has no categories.');
   }
 
+  // A search can be slow, so only the first few items get a hint.
+  let hintsLeft = 5;
+  async function hintFor(title: string): Promise<string> {
+    const [near] = title.length > 2 && hintsLeft-- > 0 ? ((await host.searchPages?.(title, reader)) ?? []) : [];
+    return near ? ` Did you mean "${near}"?` : '';
+  }
+
   const items = splitList((await host.expandList?.(typed, reader)) ?? typed, separators);
   let surname = '';
   for (const [index, { text }] of items.entries()) {
@@ -62,7 +69,7 @@ export async function addTypedList(
       else
         roster.skip(
           text,
-          `Not an address, and there is no page of that name${reader.operator ? '' : ' that you may read'}.`,
+          `Not an address, and there is no page of that name${reader.operator ? '' : ' that you may read'}.${await hintFor(title)}`,
         );
     }
   }

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import type { Parts } from '../parts.js';
 import type { Config } from './config.js';
 import type { Output } from './output.js';
@@ -25,4 +25,10 @@ export type Define = <Flags>(command: Command, action: (run: Run<Flags>) => Prom
 
 export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
+}
+
+/** For a flag that someone might repeat, and whose earlier value must not be dropped in silence. */
+export function single(value: string, earlier: string | undefined): string {
+  if (earlier !== undefined) throw new InvalidArgumentError('It can be given only once.');
+  return value;
 }

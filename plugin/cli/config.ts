@@ -110,7 +110,7 @@ export function readConfig(flags: CommonFlags, env: NodeJS.ProcessEnv): Config {
       smtp,
       from,
       baseUrl,
-      connections: connections && (Number(connections) || connections),
+      connections: /^\d+$/.test(connections ?? '') ? Number(connections) : connections,
     }),
   };
   const hosts = {
@@ -123,6 +123,11 @@ export function readConfig(flags: CommonFlags, env: NodeJS.ProcessEnv): Config {
   return {
     ...hosts,
     options: { ...inFile, ...given, ...('smtp' in given && { transports: undefined }) },
-    defaults: { from: 'wiki@localhost', baseUrl: URL.canParse(api) ? new URL('.', api).href : 'http://localhost:3000' },
+    defaults: {
+      // Wherever a command is run from, one config file means one database.
+      ...(path && { data: resolve(dirname(path), 'pagepost-data') }),
+      from: 'wiki@localhost',
+      baseUrl: URL.canParse(api) ? new URL('.', api).href : 'http://localhost:3000',
+    },
   };
 }

@@ -6,7 +6,7 @@ import { describe, openMessage } from '../mailbox/open.js';
 import type { Parts } from '../parts.js';
 import { showMailbox } from '../text/address.js';
 import { counted, showBytes } from '../text/wording.js';
-import { BAD_INPUT, type Define, DONE, type Run, SOME_FAILED } from './command.js';
+import { type Define, DONE, type Run, SOME_FAILED } from './command.js';
 
 async function fetchNew({ open, output }: Run<object>): Promise<number> {
   const check = await (await open()).fetcher.check();
@@ -31,9 +31,8 @@ async function importFiles({ args: files, open, output }: Run<object>): Promise<
         for await (const { id, kind, isNew, mail } of importFile(parts, file))
           yield { file, id, kind, isNew, problem: mail.problem, ...describe(mail) };
       } catch (error) {
-        if (!(error instanceof PagepostError)) throw error;
+        if (!(error instanceof PagepostError) || ++refused === files.length) throw error;
         output.note(`pagepost: ${error.message}`);
-        refused++;
       }
     }
   }
@@ -41,7 +40,7 @@ async function importFiles({ args: files, open, output }: Run<object>): Promise<
     for await (const { id, kind, isNew, subject, problem } of imported())
       yield `${id}  ${kind}  ${subject}${isNew ? '' : '  (already there)'}  ${problem}`.trimEnd();
   });
-  return refused === files.length ? BAD_INPUT : refused ? SOME_FAILED : DONE;
+  return refused ? SOME_FAILED : DONE;
 }
 
 type ListFlags = { trash?: true; search?: string };

@@ -14,6 +14,8 @@ function countsInWords({ counts }: Mailing): string {
   ).join(', ');
 }
 
+const localTime = (time: Date): string => time.toLocaleString('en-GB', { dateStyle: 'medium', timeStyle: 'long' });
+
 export function headline(mailing: Mailing): string {
   return `Mailing ${mailing.id}, "${mailing.subject}", is ${mailing.state}: ${countsInWords(mailing)}.`;
 }
@@ -40,7 +42,9 @@ export async function printReport(
           yield `${state.padEnd(8)} ${email}  ${reply}`.trimEnd();
       }
       yield headline(mailing);
-      if (waiting) yield `${waiting.reason}${waiting.until ? ` It waits until ${waiting.until.toISOString()}.` : ''}`;
+      if (waiting) yield `${waiting.reason}${waiting.until ? ` It waits until ${localTime(waiting.until)}.` : ''}`;
+      if (mailing.counts.queued && !/paused|held/.test(mailing.state))
+        yield 'The site, or "pagepost work", delivers what is queued.';
       const came = Object.entries(responses).flatMap(([kind, count]) => (count ? `${kind} ${count}` : []));
       if (came.length) yield `Came back: ${came.join(', ')}.`;
       if (mailing.counts.unknown)
@@ -61,7 +65,11 @@ export function addReport(program: Command, define: Define): void {
   );
   define(program.command('mailings').description('list the latest 100 mailings'), async ({ open, output }) => {
     const mailings = await listMailings(await open(), { limit: 100 });
-    await output.result(mailings, () => (mailings.length ? mailings.map(headline) : ['There are no mailings.']));
+    await output.result(mailings, () =>
+      mailings.length
+        ? mailings.map((mailing) => `${localTime(mailing.createdAt)}  ${headline(mailing)}`)
+        : ['There are no mailings.'],
+    );
     return DONE;
   });
 }

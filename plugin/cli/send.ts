@@ -12,7 +12,7 @@ import { checkNotEmpty, queueDraft } from '../sending/send-page.js';
 import { showMailbox } from '../text/address.js';
 import { counted } from '../text/wording.js';
 import { validate } from '../validate.js';
-import { type Define, DONE, type Run, repeated } from './command.js';
+import { type Define, DONE, type Run, repeated, single } from './command.js';
 import type { Output } from './output.js';
 import { showProgress } from './progress.js';
 import { printReport, statusOf } from './report.js';
@@ -96,13 +96,18 @@ async function queue(parts: Parts, order: PageOrder, output: Output): Promise<Ma
   });
 }
 
-async function send({ args: [page], flags, open, output, interrupted }: Run<Flags>): Promise<number> {
+async function send({ args: [page], flags, config, open, output, interrupted }: Run<Flags>): Promise<number> {
   const order = orderOf(page, flags);
   const parts = await open();
   if (flags.dryRun) return withDraft(parts, order, THE_OPERATOR, (draft) => printDryRun(parts, draft, output));
 
   const { id, state } = await queue(parts, order, output);
   for (const caveat of caveats(parts)) output.note(caveat);
+  if (!config.options.baseUrl && !config.mediawiki && parts.carriers.some(({ folder }) => !folder)) {
+    output.note(
+      `The links in this mail, the one to unsubscribe too, lead to ${parts.settings.baseUrl}. Give the site's address with --base-url.`,
+    );
+  }
   const isForLater = flags.queue || state === 'scheduled';
   if (!isForLater) {
     parts.renderer.close();
@@ -122,11 +127,11 @@ export function addSend(program: Command, define: Define): void {
     .description('queue a page, deliver what is due, and report')
     .option('--group <name>', 'a group; may be repeated', repeated)
     .option('--to <text>', 'addresses, contact pages and categories', repeated)
-    .option('--to-file <file>', 'a CSV, TSV, plain or .xlsx list')
+    .option('--to-file <file>', 'a CSV, TSV, plain or .xlsx list', single)
     .option('--encoding <name>', "the list's encoding, where that is uncertain")
     .option('--column <heading>', "the list's address column, where it has several")
     .option('--sheet <name>', "the workbook's sheet")
-    .option('--records <type>', 'the records that fields come from; alone, everyone who has one')
+    .option('--records <type>', 'the records that fields come from; alone, everyone who has one', single)
     .option('--all-records', 'also mail everyone who has such a record')
     .option('--subject <text>', "default: the page's title")
     .option('--message <text>', 'put above the page')
@@ -134,7 +139,7 @@ export function addSend(program: Command, define: Define): void {
     .option('--text-only', 'send no HTML')
     .option('--must-read', 'leave out the unsubscribe link')
     .option('--cc <address>', 'gets one copy; may be repeated', repeated)
-    .option('--reply-to <address>', 'where replies go')
+    .option('--reply-to <address>', 'where replies go', single)
     .option('--attach <file>', 'may be repeated', repeated)
     .option('--at <time>', 'send later, as in 2027-03-01T09:00')
     .option('--time-zone <zone>', "for --at; default: this machine's")

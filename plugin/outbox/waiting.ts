@@ -1,3 +1,4 @@
+import { sentence } from '../text/wording.js';
 import type { Carrier } from '../transport/carrier.js';
 import type { OutboxContext } from './context.js';
 import type { Mailing } from './mailing.js';
@@ -25,7 +26,7 @@ export async function transportTrouble(
   const rest = await db.selectFrom('transports').selectAll().where('name', '=', carrier.name).executeTakeFirst();
   if (rest?.fault) {
     const until = rest.rest_until > Date.now() ? new Date(rest.rest_until) : null;
-    return { reason: `The transport "${carrier.name}" ${FAULTS[rest.fault]}: ${rest.reason}`, until };
+    return { reason: `The transport "${carrier.name}" ${FAULTS[rest.fault]}: ${sentence(rest.reason)}`, until };
   }
   const allowance = await readAllowance(db, Date.now(), carrier);
   if (!allowance.refill || allows(allowance, messageBytes)) return undefined;
@@ -64,7 +65,7 @@ export async function whyWaiting(context: OutboxContext, mailing: Mailing): Prom
     .limit(1)
     .executeTakeFirst();
   if (next && next.due_at > Date.now())
-    return { reason: `The server asked to try later: ${next.reply}`, until: new Date(next.due_at) };
+    return { reason: `The server asked to try later: ${sentence(next.reply)}`, until: new Date(next.due_at) };
   const [other] = stored.filter(({ name }) => !context.carriers.some((carrier) => carrier.name === name));
   if (other && known[0]) return (await transportTrouble(context, { ...known[0], name: other.name })) ?? null;
   if (Date.now() - Math.max(mailing.updatedAt.getTime(), next?.due_at ?? 0) < QUIET_MS) return null;

@@ -47,7 +47,10 @@ export class Coverage {
     this.#people++;
     for (const [key, value] of values) {
       const field = this.#offered.get(key) ?? {
-        name: Object.keys(toRecipient(entry).fields).find((name) => fieldKey(name) === key) ?? key,
+        name:
+          Object.keys(toRecipient(entry).fields)
+            .find((name) => fieldKey(name) === key)
+            ?.replace(/[:*]/g, '') ?? key,
         count: 0,
       };
       if (value) field.count++;

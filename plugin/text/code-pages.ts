@@ -33,7 +33,7 @@ export const CODE_PAGES: CodePage[] = [
 const BROKEN = /[\ufffd\u0080-\u009f\p{Co}¤¦¨¯¸¬¶ƒˆ˜ˇ˘˙˛˝\u2500-\u259f]/u;
 /** Signs that real text does not put against a letter, as in "£ukasz" and "Jos‚". */
 const MISPLACED_SIGN =
-  /\p{L}[¡¿£¥¢¹³¼½¾±§©‚„†‡‰÷×∞≠≤≥]+\p{L}|[£¥¢¹³¼½¾±‚‡‰∞≠≤≥]\p{L}{2}|\p{L}{2}[¡¿£¥¢¼½¾±‚„‰∞≠≤≥]|\p{L}[“”‘‹›«»]\p{Ll}/u;
+  /\p{L}{3}[¹³]|\p{L}[¡¿£¥¢¹³¼½¾±§©‚„†‡‰÷×∞≠≤≥]+\p{L}|[£¥¢¹³¼½¾±‚‡‰∞≠≤≥]\p{L}{2}|\p{L}{2}[¡¿£¥¢¼½¾±‚„‰∞≠≤≥]|\p{L}[“”‘‹›«»]\p{Ll}/u;
 
 /** Western letters where no Western language puts them. They are Central European ones misread: Vìra, Petroviæ. */
 const MISPLACED_LETTER = /ì\p{L}|ñ[^aeiouáéíóú]|iæ$|aè$|è[aeiouáí]|\p{L}º\p{L}|ã[^oeis]/iu;

@@ -34,3 +34,8 @@ export function showDuration(seconds: number): string {
   if (seconds < 90) return counted(Math.ceil(seconds), 'second');
   return seconds < 5400 ? counted(Math.round(seconds / 60), 'minute') : counted(Math.round(seconds / 3600), 'hour');
 }
+
+/** Ends somebody else's words, such as a server's reply, so that ours can follow. */
+export function sentence(text: string): string {
+  return /[.!?]$/.test(text) ? text : `${text}.`;
+}

@@ -71,6 +71,22 @@ test('Excel\'s ="007" keeps its zeros', async () => {
   assert.equal((await readList('Email,Number\na@example.test,"=""007"""')).recipients[0].fields.Number, '007');
 });
 
+test('no row vanishes: not above the headings, at the top of a bare list, or inside a stray quote', async () => {
+  const lists = {
+    'Contact:,sec@example.test\n\nName,Email\nBo,b@example.test': 'above the headings',
+    'Ann,\nBo,b@example.test': 'no address',
+    'Ann,ann at example\nBo,b@example.test': 'valid',
+  };
+  for (const [content, reason] of Object.entries(lists)) {
+    const { people, skipped } = await readList(content);
+    assert.deepEqual(people, ['Bo <b@example.test>']);
+    assert.match(`${skipped[0].item} ${skipped[0].reason}`, new RegExp(`^Line 1.*${reason}`));
+  }
+  await assert.rejects(readList('Name,Email,Note\nAnn,a@example.test,"12 inch\nBo,b@example.test,6"'), {
+    message: /line 2: a quotation mark/,
+  });
+});
+
 test('a skipped row is reported with its line', async () => {
   const { skipped } = await readList(
     'Name,Email\n"Two\nlines",a@example.test\n\nNo Address,\nBad,lena@example\nAgain,A@example.test\nJosÃ©,j@example.test',
@@ -102,6 +118,7 @@ test('a code page is read right or asked about, and never guessed wrong', async 
       'Petrović',
       'Kamiński',
       'Kovač',
+      'Paweł Nowak',
       'Mădălina',
     ],
     'windows-1251': ['Олег', 'Ірина Шевченко'],

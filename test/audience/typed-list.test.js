@@ -41,6 +41,14 @@ test('addresses come as mail programs paste them', async () => {
   ]);
 });
 
+test('a comma in an unquoted name does not cut it', async () => {
+  const names = ['Van Dyke, Ann', 'Lind, Ivo', "'Roe, Rita'", 'Bo Ek, PhD'];
+  const { recipients, skipped } = await typed(
+    names.map((name, index) => `${name} <p${index}@example.test>`).join(', '),
+  );
+  assert.deepEqual([recipients.map(({ name }) => name), skipped], [names.map((name) => name.replaceAll("'", '')), []]);
+});
+
 test('a contact page gives its first address', async () => {
   assert.deepEqual((await typed('* Jane Doe\n* [[Omar Haddad]]')).people, [
     'Jane Doe <jane@example.test>',
@@ -63,6 +71,10 @@ test('whatever is left out is listed with its reason', async () => {
     ['lena@example', 'Nobody Here', 'Category:Empty', '{{Gone}}'],
   );
   assert.match(skipped.map(({ reason }) => reason).join(), /incomplete.*no page.*no pages/);
+});
+
+test('a part of a title gets a hint', async () => {
+  assert.match((await typed('Haddad')).skipped[0].reason, /Did you mean "Omar Haddad"/);
 });
 
 test('a page that the sender may not read gives no address, as a contact or as a list', async () => {

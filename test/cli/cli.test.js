@@ -78,6 +78,8 @@ test('bad input exits 2 with its cause, also as JSON', async (t) => {
     [['send', 'News', '--to-file', list], /Use --column/],
     [['send', 'News', '--grop', 'x'], /--grop/],
     [['send', 'News', '--connections', 'many'], /"connections"/],
+    [['send', 'News', '--to-file', list, '--to-file', list], /only once/],
+    [['mailbox', 'import', '/nonexistent.eml'], /no such file/],
     [['report', 'nope'], /no mailing "nope"/],
     [['mailbox', 'fetch'], /mailbox\.url/],
   ];
@@ -111,6 +113,20 @@ test('the config file may be saved in any way, and takes paths from its own plac
   assert.match(
     (await start(t, ['work', '--config', fileOf('bad.json', '{\n"a": 1\n"b": 2}')]).ended).stderr,
     /bad\.json, line 3: .*comma expected/,
+  );
+});
+
+test('one config file means one database, wherever the command is run', async (t) => {
+  const cli = commandLine(t, { data: undefined });
+  await cli.run('suppressions', 'add', 'a@example.test');
+  assert.equal((await cli.json('suppressions', 'list')).length, 1);
+});
+
+test('send says so when real mail has links to the stand-in address', async (t) => {
+  const { url } = await startSmtp(t);
+  assert.match(
+    (await commandLine(t, { baseUrl: undefined, smtp: url }).run('send', 'News', '--group', 'racers')).stderr,
+    /localhost:3000.*--base-url/,
   );
 });
 

@@ -56,6 +56,13 @@ test('Markdown is rendered, with tables, footnotes and wiki links', async () => 
   assert.match(html, /<td>\{x\|y\}<\/td>.*href="\.\.\/Other%20page">there.*footnote/s);
 });
 
+test('a field in a Markdown link may have spaces in it', async () => {
+  assert.match(
+    (await hostOn({ 'A.md': '[a](/rsvp?who={first name|dear guest} "Title")' }).page('A', operator)).html,
+    /href="\/rsvp\?who=%7Bfirst%20name%7Cdear%20guest%7D" title="Title"/,
+  );
+});
+
 test('nothing outside the folder is read, nor users.yaml', async () => {
   const top = folderOf({
     'Outside.md': 'x',

@@ -27,6 +27,8 @@ async function startSite(t, elsewhere) {
     `<html lang="sv"><head><base href="/assets/"><title>Site</title></head><body><nav>Menu</nav><main>${content}</main>`;
   const app = express()
     .get('/away{*rest}', (_request, response) => response.redirect(elsewhere))
+    .get('/members', (_request, response) => response.redirect('/signin'))
+    .get('/signin', (_request, response) => response.send(page('Continue with your provider')))
     .get('/old', (_request, response) => response.redirect('/docs/news'))
     .get('/docs/news', (_request, response) =>
       response.send(
@@ -99,7 +101,14 @@ for (const [source, people] of Object.entries(SOURCES)) {
       /^News\n====\n\nBerth 7 Plan <https:\/\/wiki\.example\.test\/assets\/a\.pdf>.*example\.test\/docs\/news>/s,
     );
     assert.match(html, /lang="sv".*<h1[^>]*#123/s);
-    for (const title of ['away', `//${elsewhere}/`, `http://${elsewhere}/`, `\\\\${elsewhere}`, `@${elsewhere}`])
+    for (const title of [
+      'members',
+      'away',
+      `//${elsewhere}/`,
+      `http://${elsewhere}/`,
+      `\\\\${elsewhere}`,
+      `@${elsewhere}`,
+    ])
       assert.equal(await host.page(title, { operator: true }), null);
     assert.equal(strayRequests, 0);
     if (options.database)

@@ -16,6 +16,21 @@ test('names may be in any script, and case, spaces, _ and - count alike', async 
   assert.equal(copy({ 'First Name': 'Ann', имя: 'Аня', 名前: '杏' }).words, 'Ann Ann Аня 杏');
 });
 
+test("a spreadsheet's headings can be fields, and a set is none", async () => {
+  const { copy } = await letterOf('<p>{Discount %|0} {Fee, total|0} {R&amp;D} {Name} {a, b} {x, y | x}</p>');
+  assert.equal(
+    copy({ 'Discount %': '5', 'Fee, total': '9', 'R&D': 'no', 'Name:': 'Ann', 'a, b': 'x' }).words,
+    '5 9 no Ann {a, b} {x, y | x}',
+  );
+});
+
+test('a link that shows its own address still gives it escaped in the text, and a default address is left as it is', async () => {
+  const { copy } = await letterOf(
+    '<a href="https://e.test/{name}">https://e.test/{name}</a><a href="%7Bx%7Chttps://e.test/?q=a%26b%7D">b</a>',
+  );
+  assert.match(copy({ name: 'Å & B' }).text, /<https:\/\/e\.test\/%C3%85%20%26%20B>b <https:\/\/e\.test\/\?q=a%26b>/);
+});
+
 test('a value is shown literally in both parts, and is never expanded again', async () => {
   const name = '<b>Al</b> $& {email}';
   const mail = (await letterOf('<h2>Hi {name|you}</h2>', { subject: 'For {name|you}' })).copy({

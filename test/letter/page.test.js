@@ -72,6 +72,25 @@ test('the text part keeps headings, lists, tables and link addresses', async () 
   assert.match(text, /See the fees <https:\/\/wiki\.example\.test\/Fees>\./);
 });
 
+test('the text part keeps the meaning of spanned cells, powers, deletions and formulas', async () => {
+  const table = '<table><tr><td rowspan="2">May</td><td>1</td><td>a</td></tr><tr><td colspan="2">2</td></tr></table>';
+  const { text } = await letterOf(
+    `${table}<p>10<sup>2</sup> on the 4<sup>th</sup>, <del>£10</del> £5 <img aria-hidden="true" alt="E=mc" src="https://cdn.example.test/a.png"></p>`,
+  );
+  assert.match(text, /May \| 1 \| a\nMay \| 2 \|\n\n10\^2 on the 4th, ~~£10~~ £5 \[E=mc\]/);
+});
+
+test('a button in a link, and a section that is hidden until found, are kept', async () => {
+  assert.equal(
+    (
+      await letterOf(
+        '<a href="/join"><button>Join</button></a><button>Copy</button><div hidden="until-found">More</div>',
+      )
+    ).words,
+    'JoinMore',
+  );
+});
+
 test('a text-only letter has no HTML and reads no images', async () => {
   const { letter, asked, text } = await letterOf('<img src="a.png" alt="A boat">', { textOnly: true });
   assert.deepEqual([letter.html, letter.images, asked], [null, [], []]);

@@ -112,6 +112,40 @@ const KINDS = {
     'bounce',
     false,
   ],
+  'a refusal of the sender': [
+    fromDaemon(
+      '<a@example.test>:\nConnected to 192.0.2.1 but sender was rejected.\nRemote host said: 553 Domain does not exist',
+    ),
+    'bounce',
+    false,
+  ],
+  'a policy block in the words of a missing address': [
+    bounceOf('a@example.test', { status: '5.7.1', reply: '550 5.7.1 Invalid address' }),
+    'bounce',
+    false,
+  ],
+  'a passing fault in the DNS': [
+    bounceOf('a@example.test', { status: '4.4.3', reply: 'Host not found' }),
+    'bounce',
+    false,
+  ],
+  'a bounce of a mail about a delay': [
+    fromDaemon('Delivery has failed:\n\na@example.test\n550 5.1.1 not found', 'Undeliverable: Regatta delayed'),
+    'bounce',
+    true,
+  ],
+  'a plain notice of success': [
+    fromDaemon('Your message has been delivered to:\n\na@example.test', 'Delivered: Error codes'),
+    'message',
+  ],
+  'a postmaster who is a person': [
+    letterFrom('postmaster@example.test', 'Your newsletter', 'It is delivered fine now. Ask a@example.test.'),
+    'message',
+  ],
+  'a person whose mail did not come': [
+    letterFrom('rita@example.test', 'Undelivered newsletter', 'Use a@example.test, the old one is no longer in use.'),
+    'message',
+  ],
   'a report of success': [
     bounceOf('a@example.test', { action: 'delivered', status: '2.0.0', reply: '250 Ok' }),
     'message',

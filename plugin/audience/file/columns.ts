@@ -8,8 +8,7 @@ import type { ListFile, Row } from './rows.js';
 
 /** What the columns of a list mean. */
 export interface Columns {
-  /** Rows above this line are titles and headings. */
-  firstLine: number;
+  /** Rows above this line are titles. */
   headingLine: number | undefined;
   headings: string[];
   /** Where the address is, in order of preference. `all` is a plain list, in which each cell is somebody. */
@@ -28,6 +27,19 @@ function holdsAddress(cell = ''): boolean {
 }
 
 function findHeadingRow(head: Row[]): Row | undefined {
+  // Plain headings with addresses right below them settle it, even under a title that holds an address.
+  const plain = head
+    .slice(0, 5)
+    .findIndex(
+      (row, index) =>
+        filled(row) > 1 &&
+        !hasAt(row) &&
+        row.cells.some(
+          (cell, column) => cell.length < 20 && isAddressHeading(cell) && holdsAddress(head[index + 1]?.cells[column]),
+        ),
+    );
+  if (plain >= 0 && head.slice(0, plain).filter(hasAt).length === 1) return head[plain];
+
   const widest = Math.max(...head.map(filled));
   // A title above a table has one cell, and may well mention an address.
   const firstData = head.find((row) => row.cells.some(holdsAddress) && (widest === 1 || filled(row) > 1));
@@ -43,7 +55,7 @@ function findHeadingRow(head: Row[]): Row | undefined {
   // Headings in words that we do not know: a full row, with no attempt at an address above the addresses.
   const last = above.at(-1);
   const cell = last?.cells[firstData?.cells.findIndex(holdsAddress) ?? -1];
-  return last && firstData && cell && filled(last) >= filled(firstData) && !/\.\w/.test(cell) && widest > 1
+  return last && firstData && cell && filled(last) >= filled(firstData) && !/\.\w|\bat\b/i.test(cell) && widest > 1
     ? last
     : undefined;
 }
@@ -102,12 +114,12 @@ export function findColumns(file: ListFile, head: Row[]): Columns {
       headings,
       head.filter((row) => row.line > headingRow.line),
     );
-    return { firstLine: headingRow.line + 1, headingLine: headingRow.line, headings, address };
+    return { headingLine: headingRow.line, headings, address };
   }
 
   const people = head.filter(hasAt);
   if (!file.column && people.length && people.every((row) => row.cells.every((cell) => !cell || cell.includes('@')))) {
-    return { firstLine: 1, headingLine: undefined, headings: [], address: 'all' };
+    return { headingLine: undefined, headings: [], address: 'all' };
   }
   const address = addressColumns(file, headings, head);
   const name = headings.findIndex(
@@ -115,6 +127,6 @@ export function findColumns(file: ListFile, head: Row[]): Columns {
       people.some((row) => row.cells[column]) && people.every((row) => !/[@\d]/.test(row.cells[column] ?? '')),
   );
   if (name >= 0) headings[name] = 'name';
-  const firstLine = head.find((row) => hasAt(row) || filled(row) > 1)?.line ?? 1;
-  return { firstLine, headingLine: undefined, headings, address };
+  // With no headings, a lone name at the top is as likely a person as a title, so it is listed among the skipped.
+  return { headingLine: undefined, headings, address };
 }

@@ -44,12 +44,15 @@ function unclosedQuote(name: string, line: number, cause?: unknown): PagepostErr
 }
 
 /** A stray quote that is closed by another row's swallows the rows between them. */
-function swallowsRows(cell: string, delimiter: string): boolean {
-  return (
-    cell.includes('\n') &&
-    cell.startsWith('"') &&
-    cell.split('\n').some((line) => line.split(delimiter).some((part) => parseMailbox(part)))
-  );
+function swallowsRows(cell: string, delimiter: string, width: number): boolean {
+  if (!cell.includes('\n')) return false;
+  const isRow = (parts: string[], index: number): boolean =>
+    (cell.startsWith('"') || (index > 0 && width > 1 && parts.length === width)) &&
+    parts.some((part) => parseMailbox(part));
+  return cell
+    .split('\n')
+    .map((line) => line.split(delimiter))
+    .some(isRow);
 }
 
 async function* readRows(
@@ -62,7 +65,7 @@ async function* readRows(
   let line = 1;
   const toRow = (cells: string[]): Row | null => {
     const row = { line, cells: cells.map((cell) => tidyCell(cell.replace(/^="(.*)"$/, '$1'))) };
-    if (cells.some((cell) => swallowsRows(cell, delimiter))) throw unclosedQuote(name, line);
+    if (cells.some((cell) => swallowsRows(cell, delimiter, cells.length))) throw unclosedQuote(name, line);
     line += cells.join('').split('\n').length;
     return row.line >= fromLine && row.cells.some(Boolean) ? row : null;
   };

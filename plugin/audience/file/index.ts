@@ -36,11 +36,13 @@ function mailboxesIn(cell: string): Mailbox[] {
   });
 }
 
-function rowAdder(roster: Roster, { firstLine, headings, address }: Columns): (row: Row) => void {
+function rowAdder(roster: Roster, { headingLine = 0, headings, address }: Columns): (row: Row) => void {
   const nameIn = nameReader(headings);
   return ({ line, cells, hidden }) => {
-    if (line < firstLine) return;
     const label = `Line ${line}: ${cells.filter(Boolean).join(', ')}`;
+    if (line < headingLine && cells.some((cell) => parseMailbox(cell)))
+      roster.skip(label, 'The row is above the headings.');
+    if (line <= headingLine) return;
     const addressCells =
       address === 'all'
         ? cells

@@ -44,10 +44,23 @@ function pageLinks({ tokens }: StateCore): void {
   }
 }
 
+/** Markdown ends a link's target at a space, but a field's name or default may have one. */
+function allowSpacesInFields({ helpers }: MarkdownIt): void {
+  const { parseLinkDestination } = helpers;
+  const parseWithFields: typeof parseLinkDestination = (text, start, end) => {
+    const target =
+      /^[^\s(){}]{0,2000}(\{[^{}\n]{1,600}\}[^\s(){}]{0,2000})+/.exec(text.slice(start, start + 4000))?.[0] ?? '';
+    const found = parseLinkDestination(text, start, end);
+    return target.includes(' ') ? { ...found, ok: true, str: target, pos: start + target.length } : found;
+  };
+  Object.assign(helpers, { parseLinkDestination: parseWithFields });
+}
+
 function createRenderer(breaks: boolean): MarkdownIt {
   const renderer = markdownIt({ html: true, linkify: true, breaks });
   // The plugin's types are written against an older markdown-it.
   renderer.use(footnote as unknown as (renderer: MarkdownIt) => void);
+  allowSpacesInFields(renderer);
   renderer.inline.ruler.before('link', 'wiki_link', wikiLink);
   renderer.core.ruler.push('heading_ids', headingIds);
   renderer.core.ruler.push('page_links', pageLinks);

@@ -11,6 +11,17 @@ export type { SiteOptions };
 /** Marks our own requests, so that a title which leads to Pagepost's screens cannot start a chain of them. */
 const OWN_REQUEST = 'x-pagepost-read';
 
+/** A login page need have no password field, but a redirect to one shows in its path, or in the way back that it carries. */
+function leadsToLogin(asked: URL, reached: URL): boolean {
+  const carriesWayBack = [...reached.searchParams.values()].some(
+    (value) => asked.pathname !== '/' && value.includes(asked.pathname),
+  );
+  return (
+    reached.pathname !== asked.pathname &&
+    (carriesWayBack || /\b(log|sign)[-_]?[io]n\b|\b(o?auth\d?|sso|saml|sessions?)\b/i.test(reached.pathname))
+  );
+}
+
 /** A host for a site that has no adapter. A page's title is its path, and it is read from the site with the sender's cookies. */
 export function siteHost(options: SiteOptions): Host {
   const settings = validate(siteSchema, options, 'bad-option');
@@ -34,7 +45,7 @@ export function siteHost(options: SiteOptions): Host {
     identify: async (request) => (request.headers[OWN_REQUEST] ? null : ((await settings.user(request)) ?? null)),
     async page(title, reader) {
       const answer = await read(below(title), reader);
-      const page = await extractPage(answer, settings);
+      const page = leadsToLogin(below(title), answer.url) ? null : await extractPage(answer, settings);
       return page && { ...page, url: publicPath(answer.url) };
     },
     async file({ url, path }, reader) {

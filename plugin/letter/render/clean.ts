@@ -1,7 +1,7 @@
 import type { CheerioAPI } from 'cheerio';
 import { type ChildNode, type Element, isTag, isText, type ParentNode } from 'domhandler';
 import { oneLine } from '../../text/wording.js';
-import { classesOf, createElement, createText, elementsIn, rewrite, setChildren, textIn } from './dom.js';
+import { classesOf, closest, createElement, createText, elementsIn, rewrite, setChildren, textIn } from './dom.js';
 
 const REMOVED_TAGS = new Set(
   'script style link meta base title template form button input select textarea datalist dialog canvas map area applet frame frameset noembed noframes param track'.split(
@@ -58,6 +58,7 @@ function formula(element: Element): ChildNode[] {
 }
 
 function isUnwanted(element: Element): boolean {
+  if (element.attribs.hidden === 'until-found') delete element.attribs.hidden;
   if ('hidden' in element.attribs || classesOf(element).some((name) => REMOVED_CLASSES.has(name))) return true;
   // Beside a lazy image, <noscript> holds the same image again.
   const before = element.prev && isText(element.prev) ? element.prev.prev : element.prev;
@@ -71,7 +72,8 @@ function cleaned(node: ChildNode, $: CheerioAPI): ChildNode[] {
   if (name === 'input' && attribs.type === 'checkbox' && 'disabled' in attribs) {
     return [createText('checked' in attribs ? '☑' : '☐')];
   }
-  if (REMOVED_TAGS.has(name)) return [];
+  if (name === 'button' && closest(node, (outer) => outer.name === 'a')) node.name = 'span';
+  if (REMOVED_TAGS.has(node.name)) return [];
   if (Object.hasOwn(MEDIA, name)) return mediaLink(node);
   if (name === 'svg') return svgImage(node, $);
   if (name === 'math') return formula(node);

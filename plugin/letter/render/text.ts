@@ -11,6 +11,25 @@ function rowsOf(table: Element): Element[][] {
   return rows.filter((row) => row.name === 'tr').map((row) => row.children.filter(isTag));
 }
 
+const MOST_SPANNED = 50;
+
+/** Puts each cell's text under its own heading. A cell that spans rows is repeated, and one that spans columns is not. */
+function gridOf(rows: Element[][], textOf: (cell: Element) => string): string[][] {
+  const grid = rows.map((): string[] => []);
+  const span = (value = ''): number => Math.min(Number.parseInt(value, 10) || 1, MOST_SPANNED);
+  for (const [index, cells] of rows.entries()) {
+    let column = 0;
+    for (const cell of cells) {
+      while (grid[index]?.[column] !== undefined) column++;
+      const text = textOf(cell);
+      for (const row of grid.slice(index, index + span(cell.attribs.rowspan))) {
+        for (let across = 0; across < span(cell.attribs.colspan); across++) row[column + across] = across ? '' : text;
+      }
+    }
+  }
+  return grid.map((row) => Array.from(row, (text) => text ?? ''));
+}
+
 /** Lines the columns up where their widths are known and fit a line, and otherwise only separates them. */
 function tableLines(rows: string[][], hasHeader: boolean, alignable: boolean): string[] {
   const widths: number[] = [];
@@ -45,7 +64,13 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
     const label = marks.restore(textIn(element as unknown as Element)).trim();
     const same = [label, `${label}/`, `mailto:${label}`, `http://${label}/`].includes(marks.restore(href));
     if (marks.isWholeLink(href)) builder.addInline(same ? '' : href);
-    else if (href && !href.startsWith('#') && !same) builder.addInline(` <${href}>`);
+    else if (href && !href.startsWith('#') && (!same || marks.isIn(href))) builder.addInline(` <${href}>`);
+  };
+
+  // 10² must not become 102. A footnote's [1] and the "th" of 4th are clear as they are.
+  const raised: FormatCallback = (element, walk, builder) => {
+    if (/^[-−+]?\d|^[a-z]$/.test(textIn(element as unknown as Element))) builder.addInline('^');
+    walk(element.children, builder);
   };
 
   const image: FormatCallback = (element, _walk, builder) => {
@@ -65,7 +90,7 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
           .replace(/\s*\n\s*/g, ' ')
           .trim();
       const cells = rowsOf(element);
-      const rows = cells.map((row) => row.map(cellText));
+      const rows = gridOf(cells, cellText);
       const captions = element.children.filter(isTag).filter(({ name }) => name === 'caption');
       const hasHeader = cells[0]?.every(({ name }) => name === 'th') ?? false;
       const lines = [
@@ -82,7 +107,7 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
 
   const convert = compile({
     wordwrap: false,
-    formatters: { heading, link, image, table },
+    formatters: { heading, link, raised, image, table },
     selectors: [
       { selector: 'h1', format: 'heading', options: { underline: '=' } },
       ...['h2', 'h3', 'h4', 'h5', 'h6'].map((selector) => ({ selector, format: 'heading' })),
@@ -92,7 +117,15 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
       { selector: 'table', format: 'table' },
       { selector: 'ul', options: { itemPrefix: '- ' } },
       { selector: 'hr', options: { length: 40 } },
+      { selector: 'sup', format: 'raised' },
+      ...['del', 's', 'strike'].map((selector) => ({
+        selector,
+        format: 'inlineSurround',
+        options: { prefix: '~~', suffix: '~~' },
+      })),
       { selector: '[aria-hidden=true]', format: 'skip' },
+      // MediaWiki hides a formula's image from screen readers, which have its MathML.
+      { selector: 'img[aria-hidden=true]', format: 'image' },
     ],
   });
   return `${convert(html).replaceAll('\u00a0', ' ').trim()}\n`;

@@ -32,5 +32,9 @@ export function recipientBlocks(text: string): Fields[] {
 
 /** The address in a value such as `rfc822; <rita@example.org>`. */
 export function addressIn(value = ''): string | undefined {
-  return findAddresses(value.replace(/^[\w-]+ ?;/, ' '))[0];
+  // RFC 6533 spells a letter outside ASCII by its number.
+  const spelt = value.replace(/\\x\{([\da-f]{2,5})\}/gi, (_whole, hex) =>
+    String.fromCodePoint(Number.parseInt(hex, 16)),
+  );
+  return findAddresses(spelt.replace(/^[\w-]+ ?;/, ' '))[0];
 }

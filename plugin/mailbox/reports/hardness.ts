@@ -10,9 +10,9 @@ const ANOTHER_CAUSE = any(
   /quota|(mailbox|inbox|folder|disk) (is )?full|out of storage|insufficient (disk|system|storage)|size limit|too (large|big)|exceed/,
   /spam|virus|phish|black ?list|block ?list|blocked|banned|\brbl\b|dnsbl|reputation|policy|content rejected|filtered/,
   /\bspf\b|dkim|dmarc|authenticat|\bptr\b|reverse (dns|lookup)|\bhelo\b|client host|relay(ing)? (access )?(denied|not)|unable to relay/,
-  /sender (address|domain|verif|rejected|unknown|is not)|(unknown|invalid) sender|of sender|(after|to) mail.from|\[mail_from\]/,
+  /sending domain|from header|password|sender (address|domain|verif|rejected|unknown|is not)|(unknown|invalid) sender|of sender|(after|to) mail.from|\[mail_from\]/,
   /(is|been|account|mailbox|user) (temporarily )?(disabled|suspended|inactive|locked|frozen|deactivated)|inactive (user|account|mailbox)/,
-  /timed? ?out|connection (refused|reset)|try (again )?later|gr[ae]y-?list|too many|hop count|mail loop|loops back|name service error.{0,80}try again/,
+  /timed? ?out|connection (refused|reset)|try (again|later)|gr[ae]y-?list|too many|hop count|mail loop|loops back/,
 );
 
 const NO_SUCH_ADDRESS = any(
@@ -27,21 +27,24 @@ const NO_SUCH_ADDRESS = any(
 
 /** RFC 3463 and 7505: bad mailbox, bad host, bad syntax, moved, no mail server. */
 const NO_SUCH_ADDRESS_STATUS = /^5\.1\.(1|2|3|6|10)$/;
-const ANOTHER_STATUS = /^[45]\.(1\.[78]|2\.[23]|3\.4)$/;
+/** The sender, the mailbox's state, the size, a policy (but 5.7.27, which is "no mail server"), or something passing. */
+const ANOTHER_STATUS = /^(5\.(1\.[78]|2\.[23]|3\.4|7\.(?!27$)\d+)|4\.(?!1\.[12]$|0\.0$).*)$/;
 
 export interface Failure {
   status: string;
   diagnostic: string;
   /** The server is still trying. */
   delayed: boolean;
+  /** We were refused before the address was even named. */
+  beforeRecipient: boolean;
   /** The address may have been accepted, and only then the message refused. */
   maybeAfterData: boolean;
 }
 
-export function isHard({ status, diagnostic, delayed, maybeAfterData }: Failure): boolean {
+export function isHard({ status, diagnostic, delayed, beforeRecipient, maybeAfterData }: Failure): boolean {
   // Addresses and links say nothing about the cause, whatever words they have in them.
   const words = diagnostic.replace(/\S{1,100}@\S+|https?:\/\/\S+/g, '').replace(/\s+/g, ' ');
-  if (delayed || ANOTHER_STATUS.test(status)) return false;
+  if (delayed || beforeRecipient || ANOTHER_STATUS.test(status)) return false;
   if (NOT_IN_DIRECTORY.test(words)) return true;
   if (ANOTHER_CAUSE.test(words)) return false;
   if (NO_SUCH_ADDRESS_STATUS.test(status)) return true;

@@ -6,7 +6,7 @@ import type { Incoming } from '../parse.js';
 import { readNotification } from './amazon.js';
 import { addressIn, type Fields, recipientBlocks, valuesOf } from './fields.js';
 import { isHard } from './hardness.js';
-import { diagnosticIn, noticeIn, passageAbout, recipientsIn, wasAfterData } from './notice.js';
+import { diagnosticIn, noticeIn, passageAbout, recipientsIn, wasAfterData, wasBeforeRecipient } from './notice.js';
 
 /** What a bounce or a complaint says about one address. */
 export interface Report {
@@ -30,9 +30,10 @@ export interface Recognised {
 
 const DAEMON = /mailer.?daemon|mail.?delivery|post.?master|mail.?administrator|system administrator|^<?>?$/i;
 const FAILURE =
-  /undeliver|deliver(y|ed)|returned mail|failure|failed|rejected|could ?n.t (be )?sen[dt]|not (be )?sent|unknown user|user unknown|non remis|unzustellbar|配信|送信/i;
+  /undeliver|(not|n.t|unable to|trouble|problems?)\b[^.]{0,30}\b(deliver|reach)|delivery (status|problem|report|error|notif|warning)|delay|\berror|\b[45]\d\d[ -]|quota|returned mail|failure|failed|rejected|could ?n.t (be )?sen[dt]|not (be )?sent|unknown user|user unknown|non remis|unzustellbar|配信|送信/i;
 const FAILURE_SUBJECT =
   /^(undeliver(able|ed)|returned mail|failure notice|(mail )?delivery (status notification|fail(ed|ure))|mail system error)/i;
+const SUCCESS_SUBJECT = /^(delivered|relayed):|\((success|relay|relayed)\)|^successful|^return receipt/i;
 const DELAY =
   /\b(delay(ed)?\b|has not yet been delivered|warning message only|will (be retried|(keep|continue) (re)?trying))/i;
 const GAVE_UP = /permanent(ly)?\b|given up|giving up/i;
@@ -59,7 +60,13 @@ function toReport(email: string, stated: Fields, passage: string): Report {
   // Another server's few words about a user, with no code and no hint of the step that it refused, prove too little.
   const isVague =
     'remote-mta' in stated && /^(.\.0\.0)?$/.test(status) && !/\bRCPT|host|domain/i.test(`${passage} ${diagnostic}`);
-  const hard = isHard({ status, diagnostic, delayed, maybeAfterData: isVague || wasAfterData(passage) });
+  const hard = isHard({
+    status,
+    diagnostic,
+    delayed,
+    beforeRecipient: wasBeforeRecipient(passage),
+    maybeAfterData: isVague || wasAfterData(passage),
+  });
   return {
     email,
     original: addressIn(stated['original-recipient']),
@@ -95,7 +102,9 @@ function plainReports(mail: Incoming, notice: string): Report[] {
   const everyone = [
     ...new Map(ways.find((found) => found.length)?.map((email) => [addressKey(email), email])).values(),
   ].slice(0, 50);
-  const isWarning = DELAY.test(`${mail.subject} ${notice}`) && !GAVE_UP.test(notice);
+  // The subject that we wrote may have any word in it.
+  const [ownSubject, ownWords] = [mail.subject.replace(/:.*/, ''), notice.replace(/^\s*subject:.*/gim, '')];
+  const isWarning = DELAY.test(`${ownSubject} ${ownWords}`) && !GAVE_UP.test(notice);
   return everyone.map((email) =>
     toReport(email, isWarning ? { action: 'delayed' } : {}, passageAbout(notice, email, everyone)),
   );
@@ -126,10 +135,15 @@ function bounce(mail: Incoming): Recognised | undefined {
   const sender = `${mail.from.name}<${mail.from.email}>`;
   // A person who answers or forwards a bounce is not bouncing.
   const isPersonal = /^(re|fwd?|aw|sv|wg):/i.test(mail.subject) && !/mailer.?daemon/i.test(sender);
+  const hasMachineMarks =
+    /^auto-/i.test(mail.header('auto-submitted')) ||
+    mail.header('return-path') === '<>' ||
+    /\b[45]\d\d[ -]|\b[45]\.\d\.\d|^\s*(final-recipient|received):/im.test(mail.text) ||
+    returnedPart(mail) !== '';
   const looksAutomatic =
     DAEMON.test(sender) ||
     mail.header('x-failed-recipients') !== '' ||
-    (FAILURE_SUBJECT.test(mail.subject) && !isPersonal);
+    (FAILURE_SUBJECT.test(mail.subject) && hasMachineMarks);
   const isReport = /^multipart\/report/i.test(mail.header('content-type'));
   if (!isReport && (isPersonal || !looksAutomatic)) return undefined;
 
@@ -138,7 +152,9 @@ function bounce(mail: Incoming): Recognised | undefined {
     standardReports(`${mail.text}\n${looksAutomatic ? returnedPart(mail) : ''}`, notice);
   if (standard) return { kind: standard.length ? 'bounce' : 'message', reports: standard };
   const isFailure =
-    !/disposition-notification/i.test(mail.header('content-type')) && FAILURE.test(`${mail.subject} ${notice}`);
+    !/disposition-notification/i.test(mail.header('content-type')) &&
+    !SUCCESS_SUBJECT.test(mail.subject) &&
+    FAILURE.test(`${mail.subject} ${notice}`);
   const reports = isFailure ? plainReports(mail, notice) : [];
   return reports.length ? { kind: 'bounce', reports } : undefined;
 }

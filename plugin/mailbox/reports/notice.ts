@@ -29,7 +29,7 @@ export function recipientsIn(notice: string, known: string[]): string[] {
     pick(
       (line, before) =>
         STARTS_WITH_ADDRESS.test(line) &&
-        !/\b[45]\d\d\b.*[^.\s]\s*$/.test(STARTS_WITH_ADDRESS.test(before) ? '' : before),
+        !/\b[45]\d\d\b.*[^.)\s]\s*$/.test(STARTS_WITH_ADDRESS.test(before) ? '' : before),
     ),
     pick((line) => NAMES_RECIPIENT.test(line) && !NAMES_SENDER.test(line)),
     pick((line) => !NAMES_SENDER.test(line)).slice(0, 1),
@@ -52,6 +52,9 @@ export function passageAbout(notice: string, email: string, everyone: string[]):
 
 /** The remote server's reply where a passage quotes one, and otherwise all of it. */
 export function diagnosticIn(passage: string): string {
+  // Sendmail gives each address its own reason, and then a transcript in which all of them are mixed.
+  const own = /^\s*\(reason: ([45]\d\d.*)\)\s*$/m.exec(passage)?.[1];
+  if (own) return own;
   const lines = passage.split('\n');
   const hasCode = (line = ''): boolean => /(?:^|[\s:'(#])[45]\d\d[ :,-]/.test(line);
   const quoted = lines.filter((line, index) => hasCode(line) || hasCode(lines[index - 1]));
@@ -60,4 +63,10 @@ export function diagnosticIn(passage: string): string {
 
 export function wasAfterData(passage: string): boolean {
   return /after (?:end of data|i sent the message)|reply to end of data|\[body\]|>>> DATA/i.test(passage);
+}
+
+export function wasBeforeRecipient(passage: string): boolean {
+  return /(?:after|reply to) (?:pipelined )?(?:mail from|helo|ehlo|initial connection)|(?:sender|my name) was rejected|\[mail_from\]|>>> MAIL From/i.test(
+    oneLine(passage),
+  );
 }
