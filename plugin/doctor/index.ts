@@ -50,7 +50,7 @@ async function checkCarrier(
     return warn(`Messages are written to ${folder}, not mailed.`, 'Set the option "smtp" to send real mail.');
   return pass(
     settings.transports[name]?.type === 'smtp'
-      ? `${description} accepts the connection and any login.`
+      ? `${description} accepts the connection, and the login if there is one.`
       : `Mail is handed to ${description}. Send a test mail to try it.`,
   );
 }

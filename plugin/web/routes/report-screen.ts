@@ -90,7 +90,7 @@ export async function reportScreen(visit: Visit): Promise<Reply> {
     graceLeft: showDuration(Math.max(1, (Number(sendAt) - Date.now()) / 1000)),
     figures: figuresFor(mailing, responseCounts),
     isMoving: !filter.search && (isGrace || state === 'queued' || state === 'sending' || counts.sending > 0),
-    canSendAgain: mailing.kind === 'page' && !mailing.forgotten && visit.maySend,
+    canSendAgain: !isGrace && mailing.kind === 'page' && !mailing.forgotten && visit.maySend,
     buttons: isGrace ? [] : buttonsFor(mailing, waiting !== null),
     chart: outcomeChart(progress.points, bar.total),
     rate: progress.perMinute && Math.max(1, Math.round(progress.perMinute)),
