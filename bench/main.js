@@ -3,13 +3,25 @@ import { cpus, totalmem } from 'node:os';
 import { startMariadb } from '../test/support/mariadb.js';
 import { cleanUp } from '../test/support/scratch.js';
 import { withScope } from './measure.js';
-import { attachment, memory, pages, queueing } from './scale.js';
+import { attachment, folder, memory, pages, queueing } from './scale.js';
 import { idle, mailbox, preview } from './screens.js';
 import { startSink } from './sink.js';
 import { throughput } from './throughput.js';
 import { mediawiki, workers } from './workers.js';
 
-const BENCHMARKS = { throughput, queueing, memory, attachment, pages, preview, idle, workers, mailbox, mediawiki };
+const BENCHMARKS = {
+  throughput,
+  queueing,
+  folder,
+  memory,
+  attachment,
+  pages,
+  preview,
+  idle,
+  workers,
+  mailbox,
+  mediawiki,
+};
 const [first = 'throughput', ...others] = process.argv.slice(2);
 
 console.log(

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { openSite } from '../test/support/pagepost.js';
 import { addresses, fileOf, folderOf } from '../test/support/scratch.js';
 import { here, median, RUNS, show, timeCli, timeNode, timeRequest, times } from './measure.js';
+import { personNumber } from './people.js';
 import { makeList, makeWiki, pageOf } from './workload.js';
 
 const NOTE = '<p>Dear {name|sailor}, your berth is {berth|open}.</p>';
@@ -29,6 +30,27 @@ export async function queueing({ sink }) {
     inHost({ count: 10_000, html: pageOf(24), smtp: sink.url, deliver: true }),
   );
   show("the host's event-loop delay while sending, p99", sending.p99, 'ms');
+}
+
+export async function folder() {
+  const people = Array.from({ length: 10_000 }, (_, index) => personNumber(index));
+  const records = people.map(({ Name, Email, Berth }) => [
+    `People/${Name}.md`,
+    `---\nrecord: Person\nName: ${Name}\nEmail: ${Email}\nBerth: ${Berth}\n---\n`,
+  ]);
+  const users = people.map(({ Name, Email }) => `- { name: ${Name}, email: ${Email}, groups: [members] }\n`).join('');
+  const wiki = await makeWiki({ 'users.yaml': users, ...Object.fromEntries(records) });
+  const { seconds } = await timeCli(
+    { wiki, data: folderOf() },
+    'send',
+    'Note',
+    '--group',
+    'members',
+    '--records',
+    'Person',
+    '--queue',
+  );
+  show('the CLI queues 10,000 users with 10,000 record files', seconds, 's');
 }
 
 export async function memory({ sink, scope }) {

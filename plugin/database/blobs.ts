@@ -2,7 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import type { Database, Queries } from './database.js';
 
 /** A whole number of base64 lines, and well within MySQL's packet size. */
-export const PIECE_BYTES = 57 * 4096;
+const PIECE_BYTES = 57 * 4096;
 
 export type Bytes = Iterable<Uint8Array | string> | AsyncIterable<Uint8Array | string>;
 

@@ -60,7 +60,7 @@ export function valuesOf(
     .set('unsubscribe_url', unsubscribeUrl(tokens, publicUrl, { email, topics }));
 }
 
-export function modeFor(content: Mode, own: Mode): Mode {
+function modeFor(content: Mode, own: Mode): Mode {
   return own.mode === 'live' || (own.mode === 'bcc' && content.mode === 'reroute') ? content : own;
 }
 

@@ -9,7 +9,7 @@ export async function readContent({ database }: OutboxContext, id: string): Prom
   return JSON.parse(String(await readBlob(database, id, 'content')));
 }
 
-export async function loadComposer(context: OutboxContext, id: string): Promise<Compose> {
+async function loadComposer(context: OutboxContext, id: string): Promise<Compose> {
   return createComposer(
     await readContent(context, id),
     (index) => streamBlob(context.database, id, `file-${index}`),

@@ -14,7 +14,7 @@ import type { PageOrder } from './requests.js';
 import { submit } from './submit.js';
 
 /** Returns the function that makes a delivery. Only the values that the letter uses are stored. */
-export function deliveryMaker({ letter }: Draft): (entry: Entry) => NewDelivery {
+function deliveryMaker({ letter }: Draft): (entry: Entry) => NewDelivery {
   const keys = [...new Set(slotsIn(letter).map(({ key }) => key))];
   return ({ email, name, topics, values }) => {
     const used = keys.filter((key) => values.get(key)).map((key) => [key, values.get(key)]);

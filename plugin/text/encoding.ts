@@ -19,6 +19,7 @@ const TOLERATED_ODDNESS = 0.04;
 
 /** UTF-16 without a mark shows itself by the zero bytes of its spaces, digits and Latin letters. */
 function unmarkedUtf16(head: Buffer): string | undefined {
+  if (!head.includes(0)) return undefined;
   const zerosAt = (parity: number): number => head.filter((byte, index) => !byte && index % 2 === parity).length;
   const [even, odd] = [zerosAt(0), zerosAt(1)];
   if (Math.max(even, odd) < head.length / 8 || Math.min(even, odd) * 4 >= Math.max(even, odd)) return undefined;
@@ -40,6 +41,7 @@ function accentedLines(bytes: Buffer): string[] {
 }
 
 function isAllUtf8(bytes: FileBytes): boolean {
+  if (Buffer.isBuffer(bytes)) return isUtf8(bytes);
   const decoder = new TextDecoder('utf-8', { fatal: true });
   try {
     for (const slice of slicesOf(bytes)) decoder.decode(slice, { stream: true });

@@ -2,7 +2,7 @@ import { PagepostError } from '../error.js';
 import { someOf } from './wording.js';
 
 /** Edits that turn `a` into `b`, where swapping two neighbours counts as one. */
-export function editDistance(a: string, b: string): number {
+function editDistance(a: string, b: string): number {
   let beforeLast: number[] = [];
   let last = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (let i = 1; i <= a.length; i++) {

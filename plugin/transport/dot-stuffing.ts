@@ -4,7 +4,7 @@ const DOT = Buffer.from('.');
 const LINE_END = 0x0a;
 
 /** Doubles the dot at the start of a line (RFC 5321, 4.5.2). `atLineStart` is about the chunk's first byte. */
-export function stuffDots(chunk: Buffer, atLineStart: boolean): Buffer {
+function stuffDots(chunk: Buffer, atLineStart: boolean): Buffer {
   const parts: Buffer[] = atLineStart && chunk[0] === DOT[0] ? [DOT] : [];
   let from = 0;
   for (let at = chunk.indexOf('\n.'); at >= 0; at = chunk.indexOf('\n.', from)) {

@@ -1,5 +1,7 @@
-import { readdir, readFile, realpath, stat } from 'node:fs/promises';
+import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { readdir } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
+import { breathe } from '../../breathe.js';
 import { systemCodeOf } from '../../error.js';
 
 export interface FolderFile {
@@ -7,7 +9,7 @@ export interface FolderFile {
   path: string;
   /** Changes when the file does. */
   version: string;
-  read(): Promise<Buffer>;
+  read(): Buffer;
 }
 
 const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE']);
@@ -16,17 +18,22 @@ function isHidden(name: string): boolean {
   return name.startsWith('.') || name === 'node_modules';
 }
 
+/** A folder may have a page for each member, and for small files the thread pool costs ten times the read itself. */
+function fileAt(root: string, path: string): FolderFile | null {
+  const real = join(root, path);
+  const info = statSync(real, { throwIfNoEntry: false });
+  return info?.isFile() ? { path, version: `${info.ctimeMs}/${info.size}`, read: () => readFileSync(real) } : null;
+}
+
 /** The file at `path`, unless it is hidden or, by `..` or a link, lies outside `root`. */
-export async function findFile(root: string, path: string): Promise<FolderFile | null> {
+export function findFile(root: string, path: string): FolderFile | null {
   if (path.split(/[/\\]/).some(isHidden)) return null;
   // macOS stores accented names decomposed, and they stay so when the folder is copied.
   for (const spelling of new Set([path, path.normalize('NFC'), path.normalize('NFD')])) {
     try {
-      const real = await realpath(join(root, spelling));
+      const real = realpathSync(join(root, spelling));
       const inside = relative(root, real).split(sep);
-      const info = await stat(real);
-      if (inside.some(isHidden) || join(root, ...inside) !== real || !info.isFile()) return null;
-      return { path: inside.join('/'), version: `${info.ctimeMs}/${info.size}`, read: () => readFile(real) };
+      return inside.some(isHidden) || join(root, ...inside) !== real ? null : fileAt(root, inside.join('/'));
     } catch (error) {
       if (!ABSENT.has(systemCodeOf(error))) throw error;
     }
@@ -34,13 +41,19 @@ export async function findFile(root: string, path: string): Promise<FolderFile |
   return null;
 }
 
-/** The paths of all files that are not hidden, in order. */
-export async function* walk(root: string, below = ''): AsyncGenerator<string> {
+/** The files that are wanted and not hidden, in order, each with the path at which it was found. */
+export async function* walk(
+  root: string,
+  isWanted: (path: string) => unknown,
+  below = '',
+): AsyncGenerator<[path: string, FolderFile]> {
   const entries = await readdir(join(root, below), { withFileTypes: true });
-  for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-    if (isHidden(entry.name)) continue;
-    if (entry.isDirectory()) yield* walk(root, `${below}${entry.name}/`);
-    else yield below + entry.name;
+  for (const entry of entries.filter(({ name }) => !isHidden(name)).sort((a, b) => (a.name < b.name ? -1 : 1))) {
+    const path = below + entry.name;
+    const file = isWanted(path) ? (entry.isFile() ? fileAt : findFile)(root, path) : null;
+    if (file) yield [path, file];
+    else if (entry.isDirectory()) yield* walk(root, isWanted, `${path}/`);
+    await breathe();
   }
 }
 

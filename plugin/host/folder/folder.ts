@@ -50,7 +50,7 @@ export class Folder {
   async page(title: string): Promise<(Source & { name: string }) | null> {
     for (const name of new Set([title, title.replaceAll('_', ' ')])) {
       for (const path of [`${name}.md`, `${name}.html`, name]) {
-        const file = await findFile(this.#root, path);
+        const file = findFile(this.#root, path);
         const source = file && (await this.#source(file));
         if (source) return { ...source, name: titleOf(file.path) };
       }
@@ -63,19 +63,17 @@ export class Folder {
    * `needed`: then somebody may be missing from a mailing, and that is an error.
    */
   async *summaries(needed?: 'record' | 'categories'): AsyncGenerator<Summary> {
-    for await (const path of walk(this.#root)) {
-      const file = formatOf(path) && (await findFile(this.#root, path));
-      if (!file) continue;
+    for await (const [path, file] of walk(this.#root, formatOf)) {
       let known = this.#summaries.get(path);
       if (known?.version !== file.version) {
         const source = await this.#source(file).catch(async (error: unknown) => {
           const matters =
-            needed && new RegExp(`^\\s*${needed}\\s*:`, 'im').test(String(await file.read()).replaceAll('\0', ''));
+            needed && new RegExp(`^\\s*${needed}\\s*:`, 'im').test(String(file.read()).replaceAll('\0', ''));
           if (matters || !(error instanceof PagepostError)) throw error;
         });
         if (!source) continue;
         const { body: _body, ...about } = source;
-        known = { version: file.version, summary: { ...about, name: titleOf(path) } };
+        known = { version: file.version, summary: { name: titleOf(path), ...about } };
         this.#summaries.set(path, known);
       }
       yield known.summary;
@@ -83,7 +81,7 @@ export class Folder {
   }
 
   async attachment(path: string): Promise<Buffer | null> {
-    const file = await findFile(this.#root, path);
+    const file = findFile(this.#root, path);
     return file && ATTACHMENT.test(file.path) ? file.read() : null;
   }
 
@@ -96,10 +94,10 @@ export class Folder {
   }
 
   async #readUsers(): Promise<Users | undefined> {
-    const file = await findFile(this.#root, USERS_FILE);
+    const file = findFile(this.#root, USERS_FILE);
     if (!file) return undefined;
     if (this.#users?.version !== file.version) {
-      const list = parseUsers(decodeFile(await file.read(), file.path, this.#encoding));
+      const list = parseUsers(decodeFile(file.read(), file.path, this.#encoding));
       const byAddress = new Map(list.toReversed().map((user) => [addressKey(user.email ?? ''), user]));
       this.#users = { version: file.version, list, byAddress };
     }
@@ -109,7 +107,7 @@ export class Folder {
   async #source(file: FolderFile): Promise<Source | null> {
     const format = formatOf(file.path);
     if (!format) return null;
-    const bytes = await file.read();
+    const bytes = file.read();
     const declared = /(?:<meta[^<>]+charset=|^@charset )["']?([\w-]+)/i.exec(bytes.toString('latin1', 0, 1024))?.[1];
     // Browsers read "iso-8859-1" as windows-1252, and authors rely on it.
     const encoding = declared?.replace(/^(iso-8859-1|latin-?1|us-ascii)$/i, 'windows-1252') ?? this.#encoding;

@@ -30,7 +30,7 @@ export function parseSource(text: string, path: string, format: Source['format']
   if (!whole && /^\s*---\s*\n[\w ]+:\s/.test(text)) {
     throw new PagepostError('bad-file', `${path}, line 1: the front matter has no closing "---" line.`);
   }
-  const matter = readYaml(yaml, path, opening.split('\n').length).value ?? {};
+  const matter = readYaml(yaml, path, opening.split('\n').length) ?? {};
   if (!whole || !isMapping(matter)) return { format, body: text, categories: [] };
 
   const entry = (key: string): string | undefined => asText(entryOf(matter, key)) || undefined;

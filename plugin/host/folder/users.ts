@@ -1,11 +1,11 @@
 import { PagepostError } from '../../error.js';
 import type { User } from '../host.js';
-import { asList, asText, entryOf, isMapping, readYaml } from './yaml.js';
+import { asList, asText, entryOf, isMapping, lineOfItem, readYaml } from './yaml.js';
 
 export const USERS_FILE = 'users.yaml';
 
 export function parseUsers(text: string): User[] {
-  const { value, lineOf } = readYaml(text, USERS_FILE);
+  const value = readYaml(text, USERS_FILE);
   if (!value) return [];
   const refuse = (line: number): PagepostError =>
     new PagepostError('bad-file', `${USERS_FILE}, line ${line}: expected a list item with name, email and groups.`);
@@ -15,7 +15,7 @@ export function parseUsers(text: string): User[] {
     const entry = (key: string): unknown => (isMapping(item) ? entryOf(item, key) : undefined);
     const name = asText(entry('name'));
     const email = asText(entry('email'));
-    if (!name && !email) throw refuse(lineOf(index));
+    if (!name && !email) throw refuse(lineOfItem(text, index));
     return {
       id: `${name}/${email.toLowerCase()}`,
       name,

@@ -1,4 +1,4 @@
-import { LineCounter, parseDocument } from 'yaml';
+import { FAILSAFE_SCHEMA, load, YAMLException } from 'js-yaml';
 import { PagepostError } from '../../error.js';
 
 /** Makes readable what word processors and web pages do to YAML: no-break spaces, and tabs for indenting. */
@@ -8,26 +8,27 @@ function plainSpacing(text: string): string {
     .replace(/([:-])\u00a0/g, '$1 ');
 }
 
-export interface Yaml {
-  /** Every scalar is the text as typed, so that `007` and `1.50` stay as they are. */
-  value: unknown;
-  /** The line in the file on which item `index` of a top-level list starts. */
-  lineOf(index: number): number;
+/** Parses YAML that starts on `firstLine` of the file `name`. Every scalar is the text as typed, so `007` stays so. */
+export function readYaml(text: string, name: string, firstLine = 1): unknown {
+  try {
+    return load(plainSpacing(text), { schema: FAILSAFE_SCHEMA });
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw error;
+    throw new PagepostError('bad-file', `${name}, line ${(error.mark?.line ?? 0) + firstLine}: ${error.reason}.`, {
+      cause: error,
+    });
+  }
 }
 
-/** Parses YAML that starts on `firstLine` of the file `name`. */
-export function readYaml(text: string, name: string, firstLine = 1): Yaml {
-  const lineCounter = new LineCounter();
-  const document = parseDocument(plainSpacing(text), { schema: 'failsafe', lineCounter, prettyErrors: false });
-  const lineAt = (offset: number): number => lineCounter.linePos(offset).line + firstLine - 1;
-  const [error] = document.errors;
-  if (error) {
-    throw new PagepostError('bad-file', `${name}, line ${lineAt(error.pos[0])}: ${error.message}.`, { cause: error });
-  }
-  return {
-    value: document.toJS(),
-    lineOf: (index) => lineAt((document.get(index, true) as { range?: number[] } | undefined)?.range?.[0] ?? 0),
-  };
+/** The line on which item `index` of a top-level list starts. */
+export function lineOfItem(text: string, index: number): number {
+  const lines = plainSpacing(text).split('\n');
+  const indent = lines.find((line) => /^ *-( |$)/.test(line))?.indexOf('-');
+  return (
+    lines.flatMap((line, number) => (line.search(/\S/) === indent && /^ *-( |$)/.test(line) ? number + 1 : []))[
+      index
+    ] ?? 1
+  );
 }
 
 export function isMapping(value: unknown): value is Record<string, unknown> {

@@ -12,7 +12,7 @@ const HAS_MARKUP = /[[{<]|''|&#?\w+;/;
 
 type Value = { fields: Record<string, string>; name: string };
 
-export const withoutNamespace = (title: string): string => title.replace(/^[^:]*:/, '');
+const withoutNamespace = (title: string): string => title.replace(/^[^:]*:/, '');
 
 export async function recordTypes(api: Api, reader: Reader): Promise<string[]> {
   const types: string[] = [];
