@@ -3,7 +3,7 @@ import { cpus, totalmem } from 'node:os';
 import { startMariadb } from '../test/support/mariadb.js';
 import { cleanUp } from '../test/support/scratch.js';
 import { withScope } from './measure.js';
-import { attachment, folder, memory, pages, queueing } from './scale.js';
+import { attachment, folder, lists, memory, pages, queueing } from './scale.js';
 import { idle, mailbox, preview } from './screens.js';
 import { startSink } from './sink.js';
 import { throughput } from './throughput.js';
@@ -13,6 +13,7 @@ const BENCHMARKS = {
   throughput,
   queueing,
   folder,
+  lists,
   memory,
   attachment,
   pages,

@@ -54,23 +54,37 @@ export async function folder() {
 }
 
 export async function memory({ sink, scope }) {
-  const wiki = await makeWiki();
-  const base = {};
+  let base;
   for (const count of [100_000, 1_000_000]) {
     const data = folderOf();
-    const ways = {
-      'a group with records, in a host': () => inHost({ count, data, smtp: sink.url, deliver: true }),
-      'a CSV file, by the CLI': () =>
-        timeCli({ wiki, data: folderOf(), smtp: sink.url }, 'send', 'Note', '--to-file', makeList(count)),
-    };
-    for (const [way, run] of Object.entries(ways)) {
-      const { megabytes } = await sink.expect(count, run);
-      base[way] ??= megabytes;
-      show(`peak memory, ${number(count)} from ${way}`, megabytes, 'MB', times(megabytes, base[way]));
-    }
+    const { megabytes } = await sink.expect(count, () => inHost({ count, data, smtp: sink.url, deliver: true }));
+    base ??= megabytes;
+    show(`peak memory, ${number(count)} from a group with records, in a host`, megabytes, 'MB', times(megabytes, base));
     const { get, api } = (await openSite(scope, { data })).as('ada');
     const [{ id }] = (await api('/mailings')).mailings;
     show(`the report screen of ${number(count)} deliveries`, await timeRequest(() => get(`/mailings/${id}`)), 'ms');
+  }
+}
+
+export async function lists() {
+  const wiki = await makeWiki();
+  let base;
+  for (const count of [100_000, 1_000_000]) {
+    const { seconds, megabytes } = await timeCli(
+      { wiki, data: folderOf() },
+      'send',
+      'Note',
+      '--to-file',
+      makeList(count),
+      '--queue',
+    );
+    base ??= megabytes;
+    show(
+      `the CLI checks and queues a CSV file of ${number(count)}`,
+      seconds,
+      's',
+      `${Math.round(megabytes)} MB, ${times(megabytes, base)}`,
+    );
   }
 }
 

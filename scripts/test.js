@@ -2,7 +2,7 @@
 
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { installIn } from './setup.js';
 
 installIn('test/raneto/installed', '--ignore-scripts');
@@ -25,5 +25,10 @@ const flags = [
   '--test-concurrency=2',
   `--test-timeout=${isKills ? 3_600_000 : 400_000}`,
 ];
-const env = { ...process.env, ...(isKills && { PAGEPOST_KILLS: '200' }) };
+// From Node 22 on, the cache spares the many child processes much of their start-up.
+const env = {
+  NODE_COMPILE_CACHE: resolve('node_modules/.cache/node'),
+  ...process.env,
+  ...(isKills && { PAGEPOST_KILLS: '200' }),
+};
 process.exitCode = spawnSync(process.execPath, [...flags, ...files.sort()], { stdio: 'inherit', env }).status ?? 1;

@@ -65,14 +65,13 @@ export async function listMessages(
     );
   }
   const { total } = await found.select(({ fn }) => fn.countAll().as('total')).executeTakeFirstOrThrow();
-  // The ids come from the index alone, so that a late page costs little more than the first.
-  const page = await found
-    .select('id')
-    .orderBy('at', 'desc')
-    .orderBy('id', 'desc')
-    .limit(limit)
-    .offset(offset)
-    .execute();
+  // The ids come from the index alone, counted from the nearer end, so that a late page costs little more than the first.
+  const after = Number(total) - offset - limit;
+  const [order, skip, take] =
+    after < offset
+      ? (['asc', Math.max(after, 0), Math.max(limit + Math.min(after, 0), 0)] as const)
+      : (['desc', offset, limit] as const);
+  const page = await found.select('id').orderBy('at', order).orderBy('id', order).limit(take).offset(skip).execute();
   const rows = await queries
     .selectFrom('messages')
     .selectAll()

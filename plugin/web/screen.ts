@@ -38,8 +38,10 @@ export function screenPolicy({ screens }: Settings, consentOrigins: string[]): s
     .join('; ');
 }
 
-async function menuFor({ parts, request, maySend, isAdmin }: Visit): Promise<object[]> {
-  const unread = isAdmin && (await countUnread(parts.database).catch(() => 0));
+async function menuFor({ parts, request, maySend, isAdmin }: Visit, known: { unread?: unknown }): Promise<object[]> {
+  // The mailbox's own list has counted them already.
+  const unread =
+    typeof known.unread === 'number' ? known.unread : isAdmin && (await countUnread(parts.database).catch(() => 0));
   return manifest()
     .adminMenu.filter(({ permission, path }) =>
       permission === 'admin' ? isAdmin : maySend || (isAdmin && path === 'mailings'),
@@ -73,7 +75,7 @@ export async function renderScreen(
     ...data,
     baseUrl,
     isWrapped: screens.wrap !== undefined,
-    menu: await menuFor(visit),
+    menu: await menuFor(visit, data),
     caveats: caveats(parts, isAdmin),
     content: renderView(view, { ...common, ...data }),
   });

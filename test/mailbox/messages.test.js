@@ -58,6 +58,9 @@ onEachDatabase((empty) => {
       await Promise.all(['CAFE on', 'お知らせ', 'прив zo', 'cafe zoe', '"*+(', 'rita@example.test s1'].map(found)),
       ['S1', 'S2', 'S3', '', '', 'S1'],
     );
+    const at = async (offset) =>
+      (await as('ada').api(`/mailbox?offset=${offset}`)).messages.map(({ subject }) => subject).join();
+    assert.deepEqual(await Promise.all([0, 1, 2, 3, 9].map(at)), ['S3,S2', 'S2,S1', 'S1', '', '']);
     assert.match(await as('ada').text('/mailbox?offset=2'), /3-3 of 3/);
   });
 });
