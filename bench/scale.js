@@ -53,25 +53,22 @@ export async function folder() {
   show('the CLI queues 10,000 users with 10,000 record files', seconds, 's');
 }
 
-export async function memory({ sink, scope }) {
+export async function memory({ sink }) {
   let base;
   for (const count of [100_000, 1_000_000]) {
-    const data = folderOf();
-    const { megabytes } = await sink.expect(count, () => inHost({ count, data, smtp: sink.url, deliver: true }));
+    const { megabytes } = await sink.expect(count, () => inHost({ count, smtp: sink.url, deliver: true }));
     base ??= megabytes;
     show(`peak memory, ${number(count)} from a group with records, in a host`, megabytes, 'MB', times(megabytes, base));
-    const { get, api } = (await openSite(scope, { data })).as('ada');
-    const [{ id }] = (await api('/mailings')).mailings;
-    show(`the report screen of ${number(count)} deliveries`, await timeRequest(() => get(`/mailings/${id}`)), 'ms');
   }
 }
 
-export async function lists() {
+export async function lists({ scope, sink }) {
   const wiki = await makeWiki();
   let base;
   for (const count of [100_000, 1_000_000]) {
+    const options = { data: folderOf(), smtp: sink.url };
     const { seconds, megabytes } = await timeCli(
-      { wiki, data: folderOf() },
+      { wiki, ...options },
       'send',
       'Note',
       '--to-file',
@@ -85,6 +82,11 @@ export async function lists() {
       's',
       `${Math.round(megabytes)} MB, ${times(megabytes, base)}`,
     );
+
+    await timeCli(options, 'work', '--max-seconds', '3');
+    const { get, api } = (await openSite(scope, { ...options, outbox: { worker: false } })).as('ada');
+    const [{ id }] = (await api('/mailings')).mailings;
+    show('its report screen, part of the way through', await timeRequest(() => get(`/mailings/${id}`)), 'ms');
   }
 }
 

@@ -98,6 +98,12 @@ test('a skipped row is reported with its line', async () => {
   assert.match(skipped.map(({ reason }) => reason).join(), /no address.*incomplete.*duplicate.*garbled/);
 });
 
+test('a quote that is never closed is reported at its own line, however far down', async () => {
+  const rows = Array.from({ length: 3000 }, (_, index) => `${index === 2500 ? '"' : ''}Name,p${index}@example.test`);
+  await assert.rejects(readList(['Name,Email', ...rows].join('\n')), { message: /line 2502: a quotation mark/ });
+  assert.equal((await readList(['Name,Email', ...rows].join('\n').replace('"', ''))).recipients.length, 3000);
+});
+
 test('two address columns are a question that the user can answer', async () => {
   const content = 'Name,Home email,Work email\nTeo,home@example.test,work@example.test';
   const error = await readList(content).catch((thrown) => thrown);

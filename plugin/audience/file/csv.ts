@@ -1,4 +1,3 @@
-import { Readable } from 'node:stream';
 import { CsvError, type Options, parse } from 'csv-parse';
 import { parse as parseAll } from 'csv-parse/sync';
 import { PagepostError } from '../../error.js';
@@ -61,17 +60,31 @@ async function* readRows(
   name: string,
   fromLine: number,
 ): AsyncGenerator<Row> {
-  // Counted as the parser goes, since it runs ahead of this loop and an error discards what it has buffered.
   let line = 1;
-  const toRow = (cells: string[]): Row | null => {
-    const row = { line, cells: cells.map((cell) => tidyCell(cell.replace(/^="(.*)"$/, '$1'))) };
-    if (cells.some((cell) => swallowsRows(cell, delimiter, cells.length))) throw unclosedQuote(name, line);
-    line += cells.join('').split('\n').length;
-    return row.line >= fromLine && row.cells.some(Boolean) ? row : null;
-  };
-  const parser = parse({ ...optionsFor(delimiter), on_record: toRow as unknown as Options['on_record'] });
+  function toRow(cells: string[]): Row | undefined {
+    const row = {
+      line,
+      cells: cells.map((cell) => tidyCell(cell[0] === '=' ? cell.replace(/^="(.*)"$/, '$1') : cell)),
+    };
+    for (const cell of cells) {
+      if (swallowsRows(cell, delimiter, cells.length)) throw unclosedQuote(name, row.line);
+      if (cell.includes('\n')) line += cell.split('\n').length - 1;
+    }
+    line++;
+    return row.line >= fromLine && row.cells.some(Boolean) ? row : undefined;
+  }
+
+  // The parser is never let run ahead, because an error discards what it has buffered, and the line would be wrong.
+  const parser = parse(optionsFor(delimiter)).on('error', () => {});
   try {
-    yield* Readable.from(pieces).pipe(parser);
+    for (const piece of pieces) {
+      parser.write(piece);
+      for (let cells = parser.read(); cells; cells = parser.read()) {
+        const row = toRow(cells);
+        if (row) yield row;
+      }
+    }
+    for await (const cells of parser.end()) yield* [toRow(cells) ?? []].flat();
   } catch (error) {
     throw error instanceof CsvError ? unclosedQuote(name, line, error) : error;
   }

@@ -2,7 +2,7 @@ import { breathe } from '../../breathe.js';
 import { PagepostError } from '../../error.js';
 import { overLimit } from '../../limit.js';
 import type { Limits } from '../../options.js';
-import { type Mailbox, parseMailbox, splitMailbox } from '../../text/address.js';
+import { addressProblem, type Mailbox, parseMailbox, splitMailbox, tidyAddress } from '../../text/address.js';
 import { nameReader } from '../headings.js';
 import { EVERYTHING } from '../recipient.js';
 import type { Roster } from '../roster.js';
@@ -23,6 +23,7 @@ async function readerFor({ name, content }: ListFile): Promise<RowReader> {
 }
 
 function mailboxesIn(cell: string): Mailbox[] {
+  if (!addressProblem(cell) && tidyAddress(cell) === cell) return [{ name: '', email: cell }];
   // Google joins one person's addresses with ":::".
   const [text = ''] = cell.split(':::');
   const single = !/^[^<]*<[^>]*>./s.test(text) && parseMailbox(text);
@@ -39,9 +40,9 @@ function mailboxesIn(cell: string): Mailbox[] {
 function rowAdder(roster: Roster, { headingLine = 0, headings, address }: Columns): (row: Row) => void {
   const nameIn = nameReader(headings);
   return ({ line, cells, hidden }) => {
-    const label = `Line ${line}: ${cells.filter(Boolean).join(', ')}`;
+    const label = (): string => `Line ${line}: ${cells.filter(Boolean).join(', ')}`;
     if (line < headingLine && cells.some((cell) => parseMailbox(cell)))
-      roster.skip(label, 'The row is above the headings.');
+      roster.skip(label(), 'The row is above the headings.');
     if (line <= headingLine) return;
     const addressCells =
       address === 'all'
@@ -51,11 +52,12 @@ function rowAdder(roster: Roster, { headingLine = 0, headings, address }: Column
             .filter(Boolean)
             .slice(0, 1);
     const mailboxes = addressCells.flatMap(mailboxesIn);
-    if (hidden) return roster.skip(label, 'The row is hidden in the spreadsheet.');
-    if (GARBLED.test(label)) return roster.skip(label, 'The row has garbled characters in it. Retype them.');
-    if (!mailboxes.length) return roster.skip(label, 'The row has no address.');
+    if (hidden) return roster.skip(label(), 'The row is hidden in the spreadsheet.');
+    if (cells.some((cell) => /\P{ASCII}/u.test(cell) && GARBLED.test(cell)))
+      return roster.skip(label(), 'The row has garbled characters in it. Retype them.');
+    if (!mailboxes.length) return roster.skip(label(), 'The row has no address.');
 
-    const fields: Record<string, string> = Object.create(null);
+    const fields: Record<string, string> = {};
     // A separator at the end of each line makes a column with neither heading nor values.
     for (const [column, heading] of headings.entries())
       if (cells[column] || heading !== unnamed(column)) fields[heading] = cells[column] ?? '';

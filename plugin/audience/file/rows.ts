@@ -29,6 +29,7 @@ export interface Rows {
 export type RowReader = (file: ListFile, limits: Limits) => Promise<Rows>;
 
 export function tidyCell(text: string): string {
+  if (!/[^ -~]| {2}/.test(text)) return text.trim();
   return text
     .replace(/[\u200b\ufeff]/g, '')
     .replace(/[^\S\n]+/g, ' ')
