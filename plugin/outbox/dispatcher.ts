@@ -1,6 +1,8 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Alarm } from '../alarm.js';
 import { messageOf } from '../error.js';
 import { lengthOf } from '../message/bytes.js';
-import { Unsendable } from '../message/compose.js';
+import { type Message, Unsendable } from '../message/compose.js';
 import type { Outcome } from '../transport/carrier.js';
 import type { Claim } from './claim.js';
 import { Composers } from './composers.js';
@@ -18,6 +20,7 @@ const LONGEST_GATHERING_MS = 10;
 interface Flight {
   claim: Claim;
   until: number;
+  message: Promise<Message | Outcome>;
 }
 
 export interface Outlook {
@@ -39,6 +42,7 @@ export class Dispatcher {
   #flights: Flight[] = [];
   /** Outcomes stay here until they are stored, however long the database is away. */
   readonly #finished: Finished[] = [];
+  readonly #landing = new Alarm();
   #lastPool: Pool | undefined;
   /** Running averages. */
   #turnMs = 0;
@@ -63,39 +67,44 @@ export class Dispatcher {
     return this.#finished.length;
   }
 
-  /**
-   * How long the next turn should wait for the connections that are still busy. A turn costs much the same for one
-   * outcome as for all, so where turns are slower than messages, the wait pays for itself.
-   */
-  get gatheringMs(): number {
-    const isWorthIt = this.#flights.length > 0 && this.#finished.length > 0 && this.#turnMs > this.#flightMs;
-    return isWorthIt ? Math.min(this.#turnMs, LONGEST_GATHERING_MS) : 0;
-  }
-
   async turn(claiming: boolean): Promise<Outlook> {
     const startedAt = performance.now();
-    const finished = [...this.#finished];
     const renewing = this.#flights
       .filter(({ until }) => until - startedAt < this.#leaseMs * 0.7)
       .map(({ claim }) => claim);
-    const pools = this.#pools.map((pool) => ({ pool, ...pool.capacity(), news: pool.news, overspent: pool.overspent }));
-    let doubtful: Claim[] = [];
+    const pools = this.#pools.map((pool) => ({ pool, news: pool.news, overspent: pool.overspent }));
+    const until = startedAt + this.#leaseMs;
+    let boarding: Flight[] = [];
     const beforeCommit = (claims: Claim[]): void => {
-      doubtful = claims;
+      // Messages are built and signed while the commit waits for the disk. None leaves before it is through.
+      const committing = nextTurn();
+      boarding = claims.map((claim) => ({ claim, until, message: committing.then(() => this.#build(claim)) }));
     };
-    const request = { finished, renewing, pools, lastPool: this.#lastPool, only: this.#only, claiming, beforeCommit };
+    let gatheredMs = 0;
+    const gather = async (): Promise<void> => {
+      gatheredMs += await this.#gather();
+    };
+    const request = {
+      finished: this.#finished,
+      gather,
+      renewing,
+      pools,
+      lastPool: this.#lastPool,
+      only: this.#only,
+      claiming,
+      beforeCommit,
+    };
     const result = await exchange(request, this.#context).catch((error: unknown) => {
       // The commit may have gone through. These were never sent, so the next exchange hands them back.
-      this.#finished.push(...doubtful.map((claim) => ({ claim, outcome: NOT_STARTED })));
+      this.#finished.push(...boarding.map(({ claim }) => ({ claim, outcome: NOT_STARTED })));
       throw error;
     });
 
-    this.#finished.splice(0, finished.length);
+    this.#finished.splice(0, result.handedIn);
     this.#lastPool = result.router.last;
-    this.#turnMs += (performance.now() - startedAt - this.#turnMs) / 8;
-    const until = startedAt + this.#leaseMs;
+    this.#turnMs += (performance.now() - startedAt - gatheredMs - this.#turnMs) / 8;
     for (const flight of this.#flights) if (result.renewed.includes(flight.claim)) flight.until = until;
-    for (const claim of result.claims) void this.#fly({ claim, until });
+    for (const flight of boarding) void this.#fly(flight);
     for (const { offer, wanted } of result.router.shares) offer.pool.grow(wanted);
     this.#acknowledge(pools, result);
     return this.#outlook(result);
@@ -103,6 +112,18 @@ export class Dispatcher {
 
   close(): void {
     for (const pool of this.#pools) pool.close();
+  }
+
+  /**
+   * Waits for the connections that are still busy, and says for how long. A turn costs much the same for one outcome as
+   * for all, so where turns are slower than messages, the wait pays for itself.
+   */
+  async #gather(): Promise<number> {
+    const startedAt = performance.now();
+    const until = startedAt + (this.#turnMs > this.#flightMs ? Math.min(this.#turnMs, LONGEST_GATHERING_MS) : 0);
+    while (this.#flights.length && performance.now() < until)
+      await this.#landing.sleep(until - performance.now(), true);
+    return performance.now() - startedAt;
   }
 
   #acknowledge(pools: PoolState[], { offers, settled, skipped }: Exchange): void {
@@ -153,18 +174,23 @@ export class Dispatcher {
     this.#flights = this.#flights.filter((other) => other !== flight);
     this.#flightMs += (performance.now() - startedAt - this.#flightMs) / 8;
     this.#finished.push({ claim, outcome });
+    this.#landing.wake();
     this.#changed();
+  }
+
+  async #build(claim: Claim): Promise<Message | Outcome> {
+    try {
+      const compose = await this.#composers.get(claim.mailingId);
+      return await compose(claim);
+    } catch (error) {
+      if (error instanceof Unsendable) return { kind: 'skipped', reply: error.message };
+      return { kind: 'temporary', reply: `The message could not be built: ${messageOf(error)}` };
+    }
   }
 
   async #send(flight: Flight, { connection }: Line): Promise<Outcome> {
     const { claim } = flight;
-    const message = await this.#composers
-      .get(claim.mailingId)
-      .then((compose) => compose(claim))
-      .catch((error): Outcome => {
-        if (error instanceof Unsendable) return { kind: 'skipped', reply: error.message };
-        return { kind: 'temporary', reply: `The message could not be built: ${messageOf(error)}` };
-      });
+    const message = await flight.message;
     if ('kind' in message) return message;
     claim.pool.overspent += Math.max(0, lengthOf(message.pieces) - claim.estimatedBytes);
     // A worker that was frozen past its lease must not finish what the sender may since have sent again.

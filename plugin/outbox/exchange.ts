@@ -1,6 +1,7 @@
 import { newId } from '../database/id.js';
 import { type Claim, type Claimed, claim, type Turn } from './claim.js';
 import type { OutboxContext } from './context.js';
+import { findDue } from './due.js';
 import { Ledger } from './ledger.js';
 import { makeOffers, type Offer, type PoolState } from './offers.js';
 import type { Pool } from './pool.js';
@@ -9,7 +10,10 @@ import { countFailure, type Finished, renew, type Settled, settle } from './sett
 import { spend } from './spending.js';
 
 export interface ExchangeRequest {
-  finished: Finished[];
+  /** The outcomes that are not yet stored. More may join them while the exchange runs. */
+  finished: readonly Finished[];
+  /** Waits briefly for further outcomes, where that pays. */
+  gather(): Promise<void>;
   renewing: Claim[];
   pools: PoolState[];
   lastPool: Pool | undefined;
@@ -22,6 +26,10 @@ export interface ExchangeRequest {
 
 export interface Exchange extends Claimed {
   now: number;
+  /** When the next retry falls due, by the database's clock. */
+  nextAt: number;
+  /** How many of the first outcomes it has dealt with. */
+  handedIn: number;
   settled: Settled[];
   renewed: Claim[];
   offers: Offer[];
@@ -46,21 +54,29 @@ export function exchange(request: ExchangeRequest, context: OutboxContext): Prom
       only: request.only,
     };
 
-    const settled: Settled[] = [];
-    for (const finished of request.finished) {
-      const stored = await settle(turn, finished, context);
-      if (stored) settled.push(stored);
-    }
+    // The reading comes first, since it can be done while the connections are still busy.
+    const due = await findDue(turn, context);
+    await request.gather();
+    // At one instant, so that no connection counts as free unless its outcome is among these.
+    const finished = [...request.finished];
+    router.takeStock();
+
+    const settled = await settle(turn, finished, context);
     const renewed: Claim[] = [];
     for (const held of request.renewing) if (await renew(turn, held, context)) renewed.push(held);
 
-    const claimed = await claim(turn, context);
+    const claimed = await claim(
+      turn,
+      due,
+      finished.map(({ claim }) => claim),
+      context,
+    );
     for (const share of router.shares) await spend(db, now, share.offer.pool.carrier, share.claimed, share.bytes);
     await turn.ledger.write(turn, now);
     for (const failure of settled) {
       if (failure.state === 'failed' || failure.state === 'unknown') await countFailure(db, failure, context);
     }
     request.beforeCommit(claimed.claims);
-    return { now, settled, renewed, offers, router, ...claimed };
+    return { now, nextAt: due.nextAt, handedIn: finished.length, settled, renewed, offers, router, ...claimed };
   });
 }

@@ -8,8 +8,6 @@ import { lockTransport, selectTransport } from './store.js';
 /** A pool as it stood when the transaction began. */
 export interface PoolState {
   pool: Pool;
-  free: number;
-  spare: number;
   news: News | undefined;
   overspent: number;
 }

@@ -4,8 +4,8 @@ import { contains } from '../database/database.js';
 import type { DeliveryRow, DeliveryState, Tables } from '../database/tables.js';
 import { PagepostError } from '../error.js';
 import type { Addressee } from '../message/compose.js';
-import { toAddressee } from './claim.js';
 import type { OutboxContext } from './context.js';
+import { toAddressee } from './due.js';
 import { type Delivery, type Mailing, type MailingState, toMailing } from './mailing.js';
 
 export interface MailingFilter {

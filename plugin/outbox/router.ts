@@ -8,6 +8,9 @@ export type Routed = Pick<MailingRow, 'id' | 'transport' | 'needs_server' | 'mes
 
 interface Share {
   offer: Offer;
+  /** Connections that are ready, and further ones that could be opened. */
+  free: number;
+  spare: number;
   claimed: number;
   bytes: number;
   /** Deliveries that wait for a connection to open. */
@@ -25,6 +28,8 @@ export class Router {
   constructor(offers: Offer[], routing: Settings['routing'], last: Pool | undefined) {
     this.shares = offers.map((offer) => ({
       offer: { ...offer, allowance: { ...offer.allowance } },
+      free: 0,
+      spare: 0,
       claimed: 0,
       bytes: 0,
       wanted: 0,
@@ -42,9 +47,17 @@ export class Router {
     return this.#routing === 'failover' ? routes.slice(0, 1) : routes;
   }
 
-  /** How many more of this mailing's deliveries could be placed, connections alone considered. */
-  roomFor(mailing: Routed): number {
-    return this.routesFor(mailing).reduce((sum, share) => sum + roomIn(share), 0);
+  /** How many of this mailing's deliveries could be placed if every connection were free. */
+  mostFor(mailing: Routed): number {
+    return this.routesFor(mailing).reduce((sum, { offer }) => sum + offer.pool.carrier.connections, 0);
+  }
+
+  /** Counts the connections that deliveries can be placed on. A pool that has met a fault since its offer has none. */
+  takeStock(): void {
+    for (const share of this.shares) {
+      const { pool, news } = share.offer;
+      if (!pool.news || pool.news === news) Object.assign(share, pool.capacity());
+    }
   }
 
   /** Gives the pool that is ready for one more delivery. If it first needs a connection, that is noted instead. */
@@ -55,14 +68,14 @@ export class Router {
       (route) => roomIn(route) > 0 && allows(route.offer.allowance, mailing.message_bytes),
     );
     if (!share) return undefined;
-    const { pool, free, allowance } = share.offer;
+    const { pool, allowance } = share.offer;
     this.#cursor = pool;
     Object.assign(allowance, {
       messages: allowance.messages - 1,
       bytes: allowance.bytes - mailing.message_bytes,
       fresh: false,
     });
-    if (share.claimed === free) {
+    if (share.claimed === share.free) {
       share.wanted++;
       return undefined;
     }
@@ -73,6 +86,6 @@ export class Router {
   }
 }
 
-function roomIn({ offer, claimed, wanted }: Share): number {
-  return offer.free + offer.spare - claimed - wanted;
+function roomIn({ free, spare, claimed, wanted }: Share): number {
+  return free + spare - claimed - wanted;
 }

@@ -30,56 +30,86 @@ export function retryDelayMs(
   );
 }
 
-function changeFor(
-  { claim, outcome }: Finished,
-  now: number,
-  retry: Settings['retry'],
-): Partial<DeliveryRow> & { state: DeliveryState } {
+type Change = Pick<DeliveryRow, 'state' | 'due_at' | 'attempts'>;
+
+function changeFor({ claim, outcome }: Finished, now: number, retry: Settings['retry']): Change {
   const attempts = claim.attempts + 1;
   switch (outcome.kind) {
     case 'sent':
-      return { state: 'sent', attempts, queue_id: outcome.queueId ?? null };
+    case 'unknown':
+      return { state: outcome.kind, due_at: 0, attempts };
     case 'temporary':
       return attempts < retry.attempts
-        ? { state: 'queued', attempts, due_at: now + retryDelayMs(attempts, retry) }
-        : { state: 'failed', attempts };
+        ? { state: 'queued', due_at: now + retryDelayMs(attempts, retry), attempts }
+        : { state: 'failed', due_at: 0, attempts };
     case 'permanent':
-      return { state: 'failed', attempts };
-    case 'unknown':
-      return { state: 'unknown', attempts };
+      return { state: 'failed', due_at: 0, attempts };
     case 'skipped':
-      return { state: 'skipped' };
+      return { state: 'skipped', due_at: 0, attempts: claim.attempts };
     // No try is used up. It goes to the back, in case it is the one message that upsets the server.
     case 'fault':
     case 'released':
-      return { state: 'queued', due_at: now };
+      return { state: 'queued', due_at: now, attempts: claim.attempts };
   }
 }
 
-/** Records an outcome, if the delivery is still this claim's. */
-export async function settle(
-  turn: Turn,
-  finished: Finished,
-  { settings }: OutboxContext,
-): Promise<Settled | undefined> {
-  const { now, ledger } = turn;
-  const { mailingId, position, token, email, pool } = finished.claim;
-  const change = changeFor(finished, now, settings.retry);
-  const reply = shorten(oneLine(finished.outcome.reply), 1000);
-  const transport = pool.carrier.name;
-  // After a lapsed lease it is `unknown`, and we know better. If it did go out, that also calls off a resend.
-  const states: DeliveryState[] =
-    change.state === 'sent' ? ['sending', 'unknown', 'queued', 'skipped'] : ['sending', 'unknown'];
-  for (const state of states) {
-    const { numAffectedRows } = await updateClaimed(turn, {
-      held: { mailing_id: mailingId, position, claim: token, state },
-      change: { due_at: 0, ...change, claim: null, reply, transport, updated_at: now },
-    });
-    if (!numAffectedRows) continue;
-    ledger.move(mailingId, state, change.state);
-    return { mailingId, email, state: change.state, reply, transport };
+/** Outcomes that one statement can store. */
+type Batch = [Finished, ...Finished[]];
+
+/** Those that were claimed together and then sent make one batch, since each statement costs a trip to the database. */
+function batchesOf(finished: Finished[]): Batch[] {
+  const batches: Batch[] = [];
+  for (const next of finished) {
+    const fits = ([{ claim, outcome }]: Batch): boolean =>
+      outcome.kind === 'sent' && claim.token === next.claim.token && claim.mailingId === next.claim.mailingId;
+    const batch = next.outcome.kind === 'sent' && batches.find(fits);
+    if (batch) batch.push(next);
+    else batches.push([next]);
   }
-  return undefined;
+  return batches;
+}
+
+async function settleBatch(turn: Turn, batch: Batch, { settings }: OutboxContext): Promise<Settled[]> {
+  const { now, ledger } = turn;
+  const { mailingId, token } = batch[0].claim;
+  const { state, due_at } = changeFor(batch[0], now, settings.retry);
+  const rows = batch.map((finished) => ({
+    position: finished.claim.position,
+    attempts: changeFor(finished, now, settings.retry).attempts,
+    reply: replyOf(finished),
+    transport: finished.claim.pool.carrier.name,
+    queue_id: (finished.outcome.kind === 'sent' && finished.outcome.queueId) || null,
+  }));
+  // After a lapsed lease it is `unknown`, and we know better. If it did go out, that also calls off a resend.
+  const earlier: DeliveryState[] =
+    state === 'sent' ? ['sending', 'unknown', 'queued', 'skipped'] : ['sending', 'unknown'];
+  let stored = 0;
+  for (const from of earlier) {
+    if (stored === batch.length) break;
+    const { numAffectedRows } = await updateClaimed(turn, {
+      held: { mailing_id: mailingId, claim: token, state: from },
+      change: { state, due_at, claim: null, updated_at: now },
+      rows,
+    });
+    ledger.move(mailingId, from, state, Number(numAffectedRows));
+    stored += Number(numAffectedRows);
+  }
+  // A message that went out is news even if its delivery has since passed to another claim.
+  return (stored || state === 'sent' ? batch : []).map((finished) => {
+    const { email, pool } = finished.claim;
+    return { mailingId, email, state, reply: replyOf(finished), transport: pool.carrier.name };
+  });
+}
+
+function replyOf({ outcome }: Finished): string {
+  return shorten(oneLine(outcome.reply), 1000);
+}
+
+/** Records the outcomes of the deliveries that are still their claims'. */
+export async function settle(turn: Turn, finished: Finished[], context: OutboxContext): Promise<Settled[]> {
+  const settled: Settled[] = [];
+  for (const batch of batchesOf(finished)) settled.push(...(await settleBatch(turn, batch, context)));
+  return settled;
 }
 
 /** Extends a lease, and says whether it was still held. */
@@ -89,7 +119,8 @@ export async function renew(
   { settings }: OutboxContext,
 ): Promise<boolean> {
   const { numAffectedRows } = await updateClaimed(turn, {
-    held: { mailing_id: mailingId, position, claim: token, state: 'sending' },
+    held: { mailing_id: mailingId, claim: token, state: 'sending' },
+    rows: [{ position }],
     change: { due_at: turn.now + Math.ceil(settings.outbox.leaseSeconds * 1000) },
   });
   return Boolean(numAffectedRows);

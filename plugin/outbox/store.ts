@@ -1,14 +1,16 @@
 // The SQL that runs for every message.
-import { type Insertable, sql } from 'kysely';
+import { type Insertable, type SelectQueryBuilder, sql } from 'kysely';
+import type { Queries } from '../database/database.js';
 import { prepared } from '../database/prepared.js';
-import type { Counts, DeliveryRow, DeliveryState } from '../database/tables.js';
+import type { Counts, DeliveryRow, DeliveryState, Tables } from '../database/tables.js';
 
-export const selectTransport = prepared((db, { name }: { name: string }) =>
-  db.selectFrom('transports').selectAll().where('name', '=', name),
-);
+const transportNamed = (db: Queries, name: string): SelectQueryBuilder<Tables, 'transports', Tables['transports']> =>
+  db.selectFrom('transports').selectAll().where('name', '=', name);
+
+export const selectTransport = prepared((db, { name }: { name: string }) => transportNamed(db, name));
 
 export const lockTransport = prepared((db, { name }: { name: string }, { database }) =>
-  database.locking(db.selectFrom('transports').selectAll().where('name', '=', name)),
+  database.locking(transportNamed(db, name)),
 );
 
 /** Those that name one of the transports, or name none and have one of the values of `needs_server`. Longest waiting first. */
@@ -47,15 +49,30 @@ export const updateDeliveries = prepared(
     db.updateTable('deliveries').set(change).where('mailing_id', '=', id).where('position', 'in', positions),
 );
 
-type Claimed = { mailing_id: string; position: number; claim: string; state: DeliveryState };
+export type OwnChange = Pick<DeliveryRow, 'position'> & Partial<DeliveryRow>;
 
-/** Changes nothing unless the delivery is still this claim's. */
-export const updateClaimed = prepared((db, { held, change }: { held: Claimed; change: Partial<DeliveryRow> }) =>
-  db
+interface ClaimedChange {
+  held: { mailing_id: string; claim: string; state: DeliveryState };
+  /** What they all get. */
+  change: Partial<DeliveryRow>;
+  /** What each gets. All name the same columns. */
+  rows: OwnChange[];
+}
+
+/** Changes those of the deliveries that are still this claim's. */
+export const updateClaimed = prepared((db, { held, change, rows }: ClaimedChange) => {
+  const columns = Object.keys(rows[0] ?? {}).filter((column) => column !== 'position') as (keyof OwnChange)[];
+  const own = columns.map((column) => {
+    const cases = rows.map((row) => sql`when ${row.position} then ${row[column]}`);
+    return [column, sql`case position ${sql.join(cases, sql` `)} end`];
+  });
+  const positions = rows.map(({ position }) => position);
+  return db
     .updateTable('deliveries')
-    .set(change)
-    .where((where) => where.and(held)),
-);
+    .set({ ...change, ...Object.fromEntries(own) })
+    .where((where) => where.and(held))
+    .where('position', 'in', positions);
+});
 
 export const updateCounts = prepared(
   (

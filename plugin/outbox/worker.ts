@@ -70,18 +70,11 @@ export class Worker {
           next.waitMs,
           next.busy || this.#awaitingDrain.length > 0 || this.#options.life !== 'background',
         );
-        await this.#gather();
       }
     } finally {
       this.#dispatcher.close();
       await this.#cleaning.done;
     }
-  }
-
-  async #gather(): Promise<void> {
-    const startedAt = performance.now();
-    const left = (): number => startedAt + this.#dispatcher.gatheringMs - performance.now();
-    while (left() > 0) await this.#alarm.sleep(left(), true);
   }
 
   /** Says how long to sleep, or nothing when the work is over. */
