@@ -80,8 +80,9 @@ export class Pool {
     while (this.#opening < most) void this.#open();
   }
 
+  /** The longest idle, since one that has only just come back may have an outcome that is not yet stored. */
   take(): Line | undefined {
-    const line = this.#idle.pop();
+    const line = this.#idle.shift();
     if (line) this.#busy++;
     return line;
   }

@@ -2,18 +2,12 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
-import Sqlite from 'better-sqlite3';
 import { createPool } from 'mysql2/promise';
-import { NO_MARIADB, onEachDatabase, sharedMariadb } from '../support/mariadb.js';
+import { NO_MARIADB, onEachDatabase, runSql, sharedMariadb } from '../support/mariadb.js';
 import { countsOf, open, openSite } from '../support/pagepost.js';
 import { all, cleanUp, ROOT } from '../support/scratch.js';
 
 const mariadb = sharedMariadb();
-
-async function runSql({ data, database }, sql) {
-  if (database) await (await mariadb()).query(sql, database.split('/').at(-1));
-  else new Sqlite(join(data, 'pagepost.sqlite')).unsafeMode().exec(sql).close();
-}
 
 onEachDatabase((empty) => {
   test('processes that start together migrate once, and share one secret', async (t) => {
@@ -27,7 +21,7 @@ onEachDatabase((empty) => {
     const place = await empty();
     const { pagepost, reopen } = await open(t, place);
     await pagepost.close();
-    await runSql(place, "update pagepost_settings set value = '999' where name = 'schema'");
+    await runSql(mariadb, place, "update pagepost_settings set value = '999' where name = 'schema'");
     for (const _time of [1, 2])
       await assert.rejects(reopen(), { code: 'database', message: /newer Pagepost: its format is 999/ });
   });
@@ -46,6 +40,7 @@ onEachDatabase((empty) => {
   test('the stored sample of format 1 opens whole, and its queue is delivered', async (t) => {
     const place = await empty();
     await runSql(
+      mariadb,
       place,
       readFileSync(join(ROOT, `test/fixtures/format-1.${place.database ? 'mysql' : 'sqlite'}.sql`), 'utf8'),
     );

@@ -158,6 +158,24 @@ test('SIGKILL while 2,500 are being queued leaves no mailing', async (t) => {
   assert.deepEqual([await cli.json('mailings'), smtp.connections], [[], 0]);
 });
 
+test('SIGKILL while 2,500 are being queued on MariaDB leaves no mailing', { skip: NO_MARIADB }, async (t) => {
+  const server = await mariadb();
+  const smtp = await startSmtp(t);
+  const database = await server.newDatabase();
+  const query = (sql) => server.query(sql, database.split('/').at(-1));
+  const cli = commandLine(t, { smtp: smtp.url, database });
+  await cli.run('mailings');
+  await query(
+    'create trigger slow after insert on pagepost_deliveries for each row set @slept = sleep(3 * (new.position = 2500))',
+  );
+  const { child, ended } = cli.start(['send', 'News', '--to-file', fileOf('list.txt', addresses(2500).join('\n'))]);
+  await until(async () => (await query('select 1 from pagepost_deliveries limit 1')).length);
+  child.kill('SIGKILL');
+  await ended;
+  await cli.run('work', '--drain');
+  assert.deepEqual([await cli.json('mailings'), smtp.connections], [[], 0]);
+});
+
 test('with a full disk, sending stops and then goes on', { skip: lacking('prlimit') }, async (t) => {
   const { cli, smtp, settle } = await queued(t, 400, { outbox: { leaseSeconds: 30 } });
   // Past this size a write fails, as it does when the disk is full.

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { after, describe } from 'node:test';
+import Sqlite from 'better-sqlite3';
 import { createConnection } from 'mysql2/promise';
 import { folderOf, freePort, lacking, pathOf, until } from './scratch.js';
 
@@ -82,4 +83,10 @@ export function onEachDatabase(suite, mariadb = sharedMariadb()) {
   describe('on MariaDB', { skip: NO_MARIADB }, () =>
     suite(async () => ({ database: await (await mariadb()).newDatabase() })),
   );
+}
+
+/** Runs SQL behind Pagepost's back, in the database that these options name. */
+export async function runSql(mariadb, { data, database }, sql) {
+  if (database) await (await mariadb()).query(sql, database.split('/').at(-1));
+  else new Sqlite(join(data, 'pagepost.sqlite')).exec(sql).close();
 }
