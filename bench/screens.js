@@ -51,14 +51,18 @@ export async function mailbox({ mariadb }) {
     SQLite: { data: folderOf() },
     MariaDB: { database: await (await mariadb()).newDatabase() },
   })) {
-    await timeCli(place, 'mailbox', 'import', mbox);
+    const { seconds } = await timeCli(place, 'mailbox', 'import', mbox);
+    show(`100,000 messages on ${name}: the import`, seconds, 's');
     await withScope(async (scope) => {
       const { get } = (await openSite(scope, place)).as('ada');
       const queries = {
         'the first page': '',
+        'the middle page': 'offset=50000',
         'the last page': 'offset=99975',
         'a search for a rare word': 'search=member77+wa1x',
         'a search that finds them all': 'search=regatta',
+        'the same by three words': 'search=regatta+member+example',
+        'the middle page of those': 'search=regatta&offset=50000',
       };
       for (const [what, query] of Object.entries(queries))
         show(`100,000 messages on ${name}: ${what}`, await timeRequest(() => get(`/mailbox?${query}`)), 'ms');

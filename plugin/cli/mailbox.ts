@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { PagepostError } from '../error.js';
 import { importFile } from '../mailbox/import.js';
-import { listMessages, type MessageSummary } from '../mailbox/messages.js';
+import { listMessages } from '../mailbox/listing.js';
+import type { MessageSummary } from '../mailbox/messages.js';
 import { describe, openMessage } from '../mailbox/open.js';
 import type { Parts } from '../parts.js';
 import { showMailbox } from '../text/address.js';

@@ -95,19 +95,20 @@ export class Database {
     return Boolean(result?.numInsertedOrUpdatedRows);
   }
 
+  /** Runs an insert. Where a key is taken, that row gains the new one's `bits`. */
+  async insertOrMergeBits(insert: InsertQueryBuilder<Tables, 'message_words', unknown>): Promise<void> {
+    await (this.#engine.kind === 'sqlite'
+      ? insert.onConflict((conflict) => conflict.doUpdateSet({ bits: sql`bits | excluded.bits` }))
+      : insert.onDuplicateKeyUpdate({ bits: sql`bits | values(bits)` })
+    ).execute();
+  }
+
   async setting(name: string, db = this.queries): Promise<string | undefined> {
     return (await db.selectFrom('settings').select('value').where('name', '=', name).executeTakeFirst())?.value;
   }
 
   async setSetting(name: string, value: string, db: Queries): Promise<void> {
     await db.replaceInto('settings').values({ name, value }).execute();
-  }
-
-  /** True for a row of a word index that has a word beginning with each of `starts`, which are letters and digits. */
-  hasWords(table: 'message_words', starts: string[]): RawBuilder<SqlBool> {
-    return this.#engine.kind === 'sqlite'
-      ? sql`${sql.table(table)} match ${starts.map((start) => `"${start}"*`).join(' ')}`
-      : sql`match (words) against (${starts.map((start) => `+${start}*`).join(' ')} in boolean mode)`;
   }
 
   close(): Promise<void> {

@@ -16,10 +16,7 @@ function vocabulary({ kind }: Engine, prefix: string): Vocabulary {
     orderedTable: (name, columns) => table(name, columns) + (isMysql ? '' : 'without rowid'),
     index: (on, name, columns, onlyWhere) =>
       `create index ${prefix}${on}_${name} on ${prefix}${on} (${columns})${onlyWhere && !isMysql ? ` where ${onlyWhere}` : ''}`,
-    wordIndex: (name) =>
-      isMysql
-        ? table(name, 'rowid bigint primary key, words mediumtext, fulltext (words)')
-        : `create virtual table ${prefix}${name} using fts5 (words, content = '', contentless_delete = 1, detail = none, tokenize = 'ascii')`,
+    insert: (name, rows) => `replace into ${prefix}${name} values ${rows}`,
   };
 }
 

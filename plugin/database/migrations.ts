@@ -6,12 +6,11 @@ export interface Vocabulary {
   blob: string;
   /** An integer key that counts up and is never used twice. */
   serial: string;
-  /** A full-text index, with the columns `rowid` and `words`. */
-  wordIndex(name: string): string;
   table(name: string, columns: string): string;
   /** A table that is kept in the order of its primary key, as all of MySQL's are. */
   orderedTable(name: string, columns: string): string;
   index(table: string, name: string, columns: string, onlyWhere?: string): string;
+  insert(table: string, rows: string): string;
 }
 
 /**
@@ -19,7 +18,7 @@ export interface Vocabulary {
  * each statement must be safe to run again.
  */
 export const MIGRATIONS: ((words: Vocabulary) => string[])[] = [
-  ({ key, text, blob, serial, table, orderedTable, index, wordIndex }) => [
+  ({ key, text, blob, serial, table, orderedTable, index, insert }) => [
     table('blobs', `owner ${key(32)}, name ${key(32)}, piece integer, data ${blob}, primary key (owner, name, piece)`),
     table(
       'mailings',
@@ -73,8 +72,12 @@ export const MIGRATIONS: ((words: Vocabulary) => string[])[] = [
        problem ${key(255)}`,
     ),
     index('messages', 'folder', 'folder, at, id'),
-    index('messages', 'unread', 'folder, unread'),
-    wordIndex('message_words'),
+    table('folders', `name ${key(8)} primary key, total integer, unread integer`),
+    insert('folders', "('inbox', 0, 0), ('trash', 0, 0)"),
+    orderedTable(
+      'message_words',
+      `segment integer, word ${key(32)}, block integer, bits bigint, primary key (segment, word, block)`,
+    ),
     table('fetched', `source ${key(64)}, uid ${key(128)}, whole integer, primary key (source, uid)`),
     table(
       'responses',

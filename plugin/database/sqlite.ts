@@ -47,6 +47,8 @@ export async function openSqlite(file: string): Promise<Engine> {
     throw error;
   }
   const reader = new Sqlite(file, { timeout: 0, readonly: true });
+  // MySQL has this one built in.
+  reader.aggregate('bit_or', { start: 0, step: (all: number, bits: number) => (all | bits) >>> 0 });
   const reading: Link = { run: runner(reader), release() {} };
   await reading.run('pragma cache_size = -4000');
 

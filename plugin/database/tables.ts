@@ -111,7 +111,9 @@ export interface Tables {
   uploads: { id: string; user_id: string; name: string; type: string; size: number; created_at: number };
   audiences: { id: string; user_id: string; name: string; data: string };
   messages: Omit<MessageRow, 'id'> & { id: Generated<number> };
-  message_words: { rowid: number; words: string };
+  folders: { name: MessageRow['folder']; total: number; unread: number };
+  /** See mailbox/word-index.ts. */
+  message_words: { segment: number; word: string; block: number; bits: number };
   /** What has been taken from a mail server, by its id there and by its digest. It outlives the messages. */
   fetched: { source: string; uid: string; whole: number };
   responses: ResponseRow;

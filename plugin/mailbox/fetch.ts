@@ -71,8 +71,8 @@ export async function fetchMail(context: OutboxContext, setup: SessionSetup, sig
         continue;
       }
       if (uid && fetched.get(uid) === false) await forget(context.database, source, [uid]);
-      const { isNew } = await receive(context, { ...message, origin: { source, uid: uid ?? '' } });
-      stored += Number(isNew);
+      const [received] = await receive(context, [{ ...message, origin: { source, uid: uid ?? '' } }]);
+      if (received?.isNew) stored++;
       if (deleteFetched && message.size <= messageBytes) safeToDelete.push(remote);
     }
     await session.finish(safeToDelete);

@@ -1,9 +1,23 @@
 import { createReadStream } from 'node:fs';
 import iconv from 'iconv-lite';
 import { PagepostError, unreadable } from '../error.js';
+import { lengthOf } from '../message/bytes.js';
 import type { OutboxContext } from '../outbox/context.js';
 import { splitMessages } from './mbox.js';
-import { type Received, receive } from './receive.js';
+import { type Arrival, type Received, receive } from './receive.js';
+
+/** Files that get picked by mistake, by their first bytes. */
+const NOT_MAIL: [hex: string, what: string][] = [
+  ['d0cf11e0', 'an Outlook .msg file. Save the message as .eml.'],
+  ['2142444e', 'an Outlook .pst file. Convert it to mbox, with readpst for example.'],
+  ['504b0304', 'a zip archive or an Office document, not an .eml or mbox file.'],
+  ['1f8b', 'compressed with gzip. Unpack it first.'],
+  ['25504446', 'a PDF, not an .eml or mbox file.'],
+  ['89504e47', 'an image, not an .eml or mbox file.'],
+  ['ffd8ff', 'an image, not an .eml or mbox file.'],
+];
+
+const BATCH = { messages: 64, bytes: 1024 * 1024 };
 
 /** A file's bytes. One that an editor has saved as UTF-16, or with old Mac line ends, is turned back. */
 async function* bytesOf(path: string): AsyncGenerator<Buffer> {
@@ -20,8 +34,8 @@ async function* bytesOf(path: string): AsyncGenerator<Buffer> {
 
 function converterFor(start: Buffer, path: string): (chunk: Buffer) => Buffer {
   const mark = start.toString('hex', 0, 4);
-  if (mark === 'd0cf11e0')
-    throw new PagepostError('bad-file', `${path} is an Outlook .msg file. Save the message as .eml.`);
+  const [, other] = NOT_MAIL.find(([signature]) => mark.startsWith(signature)) ?? [];
+  if (other) throw new PagepostError('bad-file', `${path} is ${other}`);
   if (/^(fffe|feff|..00..00|00..00..)/.test(mark)) {
     const decoder = iconv.getDecoder('utf-16');
     return (chunk) => Buffer.from(decoder.write(chunk));
@@ -29,16 +43,23 @@ function converterFor(start: Buffer, path: string): (chunk: Buffer) => Buffer {
   return start.includes(10) ? (chunk) => chunk : (chunk) => Buffer.from(chunk.map((byte) => (byte === 13 ? 10 : byte)));
 }
 
+/** Small messages share a commit. */
+async function* inBatches(arrivals: AsyncIterable<Arrival>): AsyncGenerator<Arrival[]> {
+  const batch: Arrival[] = [];
+  for await (const arrival of arrivals) {
+    batch.push(arrival);
+    if (batch.length === BATCH.messages || lengthOf(batch.map(({ raw }) => raw)) > BATCH.bytes) yield batch.splice(0);
+  }
+  if (batch.length) yield batch;
+}
+
 /** Stores the messages in an `.eml` or mbox file. One that is in the mailbox already is not stored again. */
 export async function* importFile(context: OutboxContext, path: string): AsyncGenerator<Received> {
   let isEmpty = true;
-  for await (const arrival of splitMessages(
-    bytesOf(path),
-    context.settings.mailbox.messageBytes,
-    /\.eml$/i.test(path),
-  )) {
+  const arrivals = splitMessages(bytesOf(path), context.settings.mailbox.messageBytes, /\.eml$/i.test(path));
+  for await (const batch of inBatches(arrivals)) {
     isEmpty = false;
-    yield await receive(context, arrival);
+    yield* await receive(context, batch);
   }
   if (isEmpty) throw new PagepostError('bad-file', `${path} is empty.`);
 }

@@ -4,9 +4,8 @@ import type { Database } from '../database/database.js';
 import type { MessageRow } from '../database/tables.js';
 import { PagepostError } from '../error.js';
 import type { Mailbox } from '../text/address.js';
-import { wordsOf } from './words.js';
-
-export type FolderName = MessageRow['folder'];
+import { recount } from './folders.js';
+import { forgetWords } from './word-index.js';
 
 /** A message as a list shows it. */
 export interface MessageSummary extends Pick<MessageRow, 'id' | 'folder' | 'kind' | 'subject' | 'size' | 'problem'> {
@@ -14,11 +13,6 @@ export interface MessageSummary extends Pick<MessageRow, 'id' | 'folder' | 'kind
   date: Date;
   unread: boolean;
   hasAttachments: boolean;
-}
-
-export interface Listing {
-  total: number;
-  messages: MessageSummary[];
 }
 
 export const CHANGES = {
@@ -32,7 +26,7 @@ export function blobOwner(id: number): string {
   return `message-${id}`;
 }
 
-function toSummary({ id, folder, kind, subject, size, problem, ...row }: MessageRow): MessageSummary {
+export function toSummary({ id, folder, kind, subject, size, problem, ...row }: MessageRow): MessageSummary {
   const from = { name: row.from_name, email: row.from_email };
   return {
     id,
@@ -48,43 +42,6 @@ function toSummary({ id, folder, kind, subject, size, problem, ...row }: Message
   };
 }
 
-/** Newest first. A search finds the messages that have a word beginning with each of its words. */
-export async function listMessages(
-  database: Database,
-  { folder, search = '', offset = 0, limit }: { folder: FolderName; search?: string; offset?: number; limit: number },
-): Promise<Listing> {
-  const { queries } = database;
-  const starts = wordsOf(search).slice(0, 20);
-  if (search.trim() && !starts.length) return { total: 0, messages: [] };
-  let found = queries.selectFrom('messages').where('folder', '=', folder);
-  if (starts.length) {
-    found = found.where(
-      'id',
-      'in',
-      queries.selectFrom('message_words').select('rowid').where(database.hasWords('message_words', starts)),
-    );
-  }
-  const { total } = await found.select(({ fn }) => fn.countAll().as('total')).executeTakeFirstOrThrow();
-  // The ids come from the index alone, counted from the nearer end, so that a late page costs little more than the first.
-  const after = Number(total) - offset - limit;
-  const [order, skip, take] =
-    after < offset
-      ? (['asc', Math.max(after, 0), Math.max(limit + Math.min(after, 0), 0)] as const)
-      : (['desc', offset, limit] as const);
-  const page = await found.select('id').orderBy('at', order).orderBy('id', order).limit(take).offset(skip).execute();
-  const rows = await queries
-    .selectFrom('messages')
-    .selectAll()
-    .where('id', 'in', [0, ...page.map(({ id }) => id)])
-    .execute();
-  return { total: Number(total), messages: rows.sort((a, b) => b.at - a.at || b.id - a.id).map(toSummary) };
-}
-
-export async function countUnread({ queries }: Database): Promise<number> {
-  const query = queries.selectFrom('messages').where((where) => where.and({ folder: 'inbox', unread: 1 }));
-  return Number((await query.select(({ fn }) => fn.countAll().as('count')).executeTakeFirstOrThrow()).count);
-}
-
 export async function readMessage(
   database: Database,
   id: string | number,
@@ -96,15 +53,28 @@ export async function readMessage(
 }
 
 /** Returns how many of them exist. */
-export async function changeMessages(database: Database, ids: number[], change: keyof typeof CHANGES): Promise<number> {
-  const { numUpdatedRows } = await database.transaction((db) =>
-    db
+export function changeMessages(database: Database, ids: number[], change: keyof typeof CHANGES): Promise<number> {
+  return database.transaction(async (db) => {
+    const before = await database
+      .locking(
+        db
+          .selectFrom('messages')
+          .select(['id', 'folder', 'unread'])
+          .where('id', 'in', [0, ...ids]),
+      )
+      .execute();
+    await db
       .updateTable('messages')
       .set(CHANGES[change])
-      .where('id', 'in', [0, ...ids])
-      .executeTakeFirstOrThrow(),
-  );
-  return Number(numUpdatedRows);
+      .where('id', 'in', [0, ...before.map(({ id }) => id)])
+      .execute();
+    await recount(
+      db,
+      before,
+      before.map((row) => ({ ...row, ...CHANGES[change] })),
+    );
+    return before.length;
+  });
 }
 
 /** Removes what is in the Trash for good, attachments and all. Returns how many. */
@@ -112,13 +82,14 @@ export async function emptyTrash(database: Database): Promise<number> {
   for (let removed = 0; ; await breathe()) {
     const count = await database.transaction(async (db) => {
       const rows = await database
-        .locking(db.selectFrom('messages').select('id').where('folder', '=', 'trash').limit(50))
+        .locking(db.selectFrom('messages').select(['id', 'folder', 'unread']).where('folder', '=', 'trash').limit(50))
         .execute();
       const ids = rows.map(({ id }) => id);
       if (!ids.length) return 0;
       await db.deleteFrom('blobs').where('owner', 'in', ids.map(blobOwner)).execute();
-      await db.deleteFrom('message_words').where('rowid', 'in', ids).execute();
+      await forgetWords(db, ids);
       await db.deleteFrom('messages').where('id', 'in', ids).execute();
+      await recount(db, rows, []);
       return ids.length;
     });
     if (!count) return removed;

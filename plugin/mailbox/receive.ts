@@ -1,13 +1,16 @@
 import { createHash } from 'node:crypto';
 import { writeBlob } from '../database/blobs.js';
+import type { Queries } from '../database/database.js';
 import type { OutboxContext } from '../outbox/context.js';
 import { showMailbox } from '../text/address.js';
 import { counted, shorten } from '../text/wording.js';
+import { recount } from './folders.js';
 import { matchResponses } from './match.js';
 import { blobOwner } from './messages.js';
 import { headOf, type Incoming, parseIncoming } from './parse.js';
 import { type Recognised, recognise } from './reports/index.js';
 import { recordResponse } from './responses.js';
+import { indexWords } from './word-index.js';
 import { wordsOf } from './words.js';
 
 /** A message as it arrives. When `size` is over the limit, `raw` need hold no more than its headers. */
@@ -33,64 +36,99 @@ function digestOf(raw: Buffer): string {
   return createHash('sha256').update(raw.toString('latin1').replaceAll('\r\n', '\n').trimEnd(), 'latin1').digest('hex');
 }
 
-function searchable({ subject, from, to, cc, text, attachments }: Incoming): string {
+function searchable({ subject, from, to, cc, text, attachments }: Incoming): string[] {
   const people = [from, ...to, ...cc].slice(0, 50).map(showMailbox);
   return wordsOf(
     [subject, ...people, ...attachments.map(({ filename }) => filename ?? ''), text].join(' ').slice(0, INDEXED_TEXT),
-  ).join(' ');
+  );
+}
+
+/** An arrival that has been read, and matched to our deliveries. */
+interface Examined extends Arrival {
+  isWhole: boolean;
+  mail: Incoming;
+  recognised: Recognised;
+  responses: Awaited<ReturnType<typeof matchResponses>>;
+  unread: number;
+  words: string[];
+}
+
+async function examine(context: OutboxContext, { size, origin, ...arrival }: Arrival): Promise<Examined> {
+  const { messageBytes } = context.settings.mailbox;
+  const isWhole = size <= messageBytes;
+  const raw = isWhole ? arrival.raw : headOf(arrival.raw);
+  const mail = await parseIncoming(raw);
+  if (!isWhole)
+    mail.problem = `This message is over the limit of ${counted(messageBytes, 'byte')} (option "mailbox.messageBytes"), so only its headers were kept.`;
+  const recognised: Recognised = mail.problem ? { kind: 'message', reports: [] } : recognise(mail);
+  const responses = await matchResponses(mail, recognised, context);
+  const isHandled = responses.some(({ kind }) => kind === 'bounce' || kind === 'delay');
+  return {
+    raw,
+    size,
+    origin,
+    isWhole,
+    mail,
+    recognised,
+    responses,
+    unread: Number(!isHandled),
+    words: searchable(mail),
+  };
+}
+
+async function store(context: OutboxContext, db: Queries, now: number, message: Examined): Promise<Received> {
+  const { database } = context;
+  const { raw, size, origin, mail, recognised, unread } = message;
+  const digest = digestOf(raw);
+  const whole = Number(message.isWhole);
+  const isFirstSight = await database.insertIfNew(
+    db.insertInto('fetched').values({ source: BY_DIGEST, uid: digest, whole }),
+  );
+  if (origin) await database.insertIfNew(db.insertInto('fetched').values({ ...origin, whole }));
+  const row = {
+    digest,
+    folder: 'inbox',
+    unread,
+    kind: recognised.kind,
+    // A date in the future would pin the message to the top.
+    at: Math.min(mail.date?.getTime() ?? now, now),
+    from_name: shorten(mail.from.name, 250),
+    from_email: shorten(mail.from.email, 250),
+    subject: shorten(mail.subject, 500),
+    attachments: mail.attachments.filter(({ related }) => !related).length,
+    size,
+    problem: shorten(mail.problem, 250),
+  } as const;
+  // What was deleted here never comes back from the server. An import brings it back, since someone asked.
+  const isNew = (isFirstSight || !origin) && (await database.insertIfNew(db.insertInto('messages').values(row)));
+  const { id } = (await db.selectFrom('messages').select('id').where('digest', '=', digest).executeTakeFirst()) ?? {};
+  if (isNew && id !== undefined) {
+    await writeBlob(db, blobOwner(id), 'raw', [raw]);
+    for (const response of isFirstSight ? message.responses : [])
+      await recordResponse(db, { ...response, message_id: id, at: now }, context);
+  }
+  return { ...recognised, id, isNew, mail };
 }
 
 /**
- * Stores a message, its place on the server and all that follows from it in one transaction, so that it happens
+ * Stores messages, their places on the server and all that follows from them in one transaction, so that it happens
  * exactly once. A message is known by its bytes as well, since a server may renumber its mail.
  */
-export async function receive(context: OutboxContext, arrival: Arrival): Promise<Received> {
-  const { database, settings } = context;
-  const { size, origin } = arrival;
-  const isWhole = size <= settings.mailbox.messageBytes;
-  const raw = isWhole ? arrival.raw : headOf(arrival.raw);
-  const mail = await parseIncoming(raw);
-  const limit = counted(settings.mailbox.messageBytes, 'byte');
-  const problem = isWhole
-    ? mail.problem
-    : `This message is over the limit of ${limit} (option "mailbox.messageBytes"), so only its headers were kept.`;
-  const recognised: Recognised = problem ? { kind: 'message', reports: [] } : recognise(mail);
-  const responses = await matchResponses(mail, recognised, context);
-  const isHandled = responses.some(({ kind }) => kind === 'bounce' || kind === 'delay');
-  const digest = digestOf(raw);
+export async function receive(context: OutboxContext, arrivals: Arrival[]): Promise<Received[]> {
+  const messages: Examined[] = [];
+  for (const arrival of arrivals) messages.push(await examine(context, arrival));
 
-  return database.transaction(async (db, now) => {
-    const whole = Number(isWhole);
-    const isFirstSight = await database.insertIfNew(
-      db.insertInto('fetched').values({ source: BY_DIGEST, uid: digest, whole }),
-    );
-    if (origin) await database.insertIfNew(db.insertInto('fetched').values({ ...origin, whole }));
-    const row = {
-      digest,
-      folder: 'inbox',
-      unread: Number(!isHandled),
-      kind: recognised.kind,
-      // A date in the future would pin the message to the top.
-      at: Math.min(mail.date?.getTime() ?? now, now),
-      from_name: shorten(mail.from.name, 250),
-      from_email: shorten(mail.from.email, 250),
-      subject: shorten(mail.subject, 500),
-      attachments: mail.attachments.filter(({ related }) => !related).length,
-      size,
-      problem: shorten(problem, 250),
-    } as const;
-    // What was deleted here never comes back from the server. An import brings it back, since someone asked.
-    const isNew = (isFirstSight || !origin) && (await database.insertIfNew(db.insertInto('messages').values(row)));
-    const { id } = (await db.selectFrom('messages').select('id').where('digest', '=', digest).executeTakeFirst()) ?? {};
-    if (isNew && id !== undefined) {
-      await writeBlob(db, blobOwner(id), 'raw', [raw]);
-      await db
-        .insertInto('message_words')
-        .values({ rowid: id, words: searchable(mail) })
-        .execute();
-      for (const response of isFirstSight ? responses : [])
-        await recordResponse(db, { ...response, message_id: id, at: now }, context);
+  return context.database.transaction(async (db, now) => {
+    const received: Received[] = [];
+    const added: { id: number; folder: 'inbox'; unread: number; words: string[] }[] = [];
+    for (const message of messages) {
+      const result = await store(context, db, now, message);
+      received.push(result);
+      if (result.isNew && result.id)
+        added.push({ id: result.id, folder: 'inbox', unread: message.unread, words: message.words });
     }
-    return { ...recognised, id, isNew, mail: { ...mail, problem } };
+    await indexWords(context.database, db, added);
+    await recount(db, [], added);
+    return received;
   });
 }

@@ -1,5 +1,3 @@
-// Words for the full-text index, in a form that SQLite and MySQL both take as they are.
-
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}ー]/u;
 const WORD = new RegExp(`${UNSPACED.source}+|(?:(?!${UNSPACED.source})[\\p{L}\\p{N}])+`, 'gu');
 const LONGEST_WORD = 24;
@@ -13,11 +11,7 @@ function pairsOf(run: string): string[] {
 export function wordsOf(text: string): string[] {
   const plain = text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
   const words = (plain.match(WORD) ?? []).flatMap((word) =>
-    UNSPACED.test(word) ? pairsOf(word) : word.slice(0, LONGEST_WORD),
+    UNSPACED.test(word) ? pairsOf(word) : word.length > LONGEST_WORD ? [...word].slice(0, LONGEST_WORD).join('') : word,
   );
-  // The prefix gets short and common words past MySQL's minimum length and its stop words. Its idea of a letter is
-  // narrower than Unicode's, so those outside ASCII are spelt by number.
-  const spell = (word: string): string =>
-    word.replace(/[^a-y\d]/gu, (letter) => `z${letter.codePointAt(0)?.toString(36).padStart(3, '0')}`);
-  return [...new Set(words)].map((word) => `qq${spell(word)}`.slice(0, 80));
+  return [...new Set(words)];
 }

@@ -1,4 +1,4 @@
-import { countUnread } from '../mailbox/messages.js';
+import { countUnread } from '../mailbox/folders.js';
 import { manifest } from '../manifest.js';
 import type { Settings } from '../options.js';
 import { caveats } from '../outbox/caveats.js';

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { gzipSync } from 'node:zlib';
 import { createTransport } from 'nodemailer';
 import { commandLine } from '../support/cli.js';
 import { picture } from '../support/letter.js';
@@ -39,6 +40,17 @@ test('mailbox import, list and show work from the command line, and a missing fi
   );
   assert.match((await cli.run('mailbox', 'show', '1')).stdout, /^From: Rita Roe.*Cc: Jane Doe.*twelve-foot/s);
   assert.ok(!(await cli.run('mailbox', 'list')).stdout.includes('\u001b'));
+});
+
+test('a file that is no mail is refused for what it is', async (t) => {
+  const cli = commandLine(t);
+  const { status, stderr } = await cli.run(
+    'mailbox',
+    'import',
+    fileOf('mail.mbox.gz', gzipSync(letterFrom('a@example.test', 'Hi'))),
+  );
+  assert.deepEqual([status, await cli.json('mailbox', 'list')], [2, []]);
+  assert.match(stderr, /mail\.mbox\.gz is compressed with gzip/);
 });
 
 onEachDatabase((empty) => {

@@ -1,13 +1,7 @@
 import { PagepostError } from '../../error.js';
-import {
-  CHANGES,
-  changeMessages,
-  countUnread,
-  emptyTrash,
-  type FolderName,
-  type Listing,
-  listMessages,
-} from '../../mailbox/messages.js';
+import { countUnread, type FolderName } from '../../mailbox/folders.js';
+import { type Listing, listMessages } from '../../mailbox/listing.js';
+import { CHANGES, changeMessages, emptyTrash } from '../../mailbox/messages.js';
 import { counted } from '../../text/wording.js';
 import { redirectWith } from '../notices.js';
 import { linkTo, numberIn, type Reply, type Route, type Visit } from '../route.js';
