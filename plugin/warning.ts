@@ -9,6 +9,7 @@ export type WarningCode =
   | 'image-budget'
   | 'link-localhost'
   | 'css-unsupported'
+  | 'css-counter'
   | 'css-missing'
   | 'css-too-large'
   | 'record-duplicate'

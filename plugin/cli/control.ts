@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { CONTROLS, type Control, control } from '../outbox/control.js';
 import { THE_OPERATOR } from '../sending/context.js';
 import { type Define, DONE } from './command.js';
-import { headline } from './report.js';
+import { headline, WHO_DELIVERS } from './report.js';
 
 const MEANINGS: Record<Control, string> = {
   pause: 'pause a mailing',
@@ -18,10 +18,7 @@ export function addControls(program: Command, define: Define): void {
     define(program.command(`${name} <id>`).description(MEANINGS[name]), async ({ args: [id = ''], open, output }) => {
       const mailing = await control(await open(), id, name, THE_OPERATOR);
       const isDue = mailing.state === 'queued' || mailing.state === 'sending';
-      await output.result(mailing, () => [
-        headline(mailing),
-        ...(isDue ? ['The site, or "pagepost work", delivers what is queued.'] : []),
-      ]);
+      await output.result(mailing, () => [headline(mailing), ...(isDue ? [WHO_DELIVERS] : [])]);
       return DONE;
     });
   }

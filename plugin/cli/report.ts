@@ -8,6 +8,8 @@ import type { Parts } from '../parts.js';
 import { type Define, DONE, SOME_FAILED } from './command.js';
 import type { Output } from './output.js';
 
+export const WHO_DELIVERS = 'The site, or "pagepost work", delivers what is queued.';
+
 function countsInWords({ counts }: Mailing): string {
   return DELIVERY_STATES.flatMap((state) =>
     counts[state] ? `${counts[state].toLocaleString('en')} ${state}` : [],
@@ -43,8 +45,7 @@ export async function printReport(
       }
       yield headline(mailing);
       if (waiting) yield `${waiting.reason}${waiting.until ? ` It waits until ${localTime(waiting.until)}.` : ''}`;
-      if (mailing.counts.queued && !/paused|held/.test(mailing.state))
-        yield 'The site, or "pagepost work", delivers what is queued.';
+      if (mailing.counts.queued && !/paused|held/.test(mailing.state)) yield WHO_DELIVERS;
       const came = Object.entries(responses).flatMap(([kind, count]) => (count ? `${kind} ${count}` : []));
       if (came.length) yield `Came back: ${came.join(', ')}.`;
       if (mailing.counts.unknown)

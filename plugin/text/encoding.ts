@@ -111,6 +111,16 @@ export function detectEncoding(bytes: FileBytes, name: string, declared?: string
   return declared && !/^utf-?8$/i.test(declared) ? declared : guessCodePage(bytes.subarray(), name);
 }
 
+/** The encoding that a page or a stylesheet is said to have, by its Content-Type or in its first bytes. */
+export function declaredEncoding(bytes: Buffer, contentType = ''): string | undefined {
+  const [, name] =
+    /charset=["']?([\w-]+)/i.exec(contentType) ??
+    /(?:<meta[^<>]+charset=|^@charset )["']?([\w-]+)/i.exec(bytes.toString('latin1', 0, 1024)) ??
+    [];
+  // Browsers read these as windows-1252, and authors rely on it.
+  return name?.replace(/^(iso-8859-1|latin-?1|us-ascii)$/i, 'windows-1252');
+}
+
 /** A file's text with `\n` line ends, however it was saved. */
 export function decodeText(bytes: Buffer, name: string, declared?: string): string {
   return Array.from(decodePieces(bytes, detectEncoding(bytes, name, declared))).join('');

@@ -59,6 +59,13 @@ describe('the admin screens', { skip: NO_CHROMIUM }, () => {
     await inspect(page, 'mailings');
   });
 
+  test('a mailing that does not exist gives a screen that says so', async (t) => {
+    const page = await openPage(t, { user: 'ada', lenient: true });
+    assert.equal((await page.goto(`${(await openSite(t)).url}/mailings/nosuchmailing`)).status(), 404);
+    await see(page, 'There is no mailing');
+    await inspect(page, 'error');
+  });
+
   test('someone unsubscribes from the mail, and an admin sees it, removes it and adds another', async (t) => {
     const { page, deliver, smtp } = await visiting(t, '/suppressions');
     await deliver({ groups: 'racers' });

@@ -150,3 +150,15 @@ test('on a terminal, send shows a progress bar', { skip: lacking('script') }, as
   smtp.accepting = ({ to }) => to[0].startsWith('p2') && until(() => /\[#{12}-{12}\] 1 of 2/.test(said.stdout));
   assert.match((await ended).stdout, /is done: 2 sent/);
 });
+
+test('away from a terminal, a long send prints its progress as plain lines', async (t) => {
+  const smtp = await startSmtp(t);
+  const { said, ended } = commandLine(t, { smtp: smtp.url, connections: 1 }).start([
+    'send',
+    'News',
+    '--to',
+    'a@example.test b@example.test',
+  ]);
+  smtp.accepting = () => smtp.messages.length === 2 && until(() => said.stderr);
+  assert.match((await ended).stderr, /^1 of 2(, about [\w ]+ left)?\n$/);
+});

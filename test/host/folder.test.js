@@ -125,3 +125,11 @@ test('one broken page stops only what it may be part of', async () => {
   assert.deepEqual(await all(host.categoryPages('Crew', operator)), []);
   await assert.rejects(all(host.records('Person', operator)), { message: /^A\.md, line/ });
 });
+
+test('![[file]] is an image, with a text or a width after the pipe', async () => {
+  const host = hostOn({ 'A/Page.md': '![[img/a b.png|A "boat"]] ![[b.JPG|300]] ![[Other]]' });
+  assert.equal(
+    (await host.page('A/Page', operator)).html.trim(),
+    '<p><img src="../img/a%20b.png" alt="A &quot;boat&quot;"> <img src="../b.JPG" alt="" width="300"> !<a href="../Other">Other</a></p>',
+  );
+});

@@ -85,3 +85,18 @@ test('variables that double at each step do not fill the memory', async () => {
   const chain = Array.from({ length: 60 }, (_, index) => `--v${index + 1}:var(--v${index}) var(--v${index});`).join('');
   assert.ok((await letterOf(PAGE, { css: `:root{--v0:x;${chain}} b{font-family:var(--v60)}` })).html.length < 100_000);
 });
+
+test('numbers from CSS counters are warned of, where the mail has what they number', async () => {
+  const css = 'h2::before{content:counter(part) ". "} .aside{display:none}';
+  assert.match((await letterOf('<h2>Rules</h2>', { css })).warnings[0].message, /numbers <h2> with CSS counters/);
+  assert.deepEqual((await letterOf('<p>Rules</p><h2 class="aside">Aside</h2>', { css })).codes, []);
+});
+
+test('stylesheets that together are too large are refused by name', async () => {
+  const css = `/*${'x'.repeat(30_000)}*/`;
+  const limits = { stylesheetBytes: 50_000 };
+  assert.deepEqual((await letterOf('<p>Hi</p>', { css, limits })).codes, []);
+  await assert.rejects(letterOf(`<style>${css}</style><p>Hi</p>`, { css, limits }), {
+    message: /limits\.stylesheetBytes/,
+  });
+});

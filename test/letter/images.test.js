@@ -86,3 +86,11 @@ test('too many images are refused by name', async () => {
     message: /limits\.images/,
   });
 });
+
+test('an image with too many pixels is refused by name', async () => {
+  const files = { '/a.png': await picture(20, 10) };
+  assert.equal((await letterOf('<img src="/a.png">', { files, limits: { imagePixels: 200 } })).letter.images.length, 1);
+  await assert.rejects(letterOf('<img src="/a.png">', { files, limits: { imagePixels: 199 } }), {
+    message: /a\.png.*limits\.imagePixels/,
+  });
+});

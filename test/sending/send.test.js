@@ -97,3 +97,16 @@ test('the preflight counts fields, and warns of what the sender can mend', async
   assert.deepEqual(await codes({ page: 'Secret', groups: 'members' }), ['page-restricted']);
   assert.deepEqual(await codes({ page: 'Secret', groups: 'committee' }), []);
 });
+
+test('an attachment over the limit is refused by name, and nothing is queued', async (t) => {
+  const { pagepost, deliver, smtp } = await open(t, { limits: { attachmentBytes: 10 } });
+  const withFile = (size) => ({
+    to: `${size}@example.test`,
+    attachments: [{ filename: 'plan.txt', content: 'x'.repeat(size) }],
+  });
+  await assert.rejects(pagepost.send({ page: 'News', ...withFile(11) }), {
+    message: /plan\.txt.*limits\.attachmentBytes/,
+  });
+  await deliver(withFile(10));
+  assert.deepEqual(smtp.recipients(), ['10@example.test']);
+});

@@ -1,7 +1,7 @@
 import { realpathSync, statSync } from 'node:fs';
 import { PagepostError } from '../../error.js';
 import { addressKey } from '../../text/address.js';
-import { decodeText } from '../../text/encoding.js';
+import { declaredEncoding, decodeText } from '../../text/encoding.js';
 import type { User } from '../host.js';
 import { type FolderFile, findFile, walk } from './files.js';
 import { formatOf, parseSource, type Source, titleOf } from './source.js';
@@ -51,7 +51,7 @@ export class Folder {
     for (const name of new Set([title, title.replaceAll('_', ' ')])) {
       for (const path of [`${name}.md`, `${name}.html`, name]) {
         const file = findFile(this.#root, path);
-        const source = file && (await this.#source(file));
+        const source = file && formatOf(file.path) && this.#source(file, file.read());
         if (source) return { ...source, name: titleOf(file.path) };
       }
     }
@@ -66,14 +66,9 @@ export class Folder {
     for await (const [path, file] of walk(this.#root, formatOf)) {
       let known = this.#summaries.get(path);
       if (known?.version !== file.version) {
-        const source = await this.#source(file).catch(async (error: unknown) => {
-          const matters =
-            needed && new RegExp(`^\\s*${needed}\\s*:`, 'im').test(String(file.read()).replaceAll('\0', ''));
-          if (matters || !(error instanceof PagepostError)) throw error;
-        });
-        if (!source) continue;
-        const { body: _body, ...about } = source;
-        known = { version: file.version, summary: { name: titleOf(path), ...about } };
+        const summary = this.#summary(file, needed);
+        if (!summary) continue;
+        known = { version: file.version, summary };
         this.#summaries.set(path, known);
       }
       yield known.summary;
@@ -86,14 +81,14 @@ export class Folder {
   }
 
   async users(): Promise<User[]> {
-    return (await this.#readUsers())?.list ?? [];
+    return this.#readUsers()?.list ?? [];
   }
 
   async usersByAddress(): Promise<Map<string, User>> {
-    return (await this.#readUsers())?.byAddress ?? new Map();
+    return this.#readUsers()?.byAddress ?? new Map();
   }
 
-  async #readUsers(): Promise<Users | undefined> {
+  #readUsers(): Users | undefined {
     const file = findFile(this.#root, USERS_FILE);
     if (!file) return undefined;
     if (this.#users?.version !== file.version) {
@@ -104,13 +99,24 @@ export class Folder {
     return this.#users;
   }
 
-  async #source(file: FolderFile): Promise<Source | null> {
-    const format = formatOf(file.path);
-    if (!format) return null;
+  #source({ path }: FolderFile, bytes: Buffer): Source | null {
+    const format = formatOf(path);
+    return format
+      ? parseSource(decodeFile(bytes, path, declaredEncoding(bytes) ?? this.#encoding), path, format)
+      : null;
+  }
+
+  #summary(file: FolderFile, needed: string | undefined): Summary | undefined {
     const bytes = file.read();
-    const declared = /(?:<meta[^<>]+charset=|^@charset )["']?([\w-]+)/i.exec(bytes.toString('latin1', 0, 1024))?.[1];
-    // Browsers read "iso-8859-1" as windows-1252, and authors rely on it.
-    const encoding = declared?.replace(/^(iso-8859-1|latin-?1|us-ascii)$/i, 'windows-1252') ?? this.#encoding;
-    return parseSource(decodeFile(bytes, file.path, encoding), file.path, format);
+    try {
+      const source = this.#source(file, bytes);
+      if (!source) return undefined;
+      const { body: _body, ...about } = source;
+      return { name: titleOf(file.path), ...about };
+    } catch (error) {
+      const matters = needed && new RegExp(`^\\s*${needed}\\s*:`, 'im').test(String(bytes).replaceAll('\0', ''));
+      if (matters || !(error instanceof PagepostError)) throw error;
+      return undefined;
+    }
   }
 }

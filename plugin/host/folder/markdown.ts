@@ -18,6 +18,26 @@ function wikiLink(state: StateInline, silent: boolean): boolean {
   return true;
 }
 
+/** `![[boat.jpg]]`, `![[boat.jpg|A boat]]` and `![[boat.jpg|300]]`, where a number is the width. */
+function wikiImage(state: StateInline, silent: boolean): boolean {
+  if (!state.src.startsWith('![[', state.pos)) return false;
+  const rest = state.src.slice(state.pos, Math.min(state.posMax, state.pos + 500));
+  const [whole, file, width, label = ''] =
+    /^!\[\[([^[\]|\n]+\.(?:png|jpe?g|gif|webp|avif|svg))(?:\|(?:(\d+)(?:x\d+)?|([^[\]\n]+)))?\]\]/i.exec(rest) ?? [];
+  if (!whole || !file) return false;
+  if (!silent) {
+    const image = state.push('image', 'img', 0);
+    image.attrs = [
+      ['src', `${state.env.top}${pathOf(file.trim())}`],
+      ['alt', ''],
+    ];
+    image.children = [Object.assign(new state.Token('text', '', 0), { content: label })];
+    if (width) image.attrSet('width', width);
+  }
+  state.pos += whole.length;
+  return true;
+}
+
 /** Ids as GitHub makes them, so that `[see below](#spring-regatta)` works. */
 function headingIds({ tokens }: StateCore): void {
   const uses = new Map<string, number>();
@@ -62,6 +82,7 @@ function createRenderer(breaks: boolean): MarkdownIt {
   renderer.use(footnote as unknown as (renderer: MarkdownIt) => void);
   allowSpacesInFields(renderer);
   renderer.inline.ruler.before('link', 'wiki_link', wikiLink);
+  renderer.inline.ruler.before('link', 'wiki_image', wikiImage);
   renderer.core.ruler.push('heading_ids', headingIds);
   renderer.core.ruler.push('page_links', pageLinks);
   return renderer;

@@ -1,14 +1,11 @@
-import { decodeText } from '../../text/encoding.js';
+import { declaredEncoding, decodeText } from '../../text/encoding.js';
 import { oneLine } from '../../text/wording.js';
 import type { Page } from '../host.js';
 import type { Answer } from '../http.js';
 import type { SiteSettings } from './options.js';
 
 export function textIn({ body, headers, url }: Answer): string {
-  const declared = /charset=["']?([\w-]+)/i.exec(
-    `${headers.get('content-type')} ${body.toString('latin1', 0, 1024)}`,
-  )?.[1];
-  return decodeText(body, url.pathname, declared?.replace(/^iso-8859-1$/i, 'windows-1252'));
+  return decodeText(body, url.pathname, declaredEncoding(body, headers.get('content-type') ?? ''));
 }
 
 /** The content of one of the site's pages, or `null` if this is no such page. */

@@ -1,3 +1,4 @@
+import type { Element } from 'domhandler';
 import { isLoopback } from '../../text/loopback.js';
 import { oneLine, shorten, someOf } from '../../text/wording.js';
 import type { Warning } from '../../warning.js';
@@ -43,7 +44,15 @@ function layoutCss(mail: Mail): Warning[] {
   return [{ code: 'css-unsupported', message }];
 }
 
+function lostNumbers({ body }: Mail, numbered: Element[]): Warning[] {
+  const present = new Set(numbered.length ? elementsIn(body) : []);
+  const tags = new Set(numbered.filter((element) => present.has(element)).map(({ name }) => `<${name}>`));
+  if (!tags.size) return [];
+  const message = `The stylesheet numbers ${someOf([...tags])} with CSS counters, which mail lacks, so those numbers will be missing. Type them into the page.`;
+  return [{ code: 'css-counter', message }];
+}
+
 /** What is wrong with the page itself, whoever gets it. */
-export function checkPage(mail: Mail, siteUrl: string, marks: Marks): Warning[] {
-  return [...cutFields(marks), ...localLinks(mail, siteUrl, marks), ...layoutCss(mail)];
+export function checkPage(mail: Mail, siteUrl: string, marks: Marks, numbered: Element[]): Warning[] {
+  return [...cutFields(marks), ...localLinks(mail, siteUrl, marks), ...layoutCss(mail), ...lostNumbers(mail, numbered)];
 }

@@ -55,11 +55,11 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
   const own = await readSheets(reader, [defaultLook, ...stylesIn(mail.$, url)]);
   // The stylesheet that the sender chose comes last, and so has the last word.
   const site = await readSheets(reader, job.stylesheet ? [...pageStyles, job.stylesheet] : pageStyles);
-  const kept = applyStyles(mail, { own, site }, url);
+  const { kept, numbered } = applyStyles(mail, { own, site }, url);
 
   removeHidden(mail, kept);
   const embedded = job.textOnly ? { images: [], warnings: [] } : await embedImages(mail, job, readFile);
-  const pageWarnings = checkPage(mail, job.site.url, marks);
+  const pageWarnings = checkPage(mail, job.site.url, marks, numbered);
   const floats = fitToPhone(mail);
   anchorLinks(mail, url);
   keepMailSafe(mail);

@@ -2,6 +2,7 @@ import type { Element } from 'domhandler';
 import valueParser from 'postcss-value-parser';
 import { createElement, createText, setChildren } from '../dom.js';
 import type { Match } from './match.js';
+import type { Declaration } from './rules.js';
 
 const VOID = /^(html|body|img|br|hr|table|thead|tbody|tfoot|tr|ul|ol)$/;
 
@@ -16,6 +17,12 @@ function contentText(value: string): string | undefined {
   const nodes = valueParser(value).nodes.filter((node) => node.type !== 'space');
   if (!nodes.length || nodes.some((node) => node.type !== 'string')) return undefined;
   return unescapeCss(nodes.map((node) => node.value).join('')).replace(/\p{Co}/gu, '');
+}
+
+/** The elements that are numbered by CSS counters. The numbers do not reach the mail. */
+export function numberedIn(matches: Match[]): Element[] {
+  const counts = ({ property, value }: Declaration): boolean => property === 'content' && /\bcounters?\(/i.test(value);
+  return matches.flatMap(({ rule, elements }) => (rule.declarations.some(counts) ? elements : []));
 }
 
 /** Makes real elements for `::before` and `::after`, which mail clients lack, and points their rules at them. */

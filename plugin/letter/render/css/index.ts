@@ -1,8 +1,9 @@
+import type { Element } from 'domhandler';
 import type { Root } from 'postcss';
 import type { Mail } from '../layout.js';
 import { computeStyles } from './compute.js';
 import { isConditional, type KeptRule, keptRules, withoutVariableThemes } from './conditional.js';
-import { materialise } from './generated.js';
+import { materialise, numberedIn } from './generated.js';
 import { declarationFilter, inline, readStyleAttributes } from './inline.js';
 import { type Match, matchRules } from './match.js';
 import { flatten } from './rules.js';
@@ -22,11 +23,19 @@ function limitPageWide(matches: Match[], { html, body }: Mail): Match[] {
   });
 }
 
-/** Writes the stylesheets into `style` attributes, and returns the rules that have to stay in a `<style>`. */
-export function applyStyles(mail: Mail, sheets: { own: Root[]; site: Root[] }, pageUrl: string): KeptRule[] {
+/** What could not be written into `style` attributes. */
+export interface Leftovers {
+  /** The rules that have to stay in a `<style>`. */
+  kept: KeptRule[];
+  numbered: Element[];
+}
+
+/** Writes the stylesheets into `style` attributes. */
+export function applyStyles(mail: Mail, sheets: { own: Root[]; site: Root[] }, pageUrl: string): Leftovers {
   const rules = [...flatten(sheets.own, true), ...flatten(sheets.site, false)];
   const attributes = readStyleAttributes(mail, pageUrl);
-  const found = limitPageWide(materialise(withoutVariableThemes(matchRules(mail, rules))), mail);
+  const matching = withoutVariableThemes(matchRules(mail, rules));
+  const found = limitPageWide(materialise(matching), mail);
 
   const isUseful = declarationFilter([...found.map((match) => match.rule.declarations), ...attributes.values()].flat());
   for (const [element, declarations] of attributes) attributes.set(element, declarations.filter(isUseful));
@@ -39,5 +48,5 @@ export function applyStyles(mail: Mail, sheets: { own: Root[]; site: Root[] }, p
     matches.filter((match) => !isConditional(match)),
     attributes,
   );
-  return keptRules(matches, attributes, computeStyles(mail.html));
+  return { kept: keptRules(matches, attributes, computeStyles(mail.html)), numbered: numberedIn(matching) };
 }
