@@ -4,6 +4,7 @@ import { type Audience, markReaders, resolveAudience } from '../audience/resolve
 import { Roster } from '../audience/roster.js';
 import type { Page } from '../host/host.js';
 import type { Letter } from '../letter/letter.js';
+import type { Rendered } from '../letter/render/job.js';
 import { readPage, writeLetter } from '../letter/write.js';
 import type { NewMailing } from '../outbox/preparation.js';
 import { slicesOf } from '../text/file-bytes.js';
@@ -68,18 +69,25 @@ export async function makeDraft(context: SendingContext, order: PageOrder, sende
   const refuse = (email: string): string | Promise<string | undefined> | undefined =>
     domainRefusal(settings, sender, email) ?? (encrypt ? signers.smime?.cannotEncryptFor(email) : undefined);
 
+  const write = (unsubscribe: boolean): Promise<Rendered> =>
+    writeLetter(context, page, { ...order, unsubscribe }, sender.reader);
+  const isList = audience.groups.length > 0 || audience.file !== undefined || audience.allRecords;
+
   const roster = await Roster.open(settings.limits);
+  // Unless the letter depends on how many there are, it renders while they are resolved. Its errors come after theirs.
+  const writing = isList ? write(order.unsubscribe ?? true) : undefined;
+  writing?.catch(() => {});
   try {
     const notes = await resolveAudience(roster, audience, { ...context, refuse }, sender.reader);
     checkCount(settings, sender, roster.recipientCount);
-    const isBulk =
-      audience.groups.length > 0 || audience.file !== undefined || audience.allRecords || roster.recipientCount > A_FEW;
-    const unsubscribe = order.unsubscribe ?? isBulk;
-    const { letter, warnings } = await writeLetter(context, page, { ...order, unsubscribe }, sender.reader);
+    const unsubscribe = order.unsubscribe ?? (isList || roster.recipientCount > A_FEW);
+    const { letter, warnings } = await (writing ?? write(unsubscribe));
     const content = contentFor(context, order, { ...letter, unsubscribe });
     return { order, sender, page, letter, content, audience, roster, notes, pageWarnings: warnings };
   } catch (error) {
     roster.close();
+    // Nothing goes on reading from the host for a request that has ended.
+    await writing?.catch(() => {});
     throw error;
   }
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { folderHost } from 'pagepost';
 import { countsOf, open } from '../support/pagepost.js';
-import { EXAMPLE } from '../support/scratch.js';
+import { EXAMPLE, fileOf } from '../support/scratch.js';
 import { parseMail } from '../support/smtp.js';
 
 test('the example newsletter reaches each member once, personalised, with its image and no warnings', async (t) => {
@@ -61,6 +61,8 @@ test('a mistake in a request is named, and nothing is sent', async (t) => {
     [{ page: 'News' }, 'empty-audience', /nobody/],
     [{ page: 'News', to: 'lena@example' }, 'empty-audience', /lena@example/],
     [{ page: 'News', to, css: 'Nope.css' }, 'not-found', /Nope\.css/],
+    [{ page: 'News', file: '/nonexistent/list.csv', css: 'Nope.css' }, 'bad-file', /list\.csv/],
+    [{ page: 'News', file: fileOf('list.csv', `email\n${to}`), css: 'Nope.css' }, 'not-found', /Nope\.css/],
     [{ page: 'News', group: 'members' }, 'bad-request', /Did you mean "groups"/],
     [{ page: 'News', file: '/nonexistent/list.csv' }, 'bad-file', /list\.csv.*no such file/],
     [{ page: 'News', to, attachments: [{ path: '/nonexistent/a.pdf' }] }, 'bad-file', /a\.pdf/],
