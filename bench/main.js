@@ -2,7 +2,7 @@
 import { cpus, totalmem } from 'node:os';
 import { startMariadb } from '../test/support/mariadb.js';
 import { cleanUp } from '../test/support/scratch.js';
-import { withScope } from './measure.js';
+import { show, watchTheft, withScope } from './measure.js';
 import { attachment, folder, lists, memory, pages, queueing } from './scale.js';
 import { idle, mailbox, preview } from './screens.js';
 import { startSink } from './sink.js';
@@ -32,6 +32,7 @@ for (const name of first === 'all' ? Object.keys(BENCHMARKS) : [first, ...others
   if (!BENCHMARKS[name])
     throw new Error(`There is no benchmark "${name}". There are: ${Object.keys(BENCHMARKS).join(', ')}.`);
   console.log(name);
+  const stolen = watchTheft();
   await withScope(async (scope) => {
     let starting;
     cleanUp(scope, async () => (await starting)?.kill());
@@ -41,4 +42,5 @@ for (const name of first === 'all' ? Object.keys(BENCHMARKS) : [first, ...others
     }
     await BENCHMARKS[name]({ scope, mariadb, sink: await startSink(scope) });
   });
+  show('CPU time that the hypervisor withheld meanwhile', 100 * stolen(), '%');
 }

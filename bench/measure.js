@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { CLI } from '../test/support/cli.js';
@@ -63,4 +64,14 @@ export async function withScope(work) {
   } finally {
     for (const ending of endings) await ending();
   }
+}
+
+/** Gives a function that tells what share of the time since then was taken from this virtual machine for others. */
+export function watchTheft() {
+  const ticks = () => readFileSync('/proc/stat', 'utf8').split(/\s+/, 9).slice(1).map(Number);
+  const before = ticks();
+  return () => {
+    const spent = ticks().map((count, index) => count - before[index]);
+    return spent[7] / spent.reduce((sum, count) => sum + count);
+  };
 }
