@@ -16,6 +16,8 @@ export async function startMariadb() {
   const common = [
     '--no-defaults',
     `--datadir=${join(dir, 'data')}`,
+    // As it starts, MariaDB deletes all temporary tables in this folder, another server's too.
+    `--tmpdir=${dir}`,
     `--user=${userInfo().username}`,
     '--innodb-log-file-size=32M',
     '--innodb-buffer-pool-size=256M',
@@ -23,7 +25,7 @@ export async function startMariadb() {
   execFileSync(
     pathOf('mariadb-install-db'),
     [...common, '--auth-root-authentication-method=normal', '--skip-test-db'],
-    { stdio: 'ignore' },
+    { stdio: 'pipe' },
   );
   const own = [
     `--port=${port}`,
