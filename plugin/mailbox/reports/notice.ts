@@ -11,9 +11,18 @@ const NAMES_RECIPIENT =
 const NAMES_SENDER =
   /^\s*(?:from|sender|reply-to|return-path|message-id)\b|mail from|contact|postmaster@|mailer-daemon@/i;
 
-/** A bounce's own words, without the message that it returns. */
-export function noticeIn(text: string): string {
+function ownPart(text: string): string {
   return text.slice(0, LONGEST_NOTICE).split(RETURNED_COPY, 1)[0] ?? '';
+}
+
+/** A bounce's own words, without the message that it returns or its subject, which may have any word in it. */
+export function noticeIn(text: string): string {
+  return ownPart(text).replace(/^[ \t]*(?:subject|betreff|objet|asunto|件名) ?:.*\n?/gim, '');
+}
+
+/** The message that a bounce returns in its text. */
+export function copyIn(text: string): string {
+  return text.slice(ownPart(text).length);
 }
 
 /** The addresses that a notice reports on. `known` are the bounce's own sender and addressee. */
@@ -62,7 +71,9 @@ export function diagnosticIn(passage: string): string {
 }
 
 export function wasAfterData(passage: string): boolean {
-  return /after (?:end of data|i sent the message)|reply to end of data|\[body\]|>>> DATA/i.test(passage);
+  return /after (?:end of data|i sent the message)|reply to end of data|\[body\]|>>> DATA|automatically rejected/i.test(
+    passage,
+  );
 }
 
 export function wasBeforeRecipient(passage: string): boolean {
