@@ -19,6 +19,8 @@ export function startAnswer(
   { from, returnPath = from }: Settings,
 ): Record<'to' | 'cc' | 'subject' | 'text', string> {
   const date = mail.date?.toUTCString().replace(/:\d\d GMT$/, ' UTC');
+  // An image's place in the text would mean nothing to the next reader.
+  const text = mail.text.replace(/ ?\[cid:[^\]\s]+\]/g, '');
   if (answer === 'forward') {
     const headers = Object.entries({
       From: typed([mail.from]),
@@ -32,7 +34,7 @@ export function startAnswer(
       to: '',
       cc: '',
       subject: mail.subject.replace(/^(fwd?: *)?/i, 'Fwd: '),
-      text: `\n\n-------- Forwarded message --------\n${summary}\n${mail.text}`,
+      text: `\n\n-------- Forwarded message --------\n${summary}\n${text}`,
     };
   }
 
@@ -40,7 +42,7 @@ export function startAnswer(
   const taken = new Set([from, returnPath, ...to].map(({ email }) => addressKey(email)));
   const isNew = ({ email }: Mailbox): boolean =>
     email !== '' && !taken.has(addressKey(email)) && Boolean(taken.add(addressKey(email)));
-  const quote = mail.text
+  const quote = text
     .trimEnd()
     .split(/\r?\n/)
     .map((line) => (line && !line.startsWith('>') ? `> ${line}` : `>${line}`));

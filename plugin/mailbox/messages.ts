@@ -1,6 +1,6 @@
 import { breathe } from '../breathe.js';
 import { readBlob } from '../database/blobs.js';
-import type { Database } from '../database/database.js';
+import type { Database, Queries } from '../database/database.js';
 import type { MessageRow } from '../database/tables.js';
 import { PagepostError } from '../error.js';
 import type { Mailbox } from '../text/address.js';
@@ -77,6 +77,15 @@ export function changeMessages(database: Database, ids: number[], change: keyof 
   });
 }
 
+/** Inside the caller's transaction, which has locked the rows. */
+export async function removeMessages(db: Queries, rows: Pick<MessageRow, 'id' | 'folder' | 'unread'>[]): Promise<void> {
+  const ids = rows.map(({ id }) => id);
+  await db.deleteFrom('blobs').where('owner', 'in', ids.map(blobOwner)).execute();
+  await forgetWords(db, ids);
+  await db.deleteFrom('messages').where('id', 'in', ids).execute();
+  await recount(db, rows, []);
+}
+
 /** Removes what is in the Trash for good, attachments and all. Returns how many. */
 export async function emptyTrash(database: Database): Promise<number> {
   for (let removed = 0; ; await breathe()) {
@@ -84,13 +93,8 @@ export async function emptyTrash(database: Database): Promise<number> {
       const rows = await database
         .locking(db.selectFrom('messages').select(['id', 'folder', 'unread']).where('folder', '=', 'trash').limit(50))
         .execute();
-      const ids = rows.map(({ id }) => id);
-      if (!ids.length) return 0;
-      await db.deleteFrom('blobs').where('owner', 'in', ids.map(blobOwner)).execute();
-      await forgetWords(db, ids);
-      await db.deleteFrom('messages').where('id', 'in', ids).execute();
-      await recount(db, rows, []);
-      return ids.length;
+      if (rows.length) await removeMessages(db, rows);
+      return rows.length;
     });
     if (!count) return removed;
     removed += count;

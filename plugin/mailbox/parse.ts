@@ -1,4 +1,5 @@
 import type { AddressObject, Attachment, EmailAddress, ParsedMail } from 'mailparser';
+import { detectExtension } from 'nodemailer/lib/mime-funcs';
 import { messageOf } from '../error.js';
 import type { Mailbox } from '../text/address.js';
 import { textOfHtml } from '../text/html-text.js';
@@ -84,6 +85,11 @@ export async function parseIncoming(raw: Buffer): Promise<Incoming> {
 }
 
 export function filenameOf({ filename, contentType }: Attachment, index: number): string {
-  const extension = contentType === 'message/rfc822' ? '.eml' : /^(text\/|message\/)/.test(contentType) ? '.txt' : '';
-  return filename || `attachment-${index + 1}${extension}`;
+  const extension =
+    contentType === 'message/rfc822'
+      ? 'eml'
+      : /^(text|message)\//.test(contentType)
+        ? 'txt'
+        : detectExtension(contentType);
+  return filename || `attachment-${index + 1}.${extension}`;
 }

@@ -6,7 +6,7 @@ import { showMailbox } from '../text/address.js';
 import { counted, shorten } from '../text/wording.js';
 import { recount } from './folders.js';
 import { matchResponses } from './match.js';
-import { blobOwner } from './messages.js';
+import { blobOwner, removeMessages } from './messages.js';
 import { headOf, type Incoming, parseIncoming } from './parse.js';
 import { type Recognised, recognise } from './reports/index.js';
 import { recordResponse } from './responses.js';
@@ -31,13 +31,14 @@ export interface Received extends Recognised {
 const INDEXED_TEXT = 20_000;
 /** The `source` under which the digests of all messages ever stored are kept. */
 const BY_DIGEST = 'digest';
+const TOO_LARGE = 'This message is over the limit';
 
 function digestOf(raw: Buffer): string {
   return createHash('sha256').update(raw.toString('latin1').replaceAll('\r\n', '\n').trimEnd(), 'latin1').digest('hex');
 }
 
-function searchable({ subject, from, to, cc, text, attachments }: Incoming): string[] {
-  const people = [from, ...to, ...cc].slice(0, 50).map(showMailbox);
+function searchable({ subject, from, to, cc, bcc, text, attachments }: Incoming): string[] {
+  const people = [from, ...to, ...cc, ...bcc].slice(0, 50).map(showMailbox);
   return wordsOf(
     [subject, ...people, ...attachments.map(({ filename }) => filename ?? ''), text].join(' ').slice(0, INDEXED_TEXT),
   );
@@ -59,7 +60,7 @@ async function examine(context: OutboxContext, { size, origin, ...arrival }: Arr
   const raw = isWhole ? arrival.raw : headOf(arrival.raw);
   const mail = await parseIncoming(raw);
   if (!isWhole)
-    mail.problem = `This message is over the limit of ${counted(messageBytes, 'byte')} (option "mailbox.messageBytes"), so only its headers were kept.`;
+    mail.problem = `${TOO_LARGE} of ${counted(messageBytes, 'byte')} (option "mailbox.messageBytes"), so only its headers were kept.`;
   const recognised: Recognised = mail.problem ? { kind: 'message', reports: [] } : recognise(mail);
   const responses = await matchResponses(mail, recognised, context);
   const isHandled = responses.some(({ kind }) => kind === 'bounce' || kind === 'delay');
@@ -74,6 +75,19 @@ async function examine(context: OutboxContext, { size, origin, ...arrival }: Arr
     unread: Number(!isHandled),
     words: searchable(mail),
   };
+}
+
+/** Where only a message's headers were kept while the size limit was lower, they give way to the whole of it. */
+async function removeHeadersOf({ database }: OutboxContext, db: Queries, raw: Buffer): Promise<void> {
+  const headers = db
+    .selectFrom('messages')
+    .select(['id', 'folder', 'unread'])
+    .where('digest', '=', digestOf(headOf(raw)))
+    .where('problem', 'like', `${TOO_LARGE}%`);
+  // Locking a row that is not there would lock the gap, and hold up other processes.
+  if (!(await headers.executeTakeFirst())) return;
+  const rows = await database.locking(headers).execute();
+  if (rows.length) await removeMessages(db, rows);
 }
 
 async function store(context: OutboxContext, db: Queries, now: number, message: Examined): Promise<Received> {
@@ -129,6 +143,8 @@ export async function receive(context: OutboxContext, arrivals: Arrival[]): Prom
     }
     await indexWords(context.database, db, added);
     await recount(db, [], added);
+    for (const [index, { raw, isWhole }] of messages.entries())
+      if (isWhole && received[index]?.isNew) await removeHeadersOf(context, db, raw);
     return received;
   });
 }

@@ -18,7 +18,7 @@ const LOOKS =
   'style class id dir lang title align valign width height bgcolor color face size border cellpadding cellspacing colspan rowspan'.split(
     ' ',
   );
-const SHOWN_INLINE = /^image\/(png|jpeg|gif|webp|avif|bmp)$/;
+const SHOWN_INLINE = /^image\/(x-)?(png|p?jpe?g|gif|webp|avif|bmp)$/;
 const REMOTE = /^\s*(https?:)?\/\//i;
 
 /**

@@ -7,7 +7,7 @@ import { letterFrom } from '../support/mail.js';
 import { onEachDatabase, sharedMariadb } from '../support/mariadb.js';
 import { startTokenServer } from '../support/oauth.js';
 import { openSite } from '../support/pagepost.js';
-import { listen, until } from '../support/scratch.js';
+import { folderOf, listen, until } from '../support/scratch.js';
 
 const numbered = (number, body) => letterFrom('rita@example.test', `Number ${number}`, body);
 const mariadb = sharedMariadb();
@@ -61,13 +61,12 @@ for (const protocol of ['imap', 'pop3']) {
       });
     }, mariadb);
 
-    test('over implicit TLS, a message that is too large or broken is listed as such, and stays on the server', async (t) => {
-      const { server, api, check } = await withServer(
-        t,
-        `${protocol}s`,
-        {},
-        { messageBytes: 5000, deleteFetched: true },
-      );
+    test('over implicit TLS, a message that is too large or broken is listed as such, and stays on the server until it fits', async (t) => {
+      const place = { data: folderOf() };
+      const { server, mailbox, api, check } = await withServer(t, `${protocol}s`, place, {
+        messageBytes: 5000,
+        deleteFetched: true,
+      });
       for (const raw of [numbered(1, 'x\r\n'.repeat(5000)), '\xff\xfe not mail', numbered(3)]) server.deliver(raw);
       assert.deepEqual([(await check()).stored, (await check()).stored, server.messages().length], [3, 0, 1]);
       assert.match(
@@ -76,6 +75,12 @@ for (const protocol of ['imap', 'pop3']) {
           .sort()
           .join('\n'),
         /^:.*broken.*\nNumber 1:.*over the limit.*\nNumber 3:$/,
+      );
+
+      await commandLine(t, { ...place, mailbox: { ...mailbox, messageBytes: 50_000 } }).run('mailbox', 'fetch');
+      assert.deepEqual(
+        [(await api('/mailbox?search=number 1')).messages.map(({ problem }) => problem), server.messages()],
+        [[''], []],
       );
     });
 

@@ -74,6 +74,23 @@ onEachDatabase((empty) => {
       (await as('ada').api(`/mailbox?offset=${offset}`)).messages.map(({ subject }) => subject).join();
     assert.deepEqual(await Promise.all([0, 1, 2, 3, 9].map(at)), ['S3,S2', 'S2,S1', 'S1', '', '']);
     assert.match(await as('ada').text('/mailbox?offset=2'), /3-3 of 3/);
+
+    await importInto(
+      options,
+      letterFrom('a@example.test', 'S4', 'Søren, Łódź, Straße, ΟΔΟΣΤΡΩΜΑ', 'Bcc: hidden@example.test\r\n'),
+    );
+    for (const search of ['soren lodz strasse', 'SØREN straß', 'ΟΔΟΣ', 'hidden'])
+      assert.equal(await found(search), 'S4', search);
+  });
+
+  test('once the size limit is raised, a whole message takes the place of its headers', async (t) => {
+    const { as, options } = await openSite(t, await empty());
+    const large = letterFrom('a@example.test', 'Large', 'word '.repeat(2000));
+    await importInto({ ...options, mailbox: { messageBytes: 5000 } }, large);
+    assert.match((await as('ada').api('/mailbox')).messages[0].problem, /over the limit/);
+    await importInto(options, large);
+    const { total, unread, messages } = await as('ada').api('/mailbox?search=large');
+    assert.deepEqual([total, unread, messages.map(({ problem }) => problem)], [1, 1, ['']]);
   });
 });
 
@@ -82,14 +99,14 @@ test('incoming HTML is sanitised, its own images show, and remote ones wait to b
   const html =
     '<p onclick="evil()">Hi</p><script>evil()</script><a href="javascript:evil()">x</a><form action="/evil"></form><img src="cid:logo"><img src="https://track.example.test/p.gif">';
   const attachments = [
-    { cid: 'logo', filename: 'logo.png', content: await picture(5, 5) },
+    { cid: 'logo', filename: 'logo.png', contentType: 'image/jpg', content: await picture(5, 5) },
     { filename: 'page.html', content: '<script>evil()</script>' },
   ];
   await importInto(options, await build({ html, attachments }));
   const body = await as('ada').get('/mailbox/1/body');
   assert.match(body.headers.get('content-security-policy'), /^sandbox (?!.*allow-scripts).*img-src data:;/);
   const shown = await body.text();
-  assert.match(shown, /<img src="data:image\/png/);
+  assert.match(shown, /<img src="data:image\/jpg/);
   assert.doesNotMatch(shown, /evil|track\./);
   assert.match(await as('ada').text('/mailbox/1/body?images=1'), /track\.example/);
 
@@ -104,11 +121,14 @@ test('reply all and forward quote, thread and carry attachments', async (t) => {
   const { as, options, smtp } = await openSite(t);
   const original = {
     subject: 'Re: Berth',
-    text: 'Is there room?',
+    text: 'Is there [cid:boat] room?',
     cc: 'jane@example.test',
     messageId: '<2@example.test>',
     references: '<1@example.test>',
-    attachments: [{ filename: 'båt.txt', content: 'A boat' }],
+    attachments: [
+      { filename: 'båt.txt', content: 'A boat' },
+      { filename: false, contentType: 'image/png', content: await picture(5, 5) },
+    ],
   };
   await importInto(options, await build(original));
   const answer = async (kind, more) =>
@@ -124,8 +144,8 @@ test('reply all and forward quote, thread and carry attachments', async (t) => {
   await answer('forward', { to: 'omar@example.test' });
   const { subject, attachments } = await smtp.mailTo('omar@example.test');
   assert.deepEqual(
-    [subject, attachments[0].filename, String(attachments[0].content)],
-    ['Fwd: Re: Berth', 'båt.txt', 'A boat'],
+    [subject, attachments[0].filename, String(attachments[0].content), attachments[1].filename],
+    ['Fwd: Re: Berth', 'båt.txt', 'A boat', 'attachment-2.png'],
   );
   assert.ok(!smtp.recipients().includes('wiki@example.test'));
 });
