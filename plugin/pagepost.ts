@@ -3,6 +3,7 @@ import { EVERYTHING } from './audience/recipient.js';
 import type { Suppression } from './audience/suppressions.js';
 import { PagepostError } from './error.js';
 import { type Options, parseOptions } from './options.js';
+import { caveats } from './outbox/caveats.js';
 import { CONTROLS, type Control, control } from './outbox/control.js';
 import type { PagepostEvents } from './outbox/events.js';
 import type { Delivery, Mailing } from './outbox/mailing.js';
@@ -85,5 +86,8 @@ export function startPagepost(parts: Parts): Pagepost {
 }
 
 export async function openPagepost(options: Options): Promise<Pagepost> {
-  return startPagepost(await openParts(parseOptions(options)));
+  const parts = await openParts(parseOptions(options));
+  // A script sees no screen, and a forgotten variable must not pass for mail that was sent.
+  for (const caveat of caveats(parts)) parts.settings.logger.warn({}, caveat);
+  return startPagepost(parts);
 }

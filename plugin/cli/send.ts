@@ -102,13 +102,13 @@ async function send({ args: [page], flags, config, open, output, interrupted }: 
   if (flags.dryRun) return withDraft(parts, order, THE_OPERATOR, (draft) => printDryRun(parts, draft, output));
 
   const { id, state } = await queue(parts, order, output);
-  for (const caveat of caveats(parts)) output.note(caveat);
-  if (!config.options.baseUrl && !config.mediawiki && parts.carriers.some(({ folder }) => !folder)) {
+  const isForLater = flags.queue || state === 'scheduled';
+  for (const caveat of caveats(parts, { isForLater })) output.note(caveat);
+  if (!config.options.baseUrl && !config.mediawiki && (isForLater || parts.carriers.some(({ folder }) => !folder))) {
     output.note(
       `The links in this mail, the one to unsubscribe too, lead to ${parts.settings.baseUrl}. Give the site's address with --base-url.`,
     );
   }
-  const isForLater = flags.queue || state === 'scheduled';
   if (!isForLater) {
     parts.renderer.close();
     const worker = parts.startWorker({ life: 'drain', only: id });

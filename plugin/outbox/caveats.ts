@@ -3,7 +3,7 @@ import type { OutboxContext } from './context.js';
 /** Each way in which mail from this process does not simply go to its recipients. Every screen and command says so. */
 export function caveats(
   { settings, carriers }: Pick<OutboxContext, 'settings' | 'carriers'>,
-  inDetail = true,
+  { inDetail = true, isForLater = false } = {},
 ): string[] {
   const addresses = inDetail ? settings.modeAddresses.map(({ email }) => email).join(', ') : 'a test address';
   const mode = {
@@ -13,8 +13,9 @@ export function caveats(
     bcc: `The mode is "bcc": a copy of all mail goes to ${addresses}.`,
   }[settings.mode];
   const folder = settings.mode !== 'block' && carriers.find(({ onRequest }) => !onRequest)?.folder;
-  const files =
-    folder &&
-    `No mail server is set up, so nothing is mailed. Messages are written as .eml files${inDetail ? ` in ${folder}` : ''}.`;
-  return [mode, files].flatMap((caveat) => caveat || []);
+  const files = `.eml files${inDetail ? ` in ${folder}` : ''}`;
+  const noServer = isForLater
+    ? `No mail server is set up here. A worker that has one will mail this, and one that has none will write ${files}.`
+    : `No mail server is set up, so nothing is mailed. Messages are written as ${files}.`;
+  return [mode, folder && noServer].flatMap((caveat) => caveat || []);
 }

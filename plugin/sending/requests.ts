@@ -61,7 +61,11 @@ const answers = { encoding: z.string().optional(), column: z.string().optional()
 const listFile = z.union([
   path.transform((value) => ({ path: value })),
   z.strictObject({ path, ...answers }),
-  z.strictObject({ name: z.string().min(1), content: z.instanceof(Uint8Array), ...answers }),
+  z.strictObject({
+    name: z.string().min(1),
+    content: z.union([z.instanceof(Uint8Array), z.string().transform((text) => Buffer.from(text))]),
+    ...answers,
+  }),
 ]);
 
 export const pageRequest = z.strictObject({

@@ -30,6 +30,12 @@ async function* deliveriesOf(draft: Draft): AsyncGenerator<NewDelivery[]> {
   }
 }
 
+function whatToChoose({ records }: Draft['audience']): string {
+  return records
+    ? `The ${records} records only fill in fields, unless you send to everyone who has one ("allRecords").`
+    : 'Choose a group, a list, a file or a record type.';
+}
+
 /** Refuses a draft that would reach nobody, or nobody but those who get a copy. */
 export async function checkNotEmpty({ roster, audience }: Draft): Promise<void> {
   if (roster.recipientCount > roster.copyCount) return;
@@ -42,7 +48,7 @@ export async function checkNotEmpty({ roster, audience }: Draft): Promise<void> 
     ? `Skipped: ${someOf(reasons, roster.skippedCount)}.`
     : picked
       ? `There is nobody in ${picked}.`
-      : 'Choose a group, a list, a file or a record type.';
+      : whatToChoose(audience);
   throw new PagepostError('empty-audience', `There is nobody to send to. ${why}`);
 }
 

@@ -1,5 +1,6 @@
 import type { Request } from 'express';
 import type { Drafts } from '../composing/drafts.js';
+import { PagepostError } from '../error.js';
 import type { Parts } from '../parts.js';
 import type { Visitor } from './access.js';
 
@@ -53,6 +54,18 @@ export function linkTo(path: string, parameters: Record<string, string | number 
 /** A field that counts something. Anything else is 0. */
 export function numberIn(visit: Visit, name: string): number {
   return /^\d{1,9}$/.test(visit.text(name)) ? Number(visit.text(name)) : 0;
+}
+
+/** A field that narrows a list. A mistake in it is refused, since the whole list would pass for the answer. */
+export function choiceIn<Choice extends string>(
+  visit: Visit,
+  name: string,
+  choices: readonly Choice[],
+): Choice | undefined {
+  const given = visit.text(name).toLowerCase();
+  const choice = choices.find((known) => known === given);
+  if (given && !choice) throw new PagepostError('bad-request', `"${name}" must be one of ${choices.join(', ')}.`);
+  return choice;
 }
 
 /** The first `most` items, and whether there are more. */

@@ -76,7 +76,7 @@ export async function renderScreen(
     baseUrl,
     isWrapped: screens.wrap !== undefined,
     menu: await menuFor(visit, data),
-    caveats: caveats(parts, isAdmin),
+    caveats: caveats(parts, { inDetail: isAdmin }),
     content: renderView(view, { ...common, ...data }),
   });
   const head = renderView('head', common);

@@ -70,6 +70,12 @@ test('with no mail server, send says so plainly', async (t) => {
   );
 });
 
+test('with no mail server, --queue says that a worker may still mail it', async (t) => {
+  const { stderr } = await commandLine(t).run('send', 'News', '--to', 'a@example.test', '--queue');
+  assert.match(stderr, /A worker that has one will mail this/);
+  assert.doesNotMatch(stderr, /nothing is mailed/);
+});
+
 test('bad input exits 2 with its cause, also as JSON', async (t) => {
   const cli = commandLine(t);
   const list = fileOf('two.csv', 'Home email,Work email\na@example.test,b@example.test');
@@ -161,4 +167,13 @@ test('away from a terminal, a long send prints its progress as plain lines', asy
   ]);
   smtp.accepting = () => smtp.messages.length === 2 && until(() => said.stderr);
   assert.match((await ended).stderr, /^1 of 2(, about [\w ]+ left)?\n$/);
+});
+
+test('a send that waits for its rate limit says so', async (t) => {
+  const smtp = await startSmtp(t);
+  const cli = commandLine(t, { smtp: smtp.url, rates: { messagesPerMinute: 1 } });
+  const { said, child, ended } = cli.start(['send', 'News', '--to', addresses(2).join()]);
+  await until(() => said.stderr);
+  child.kill();
+  assert.match((await ended).stderr, /^1 of 2\. The transport "\w+" is limited to 1 message/);
 });

@@ -45,7 +45,8 @@ test('the subject, the message, the stylesheet and text only can be chosen', asy
 });
 
 test('with no mail server, messages are written as .eml files', async (t) => {
-  const { deliver, options } = await open(t, { smtp: undefined });
+  const { deliver, options, logged } = await open(t, { smtp: undefined });
+  assert.match(logged.join(), /No mail server is set up/);
   assert.match((await deliver({ to: 'Ann <a@example.test>' })).deliveries[0].reply, /not mailed/);
   const folder = join(options.data, 'mail');
   const [name, other] = readdirSync(folder);
@@ -72,6 +73,18 @@ test('a mistake in a request is named, and nothing is sent', async (t) => {
     await assert.rejects(pagepost.send(request), { name: 'PagepostError', code, message });
   await pagepost.drain();
   assert.deepEqual(smtp.tried, []);
+});
+
+test('a list may be given as text', async (t) => {
+  const { pagepost } = await open(t);
+  const { recipients } = await pagepost.preview({
+    page: 'News',
+    file: { name: 'a.csv', content: 'name,email\nÅsa,a@example.test' },
+  });
+  assert.deepEqual(
+    recipients.map(({ name, email }) => [name, email]),
+    [['Åsa', 'a@example.test']],
+  );
 });
 
 test('in a mailing, each Cc gets one copy', async (t) => {

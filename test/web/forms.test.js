@@ -117,3 +117,16 @@ onEachDatabase((empty) => {
     assert.match($('#pp-delivery-7').text(), /There is no such address/);
   });
 });
+
+test('the JSON API refuses what it would otherwise misread', async (t) => {
+  const { api } = (await openSite(t)).as('ada');
+  const form = { page: 'News', to: 'a@example.test' };
+  const { fingerprint } = await api('/drafts', form);
+  for (const other of [{ page: 'Secret' }, { groups: ['members'] }, { fingerprint: 'junk' }])
+    assert.equal((await api('/mailings', { ...form, fingerprint, ...other })).error.code, 'changed');
+  assert.match((await api('/mailings', { page: 'News', records: 'Person' })).error.message, /"allRecords"/);
+
+  const { id } = await api('/mailings', { ...form, fingerprint });
+  for (const path of ['/mailings?state=sent', `/mailings/${id}/deliveries?state=done`, '/mailbox?folder=spam'])
+    assert.match((await api(path)).error.message, /must be one of/, path);
+});

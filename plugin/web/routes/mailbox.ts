@@ -1,10 +1,10 @@
 import { PagepostError } from '../../error.js';
-import { countUnread, type FolderName } from '../../mailbox/folders.js';
+import { countUnread, FOLDERS, type FolderName } from '../../mailbox/folders.js';
 import { type Listing, listMessages } from '../../mailbox/listing.js';
 import { CHANGES, changeMessages, emptyTrash } from '../../mailbox/messages.js';
 import { counted } from '../../text/wording.js';
 import { redirectWith } from '../notices.js';
-import { linkTo, numberIn, type Reply, type Route, type Visit } from '../route.js';
+import { choiceIn, linkTo, numberIn, type Reply, type Route, type Visit } from '../route.js';
 
 const DONE = {
   read: 'marked as read',
@@ -16,7 +16,7 @@ const DONE = {
 /** Where in the mailbox a request is, or wants to go back to. */
 export function placeOf(visit: Visit): { folder: FolderName; search: string; offset: number } {
   return {
-    folder: visit.text('folder') === 'trash' ? 'trash' : 'inbox',
+    folder: choiceIn(visit, 'folder', FOLDERS) ?? 'inbox',
     search: visit.text('search'),
     offset: numberIn(visit, 'offset'),
   };

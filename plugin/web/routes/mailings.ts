@@ -8,7 +8,7 @@ import { changesSince, fingerprint, withDraft } from '../../sending/draft.js';
 import { queueDraft } from '../../sending/send-page.js';
 import { validate } from '../../validate.js';
 import { progressBar } from '../chart.js';
-import { linkTo, numberIn, type Route, type Visit } from '../route.js';
+import { choiceIn, linkTo, numberIn, type Route, type Visit } from '../route.js';
 
 const PAGE_SIZE = 25;
 
@@ -21,7 +21,7 @@ export async function ownMailing({ parts, sender, isAdmin }: Visit, id: string):
 
 async function history(visit: Visit): Promise<{ mailings: Mailing[]; more: boolean }> {
   const { parts, sender, isAdmin, text } = visit;
-  const state = MAILING_STATES.find((known) => known === text('state'));
+  const state = choiceIn(visit, 'state', MAILING_STATES);
   const filter = {
     senderId: isAdmin ? undefined : sender.id,
     page: text('page').trim(),
@@ -32,13 +32,18 @@ async function history(visit: Visit): Promise<{ mailings: Mailing[]; more: boole
   return { mailings: found.slice(0, PAGE_SIZE), more: found.length > PAGE_SIZE };
 }
 
+function checkUnchanged(before: string, now: string): void {
+  if (before === now) return;
+  const changes = changesSince(before, now).join(' ');
+  throw new PagepostError('changed', changes || 'The fingerprint is not that of a draft of this page and audience.');
+}
+
 async function create({ parts, sender, fields: { fingerprint: expected, ...fields } }: Visit): Promise<Mailing> {
   const form = validate(compositionSchema, fields, 'bad-request');
   const earlier = await findByKey(parts, sender, form.idempotencyKey || undefined);
   if (earlier) return earlier;
   return withDraft(parts, await toOrder(form, sender, parts), sender, async (draft) => {
-    const changes = expected ? changesSince(String(expected), await fingerprint(draft)) : [];
-    if (changes.length) throw new PagepostError('changed', changes.join(' '));
+    if (expected) checkUnchanged(String(expected), await fingerprint(draft));
     return queueDraft(parts, draft, { form });
   });
 }

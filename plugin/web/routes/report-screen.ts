@@ -8,7 +8,7 @@ import { whyWaiting } from '../../outbox/waiting.js';
 import { showDuration } from '../../text/wording.js';
 import { outcomeChart, progressBar } from '../chart.js';
 import { explain, explainRefusal } from '../plain-words.js';
-import { firstOf, linkTo, numberIn, type Reply, type Visit } from '../route.js';
+import { choiceIn, firstOf, linkTo, numberIn, type Reply, type Visit } from '../route.js';
 import { ownMailing } from './mailings.js';
 
 const PAGE_SIZE = 50;
@@ -32,7 +32,7 @@ export const named = (visit: Visit): Promise<Mailing> => ownMailing(visit, visit
 
 export function filterOf(visit: Visit): DeliveryFilter {
   return {
-    state: DELIVERY_STATES.find((state) => state === visit.text('state')),
+    state: choiceIn(visit, 'state', DELIVERY_STATES),
     search: visit.text('search').trim(),
     after: numberIn(visit, 'after'),
   };

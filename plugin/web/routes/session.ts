@@ -16,7 +16,7 @@ export const sessionRoutes: Route[] = [
       maySend,
       isAdmin,
       mode: parts.settings.mode,
-      caveats: caveats(parts, isAdmin),
+      caveats: caveats(parts, { inDetail: isAdmin }),
     }),
   },
   { method: 'get', path: '/choices', access: 'send', api: ({ parts, sender }) => readChoices(parts, sender) },
