@@ -67,7 +67,7 @@ export class Dispatcher {
     return this.#finished.length;
   }
 
-  async turn(claiming: boolean): Promise<Outlook> {
+  async turn(stopping: AbortSignal): Promise<Outlook> {
     const startedAt = performance.now();
     const renewing = this.#flights
       .filter(({ until }) => until - startedAt < this.#leaseMs * 0.7)
@@ -91,7 +91,7 @@ export class Dispatcher {
       pools,
       lastPool: this.#lastPool,
       only: this.#only,
-      claiming,
+      stopping,
       beforeCommit,
     };
     const result = await exchange(request, this.#context).catch((error: unknown) => {

@@ -18,8 +18,8 @@ export interface ExchangeRequest {
   pools: PoolState[];
   lastPool: Pool | undefined;
   only: string | undefined;
-  /** False when the worker is stopping. */
-  claiming: boolean;
+  /** The worker may be told to stop while the exchange waits for the database. */
+  stopping: AbortSignal;
   /** Called with the claims just before the commit, which may succeed and yet seem to fail. */
   beforeCommit(claims: Claim[]): void;
 }
@@ -43,7 +43,7 @@ export interface Exchange extends Claimed {
 export function exchange(request: ExchangeRequest, context: OutboxContext): Promise<Exchange> {
   return context.database.transaction(async (db, now) => {
     const offers = await makeOffers(db, now, request.pools, context);
-    const router = new Router(request.claiming ? offers : [], context.settings.routing, request.lastPool);
+    const router = new Router(request.stopping.aborted ? [] : offers, context.settings.routing, request.lastPool);
     const turn: Turn = {
       database: context.database,
       db,
@@ -59,7 +59,7 @@ export function exchange(request: ExchangeRequest, context: OutboxContext): Prom
     await request.gather();
     // At one instant, so that no connection counts as free unless its outcome is among these.
     const finished = [...request.finished];
-    router.takeStock();
+    if (!request.stopping.aborted) router.takeStock();
 
     const settled = await settle(turn, finished, context);
     const renewed: Claim[] = [];

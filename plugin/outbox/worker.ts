@@ -85,7 +85,7 @@ export class Worker {
     // Those who ask during this round may have queued something that it does not see.
     const awaiting = this.#awaitingDrain.length;
     const tidied = !stopping && (await this.#tidy());
-    const { waitMs, busy } = await this.#dispatcher.turn(!stopping);
+    const { waitMs, busy } = await this.#dispatcher.turn(this.#stopping.signal);
     this.#failingSince = undefined;
     if (stopping && isSettled()) return undefined;
 

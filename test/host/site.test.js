@@ -111,9 +111,8 @@ for (const [source, people] of Object.entries(SOURCES)) {
     ])
       assert.equal(await host.page(title, { operator: true }), null);
     assert.equal(strayRequests, 0);
-    if (options.database)
-      await assert.rejects(siteHost({ ...options, groups: 'delete from people returning *' }).groups(), {
-        message: /read.?only/i,
-      });
+    // SQLite's driver runs only what gives rows, and MySQL has no RETURNING.
+    const groups = `delete from people${source === 'SQLite' ? ' returning *' : ''}`;
+    if (options.database) await assert.rejects(siteHost({ ...options, groups }).groups(), { message: /read.?only/i });
   });
 }

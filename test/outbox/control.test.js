@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { scheduledTime } from '#plugin/sending/schedule.js';
-import { onEachDatabase } from '../support/mariadb.js';
+import { lockMailings, onEachDatabase } from '../support/mariadb.js';
 import { countsOf, open } from '../support/pagepost.js';
 import { addresses, until } from '../support/scratch.js';
 
@@ -88,6 +89,21 @@ onEachDatabase((empty) => {
     assert.deepEqual(countsOf(await next.report(id)), { sent: 4, queued: 16 });
     await next.pagepost.drain();
     assert.deepEqual(smtp.recipients(), addresses(20).sort());
+  });
+
+  test('a worker that is waiting for the database when it is closed takes nothing new', async (t) => {
+    const place = await empty();
+    const { pagepost, smtp, reopen } = await open(t, place);
+    const release = hold(smtp);
+    const { id } = await pagepost.sendMessage(message(addresses(20)));
+    await until(() => smtp.messages.length === 4);
+    const unlock = await lockMailings(place);
+    release();
+    // Time to get the replies, and to start on storing them.
+    await sleep(200);
+    await Promise.all([pagepost.close(), unlock()]);
+    const next = await reopen({ outbox: { worker: false } });
+    assert.deepEqual(countsOf(await next.report(id)), { sent: 4, queued: 16 });
   });
 
   test('a small mailing does not wait behind a large one', async (t) => {

@@ -7,7 +7,18 @@ import Sqlite from 'better-sqlite3';
 import { createConnection } from 'mysql2/promise';
 import { folderOf, freePort, lacking, pathOf, until } from './scratch.js';
 
-export const NO_MARIADB = lacking('mariadbd', 'mariadb-install-db');
+/** The path of MySQL's server, to run the same tests on it instead. */
+const MYSQLD = process.env.PAGEPOST_MYSQLD;
+export const SERVER_NAME = MYSQLD ? 'MySQL' : 'MariaDB';
+export const NO_MARIADB = MYSQLD ? lacking(MYSQLD) : lacking('mariadbd', 'mariadb-install-db');
+
+const PROGRAMS = {
+  MariaDB: {
+    install: ['mariadb-install-db', '--auth-root-authentication-method=normal', '--skip-test-db'],
+    serve: ['mariadbd'],
+  },
+  MySQL: { install: [MYSQLD, '--initialize-insecure'], serve: [MYSQLD, '--mysqlx=off'] },
+}[SERVER_NAME];
 
 /** A MariaDB of our own. Its defaults are awkward on purpose: Latin-1, and the small packets of MySQL 5.7. */
 export async function startMariadb() {
@@ -22,11 +33,8 @@ export async function startMariadb() {
     '--innodb-log-file-size=32M',
     '--innodb-buffer-pool-size=256M',
   ];
-  execFileSync(
-    pathOf('mariadb-install-db'),
-    [...common, '--auth-root-authentication-method=normal', '--skip-test-db'],
-    { stdio: 'pipe' },
-  );
+  const command = ([program, ...flags]) => [pathOf(program), [...common, ...flags]];
+  execFileSync(...command(PROGRAMS.install), { stdio: 'pipe' });
   const own = [
     `--port=${port}`,
     '--bind-address=127.0.0.1',
@@ -51,7 +59,7 @@ export async function startMariadb() {
     port,
     query,
     async start() {
-      child = spawn(pathOf('mariadbd'), [...common, ...own], { stdio: 'ignore' });
+      child = spawn(...command([...PROGRAMS.serve, ...own]), { stdio: 'ignore' });
       await until(() => query('select 1').catch(() => false));
     },
     async kill() {
@@ -82,9 +90,22 @@ export function sharedMariadb() {
 /** Runs a suite on both databases. It is given a function that gives the options for an empty one. */
 export function onEachDatabase(suite, mariadb = sharedMariadb()) {
   describe('on SQLite', () => suite(async () => ({ data: folderOf() })));
-  describe('on MariaDB', { skip: NO_MARIADB }, () =>
+  describe(`on ${SERVER_NAME}`, { skip: NO_MARIADB }, () =>
     suite(async () => ({ database: await (await mariadb()).newDatabase() })),
   );
+}
+
+/** Keeps Pagepost from its mailings, as another process might, until the function that this gives is called. */
+export async function lockMailings({ data, database }) {
+  if (!database) {
+    const sqlite = new Sqlite(join(data, 'pagepost.sqlite'), { timeout: 0 });
+    const lock = async () => sqlite.exec('begin immediate');
+    await until(() => lock().catch(() => false));
+    return () => sqlite.close();
+  }
+  const connection = await createConnection(database);
+  await connection.query('lock tables pagepost_mailings write');
+  return () => connection.end();
 }
 
 /** Runs SQL behind Pagepost's back, in the database that these options name. */
