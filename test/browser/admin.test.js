@@ -144,6 +144,7 @@ describe('the admin screens', { skip: NO_CHROMIUM }, () => {
     await page.getByLabel('Tick “Is there a berth').check();
     await press(page, 'Restore');
     await see(page, '1-3 of 3');
+    await inspect(page, 'trash');
     await follow(page, 'Empty the Trash');
     await see(page, 'This deletes 3 messages');
     await inspect(page, 'empty-trash');
