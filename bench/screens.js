@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { folderHost } from 'pagepost';
 import { start } from '../test/support/cli.js';
 import { letterFrom } from '../test/support/mail.js';
+import { SERVER_NAME } from '../test/support/mariadb.js';
 import { openSite } from '../test/support/pagepost.js';
 import { addresses, fileOf, folderOf } from '../test/support/scratch.js';
 import { median, show, timeCli, timeNode, timeRequest, withScope } from './measure.js';
@@ -49,7 +50,7 @@ export async function mailbox({ mariadb }) {
   const mbox = makeMbox(100_000);
   for (const [name, place] of Object.entries({
     SQLite: { data: folderOf() },
-    MariaDB: { database: await (await mariadb()).newDatabase() },
+    [SERVER_NAME]: { database: await (await mariadb()).newDatabase() },
   })) {
     const { seconds } = await timeCli(place, 'mailbox', 'import', mbox);
     show(`100,000 messages on ${name}: the import`, seconds, 's');

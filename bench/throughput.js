@@ -1,4 +1,5 @@
 import { dkimKey } from '../test/support/dkim.js';
+import { SERVER_NAME } from '../test/support/mariadb.js';
 import { folderOf } from '../test/support/scratch.js';
 import { here, median, RUNS, show, timeCli, timeNode, timeProcess, times } from './measure.js';
 import { postfixTool } from './sink.js';
@@ -21,7 +22,7 @@ export async function throughput({ sink, mariadb }) {
       ['the careful script', SHARE.careful, script('careful')],
       ['the plain way', SHARE.plain, script('plain')],
       ['Pagepost on SQLite', 1, pagepost(() => ({ data: folderOf() }))],
-      ['Pagepost on MariaDB', 1, pagepost(async () => ({ database: await (await mariadb()).newDatabase() }))],
+      [`Pagepost on ${SERVER_NAME}`, 1, pagepost(async () => ({ database: await (await mariadb()).newDatabase() }))],
       [
         'smtp-source',
         1,

@@ -1,4 +1,5 @@
 import { createServer } from 'node:net';
+import { SERVER_NAME } from '../test/support/mariadb.js';
 import { startMediawiki } from '../test/support/mediawiki.js';
 import { folderOf, listen } from '../test/support/scratch.js';
 import { show, timeCli, times } from './measure.js';
@@ -40,7 +41,7 @@ export async function workers({ scope, mariadb }) {
     if (arrivals.length !== 2000 * count) throw new Error(`${arrivals.length} messages arrived.`);
     const rate = (1000 * arrivals.length) / (arrivals.at(-1) - arrivals.splice(0)[0]);
     base ??= rate;
-    show(`${count} on one MariaDB, with 50 ms a message`, rate, 'msg/s', times(rate, base));
+    show(`${count} on one ${SERVER_NAME}, with 50 ms a message`, rate, 'msg/s', times(rate, base));
   }
 }
 
