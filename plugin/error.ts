@@ -40,6 +40,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** An error's message without its full stop, to go inside a sentence of ours. */
+export function clauseOf(error: unknown): string {
+  return messageOf(error).replace(/[\s.]+$/, '');
+}
+
 /** The `code` that Node, SQLite and MySQL put on their errors. */
 export function systemCodeOf(error: unknown): string {
   return error instanceof Error && 'code' in error ? String(error.code) : '';
@@ -48,6 +53,6 @@ export function systemCodeOf(error: unknown): string {
 /** The error for a file of the user's that could not be read. */
 export function unreadable(name: string, cause: unknown): PagepostError {
   if (cause instanceof PagepostError) return cause;
-  const why = { ENOENT: 'there is no such file', EISDIR: 'it is a folder' }[systemCodeOf(cause)] ?? messageOf(cause);
+  const why = { ENOENT: 'there is no such file', EISDIR: 'it is a folder' }[systemCodeOf(cause)] ?? clauseOf(cause);
   return new PagepostError('bad-file', `${name} cannot be read: ${why}.`, { cause });
 }

@@ -1,7 +1,7 @@
 // Reads the files that options name. `option` is the name to report a mistake under.
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { messageOf, PagepostError } from './error.js';
+import { clauseOf, PagepostError } from './error.js';
 import { decodeText } from './text/encoding.js';
 
 export function badOption(option: string, problem: string, cause?: unknown): PagepostError {
@@ -12,7 +12,7 @@ export function readOptionFile(path: string, option: string): Buffer {
   try {
     return readFileSync(path);
   } catch (error) {
-    throw badOption(option, messageOf(error), error);
+    throw badOption(option, clauseOf(error), error);
   }
 }
 

@@ -56,7 +56,7 @@ const schema = z.strictObject({
   database: z
     .custom<string | MysqlPool>(
       (value) => isUrl(value, /^(mysql|mariadb):\/\/[^/]*\/[^/?]/) || hasMethods(value, 'getConnection'),
-      'expected a URL such as mysql://user:password@host/database, or a mysql2 pool',
+      'expected a URL such as mysql://user:password@host/database, with the password percent-encoded, or a mysql2 pool',
     )
     .optional(),
   /** Put before the name of each table. */

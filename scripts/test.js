@@ -10,13 +10,9 @@ installIn('test/raneto/installed', '--ignore-scripts');
 const isKills = process.argv.includes('--kills');
 const wanted = isKills ? ['kills'] : process.argv.slice(2);
 const files = readdirSync('test', { recursive: true })
-  .filter(
-    (name) =>
-      name.endsWith('.test.js') &&
-      !name.includes('node_modules') &&
-      (!wanted.length || wanted.some((part) => name.includes(part))),
-  )
-  .map((name) => join('test', name));
+  .map((name) => join('test', name))
+  .filter((path) => path.endsWith('.test.js') && !path.includes('node_modules'))
+  .filter((path) => !wanted.length || wanted.some((part) => path.includes(part)));
 if (!files.length) throw new Error(`No test file matches ${wanted}.`);
 
 const flags = [

@@ -2,7 +2,7 @@ import { generateKeyPairSync } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { messageOf, PagepostError, systemCodeOf } from '../error.js';
+import { clauseOf, PagepostError, systemCodeOf } from '../error.js';
 import { publicKeyText } from '../message/dkim.js';
 import { dkimOptions } from '../message/options.js';
 import { validate } from '../validate.js';
@@ -18,7 +18,7 @@ async function makeKey({
   try {
     writeFileSync(out, privateKey.export({ type: 'pkcs8', format: 'pem' }), { flag: 'wx', mode: 0o600 });
   } catch (error) {
-    const why = systemCodeOf(error) === 'EEXIST' ? 'it exists, and a key is never overwritten' : messageOf(error);
+    const why = systemCodeOf(error) === 'EEXIST' ? 'it exists, and a key is never overwritten' : clauseOf(error);
     throw new PagepostError('bad-file', `${out} cannot be written: ${why}.`, { cause: error });
   }
   const record = { name: `${selector}._domainkey.${domain}`, value: `v=DKIM1; k=rsa; p=${publicKeyText(privateKey)}` };

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Command } from 'commander';
-import { messageOf, systemCodeOf } from '../error.js';
+import { clauseOf, systemCodeOf } from '../error.js';
 import { badOption } from '../option-file.js';
 import { caveats } from '../outbox/caveats.js';
 import { type Define, DONE, type Run } from './command.js';
@@ -18,11 +18,7 @@ async function listen(server: Server, port: string | undefined): Promise<number>
     return (server.address() as AddressInfo).port;
   } catch (error) {
     if (port === undefined) return listen(server, '0');
-    throw badOption(
-      '--port',
-      systemCodeOf(error) === 'EADDRINUSE' ? `port ${port} is in use` : messageOf(error),
-      error,
-    );
+    throw badOption('--port', systemCodeOf(error) === 'EADDRINUSE' ? `port ${port} is in use` : clauseOf(error), error);
   }
 }
 

@@ -1,10 +1,11 @@
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type InsertQueryBuilder, type RawBuilder, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
-import { messageOf, PagepostError, systemCodeOf } from '../error.js';
+import { PagepostError, systemCodeOf } from '../error.js';
 import type { Settings } from '../options.js';
 import type { Engine, Link } from './engine.js';
 import { migrate } from './migrate.js';
+import { databaseFault } from './mysql-url.js';
 import { type Queries, type QueriesOn, queryBuilders } from './queries.js';
 import type { Tables } from './tables.js';
 
@@ -39,7 +40,7 @@ export class Database {
       await engine?.close();
       if (error instanceof PagepostError) throw error;
       const which = database ? '(option "database")' : file;
-      throw new PagepostError('database', `The database ${which} cannot be opened: ${messageOf(error)}.`, {
+      throw new PagepostError('database', `The database ${which} cannot be opened: ${databaseFault(error)}.`, {
         cause: error,
       });
     }

@@ -1,5 +1,6 @@
 import mysql, { type Pool, type PoolConnection, type ResultSetHeader } from 'mysql2';
 import type { Engine, Link } from './engine.js';
+import { connectionTo } from './mysql-url.js';
 import type { MysqlPool } from './pool.js';
 
 /** A host's pool may have been set up to give rows in other shapes. */
@@ -34,8 +35,7 @@ async function firstValue(link: Link, sql: string, parameters?: unknown[]): Prom
 }
 
 function ownPool(url: string, leaseSeconds: number): Pool {
-  const uri = url.replace(/^mariadb:/, 'mysql:');
-  const pool = mysql.createPool({ uri, charset: 'utf8mb4', connectionLimit: 6, maxIdle: 5, idleTimeout: 30_000 });
+  const pool = mysql.createPool({ ...connectionTo(url), connectionLimit: 6, maxIdle: 5, idleTimeout: 30_000 });
   // The server hangs up on a worker that freezes inside a transaction, which frees its locks for the others.
   const session = `set session sql_mode = 'STRICT_ALL_TABLES', wait_timeout = 60 /*M! , idle_transaction_timeout = ${Math.ceil(leaseSeconds) + 1} */`;
   return pool.on('connection', (connection) => {

@@ -1,5 +1,5 @@
 import { Resolver } from 'node:dns/promises';
-import { messageOf, systemCodeOf } from '../error.js';
+import { clauseOf, systemCodeOf } from '../error.js';
 import { publicKeyText, readDkimKey } from '../message/dkim.js';
 import type { Settings } from '../options.js';
 import { wireAddress } from '../text/address.js';
@@ -16,7 +16,7 @@ async function readRecords({ dnsServers }: Settings, name: string, start: RegExp
     return (await resolver.resolveTxt(name)).map((pieces) => pieces.join('')).filter((record) => start.test(record));
   } catch (error) {
     if (['ENOTFOUND', 'ENODATA'].includes(systemCodeOf(error))) return [];
-    throw new Error(`The DNS gave no answer for ${name} (${messageOf(error)})`, { cause: error });
+    throw new Error(`The DNS gave no answer for ${name} (${clauseOf(error)})`, { cause: error });
   }
 }
 

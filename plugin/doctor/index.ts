@@ -1,4 +1,4 @@
-import { messageOf } from '../error.js';
+import { clauseOf, messageOf } from '../error.js';
 import type { Fetcher } from '../mailbox/fetcher.js';
 import type { Mailing } from '../outbox/mailing.js';
 import type { Sender, SendingContext } from '../sending/context.js';
@@ -73,7 +73,7 @@ export function examine(context: SendingContext & { fetcher: Fetcher }): Promise
   ): Promise<Finding> => ({
     check,
     title,
-    ...(await verdict.catch((error) => fail(`${messageOf(error)}.`, ifItThrows))),
+    ...(await verdict.catch((error) => fail(`${clauseOf(error)}.`, ifItThrows))),
   });
   const isLocal = isLoopback(settings.from.email.split('@')[1] ?? '');
   const dns = (check: (given: typeof settings) => Promise<Verdict>): Promise<Verdict> =>

@@ -1,6 +1,6 @@
 // Reading from a site over HTTP, for the hosts that live in another program.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, PagepostError } from '../error.js';
+import { clauseOf, PagepostError } from '../error.js';
 
 export interface Asking {
   headers: Record<string, string>;
@@ -47,7 +47,7 @@ async function askOnce(url: URL, { headers, form, timeoutSeconds }: Asking): Pro
     const why =
       Object(error).name === 'TimeoutError'
         ? `no answer came in ${timeoutSeconds} s`
-        : messageOf(Object(error).cause ?? error);
+        : clauseOf(Object(error).cause ?? error);
     throw new PagepostError('host', `${url.origin}${url.pathname} could not be read: ${why}.`, { cause: error });
   }
 }

@@ -1,17 +1,13 @@
 import { breathe } from '../breathe.js';
-import { messageOf, PagepostError } from '../error.js';
+import { connectionTo, databaseFault } from '../database/mysql-url.js';
+import { PagepostError } from '../error.js';
 
 /** Every value is text, and NULL is empty. */
 export type Row = Record<string, string>;
 
 async function* fromMysql(url: string, sql: string, parameters: string[]): AsyncGenerator<object> {
   const { createConnection } = await import('mysql2');
-  const connection = createConnection({
-    uri: url.replace(/^mariadb:/, 'mysql:'),
-    charset: 'utf8mb4',
-    dateStrings: true,
-    supportBigNumbers: true,
-  });
+  const connection = createConnection({ ...connectionTo(url), dateStrings: true, supportBigNumbers: true });
   // The query that is under way fails too, and that is where it is reported.
   connection.on('error', () => {});
   try {
@@ -43,7 +39,9 @@ export async function* readRows(source: string, sql: string, parameters: string[
       await breathe();
     }
   } catch (error) {
-    throw new PagepostError('host', `The site's database could not be read: ${messageOf(error)}.`, { cause: error });
+    throw new PagepostError('host', `The site's database could not be read: ${databaseFault(error)}.`, {
+      cause: error,
+    });
   }
 }
 

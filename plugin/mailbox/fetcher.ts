@@ -1,4 +1,4 @@
-import { messageOf, PagepostError } from '../error.js';
+import { clauseOf, messageOf, PagepostError } from '../error.js';
 import { badOption } from '../option-file.js';
 import type { OutboxContext } from '../outbox/context.js';
 import { type OauthAccounts, tokenSourceFor } from '../transport/oauth/index.js';
@@ -102,7 +102,7 @@ export class Fetcher {
     const { signal } = this.#stopping;
     const outcome = await fetchMail(this.#context, setup, signal).then(
       (stored) => ({ stored, error: '' }),
-      (error: unknown) => ({ stored: 0, error: `${this.description}: ${messageOf(error).replace(/\.$/, '')}.` }),
+      (error: unknown) => ({ stored: 0, error: `${this.description}: ${clauseOf(error)}.` }),
     );
     const check = { at: new Date(), ...outcome };
     if (signal.aborted) return check;

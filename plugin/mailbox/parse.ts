@@ -1,6 +1,6 @@
 import type { AddressObject, Attachment, EmailAddress, ParsedMail } from 'mailparser';
 import { detectExtension } from 'nodemailer/lib/mime-funcs';
-import { messageOf } from '../error.js';
+import { clauseOf } from '../error.js';
 import type { Mailbox } from '../text/address.js';
 import { textOfHtml } from '../text/html-text.js';
 import { oneLine } from '../text/wording.js';
@@ -55,7 +55,7 @@ export async function parseIncoming(raw: Buffer): Promise<Incoming> {
   const options = { keepCidLinks: true, keepDeliveryStatus: true, skipHtmlToText: true, skipTextToHtml: true };
   let problem = '';
   const mail = await simpleParser(raw, options).catch((error: unknown) => {
-    problem = `This message is broken, and only its headers could be read (${messageOf(error)}).`;
+    problem = `This message is broken, and only its headers could be read (${clauseOf(error)}).`;
     return simpleParser(headOf(raw), options).catch(() => simpleParser('\r\n'));
   });
   if (!mail.headerLines.some(({ key }) => /^(from|to|subject|date|received|message-id|content-type)$/.test(key))) {

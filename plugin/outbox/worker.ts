@@ -1,4 +1,5 @@
 import { Alarm } from '../alarm.js';
+import { databaseFault } from '../database/mysql-url.js';
 import { messageOf, PagepostError } from '../error.js';
 import type { OutboxContext } from './context.js';
 import { Dispatcher } from './dispatcher.js';
@@ -131,7 +132,7 @@ export class Worker {
 
   /** The database is away or full. Nothing new is sent, and the outcomes wait in memory. */
   #afterFailure(error: unknown): { waitMs: number; busy: boolean } {
-    const problem = `The outbox cannot use its database: ${messageOf(error)}.`;
+    const problem = `The outbox cannot use its database: ${databaseFault(error)}.`;
     if (this.#failingSince === undefined)
       this.#context.settings.logger.warn({ err: error }, `${problem} Sending waits until it can.`);
     this.#failingSince ??= performance.now();

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import busboy from 'busboy';
 import type { Request } from 'express';
-import { messageOf, PagepostError } from '../error.js';
+import { clauseOf, PagepostError } from '../error.js';
 import type { Fields } from './route.js';
 
 export interface BodyReader {
@@ -32,7 +32,7 @@ function parseText(text: string, type: string): Fields {
   try {
     return Object(JSON.parse(text || '{}'));
   } catch (error) {
-    throw new PagepostError('bad-request', `The request is not valid JSON: ${messageOf(error)}.`, { cause: error });
+    throw new PagepostError('bad-request', `The request is not valid JSON: ${clauseOf(error)}.`, { cause: error });
   }
 }
 
@@ -69,7 +69,7 @@ function readMultipart(request: Request, { mostBytes, onFile }: BodyReader): Pro
     request.unpipe().resume();
     throw error instanceof PagepostError
       ? error
-      : new PagepostError('bad-request', `The form could not be read: ${messageOf(error)}.`, { cause: error });
+      : new PagepostError('bad-request', `The form could not be read: ${clauseOf(error)}.`, { cause: error });
   });
 }
 

@@ -1,7 +1,7 @@
 import { Parser } from 'htmlparser2';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { breathe } from '../../breathe.js';
-import { messageOf, PagepostError } from '../../error.js';
+import { clauseOf, PagepostError } from '../../error.js';
 import { overLimit } from '../../limit.js';
 import type { Limits } from '../../options.js';
 
@@ -15,7 +15,7 @@ export interface XmlHandlers {
 const local = (name: string): string => name.slice(name.indexOf(':') + 1);
 
 function damaged(name: string, cause: unknown): PagepostError {
-  return new PagepostError('bad-file', `${name} is damaged and cannot be opened (${messageOf(cause)}).`, { cause });
+  return new PagepostError('bad-file', `${name} is damaged and cannot be opened (${clauseOf(cause)}).`, { cause });
 }
 
 /** The zip of XML files that a workbook is. */
