@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import { commandLine } from '../support/cli.js';
-import { NO_MARIADB, onEachDatabase, sharedMariadb } from '../support/mariadb.js';
+import { isInTransaction, NO_MARIADB, onEachDatabase, sharedMariadb } from '../support/mariadb.js';
 import { countsOf } from '../support/pagepost.js';
 import { addresses, fileOf, lacking, SEEDED, until } from '../support/scratch.js';
 import { startSmtp } from '../support/smtp.js';
@@ -56,6 +56,16 @@ async function queued(t, count, options) {
   return { smtp, cli, id, settle, when };
 }
 
+/** Even a worker that only waits renews its leases, and one that is frozen in the middle of that holds up the others. */
+const freezeBetweenTransactions = (child, place) =>
+  until(async () => {
+    child.kill('SIGSTOP');
+    await sleep(120);
+    const isMidway = await isInTransaction(mariadb, place);
+    if (isMidway) child.kill('SIGCONT');
+    return !isMidway;
+  });
+
 onEachDatabase((empty) => {
   test('SIGKILL after the server has taken 13 of 40', async (t) => {
     const { cli, settle, when } = await queued(t, 40, await empty());
@@ -102,10 +112,10 @@ onEachDatabase((empty) => {
   test('a worker that is frozen past its lease and then woken repeats nothing', async (t) => {
     const { cli, smtp, id, settle } = await queued(t, 60, await empty());
     const { child, ended } = cli.start(['work']);
-    // It is frozen while all its connections await replies, since on SQLite a frozen writer would hold up the others.
+    // It is frozen while all its connections await replies.
     smtp.accepting = () => until(() => smtp.messages.length > CONNECTIONS);
     await until(() => smtp.messages.length === CONNECTIONS);
-    child.kill('SIGSTOP');
+    await freezeBetweenTransactions(child, cli.settings);
     await cli.run('work', '--drain');
     assert.deepEqual(countsOf(await cli.json('report', id)), { sent: 56, unknown: 4 });
     child.kill('SIGCONT');

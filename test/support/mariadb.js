@@ -108,6 +108,21 @@ export async function lockMailings({ data, database }) {
   return () => connection.end();
 }
 
+/** Whether some process has a transaction open. The server renews its answer only after 0.1 s without being asked. */
+export async function isInTransaction(mariadb, { data, database }) {
+  if (database) return (await (await mariadb()).query('select 1 from information_schema.innodb_trx')).length > 0;
+  const sqlite = new Sqlite(join(data, 'pagepost.sqlite'), { timeout: 0 });
+  try {
+    sqlite.exec('begin immediate');
+    return false;
+  } catch (error) {
+    if (error.code.startsWith('SQLITE_BUSY')) return true;
+    throw error;
+  } finally {
+    sqlite.close();
+  }
+}
+
 /** Runs SQL behind Pagepost's back, in the database that these options name. */
 export async function runSql(mariadb, { data, database }, sql) {
   if (database) await (await mariadb()).query(sql, database.split('/').at(-1));
