@@ -6,9 +6,11 @@ import { createTransport } from 'nodemailer';
 import { commandLine } from '../support/cli.js';
 import { picture } from '../support/letter.js';
 import { importInto, letterFrom } from '../support/mail.js';
-import { onEachDatabase } from '../support/mariadb.js';
+import { onEachDatabase, rowsOf, sharedMariadb } from '../support/mariadb.js';
 import { openSite } from '../support/pagepost.js';
 import { EXAMPLE, fileOf } from '../support/scratch.js';
+
+const mariadb = sharedMariadb();
 
 const build = async (message) =>
   (
@@ -83,6 +85,22 @@ onEachDatabase((empty) => {
       assert.equal(await found(search), 'S4', search);
   });
 
+  test('emptying the Trash removes the stored bytes of its messages, and of no others', async (t) => {
+    const place = await empty();
+    const { as, options } = await openSite(t, place);
+    const holding = (content) =>
+      build({ attachments: [{ filename: 'note.txt', content, contentTransferEncoding: '7bit' }] });
+    await importInto(options, await holding('thrown-away'), await holding('still-wanted'));
+    const stored = async () =>
+      (await rowsOf(mariadb, place, 'select data from pagepost_blobs'))
+        .flatMap(({ data }) => String(data).match(/thrown-away|still-wanted/) ?? [])
+        .sort();
+    await as('ada').api('/mailbox/delete', { ids: [1] });
+    assert.deepEqual(await stored(), ['still-wanted', 'thrown-away']);
+    await as('ada').api('/mailbox/empty', {});
+    assert.deepEqual(await stored(), ['still-wanted']);
+  });
+
   test('once the size limit is raised, a whole message takes the place of its headers', async (t) => {
     const { as, options } = await openSite(t, await empty());
     const large = letterFrom('a@example.test', 'Large', 'word '.repeat(2000));
@@ -92,6 +110,31 @@ onEachDatabase((empty) => {
     const { total, unread, messages } = await as('ada').api('/mailbox?search=large');
     assert.deepEqual([total, unread, messages.map(({ problem }) => problem)], [1, 1, ['']]);
   });
+}, mariadb);
+
+test('a message shows its To, Cc and Bcc, and the name and size of each attachment', async (t) => {
+  const { as, options } = await openSite(t);
+  const attachments = [{ filename: 'plan.txt', content: 'x'.repeat(300) }];
+  await importInto(options, await build({ cc: 'jane@example.test', bcc: 'omar@example.test', attachments }));
+  const screen = await as('ada').text('/mailbox/1');
+  assert.deepEqual(
+    Array.from(screen.matchAll(/<dt>(To|Cc|Bcc)<\/dt><dd><bdi>(.*?)</g), ([, label, people]) => `${label} ${people}`),
+    ['To wiki@example.test', 'Cc jane@example.test', 'Bcc omar@example.test'],
+  );
+  assert.match(screen, /plan\.txt<\/bdi> <small>300 /);
+});
+
+test('a new message reaches its To, Cc and Bcc, and shows nobody the Bcc', async (t) => {
+  const { as, smtp } = await openSite(t);
+  const people = { to: 'rita@example.test', cc: 'jane@example.test', bcc: 'omar@example.test' };
+  await as('ada').api('/mailbox/write', { ...people, subject: 'Berth', text: 'There is room.' });
+  for (const address of Object.values(people)) {
+    const { to, cc, bcc, inReplyTo, text } = await smtp.mailTo(address);
+    assert.deepEqual(
+      [to.text, cc.text, bcc, inReplyTo, text.trim()],
+      [people.to, people.cc, undefined, undefined, 'There is room.'],
+    );
+  }
 });
 
 test('incoming HTML is sanitised, its own images show, and remote ones wait to be asked for', async (t) => {

@@ -95,10 +95,12 @@ export function onEachDatabase(suite, mariadb = sharedMariadb()) {
   );
 }
 
+const sqliteIn = (data, options) => new Sqlite(join(data, 'pagepost.sqlite'), options);
+
 /** Keeps Pagepost from its mailings, as another process might, until the function that this gives is called. */
 export async function lockMailings({ data, database }) {
   if (!database) {
-    const sqlite = new Sqlite(join(data, 'pagepost.sqlite'), { timeout: 0 });
+    const sqlite = sqliteIn(data, { timeout: 0 });
     const lock = async () => sqlite.exec('begin immediate');
     await until(() => lock().catch(() => false));
     return () => sqlite.close();
@@ -111,7 +113,7 @@ export async function lockMailings({ data, database }) {
 /** Whether some process has a transaction open. The server renews its answer only after 0.1 s without being asked. */
 export async function isInTransaction(mariadb, { data, database }) {
   if (database) return (await (await mariadb()).query('select 1 from information_schema.innodb_trx')).length > 0;
-  const sqlite = new Sqlite(join(data, 'pagepost.sqlite'), { timeout: 0 });
+  const sqlite = sqliteIn(data, { timeout: 0 });
   try {
     sqlite.exec('begin immediate');
     return false;
@@ -126,5 +128,14 @@ export async function isInTransaction(mariadb, { data, database }) {
 /** Runs SQL behind Pagepost's back, in the database that these options name. */
 export async function runSql(mariadb, { data, database }, sql) {
   if (database) await (await mariadb()).query(sql, database.split('/').at(-1));
-  else new Sqlite(join(data, 'pagepost.sqlite')).exec(sql).close();
+  else sqliteIn(data).exec(sql).close();
+}
+
+/** The rows that a query gives in the database that these options name. */
+export async function rowsOf(mariadb, { data, database }, sql) {
+  if (database) return (await mariadb()).query(sql, database.split('/').at(-1));
+  const sqlite = sqliteIn(data);
+  const rows = sqlite.prepare(sql).all();
+  sqlite.close();
+  return rows;
 }
