@@ -45,6 +45,11 @@ export function clauseOf(error: unknown): string {
   return messageOf(error).replace(/[\s.]+$/, '');
 }
 
+/** Why a `fetch` failed, as a clause. Its own error says only "fetch failed", and keeps the reason in its cause. */
+export function fetchFault(error: unknown): string {
+  return clauseOf(Object(error).cause ?? error);
+}
+
 /** The `code` that Node, SQLite and MySQL put on their errors. */
 export function systemCodeOf(error: unknown): string {
   return error instanceof Error && 'code' in error ? String(error.code) : '';

@@ -1,4 +1,4 @@
-import { clauseOf } from '../error.js';
+import { fetchFault } from '../error.js';
 import type { SendingContext } from '../sending/context.js';
 import { isLoopback } from '../text/loopback.js';
 import type { Tokens } from '../tokens.js';
@@ -26,7 +26,7 @@ export async function checkAddress({ publicUrl, tokens }: SendingContext): Promi
         advice,
       );
   } catch (error) {
-    return fail(`${url} cannot be reached: ${clauseOf(Object(error).cause ?? error)}.`, advice);
+    return fail(`${url} cannot be reached: ${fetchFault(error)}.`, advice);
   }
   if (isLoopback(new URL(url).hostname))
     return warn(

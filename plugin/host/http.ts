@@ -1,6 +1,6 @@
 // Reading from a site over HTTP, for the hosts that live in another program.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { clauseOf, PagepostError } from '../error.js';
+import { fetchFault, PagepostError } from '../error.js';
 
 export interface Asking {
   headers: Record<string, string>;
@@ -44,10 +44,7 @@ async function askOnce(url: URL, { headers, form, timeoutSeconds }: Asking): Pro
     const type = response.headers.get('content-type')?.replace(/;.*/, '').trim().toLowerCase() ?? '';
     return { url, status: response.status, headers: response.headers, type, body: Buffer.concat(chunks) };
   } catch (error) {
-    const why =
-      Object(error).name === 'TimeoutError'
-        ? `no answer came in ${timeoutSeconds} s`
-        : clauseOf(Object(error).cause ?? error);
+    const why = Object(error).name === 'TimeoutError' ? `no answer came in ${timeoutSeconds} s` : fetchFault(error);
     throw new PagepostError('host', `${url.origin}${url.pathname} could not be read: ${why}.`, { cause: error });
   }
 }

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { clauseOf, PagepostError } from '../../error.js';
+import { fetchFault, PagepostError } from '../../error.js';
 import { oneLine, shorten } from '../../text/wording.js';
 import type { Parameters, Provider } from './providers.js';
 import type { Vault } from './vault.js';
@@ -120,7 +120,7 @@ export class OauthAccount {
       });
       return (await response.json().catch(() => ({ error: `HTTP ${response.status}` }))) as Answer;
     } catch (error) {
-      throw this.#failure(`cannot reach ${tokenUrl}: ${clauseOf(Object(error).cause ?? error)}.`);
+      throw this.#failure(`cannot reach ${tokenUrl}: ${fetchFault(error)}.`);
     }
   }
 
