@@ -1,20 +1,20 @@
 // All that the package exports. Whatever is here has to keep working in every later release.
-import type { Options } from './options.js';
-import type { Pagepost } from './pagepost.js';
+import type { Options } from './app/options.js';
+import type { Pagepost } from './library/pagepost.js';
 
 export type { Suppression } from './audience/suppressions.js';
-export { type ErrorCode, PagepostError } from './error.js';
+export { type ErrorCode, PagepostError } from './base/error.js';
+export type { PagepostEvents } from './base/events.js';
 export { type FolderOptions, folderHost } from './host/folder/index.js';
 export type { FileAddress, Host, Member, Page, PersonRecord, Reader, Stylesheet, User } from './host/host.js';
-export type { PagepostEvents } from './outbox/events.js';
 export type { Delivery, Mailing } from './outbox/mailing.js';
 export type { Preview } from './sending/preview.js';
 export type { MessageRequest, SendRequest } from './sending/requests.js';
-export { memoryTransport, type Transport } from './transport/custom.js';
+export { type CustomTransport as Transport, memoryTransport } from './transport/custom.js';
 export type { Options, Pagepost };
 
 /** Checks the options, opens the database and starts delivering. */
 export async function createPagepost(options: Options): Promise<Pagepost> {
   // The rest is loaded only now, so that importing the package costs little.
-  return (await import('./pagepost.js')).openPagepost(options);
+  return (await import('./library/pagepost.js')).openPagepost(options);
 }

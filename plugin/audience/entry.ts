@@ -1,8 +1,8 @@
-import { fieldKey } from '../letter/fields.js';
-import { oneLine, shorten } from '../text/wording.js';
+import { fieldKey } from '../base/fields.js';
+import { oneLine, shorten } from '../base/text/wording.js';
 import type { Recipient, Topic } from './recipient.js';
 
-/** A recipient on a roster. */
+/** A recipient on a recipient list. */
 export interface Entry {
   key: string;
   email: string;

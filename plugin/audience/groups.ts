@@ -1,11 +1,11 @@
-import { breathe } from '../breathe.js';
-import { PagepostError } from '../error.js';
+import type { Settings } from '../app/options.js';
+import { PagepostError } from '../base/error.js';
+import { yieldToEventLoop } from '../base/event-loop.js';
+import { formatAddress, tidyAddress } from '../base/text/address.js';
+import { pickKnown } from '../base/text/spelling.js';
 import type { Member, Reader } from '../host/host.js';
-import type { Settings } from '../options.js';
-import { showMailbox, tidyAddress } from '../text/address.js';
-import { pickKnown } from '../text/spelling.js';
 import { EVERYTHING } from './recipient.js';
-import type { Roster } from './roster.js';
+import type { RecipientList } from './recipient-list.js';
 
 /** The name by which "All users" is picked. */
 export const ALL_USERS = '*';
@@ -28,24 +28,29 @@ export function membersOf({ host }: Settings, group: string, reader: Reader): As
   return (group === ALL_USERS ? host.users?.(reader) : host.members?.(group, reader)) ?? [];
 }
 
-export async function addGroups(roster: Roster, groups: string[], settings: Settings, reader: Reader): Promise<void> {
+export async function addGroups(
+  recipientList: RecipientList,
+  groups: string[],
+  settings: Settings,
+  reader: Reader,
+): Promise<void> {
   const reported = new Set<string>();
   for (const group of groups) {
     const topic = group === ALL_USERS ? EVERYTHING : `group:${group}`;
     const earlier = new Set(reported);
     for await (const { name, email, leftOut } of membersOf(settings, group, reader)) {
-      await breathe();
+      await yieldToEventLoop();
       if (email && !leftOut) {
-        roster.add({
+        recipientList.add({
           name,
           email: tidyAddress(email),
           topic,
           list: `group:${group}`,
-          item: showMailbox({ name, email }),
+          item: formatAddress({ name, email }),
         });
       } else if (!earlier.has(name)) {
         if (groups.length > 1) reported.add(name);
-        roster.skip(name, leftOut ?? 'This user has no address.');
+        recipientList.skip(name, leftOut ?? 'This user has no address.');
       }
     }
   }

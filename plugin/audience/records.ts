@@ -1,8 +1,8 @@
-import { breathe } from '../breathe.js';
+import { yieldToEventLoop } from '../base/event-loop.js';
+import { isAddressHeading, nameReader } from '../base/headings.js';
+import { addressKey, findAddresses, parseAddress, splitAddress } from '../base/text/address.js';
 import type { PersonRecord } from '../host/host.js';
-import { addressKey, findAddresses, parseMailbox, splitMailbox } from '../text/address.js';
-import { isAddressHeading, nameReader } from './headings.js';
-import type { Roster } from './roster.js';
+import type { RecipientList } from './recipient-list.js';
 
 /** Records of one type mostly share their headings, so what these mean is worked out once. */
 function headingReader(): (fields: Record<string, string>) => { name: string; own: string | undefined } {
@@ -22,13 +22,13 @@ function headingReader(): (fields: Record<string, string>) => { name: string; ow
 
 function addressesIn(value: string): string[] {
   if (!value.includes('@')) return [];
-  const whole = parseMailbox(value);
+  const whole = parseAddress(value);
   return whole ? [whole.email] : findAddresses(value);
 }
 
 /** Indexes each record under every address that it holds. With `everyone`, each record's owner is picked too. */
 export async function addRecords(
-  roster: Roster,
+  recipientList: RecipientList,
   type: string,
   records: AsyncIterable<PersonRecord> | PersonRecord[],
   everyone: boolean,
@@ -36,9 +36,9 @@ export async function addRecords(
   const read = headingReader();
   const topic = `records:${type}`;
   for await (const record of records) {
-    await breathe();
+    await yieldToEventLoop();
     if ('leftOut' in record) {
-      if (everyone) roster.skip(record.title, record.leftOut);
+      if (everyone) recipientList.skip(record.title, record.leftOut);
       continue;
     }
     const { name, own } = read(record.fields);
@@ -49,10 +49,16 @@ export async function addRecords(
       for (const address of addressesIn(value)) held.set(addressKey(address), address);
     const [email] = own === undefined ? held.values() : addressesIn(own);
     const ownKey = addressKey(email ?? '');
-    for (const key of held.keys()) roster.addRecord(key, record.title, fields, key === ownKey);
+    for (const key of held.keys()) recipientList.addRecord(key, record.title, fields, key === ownKey);
     if (!everyone) continue;
     if (email || own)
-      roster.add({ email: email ?? splitMailbox(own ?? '').email, name, topic, list: topic, item: record.title });
-    else roster.skip(record.title, 'This record has no address.');
+      recipientList.add({
+        email: email ?? splitAddress(own ?? '').email,
+        name,
+        topic,
+        list: topic,
+        item: record.title,
+      });
+    else recipientList.skip(record.title, 'This record has no address.');
   }
 }

@@ -1,14 +1,14 @@
+import type { Settings } from '../app/options.js';
+import type { Address } from '../base/text/address.js';
+import { pickKnown } from '../base/text/spelling.js';
+import { counted } from '../base/text/wording.js';
 import type { Page, Reader } from '../host/host.js';
-import type { Settings } from '../options.js';
-import type { Mailbox } from '../text/address.js';
-import { pickKnown } from '../text/spelling.js';
-import { counted } from '../text/wording.js';
 import { addFile } from './file/index.js';
 import type { ListFile } from './file/rows.js';
 import { addGroups, checkGroups, membersOf } from './groups.js';
 import { EVERYTHING } from './recipient.js';
+import type { RecipientList } from './recipient-list.js';
 import { addRecords } from './records.js';
-import type { Roster } from './roster.js';
 import type { Suppressions } from './suppressions.js';
 import { addTypedList } from './typed-list.js';
 
@@ -22,7 +22,7 @@ export interface Audience {
   /** Also mail everyone who has such a record. */
   allRecords: boolean;
   /** Those who get one copy besides, as with Cc. */
-  copies: Mailbox[];
+  copies: Address[];
 }
 
 interface Context {
@@ -33,23 +33,27 @@ interface Context {
 }
 
 /** Drops those who must not be mailed, and asks the host for the names that are missing. */
-async function review(roster: Roster, { settings, suppressions, refuse }: Context, reader: Reader): Promise<void> {
+async function review(
+  recipientList: RecipientList,
+  { settings, suppressions, refuse }: Context,
+  reader: Reader,
+): Promise<void> {
   const mayAskNames = reader.operator || reader.user !== null;
-  for await (const entries of roster.candidates()) {
+  for await (const entries of recipientList.candidates()) {
     const suppressed = await suppressions.check(entries);
     for (const entry of entries) {
       const reason = suppressed.get(entry) ?? (await refuse(entry.email));
-      if (reason) roster.drop(entry, reason);
+      if (reason) recipientList.drop(entry, reason);
     }
     const nameless = entries.filter((entry) => !entry.hasName).map((entry) => entry.email);
     const users = mayAskNames && nameless.length ? await settings.host.usersByAddress?.(nameless, reader) : [];
-    for (const { email, name } of users ?? []) if (email) roster.setName(email, name);
+    for (const { email, name } of users ?? []) if (email) recipientList.setName(email, name);
   }
 }
 
-/** Fills `roster` with the audience's recipients, and returns remarks on how it was understood. */
+/** Fills `recipientList` with the audience's recipients, and returns remarks on how it was understood. */
 export async function resolveAudience(
-  roster: Roster,
+  recipientList: RecipientList,
   audience: Audience,
   context: Context,
   reader: Reader,
@@ -61,23 +65,28 @@ export async function resolveAudience(
   const notes: string[] = [];
 
   // The file comes first, since only the first mention of an address keeps its row.
-  if (audience.file) notes.push(await addFile(roster, audience.file, limits));
-  await addGroups(roster, groups, settings, reader);
-  if (audience.to.trim()) await addTypedList(roster, audience.to, { host, reader, separators });
-  if (type) await addRecords(roster, type, host.records?.(type, reader) ?? [], audience.allRecords);
-  if (roster.mergedCount) {
+  if (audience.file) notes.push(await addFile(recipientList, audience.file, limits));
+  await addGroups(recipientList, groups, settings, reader);
+  if (audience.to.trim()) await addTypedList(recipientList, audience.to, { host, reader, separators });
+  if (type) await addRecords(recipientList, type, host.records?.(type, reader) ?? [], audience.allRecords);
+  if (recipientList.mergedCount) {
     notes.push(
-      `${counted(roster.mergedCount, 'address was', 'addresses were')} picked in more than one way. Each gets one copy.`,
+      `${counted(recipientList.mergedCount, 'address was', 'addresses were')} picked in more than one way. Each gets one copy.`,
     );
   }
-  for (const copy of audience.copies) roster.addCopy({ ...copy, topic: EVERYTHING, item: copy.email });
-  await review(roster, context, reader);
+  for (const copy of audience.copies) recipientList.addCopy({ ...copy, topic: EVERYTHING, item: copy.email });
+  await review(recipientList, context, reader);
   return notes;
 }
 
-/** Notes on the roster who may read a restricted page. */
-export async function markReaders(roster: Roster, page: Page, settings: Settings, reader: Reader): Promise<void> {
+/** Notes on the list who may read a restricted page. */
+export async function markReaders(
+  recipientList: RecipientList,
+  page: Page,
+  settings: Settings,
+  reader: Reader,
+): Promise<void> {
   for (const group of page.readers ?? []) {
-    for await (const { email } of membersOf(settings, group, reader)) if (email) roster.addReader(email);
+    for await (const { email } of membersOf(settings, group, reader)) if (email) recipientList.addReader(email);
   }
 }

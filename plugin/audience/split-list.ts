@@ -1,5 +1,5 @@
-import { parseMailbox } from '../text/address.js';
-import { oneLine } from '../text/wording.js';
+import { parseAddress } from '../base/text/address.js';
+import { oneLine } from '../base/text/wording.js';
 
 export interface ListItem {
   text: string;
@@ -17,7 +17,7 @@ const SUFFIX = /^([JS]r|Ph\.?D|M\.?D|MBA|Esq|II|III)\.? ?</;
 
 /** Several addresses with nothing but spaces between them. */
 function splitRun(text: string): string[] {
-  if (text.indexOf('@') === text.lastIndexOf('@') || parseMailbox(text)) return [text];
+  if (text.indexOf('@') === text.lastIndexOf('@') || parseAddress(text)) return [text];
   const pieces = text.split(text.includes('<') ? /(?<=>) / : ' ');
   return pieces.every((piece) => piece.includes('@')) ? pieces : [text];
 }

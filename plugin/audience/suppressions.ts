@@ -1,9 +1,9 @@
+import { PagepostError } from '../base/error.js';
+import { addressKey, parseAddress } from '../base/text/address.js';
+import { toCsv } from '../base/text/csv.js';
+import { oneLine, shorten } from '../base/text/wording.js';
 import { contains, type Database, type Queries } from '../database/database.js';
 import { prepared } from '../database/prepared.js';
-import { PagepostError } from '../error.js';
-import { addressKey, parseMailbox } from '../text/address.js';
-import { toCsv } from '../text/csv.js';
-import { oneLine, shorten } from '../text/wording.js';
 import { describeTopic, EVERYTHING, type Topic } from './recipient.js';
 
 export type SuppressionReason = 'unsubscribed' | 'admin' | 'bounce' | 'complaint';
@@ -77,9 +77,9 @@ export class Suppressions {
 
   /** Adding one that is there already changes nothing, unless a firmer reason replaces an unsubscription. */
   async add(email: string, topics: Topic[], reason: SuppressionReason, note = ''): Promise<void> {
-    const mailbox = parseMailbox(email);
-    if (!mailbox) throw new PagepostError('bad-request', `"${email}" is not an email address.`);
-    await this.#database.transaction((db, now) => this.store(db, now, { email: mailbox.email, topics, reason, note }));
+    const address = parseAddress(email);
+    if (!address) throw new PagepostError('bad-request', `"${email}" is not an email address.`);
+    await this.#database.transaction((db, now) => this.store(db, now, { email: address.email, topics, reason, note }));
   }
 
   /** The same, inside the caller's transaction. */

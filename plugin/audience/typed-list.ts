@@ -1,10 +1,10 @@
-import { breathe } from '../breathe.js';
+import { yieldToEventLoop } from '../base/event-loop.js';
+import { type Address, findAddresses, splitAddress, tidyAddress } from '../base/text/address.js';
+import { percentDecode } from '../base/text/escape.js';
+import { textOfHtml } from '../base/text/html-text.js';
 import type { Host, Reader } from '../host/host.js';
-import { findAddresses, type Mailbox, splitMailbox, tidyAddress } from '../text/address.js';
-import { percentDecode } from '../text/escape.js';
-import { textOfHtml } from '../text/html-text.js';
 import { EVERYTHING } from './recipient.js';
-import type { Roster } from './roster.js';
+import type { RecipientList } from './recipient-list.js';
 import { splitList } from './split-list.js';
 
 /** The title in `[[Title|label]]`, `[label](Title.md)`, or plain text. */
@@ -20,18 +20,18 @@ function firstAddress(html: string): string | undefined {
 
 /** Adds the addresses, contact pages and categories in a typed list. */
 export async function addTypedList(
-  roster: Roster,
+  recipientList: RecipientList,
   typed: string,
   { host, reader, separators }: { host: Host; reader: Reader; separators: RegExp },
 ): Promise<void> {
-  const add = (mailbox: Mailbox, item: string, list = 'typed'): void =>
-    roster.add({ ...mailbox, item, list, topic: EVERYTHING });
+  const add = (address: Address, item: string, list = 'typed'): void =>
+    recipientList.add({ ...address, item, list, topic: EVERYTHING });
 
   async function addContact(title: string, list: string): Promise<boolean> {
     const page = await host.page(title, reader);
     const email = page && firstAddress(page.html);
     if (email) add({ email, name: page.title.replace(/^.*[/:]/, '') }, title, list);
-    else if (page) roster.skip(title, 'There is no address on this page.');
+    else if (page) recipientList.skip(title, 'There is no address on this page.');
     return page !== null;
   }
 
@@ -39,10 +39,13 @@ export async function addTypedList(
     let empty = true;
     for await (const title of host.categoryPages?.(category, reader) ?? []) {
       empty = false;
-      if (!(await addContact(title, item))) roster.skip(title, 'You may not read this page.');
+      if (!(await addContact(title, item))) recipientList.skip(title, 'You may not read this page.');
     }
     if (empty)
-      roster.skip(item, host.categoryPages ? 'There are no pages in this category.' : 'This site has no categories.');
+      recipientList.skip(
+        item,
+        host.categoryPages ? 'There are no pages in this category.' : 'This site has no categories.',
+      );
   }
 
   // A search can be slow, so only the first few items get a hint.
@@ -55,19 +58,19 @@ export async function addTypedList(
   const items = splitList((await host.expandList?.(typed, reader)) ?? typed, separators);
   let surname = '';
   for (const [index, { text }] of items.entries()) {
-    await breathe();
+    await yieldToEventLoop();
     const title = titleIn(text);
     const category = /^:?Category: ?(.+)/i.exec(title)?.[1];
     if (category) {
       await addCategory(title, category);
     } else if (text.includes('@')) {
-      const { name, email } = splitMailbox(text.startsWith('[[') ? title : text);
+      const { name, email } = splitAddress(text.startsWith('[[') ? title : text);
       add({ email, name: surname + name }, surname + text);
       surname = '';
     } else if (!(await addContact(title, 'contacts'))) {
       if (items[index + 1]?.followsSurname) surname = `${text}, `;
       else
-        roster.skip(
+        recipientList.skip(
           text,
           `Not an address, and there is no page of that name${reader.operator ? '' : ' that you may read'}.${await hintFor(title)}`,
         );

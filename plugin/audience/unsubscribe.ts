@@ -1,4 +1,4 @@
-import type { Tokens } from '../tokens.js';
+import type { Tokens } from '../base/tokens.js';
 import type { Topic } from './recipient.js';
 
 /** Who an unsubscribe link is for. It is all in the token, so the link outlives the mailing's data. */

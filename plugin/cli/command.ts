@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Parts } from '../parts.js';
+import type { Parts } from '../app/services.js';
 import type { Config } from './config.js';
 import type { Output } from './output.js';
 

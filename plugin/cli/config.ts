@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
-import { PagepostError, unreadable } from '../error.js';
-import { badOption } from '../option-file.js';
-import { decodeText } from '../text/encoding.js';
+import { PagepostError, unreadable } from '../base/error.js';
+import { badOption } from '../base/option-file.js';
+import { decodeText } from '../base/text/encoding.js';
 
 export const COMMON_FLAGS = {
   '--config <file>': 'a JSON file of options',

@@ -2,10 +2,10 @@ import { generateKeyPairSync } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { clauseOf, PagepostError, systemCodeOf } from '../error.js';
+import { clauseOf, PagepostError, systemCodeOf } from '../base/error.js';
+import { validate } from '../base/validate.js';
 import { publicKeyText } from '../message/dkim.js';
 import { dkimOptions } from '../message/options.js';
-import { validate } from '../validate.js';
 import { type Define, DONE, type Run } from './command.js';
 
 async function makeKey({

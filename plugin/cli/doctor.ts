@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
+import type { Parts } from '../app/services.js';
+import { PagepostError } from '../base/error.js';
 import { type Finding, fail, pass } from '../doctor/finding.js';
 import { examine, queueTestMail } from '../doctor/index.js';
-import { PagepostError } from '../error.js';
 import { control } from '../outbox/control.js';
-import { readAddressee, readMailing } from '../outbox/reports.js';
+import { readAddressee, readMailing } from '../outbox/store/mailings.js';
 import { whyWaiting } from '../outbox/waiting.js';
-import type { Parts } from '../parts.js';
 import { THE_OPERATOR } from '../sending/context.js';
 import { type Define, DONE, type Run, SOME_FAILED } from './command.js';
 

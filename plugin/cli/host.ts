@@ -1,4 +1,4 @@
-import { PagepostError } from '../error.js';
+import { PagepostError } from '../base/error.js';
 import type { FolderOptions } from '../host/folder/index.js';
 import type { Host } from '../host/host.js';
 import type { MediawikiOptions } from '../host/mediawiki/index.js';

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { PagepostError } from '../error.js';
+import type { Parts } from '../app/services.js';
+import { PagepostError } from '../base/error.js';
+import { formatAddress } from '../base/text/address.js';
+import { counted, showBytes } from '../base/text/wording.js';
 import { importFile } from '../mailbox/import.js';
 import { listMessages } from '../mailbox/listing.js';
 import type { MessageSummary } from '../mailbox/messages.js';
 import { describe, openMessage } from '../mailbox/open.js';
-import type { Parts } from '../parts.js';
-import { showMailbox } from '../text/address.js';
-import { counted, showBytes } from '../text/wording.js';
 import { type Define, DONE, type Run, SOME_FAILED } from './command.js';
 
 async function fetchNew({ open, output }: Run<object>): Promise<number> {
@@ -74,7 +74,7 @@ async function show({ args: [id = ''], open, output }: Run<object>): Promise<num
       Cc: message.cc,
       Bcc: message.bcc,
     })) {
-      if (people.length) yield `${name}: ${people.map(showMailbox).join(', ')}`;
+      if (people.length) yield `${name}: ${people.map(formatAddress).join(', ')}`;
     }
     yield `Date: ${message.date.toISOString()}\nSubject: ${message.subject}`;
     for (const { filename, size } of message.attachments) yield `Attached: ${filename} (${showBytes(size)})`;

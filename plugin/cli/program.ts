@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { messageOf, PagepostError } from '../error.js';
-import { parseOptions } from '../options.js';
-import { packageFile } from '../package-file.js';
-import { openParts, type Parts } from '../parts.js';
+import { parseOptions } from '../app/options.js';
+import { openParts, type Parts } from '../app/services.js';
+import { messageOf, PagepostError } from '../base/error.js';
+import { packageFile } from '../base/package-file.js';
 import { BAD_INPUT, type Define, DONE, type Run, SOME_FAILED } from './command.js';
 import { COMMON_FLAGS, type CommonFlags, readConfig } from './config.js';
 import { addControls } from './control.js';

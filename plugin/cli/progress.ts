@@ -1,9 +1,9 @@
+import type { Parts } from '../app/services.js';
+import { showDuration } from '../base/text/wording.js';
 import type { Mailing } from '../outbox/mailing.js';
-import { readProgress } from '../outbox/progress.js';
-import { readMailing } from '../outbox/reports.js';
+import { readMailing } from '../outbox/store/mailings.js';
+import { readProgress } from '../outbox/store/progress.js';
 import { whyWaiting } from '../outbox/waiting.js';
-import type { Parts } from '../parts.js';
-import { showDuration } from '../text/wording.js';
 
 const BAR_WIDTH = 24;
 /** A wait that is longer than this is explained. */

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
+import type { Parts } from '../app/services.js';
 import { DELIVERY_STATES } from '../database/tables.js';
 import { countResponses } from '../mailbox/responses.js';
 import type { Mailing } from '../outbox/mailing.js';
-import { listMailings, readDeliveries, readMailing } from '../outbox/reports.js';
+import { listMailings, readDeliveries, readMailing } from '../outbox/store/mailings.js';
 import { whyWaiting } from '../outbox/waiting.js';
-import type { Parts } from '../parts.js';
 import { type Define, DONE, SOME_FAILED } from './command.js';
 import type { Output } from './output.js';
 

@@ -1,17 +1,17 @@
 import type { Command } from 'commander';
+import type { Parts } from '../app/services.js';
+import { formatAddress } from '../base/text/address.js';
+import { counted } from '../base/text/wording.js';
+import { validate } from '../base/validate.js';
 import { caveats } from '../outbox/caveats.js';
 import type { Mailing } from '../outbox/mailing.js';
 import { findByKey } from '../outbox/queue.js';
-import { readMailing } from '../outbox/reports.js';
-import type { Parts } from '../parts.js';
+import { readMailing } from '../outbox/store/mailings.js';
 import { THE_OPERATOR } from '../sending/context.js';
 import { type Draft, review, withDraft } from '../sending/draft.js';
 import { recipientsOf, skippedOf } from '../sending/preview.js';
-import { type PageOrder, pageRequest } from '../sending/requests.js';
+import { type PageRequest, pageRequest } from '../sending/requests.js';
 import { checkNotEmpty, queueDraft } from '../sending/send-page.js';
-import { showMailbox } from '../text/address.js';
-import { counted } from '../text/wording.js';
-import { validate } from '../validate.js';
 import { type Define, DONE, type Run, repeated, single } from './command.js';
 import type { Output } from './output.js';
 import { showProgress } from './progress.js';
@@ -38,7 +38,7 @@ type Flags = Partial<
     Record<'allRecords' | 'textOnly' | 'mustRead' | 'dryRun' | 'queue', true>
 >;
 
-function orderOf(page: string | undefined, flags: Flags): PageOrder {
+function requestOf(page: string | undefined, flags: Flags): PageRequest {
   const {
     to,
     records,
@@ -68,43 +68,43 @@ function orderOf(page: string | undefined, flags: Flags): PageOrder {
 }
 
 async function printDryRun(parts: Parts, draft: Draft, output: Output): Promise<number> {
-  const { roster, notes } = draft;
+  const { recipientList, notes } = draft;
   // Where everybody is skipped, the reasons are what was asked for.
-  if (!roster.skippedCount) await checkNotEmpty(draft);
+  if (!recipientList.skippedCount) await checkNotEmpty(draft);
   const { fields, warnings } = await review(parts, draft);
   await output.result(
-    { recipients: recipientsOf(roster), skipped: skippedOf(roster), warnings, fields, notes },
+    { recipients: recipientsOf(recipientList), skipped: skippedOf(recipientList), warnings, fields, notes },
     async function* () {
-      for await (const recipient of recipientsOf(roster)) yield showMailbox(recipient);
-      for await (const { item, reason } of skippedOf(roster)) yield `Skipped: ${item}  ${reason}`;
+      for await (const recipient of recipientsOf(recipientList)) yield formatAddress(recipient);
+      for await (const { item, reason } of skippedOf(recipientList)) yield `Skipped: ${item}  ${reason}`;
       yield* notes;
       for (const field of fields.filter(({ used }) => used))
         yield `{${field.name}}: ${field.value} with a value, ${field.default} with the default, ${field.raw} as typed.`;
       for (const { code, message } of warnings) yield `Warning (${code}): ${message}`;
-      yield `${counted(roster.recipientCount, 'recipient')}, ${roster.skippedCount.toLocaleString('en')} skipped. Nothing was sent.`;
+      yield `${counted(recipientList.recipientCount, 'recipient')}, ${recipientList.skippedCount.toLocaleString('en')} skipped. Nothing was sent.`;
     },
   );
   return DONE;
 }
 
-async function queue(parts: Parts, order: PageOrder, output: Output): Promise<Mailing> {
-  const earlier = await findByKey(parts, THE_OPERATOR, order.idempotencyKey);
+async function queue(parts: Parts, request: PageRequest, output: Output): Promise<Mailing> {
+  const earlier = await findByKey(parts, THE_OPERATOR, request.idempotencyKey);
   if (earlier) return earlier;
-  return withDraft(parts, order, THE_OPERATOR, async (draft) => {
+  return withDraft(parts, request, THE_OPERATOR, async (draft) => {
     for (const { code, message } of (await review(parts, draft)).warnings) output.note(`Warning (${code}): ${message}`);
     return queueDraft(parts, draft);
   });
 }
 
 async function send({ args: [page], flags, config, open, output, interrupted }: Run<Flags>): Promise<number> {
-  const order = orderOf(page, flags);
+  const request = requestOf(page, flags);
   const parts = await open();
-  if (flags.dryRun) return withDraft(parts, order, THE_OPERATOR, (draft) => printDryRun(parts, draft, output));
+  if (flags.dryRun) return withDraft(parts, request, THE_OPERATOR, (draft) => printDryRun(parts, draft, output));
 
-  const { id, state } = await queue(parts, order, output);
+  const { id, state } = await queue(parts, request, output);
   const isForLater = flags.queue || state === 'scheduled';
   for (const caveat of caveats(parts, { isForLater })) output.note(caveat);
-  if (!config.options.baseUrl && !config.mediawiki && (isForLater || parts.carriers.some(({ folder }) => !folder))) {
+  if (!config.options.baseUrl && !config.mediawiki && (isForLater || parts.transports.some(({ folder }) => !folder))) {
     output.note(
       `The links in this mail, the one to unsubscribe too, lead to ${parts.settings.baseUrl}. Give the site's address with --base-url.`,
     );

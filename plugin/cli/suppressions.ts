@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { describeTopic, EVERYTHING } from '../audience/recipient.js';
 import { suppressionsCsv } from '../audience/suppressions.js';
-import { typedAddresses } from '../composing/composition.js';
-import { counted } from '../text/wording.js';
+import { counted } from '../base/text/wording.js';
+import { typedAddresses } from '../sending/form/form.js';
 import { type Define, DONE } from './command.js';
 
 export function addSuppressions(program: Command, define: Define): void {

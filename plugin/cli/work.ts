@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { badOption } from '../option-file.js';
+import { badOption } from '../base/option-file.js';
 import { caveats } from '../outbox/caveats.js';
-import { countOutstanding } from '../outbox/reports.js';
+import { countOutstanding } from '../outbox/store/mailings.js';
 import { type Define, DONE, type Run, SOME_FAILED } from './command.js';
 
 async function work({ flags, open, output, interrupted }: Run<{ drain?: true; maxSeconds?: string }>): Promise<number> {

@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type InsertQueryBuilder, type RawBuilder, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
-import { PagepostError, systemCodeOf } from '../error.js';
-import type { Settings } from '../options.js';
-import type { Engine, Link } from './engine.js';
+import type { Settings } from '../app/options.js';
+import { PagepostError, systemCodeOf } from '../base/error.js';
+import { databaseFault } from '../base/mysql-url.js';
+import type { DbConnection, Engine } from './engine.js';
 import { migrate } from './migrate.js';
-import { databaseFault } from './mysql-url.js';
 import { type Queries, type QueriesOn, queryBuilders } from './queries.js';
 import type { Tables } from './tables.js';
 
@@ -56,19 +56,19 @@ export class Database {
   /** Commits what `work` does, or none of it. After a deadlock `work` runs again, so it must change nothing else. */
   async transaction<Result>(work: (db: Queries, now: number) => Promise<Result>): Promise<Result> {
     for (let tries = 1; ; tries++) {
-      const { link, now } = await this.#engine.begin();
-      const held: Link = { run: link.run, release() {} };
+      const { connection, now } = await this.#engine.begin();
+      const held: DbConnection = { run: connection.run, release() {} };
       try {
         const result = await work(
           this.#queriesOn(async () => held),
           now,
         );
-        await link.run('commit');
-        link.release();
+        await connection.run('commit');
+        connection.release();
         return result;
       } catch (error) {
-        link.release(
-          await link.run('rollback').then(
+        connection.release(
+          await connection.run('rollback').then(
             () => false,
             () => true,
           ),

@@ -1,7 +1,7 @@
 import type { QueryResult } from 'kysely';
 
 /** One connection, lent out. */
-export interface Link {
+export interface DbConnection {
   run(sql: string, parameters?: readonly unknown[]): Promise<QueryResult<unknown>>;
   /** `broken` says that the connection's state is not known, so that nobody should get it again. */
   release(broken?: boolean): void;
@@ -12,10 +12,10 @@ export interface Engine {
   kind: 'sqlite' | 'mysql';
   /** For error messages and the status screen, with no password in it. */
   description: string;
-  read(): Promise<Link>;
+  read(): Promise<DbConnection>;
   /** Opens a transaction, and gives the database's time in milliseconds. */
-  begin(): Promise<{ link: Link; now: number }>;
+  begin(): Promise<{ connection: DbConnection; now: number }>;
   /** Runs `migrate` while no other process may. */
-  exclusively(migrate: (link: Link) => Promise<void>): Promise<void>;
+  exclusively(migrate: (connection: DbConnection) => Promise<void>): Promise<void>;
   close(): Promise<void>;
 }

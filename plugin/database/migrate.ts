@@ -1,8 +1,8 @@
-import { PagepostError, systemCodeOf } from '../error.js';
-import type { Engine, Link } from './engine.js';
-import { MIGRATIONS, type Vocabulary } from './migrations.js';
+import { PagepostError, systemCodeOf } from '../base/error.js';
+import type { DbConnection, Engine } from './engine.js';
+import { MIGRATIONS, type SqlDialect } from './migrations.js';
 
-function vocabulary({ kind }: Engine, prefix: string): Vocabulary {
+function dialectOf({ kind }: Engine, prefix: string): SqlDialect {
   const isMysql = kind === 'mysql';
   const tableOptions = isMysql ? 'engine = InnoDB, row_format = dynamic, charset = utf8mb4, collate = utf8mb4_bin' : '';
   const table = (name: string, columns: string): string =>
@@ -20,8 +20,8 @@ function vocabulary({ kind }: Engine, prefix: string): Vocabulary {
   };
 }
 
-async function storedVersion(link: Link, { description }: Engine, prefix: string): Promise<number> {
-  const { rows } = await link
+async function storedVersion(connection: DbConnection, { description }: Engine, prefix: string): Promise<number> {
+  const { rows } = await connection
     .run(`select value from ${prefix}settings where name = 'schema'`)
     .catch((error: unknown) => {
       if (systemCodeOf(error) === 'ER_NO_SUCH_TABLE' || /no such table/.test(String(error))) return { rows: [] };
@@ -40,19 +40,19 @@ export async function migrate(engine: Engine, prefix: string): Promise<void> {
   const reading = await engine.read();
   if ((await storedVersion(reading, engine, prefix).finally(reading.release)) === MIGRATIONS.length) return;
 
-  await engine.exclusively(async (link) => {
-    const words = vocabulary(engine, prefix);
-    const version = await storedVersion(link, engine, prefix);
-    await link.run(words.table('settings', `name ${words.key(128)} primary key, value ${words.text}`));
+  await engine.exclusively(async (connection) => {
+    const dialect = dialectOf(engine, prefix);
+    const version = await storedVersion(connection, engine, prefix);
+    await connection.run(dialect.table('settings', `name ${dialect.key(128)} primary key, value ${dialect.text}`));
     for (const [index, migration] of MIGRATIONS.entries()) {
       if (index < version) continue;
-      for (const statement of migration(words)) {
-        await link.run(statement).catch((error: unknown) => {
+      for (const statement of migration(dialect)) {
+        await connection.run(statement).catch((error: unknown) => {
           // MySQL has no "create index if not exists".
           if (systemCodeOf(error) !== 'ER_DUP_KEYNAME') throw error;
         });
       }
-      await link.run(`replace into ${prefix}settings (name, value) values ('schema', ?)`, [String(index + 1)]);
+      await connection.run(`replace into ${prefix}settings (name, value) values ('schema', ?)`, [String(index + 1)]);
     }
   });
 }

@@ -1,5 +1,5 @@
-/** The words in which the two databases differ. */
-export interface Vocabulary {
+/** The dialect in which the two databases differ. */
+export interface SqlDialect {
   /** Text that is compared exactly and can be indexed. */
   key(length: number): string;
   text: string;
@@ -17,7 +17,7 @@ export interface Vocabulary {
  * Migration N is item N - 1. One that has been released never changes. MySQL cannot undo a half-done migration, so
  * each statement must be safe to run again.
  */
-export const MIGRATIONS: ((words: Vocabulary) => string[])[] = [
+export const MIGRATIONS: ((dialect: SqlDialect) => string[])[] = [
   ({ key, text, blob, serial, table, orderedTable, index, insert }) => [
     table('blobs', `owner ${key(32)}, name ${key(32)}, piece integer, data ${blob}, primary key (owner, name, piece)`),
     table(

@@ -1,6 +1,6 @@
 import mysql, { type Pool, type PoolConnection, type ResultSetHeader } from 'mysql2';
-import type { Engine, Link } from './engine.js';
-import { connectionTo } from './mysql-url.js';
+import { connectionTo } from '../base/mysql-url.js';
+import type { DbConnection, Engine } from './engine.js';
 import type { MysqlPool } from './pool.js';
 
 /** A host's pool may have been set up to give rows in other shapes. */
@@ -16,22 +16,22 @@ const NOW = "select timestampdiff(microsecond, '1970-01-01', utc_timestamp(3)) d
 const ISOLATION = 'transaction isolation level read committed';
 const PROBE = "\\ ' 😀";
 
-function linkTo(connection: PoolConnection): Link {
+function wrapConnection(pooled: PoolConnection): DbConnection {
   return {
     run: (sql, parameters = []) =>
       new Promise((resolve, reject) => {
-        connection.query({ sql, ...PLAIN_ROWS }, [...parameters], (error, result) => {
+        pooled.query({ sql, ...PLAIN_ROWS }, [...parameters], (error, result) => {
           if (error) reject(error);
           else if (Array.isArray(result)) resolve({ rows: result });
           else resolve({ rows: [], numAffectedRows: BigInt((result as ResultSetHeader).affectedRows) });
         });
       }),
-    release: (broken) => (broken ? connection.destroy() : connection.release()),
+    release: (broken) => (broken ? pooled.destroy() : pooled.release()),
   };
 }
 
-async function firstValue(link: Link, sql: string, parameters?: unknown[]): Promise<unknown> {
-  return Object.values((await link.run(sql, parameters)).rows[0] ?? {})[0];
+async function firstValue(connection: DbConnection, sql: string, parameters?: unknown[]): Promise<unknown> {
+  return Object.values((await connection.run(sql, parameters)).rows[0] ?? {})[0];
 }
 
 function ownPool(url: string, leaseSeconds: number): Pool {
@@ -49,15 +49,15 @@ export async function openMysql(source: string | MysqlPool, prefix: string, leas
   const close = async (): Promise<void> => {
     if (isOwn) await new Promise((resolve) => pool.end(resolve));
   };
-  const read = (): Promise<Link> =>
+  const read = (): Promise<DbConnection> =>
     new Promise((resolve, reject) => {
-      pool.getConnection((error, connection) => (error ? reject(error) : resolve(linkTo(connection))));
+      pool.getConnection((error, connection) => (error ? reject(error) : resolve(wrapConnection(connection))));
     });
 
   try {
-    const link = await read();
-    const echo = await firstValue(link, 'select hex(convert(? using utf8mb4))', [PROBE]).catch(() => '');
-    link.release();
+    const connection = await read();
+    const echo = await firstValue(connection, 'select hex(convert(? using utf8mb4))', [PROBE]).catch(() => '');
+    connection.release();
     if (echo !== Buffer.from(PROBE).toString('hex').toUpperCase()) {
       throw new Error('the connection must use the utf8mb4 character set, and not the NO_BACKSLASH_ESCAPES mode');
     }
@@ -71,26 +71,26 @@ export async function openMysql(source: string | MysqlPool, prefix: string, leas
     description: isOwn ? new URL(source).host + new URL(source).pathname : "the host's MySQL pool",
     read,
     async begin() {
-      const link = await read();
+      const connection = await read();
       try {
-        if (!isOwn) await link.run(`set ${ISOLATION}`);
-        await link.run('start transaction');
-        return { link, now: Number(await firstValue(link, NOW)) };
+        if (!isOwn) await connection.run(`set ${ISOLATION}`);
+        await connection.run('start transaction');
+        return { connection, now: Number(await firstValue(connection, NOW)) };
       } catch (error) {
-        link.release(true);
+        connection.release(true);
         throw error;
       }
     },
     async exclusively(migrate) {
-      const link = await read();
+      const connection = await read();
       try {
-        const locked = await firstValue(link, "select get_lock(md5(concat(database(), '/', ?)), 600)", [prefix]);
+        const locked = await firstValue(connection, "select get_lock(md5(concat(database(), '/', ?)), 600)", [prefix]);
         if (Number(locked) !== 1) throw new Error('another process has been upgrading it for ten minutes');
-        await migrate(link);
-        await link.run('commit');
+        await migrate(connection);
+        await connection.run('commit');
       } finally {
         // Hanging up is what releases the lock.
-        link.release(true);
+        connection.release(true);
       }
     },
     close,

@@ -4,7 +4,7 @@ import type { Database, Queries } from './database.js';
 const MOST_SHAPES = 100;
 
 /** Stands in for a value while a query is built, and knows where to find the real one. */
-class Place {
+class Placeholder {
   readonly #path: (string | number)[];
 
   constructor(path: (string | number)[]) {
@@ -18,10 +18,10 @@ class Place {
   }
 }
 
-function placesFor(value: unknown, path: (string | number)[]): unknown {
-  if (Array.isArray(value)) return value.map((item, index) => placesFor(item, [...path, index]));
-  if (typeof value !== 'object' || value === null) return new Place(path);
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, placesFor(item, [...path, key])]));
+function placeholdersFor(value: unknown, path: (string | number)[]): unknown {
+  if (Array.isArray(value)) return value.map((item, index) => placeholdersFor(item, [...path, index]));
+  if (typeof value !== 'object' || value === null) return new Placeholder(path);
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, placeholdersFor(item, [...path, key])]));
 }
 
 /** The items of a list are taken to be alike. */
@@ -51,12 +51,12 @@ export function prepared<Values extends object, Row>(
   return ({ database, db }, values, limit = 0) => {
     const shapes = compiled.get(database) ?? new Map<string, CompiledQuery<Row>>();
     const shape = shapeOf(values) + limit;
-    const query = shapes.get(shape) ?? build(db, placesFor(values, []) as Values, { database, limit }).compile();
+    const query = shapes.get(shape) ?? build(db, placeholdersFor(values, []) as Values, { database, limit }).compile();
     if (shapes.size > MOST_SHAPES) shapes.clear();
     compiled.set(database, shapes.set(shape, query));
     return db.executeQuery({
       ...query,
-      parameters: query.parameters.map((given) => (given instanceof Place ? given.valueIn(values) : given)),
+      parameters: query.parameters.map((given) => (given instanceof Placeholder ? given.valueIn(values) : given)),
     });
   };
 }

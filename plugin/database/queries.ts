@@ -16,13 +16,13 @@ import {
   TableNode,
   ValueNode,
 } from 'kysely';
-import type { Engine, Link } from './engine.js';
+import type { DbConnection, Engine } from './engine.js';
 import type { Tables } from './tables.js';
 
 export type Queries = Kysely<Tables>;
 
-/** Gives a query builder that runs on whatever `borrow` gives. */
-export type QueriesOn = (borrow: () => Promise<Link>) => Queries;
+/** Gives a query builder that runs on whatever `acquire` gives. */
+export type QueriesOn = (acquire: () => Promise<DbConnection>) => Queries;
 
 /** For builders that write `kind`'s SQL, with prefixed tables. */
 export function queryBuilders(kind: Engine['kind'], prefix: string): QueriesOn {
@@ -43,15 +43,15 @@ export function queryBuilders(kind: Engine['kind'], prefix: string): QueriesOn {
     createAdapter: () => (isMysql ? new MysqlAdapter() : new SqliteAdapter()),
     createIntrospector: (db) => (isMysql ? new MysqlIntrospector(db) : new SqliteIntrospector(db)),
   };
-  return (borrow) => new Kysely({ dialect: { createDriver: () => new Borrower(borrow), ...dialect } });
+  return (acquire) => new Kysely({ dialect: { createDriver: () => new SharedConnectionDriver(acquire), ...dialect } });
 }
 
-class Borrower extends DummyDriver implements DatabaseConnection {
-  readonly #borrow: () => Promise<Link>;
+class SharedConnectionDriver extends DummyDriver implements DatabaseConnection {
+  readonly #acquire: () => Promise<DbConnection>;
 
-  constructor(borrow: () => Promise<Link>) {
+  constructor(acquire: () => Promise<DbConnection>) {
     super();
-    this.#borrow = borrow;
+    this.#acquire = acquire;
   }
 
   override async acquireConnection(): Promise<DatabaseConnection> {
@@ -59,8 +59,8 @@ class Borrower extends DummyDriver implements DatabaseConnection {
   }
 
   async executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
-    const link = await this.#borrow();
-    return (await link.run(sql, parameters).finally(link.release)) as QueryResult<Row>;
+    const connection = await this.#acquire();
+    return (await connection.run(sql, parameters).finally(connection.release)) as QueryResult<Row>;
   }
 
   streamQuery(): never {

@@ -3,8 +3,8 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite, { type Database, type Statement } from 'better-sqlite3';
-import { systemCodeOf } from '../error.js';
-import type { Engine, Link } from './engine.js';
+import { systemCodeOf } from '../base/error.js';
+import type { DbConnection, Engine } from './engine.js';
 
 const LONGEST_WAIT_MS = 30_000;
 const CACHED_STATEMENTS = 200;
@@ -20,7 +20,7 @@ async function whenFree<Result>(attempt: () => Result): Promise<Result> {
   }
 }
 
-function runner(database: Database): Link['run'] {
+function runner(database: Database): DbConnection['run'] {
   const statements = new Map<string, Statement>();
   return (sql, parameters = []) =>
     whenFree(() => {
@@ -49,7 +49,7 @@ export async function openSqlite(file: string): Promise<Engine> {
   const reader = new Sqlite(file, { timeout: 0, readonly: true });
   // MySQL has this one built in.
   reader.aggregate('bit_or', { start: 0, step: (all: number, bits: number) => (all | bits) >>> 0 });
-  const reading: Link = { run: runner(reader), release() {} };
+  const reading: DbConnection = { run: runner(reader), release() {} };
   await reading.run('pragma cache_size = -4000');
 
   let log: Promise<FileHandle> | undefined;
@@ -67,7 +67,7 @@ export async function openSqlite(file: string): Promise<Engine> {
 
   let changesSynced = 0;
   const totalChanges = await whenFree(() => writer.prepare<[], number>('select total_changes()').pluck());
-  async function writeDurably(sql: string, parameters?: readonly unknown[]): ReturnType<Link['run']> {
+  async function writeDurably(sql: string, parameters?: readonly unknown[]): ReturnType<DbConnection['run']> {
     const result = await write(sql, parameters);
     const changes = sql === 'commit' ? (totalChanges.get() ?? 0) : changesSynced;
     if (changes !== changesSynced) await syncLog();
@@ -75,11 +75,11 @@ export async function openSqlite(file: string): Promise<Engine> {
     return result;
   }
 
-  let lastInLine = Promise.resolve();
+  let lastWriter = Promise.resolve();
   async function begin(): ReturnType<Engine['begin']> {
-    const before = lastInLine;
+    const before = lastWriter;
     let leave = (): void => {};
-    lastInLine = new Promise((resolve) => {
+    lastWriter = new Promise((resolve) => {
       leave = resolve;
     });
     await before;
@@ -94,7 +94,7 @@ export async function openSqlite(file: string): Promise<Engine> {
         leave();
       }
     }
-    return { link: { run: writeDurably, release }, now: Date.now() };
+    return { connection: { run: writeDurably, release }, now: Date.now() };
   }
 
   return {
@@ -103,16 +103,16 @@ export async function openSqlite(file: string): Promise<Engine> {
     read: async () => reading,
     begin,
     async exclusively(migrate) {
-      const { link } = await begin();
+      const { connection } = await begin();
       try {
-        await migrate(link);
-        await link.run('commit');
+        await migrate(connection);
+        await connection.run('commit');
       } finally {
-        link.release();
+        connection.release();
       }
     },
     async close() {
-      await lastInLine;
+      await lastWriter;
       await (await log)?.close();
       reader.close();
       writer.close();

@@ -17,7 +17,7 @@ export interface MailingRow extends Counts {
   reason: string;
   page: string;
   subject: string;
-  /** The audience, in words. */
+  /** The audience, in dialect. */
   audience: string;
   sender_id: string;
   sender_name: string;

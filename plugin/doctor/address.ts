@@ -1,7 +1,7 @@
-import { fetchFault } from '../error.js';
+import { fetchFault } from '../base/error.js';
+import { isLoopback } from '../base/text/loopback.js';
+import type { Tokens } from '../base/tokens.js';
 import type { SendingContext } from '../sending/context.js';
-import { isLoopback } from '../text/loopback.js';
-import type { Tokens } from '../tokens.js';
 import { fail, pass, type Verdict, warn } from './finding.js';
 
 /** Only a Pagepost on the same database gives this answer. */

@@ -1,8 +1,8 @@
 import { Resolver } from 'node:dns/promises';
-import { clauseOf, systemCodeOf } from '../error.js';
+import type { Settings } from '../app/options.js';
+import { clauseOf, systemCodeOf } from '../base/error.js';
+import { wireAddress } from '../base/text/address.js';
 import { publicKeyText, readDkimKey } from '../message/dkim.js';
-import type { Settings } from '../options.js';
-import { wireAddress } from '../text/address.js';
 import { fail, pass, type Verdict, warn } from './finding.js';
 
 function domainOf({ email }: { email: string }): string {

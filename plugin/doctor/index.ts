@@ -1,10 +1,10 @@
-import { clauseOf, messageOf } from '../error.js';
+import { clauseOf, messageOf } from '../base/error.js';
+import { isLoopback } from '../base/text/loopback.js';
 import type { Fetcher } from '../mailbox/fetcher.js';
 import type { Mailing } from '../outbox/mailing.js';
 import type { Sender, SendingContext } from '../sending/context.js';
 import { sendMessage } from '../sending/send-message.js';
-import { isLoopback } from '../text/loopback.js';
-import type { Carrier } from '../transport/carrier.js';
+import type { Transport } from '../transport/transport.js';
 import { checkAddress } from './address.js';
 import { checkDkim, checkDmarc, checkSpf } from './dns.js';
 import { type Finding, fail, pass, type Verdict, warn } from './finding.js';
@@ -36,9 +36,9 @@ async function checkDatabase({ database }: SendingContext): Promise<Verdict> {
   return pass(`${database.description} can be read and written.`);
 }
 
-async function checkCarrier(
+async function checkTransport(
   { settings }: SendingContext,
-  { name, description, folder, connect, onRequest }: Carrier,
+  { name, description, folder, connect, onRequest }: Transport,
 ): Promise<Verdict> {
   if (settings.mode === 'block')
     return warn('Not tried, because the mode is "block".', 'Remove the option "mode" to send mail.');
@@ -64,7 +64,7 @@ async function checkMailbox(fetcher: Fetcher): Promise<Verdict> {
 
 /** Runs every check at once. None of them throws. */
 export function examine(context: SendingContext & { fetcher: Fetcher }): Promise<Finding[]> {
-  const { settings, carriers, fetcher } = context;
+  const { settings, transports, fetcher } = context;
   const run = async (
     check: string,
     title: string,
@@ -90,8 +90,8 @@ export function examine(context: SendingContext & { fetcher: Fetcher }): Promise
       checkDatabase(context),
       'Check that it is running, has room, and lets this user write.',
     ),
-    ...carriers.map((carrier) =>
-      run('transport', `Transport "${carrier.name}"`, checkCarrier(context, carrier), 'Check its options.'),
+    ...transports.map((transport) =>
+      run('transport', `Transport "${transport.name}"`, checkTransport(context, transport), 'Check its options.'),
     ),
     ...(fetcher.description ? [run('mailbox', 'Mailbox', checkMailbox(fetcher), 'Check the option "mailbox".')] : []),
     run('address', 'Public address', checkAddress(context), 'Check the option "baseUrl".'),

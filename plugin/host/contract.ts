@@ -1,7 +1,7 @@
 // What Pagepost relies on in a host, as checks that any test runner can run.
 import assert from 'node:assert/strict';
 import type { Request } from 'express';
-import { findAddresses } from '../text/address.js';
+import { findAddresses } from '../base/text/address.js';
 import { type Host, OPERATOR, type Reader } from './host.js';
 
 /** A host, and some things that are known to be in it. A check that needs something which is missing is left out. */

@@ -1,15 +1,15 @@
 // Reading from a site over HTTP, for the hosts that live in another program.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fetchFault, PagepostError } from '../error.js';
+import { fetchFault, PagepostError } from '../base/error.js';
 
-export interface Asking {
+export interface HttpRequest {
   headers: Record<string, string>;
   /** Makes it a POST. */
   form?: URLSearchParams;
   timeoutSeconds: number;
 }
 
-export interface Answer {
+export interface HttpResponse {
   /** After any redirects. */
   url: URL;
   status: number;
@@ -24,7 +24,7 @@ const MOST_BYTES = 100 * 1024 * 1024;
 const TRIES = 4;
 const LONGEST_WAIT_SECONDS = 30;
 
-async function askOnce(url: URL, { headers, form, timeoutSeconds }: Asking): Promise<Answer> {
+async function requestOnce(url: URL, { headers, form, timeoutSeconds }: HttpRequest): Promise<HttpResponse> {
   try {
     const signal = AbortSignal.timeout(timeoutSeconds * 1000);
     const response = await fetch(url, {
@@ -49,13 +49,13 @@ async function askOnce(url: URL, { headers, form, timeoutSeconds }: Asking): Pro
   }
 }
 
-function wantsUsToWait({ status, headers }: Answer): boolean {
+function wantsUsToWait({ status, headers }: HttpResponse): boolean {
   return status === 429 || status === 503 || headers.get('mediawiki-api-error') === 'maxlag';
 }
 
-async function askPatiently(url: URL, asking: Asking): Promise<Answer> {
+async function requestWithRetries(url: URL, request: HttpRequest): Promise<HttpResponse> {
   for (let tries = 1; ; tries++) {
-    const answer = await askOnce(url, asking);
+    const answer = await requestOnce(url, request);
     if (!wantsUsToWait(answer)) return answer;
     const seconds = Number.parseFloat(answer.headers.get('retry-after') ?? '');
     if (tries === TRIES || seconds > LONGEST_WAIT_SECONDS)
@@ -65,13 +65,13 @@ async function askPatiently(url: URL, asking: Asking): Promise<Answer> {
 }
 
 /** Follows redirects within `url`'s origin. One that leads elsewhere is returned as it is, so no cookie goes there. */
-export async function ask(url: URL, asking: Asking): Promise<Answer> {
-  let answer = await askPatiently(url, asking);
+export async function httpRequest(url: URL, request: HttpRequest): Promise<HttpResponse> {
+  let answer = await requestWithRetries(url, request);
   for (let hops = 0; hops < MOST_REDIRECTS && answer.status >= 300 && answer.status < 400; hops++) {
     const location = answer.headers.get('location') ?? '';
     const next = location && URL.canParse(location, answer.url.href) ? new URL(location, answer.url) : undefined;
     if (next?.origin !== url.origin) break;
-    answer = await askPatiently(next, asking);
+    answer = await requestWithRetries(next, request);
   }
   return answer;
 }
@@ -82,6 +82,6 @@ export function atOrigin(origin: string, { pathname, search }: URL): URL {
 }
 
 /** A site that wants a login may answer 200 with its login page, so the type counts too. */
-export function fileIn({ status, type, body }: Answer): Buffer | null {
+export function fileIn({ status, type, body }: HttpResponse): Buffer | null {
   return status === 200 && (type.startsWith('image/') || type === 'text/css') ? body : null;
 }

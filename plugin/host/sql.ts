@@ -1,6 +1,6 @@
-import { breathe } from '../breathe.js';
-import { connectionTo, databaseFault } from '../database/mysql-url.js';
-import { PagepostError } from '../error.js';
+import { PagepostError } from '../base/error.js';
+import { yieldToEventLoop } from '../base/event-loop.js';
+import { connectionTo, databaseFault } from '../base/mysql-url.js';
 
 /** Every value is text, and NULL is empty. */
 export type Row = Record<string, string>;
@@ -36,7 +36,7 @@ export async function* readRows(source: string, sql: string, parameters: string[
   try {
     for await (const row of read(source, sql, parameters)) {
       yield toRow(row);
-      await breathe();
+      await yieldToEventLoop();
     }
   } catch (error) {
     throw new PagepostError('host', `The site's database could not be read: ${databaseFault(error)}.`, {

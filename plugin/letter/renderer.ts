@@ -1,6 +1,6 @@
 import { type ChildProcess, fork } from 'node:child_process';
-import { PagepostError } from '../error.js';
-import { overLimit } from '../limit.js';
+import { PagepostError } from '../base/error.js';
+import { overLimit } from '../base/limits.js';
 import type { ReadFile, Rendered, RenderJob } from './render/job.js';
 import type { FromRenderer, ToRenderer } from './render/process.js';
 

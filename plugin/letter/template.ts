@@ -1,5 +1,5 @@
-import { escapeHtml } from '../text/escape.js';
-import type { Field } from './fields.js';
+import type { Field } from '../base/fields.js';
+import { escapeHtml } from '../base/text/escape.js';
 
 /**
  * Where a value lands, which decides how it is escaped. `href` is a whole link target and gives the whole attribute,

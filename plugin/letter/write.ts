@@ -1,11 +1,11 @@
 import { readFile } from 'node:fs/promises';
-import { messageOf, PagepostError } from '../error.js';
+import type { Settings } from '../app/options.js';
+import { messageOf, PagepostError } from '../base/error.js';
+import { overLimit } from '../base/limits.js';
+import { packageFile } from '../base/package-file.js';
+import { decodeText } from '../base/text/encoding.js';
+import { escapeHtml, percentDecode } from '../base/text/escape.js';
 import type { Host, Page, Reader, Stylesheet } from '../host/host.js';
-import { overLimit } from '../limit.js';
-import type { Settings } from '../options.js';
-import { packageFile } from '../package-file.js';
-import { decodeText } from '../text/encoding.js';
-import { escapeHtml, percentDecode } from '../text/escape.js';
 import type { ReadFile, Rendered } from './render/job.js';
 import type { Renderer } from './renderer.js';
 

@@ -1,15 +1,15 @@
-import type { Settings } from '../options.js';
-import { addressKey, type Mailbox } from '../text/address.js';
+import type { Settings } from '../app/options.js';
+import { type Address, addressKey } from '../base/text/address.js';
 import type { Incoming } from './parse.js';
 
 export const ANSWERS = ['reply', 'reply-all', 'forward'] as const;
 export type Answer = (typeof ANSWERS)[number];
 
 /** Addresses as they would be typed, so that a comma in a name does not split it. */
-function typed(mailboxes: Mailbox[]): string {
+function typed(addresses: Address[]): string {
   const quoted = (name: string): string =>
     /^[\p{L}\p{M} .'-]+$/u.test(name) ? name : `"${name.replace(/["\\]/g, '\\$&')}"`;
-  return mailboxes.map(({ name, email }) => (name ? `${quoted(name)} <${email}>` : email)).join(', ');
+  return addresses.map(({ name, email }) => (name ? `${quoted(name)} <${email}>` : email)).join(', ');
 }
 
 /** What the form for an answer starts with. */
@@ -40,7 +40,7 @@ export function startAnswer(
 
   const to = (mail.replyTo.length ? mail.replyTo : [mail.from]).filter(({ email }) => email);
   const taken = new Set([from, returnPath, ...to].map(({ email }) => addressKey(email)));
-  const isNew = ({ email }: Mailbox): boolean =>
+  const isNew = ({ email }: Address): boolean =>
     email !== '' && !taken.has(addressKey(email)) && Boolean(taken.add(addressKey(email)));
   const quote = text
     .trimEnd()

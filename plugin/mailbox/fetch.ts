@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import { breathe } from '../breathe.js';
+import { yieldToEventLoop } from '../base/event-loop.js';
 import type { Database } from '../database/database.js';
 import type { OutboxContext } from '../outbox/context.js';
 import { receive } from './receive.js';
-import type { Remote, Session, SessionSetup } from './servers/session.js';
+import type { RemoteMessage, Session, SessionSetup } from './servers/session.js';
 
 export async function connect(setup: SessionSetup, signal: AbortSignal): Promise<Session> {
   const { openSession } = await (setup.protocol === 'imap' ? import('./servers/imap.js') : import('./servers/pop3.js'));
@@ -17,14 +17,14 @@ function sourceOf({ protocol, server, options }: SessionSetup): string {
 }
 
 /** POP3 may give a deleted message's id to a new one, so the size is part of the name. */
-function nameOf({ uid, size }: Remote): string | undefined {
+function nameOf({ uid, size }: RemoteMessage): string | undefined {
   return uid && `${uid.slice(0, 100)}/${size}`;
 }
 
 /** Whether each message that was fetched before was stored whole, by name. */
 async function readFetched({ queries }: Database, source: string): Promise<Map<string, boolean>> {
   const fetched = new Map<string, boolean>();
-  for (let after = ''; ; await breathe()) {
+  for (let after = ''; ; await yieldToEventLoop()) {
     const query = queries
       .selectFrom('fetched')
       .select(['uid', 'whole'])
@@ -57,7 +57,7 @@ export async function fetchMail(context: OutboxContext, setup: SessionSetup, sig
   const session = await connect(setup, signal);
   try {
     const listed = await session.list();
-    const safeToDelete: Remote[] = [];
+    const safeToDelete: RemoteMessage[] = [];
     let [stored, unreadable] = [0, 0];
     for (const remote of listed) {
       signal.throwIfAborted();

@@ -1,8 +1,8 @@
-import { clauseOf, messageOf, PagepostError } from '../error.js';
-import { badOption } from '../option-file.js';
+import { clauseOf, messageOf, PagepostError } from '../base/error.js';
+import { badOption } from '../base/option-file.js';
+import { type OauthAccounts, tokenSourceFor } from '../connection/oauth/index.js';
+import { resolveServer } from '../connection/server.js';
 import type { OutboxContext } from '../outbox/context.js';
-import { type OauthAccounts, tokenSourceFor } from '../transport/oauth/index.js';
-import { settleServer } from '../transport/server.js';
 import { connect, fetchMail } from './fetch.js';
 import type { MailboxOptions } from './options.js';
 import type { SessionSetup } from './servers/session.js';
@@ -22,7 +22,7 @@ function setupFor(options: MailboxOptions, accounts: OauthAccounts): SessionSetu
   const protocol = options.url ? (options.url.startsWith('pop3') ? 'pop3' : 'imap') : (options.protocol ?? 'imap');
   // With nothing said, the encrypted port is the one that providers have.
   const tls = options.tls ?? (options.url || options.port ? undefined : 'implicit');
-  const server = settleServer({ ...options, tls }, PORTS[protocol], 'mailbox');
+  const server = resolveServer({ ...options, tls }, PORTS[protocol], 'mailbox');
   if (!server.user) throw badOption('mailbox', 'it needs a user, and a password or oauth');
   return { protocol, server, options, token: tokenSourceFor(accounts, server, 'mailbox') };
 }

@@ -1,10 +1,10 @@
 import { createReadStream } from 'node:fs';
 import iconv from 'iconv-lite';
-import { PagepostError, unreadable } from '../error.js';
+import { PagepostError, unreadable } from '../base/error.js';
 import { lengthOf } from '../message/bytes.js';
 import type { OutboxContext } from '../outbox/context.js';
 import { splitMessages } from './mbox.js';
-import { type Arrival, type Received, receive } from './receive.js';
+import { type RawMessage, type Received, receive } from './receive.js';
 
 /** Files that get picked by mistake, by their first bytes. */
 const NOT_MAIL: [hex: string, what: string][] = [
@@ -44,8 +44,8 @@ function converterFor(start: Buffer, path: string): (chunk: Buffer) => Buffer {
 }
 
 /** Small messages share a commit. */
-async function* inBatches(arrivals: AsyncIterable<Arrival>): AsyncGenerator<Arrival[]> {
-  const batch: Arrival[] = [];
+async function* inBatches(arrivals: AsyncIterable<RawMessage>): AsyncGenerator<RawMessage[]> {
+  const batch: RawMessage[] = [];
   for await (const arrival of arrivals) {
     batch.push(arrival);
     if (batch.length === BATCH.messages || lengthOf(batch.map(({ raw }) => raw)) > BATCH.bytes) yield batch.splice(0);

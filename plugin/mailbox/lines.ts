@@ -16,7 +16,7 @@ export async function* lineBatches(chunks: AsyncIterable<Buffer> | Iterable<Buff
 }
 
 /** Gathers a message's lines. Past `most` bytes it only counts them. */
-export class Gatherer {
+export class LineCollector {
   size = 0;
   readonly #lines: Buffer[] = [];
   readonly #most: number;

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { breathe } from '../breathe.js';
+import { yieldToEventLoop } from '../base/event-loop.js';
 import type { Database } from '../database/database.js';
 import { type FolderName, readCounts } from './folders.js';
 import { IdSet } from './id-set.js';
@@ -12,7 +12,7 @@ export interface Listing {
   messages: MessageSummary[];
 }
 
-interface Place {
+interface ListQuery {
   folder: FolderName;
   search?: string;
   offset?: number;
@@ -20,7 +20,7 @@ interface Place {
 }
 
 /** A page, as counted from one end. */
-interface Stretch {
+interface Range {
   order: 'asc' | 'desc';
   skip: number;
   take: number;
@@ -28,10 +28,10 @@ interface Stretch {
 
 /** Up to this many matches are looked up and sorted. More are met soon enough by going through the folder in order. */
 const FEW = 1000;
-const LONGEST_STRIDE = 16_000;
+const LARGEST_BATCH = 16_000;
 
 /** From the nearer end, so that the last page costs no more than the first. */
-function stretchOf(total: number, offset: number, limit: number): Stretch {
+function rangeOf(total: number, offset: number, limit: number): Range {
   const after = total - offset - limit;
   if (after >= offset) return { order: 'desc', skip: offset, take: limit };
   return { order: 'asc', skip: Math.max(after, 0), take: Math.max(limit + Math.min(after, 0), 0) };
@@ -40,7 +40,7 @@ function stretchOf(total: number, offset: number, limit: number): Stretch {
 async function idsIn(
   { queries }: Database,
   among: FolderName | number[],
-  { order, skip, take }: Stretch,
+  { order, skip, take }: Range,
 ): Promise<number[]> {
   const rows = await queries
     .selectFrom('messages')
@@ -58,11 +58,11 @@ async function walk(
   database: Database,
   folder: FolderName,
   matches: IdSet,
-  { order, skip, take }: Stretch,
+  { order, skip, take }: Range,
 ): Promise<number[]> {
   const met: number[] = [];
-  for (let passed = 0; met.length < skip + take; await breathe()) {
-    const ids = await idsIn(database, folder, { order, skip: passed, take: Math.min(passed + 1000, LONGEST_STRIDE) });
+  for (let passed = 0; met.length < skip + take; await yieldToEventLoop()) {
+    const ids = await idsIn(database, folder, { order, skip: passed, take: Math.min(passed + 1000, LARGEST_BATCH) });
     if (!ids.length) break;
     passed += ids.length;
     for (const id of ids) if (matches.has(id)) met.push(id);
@@ -82,24 +82,24 @@ async function trashed({ queries }: Database): Promise<IdSet> {
 
 async function pageOfIds(
   database: Database,
-  { folder, search = '', offset = 0, limit }: Place,
+  { folder, search = '', offset = 0, limit }: ListQuery,
 ): Promise<{ total: number; ids: number[] }> {
   if (!search.trim()) {
     const { total } = await readCounts(database, folder);
-    return { total, ids: await idsIn(database, folder, stretchOf(total, offset, limit)) };
+    return { total, ids: await idsIn(database, folder, rangeOf(total, offset, limit)) };
   }
   const anywhere = await findWords(database, wordsOf(search).slice(0, 20));
   const trash = await trashed(database);
   const matches = folder === 'trash' ? anywhere.onlyIn(trash) : anywhere.without(trash);
   const all = matches.toArray();
-  const stretch = stretchOf(all.length, offset, limit);
-  const ids = all.length <= FEW ? await idsIn(database, all, stretch) : await walk(database, folder, matches, stretch);
+  const range = rangeOf(all.length, offset, limit);
+  const ids = all.length <= FEW ? await idsIn(database, all, range) : await walk(database, folder, matches, range);
   return { total: all.length, ids };
 }
 
 /** Newest first. A search finds the messages that have a word beginning with each of its words. */
-export async function listMessages(database: Database, place: Place): Promise<Listing> {
-  const { total, ids } = await pageOfIds(database, place);
+export async function listMessages(database: Database, query: ListQuery): Promise<Listing> {
+  const { total, ids } = await pageOfIds(database, query);
   const rows = await database.queries
     .selectFrom('messages')
     .selectAll()

@@ -1,12 +1,13 @@
 // Ties an incoming message to the deliveries that it answers.
+
+import { addressKey } from '../base/text/address.js';
+import type { Tokens } from '../base/tokens.js';
 import type { Database } from '../database/database.js';
 import type { DeliveryRow, ResponseRow } from '../database/tables.js';
 import { type DeliveryRef, findReferences } from '../message/reference.js';
-import { addressKey } from '../text/address.js';
-import type { Tokens } from '../tokens.js';
+import { valuesOf } from './bounces/fields.js';
+import { type Bounce, type Recognised, returnedPart } from './bounces/index.js';
 import type { Incoming } from './parse.js';
-import { valuesOf } from './reports/fields.js';
-import { type Recognised, type Report, returnedPart } from './reports/index.js';
 
 export type Response = Omit<ResponseRow, 'message_id' | 'at'>;
 type Sent = Pick<DeliveryRow, 'mailing_id' | 'position' | 'email'> & { mode: string };
@@ -44,7 +45,7 @@ function referenceIn(mail: Incoming, quoted: string, tokens: Tokens): DeliveryRe
   return places.flatMap((text) => findReferences(tokens, text))[0];
 }
 
-function isAbout({ email, original = email }: Pick<Report, 'email' | 'original'>, delivery: Sent): boolean {
+function isAbout({ email, original = email }: Pick<Bounce, 'email' | 'original'>, delivery: Sent): boolean {
   return [email, original].some((address) => addressKey(address) === addressKey(delivery.email));
 }
 

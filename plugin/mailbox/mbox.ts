@@ -1,5 +1,5 @@
-import { Gatherer, lineBatches } from './lines.js';
-import type { Arrival } from './receive.js';
+import { LineCollector, lineBatches } from './lines.js';
+import type { RawMessage } from './receive.js';
 
 /** RFC 4155: "From", a sender, and a date with a time in it. */
 const SEPARATOR = /^From \S* .*\d\d?:\d\d.*\d{4}/;
@@ -22,8 +22,8 @@ export async function* splitMessages(
   chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
   most: number,
   single = false,
-): AsyncGenerator<Arrival> {
-  let message = new Gatherer(most);
+): AsyncGenerator<RawMessage> {
+  let message = new LineCollector(most);
   let isMbox: boolean | undefined;
   // The empty line before a separator belongs to the file, not to the message.
   let heldEmpty: Buffer | undefined;
@@ -38,7 +38,7 @@ export async function* splitMessages(
       }
       if (isMbox && isFromLine(line) && SEPARATOR.test(line.toString('latin1', 0, 400))) {
         if (message.size) yield message.take();
-        [message, heldEmpty] = [new Gatherer(most), undefined];
+        [message, heldEmpty] = [new LineCollector(most), undefined];
         continue;
       }
       if (heldEmpty) message.add(heldEmpty);

@@ -1,15 +1,15 @@
-import { breathe } from '../breathe.js';
+import { PagepostError } from '../base/error.js';
+import { yieldToEventLoop } from '../base/event-loop.js';
+import type { Address } from '../base/text/address.js';
 import { readBlob } from '../database/blobs.js';
 import type { Database, Queries } from '../database/database.js';
 import type { MessageRow } from '../database/tables.js';
-import { PagepostError } from '../error.js';
-import type { Mailbox } from '../text/address.js';
 import { recount } from './folders.js';
 import { forgetWords } from './word-index.js';
 
 /** A message as a list shows it. */
 export interface MessageSummary extends Pick<MessageRow, 'id' | 'folder' | 'kind' | 'subject' | 'size' | 'problem'> {
-  from: Mailbox;
+  from: Address;
   date: Date;
   unread: boolean;
   hasAttachments: boolean;
@@ -88,7 +88,7 @@ export async function removeMessages(db: Queries, rows: Pick<MessageRow, 'id' | 
 
 /** Removes what is in the Trash for good, attachments and all. Returns how many. */
 export async function emptyTrash(database: Database): Promise<number> {
-  for (let removed = 0; ; await breathe()) {
+  for (let removed = 0; ; await yieldToEventLoop()) {
     const count = await database.transaction(async (db) => {
       const rows = await database
         .locking(db.selectFrom('messages').select(['id', 'folder', 'unread']).where('folder', '=', 'trash').limit(50))

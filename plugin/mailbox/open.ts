@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Database } from '../database/database.js';
+import { recognise } from './bounces/index.js';
 import { type MessageSummary, readMessage } from './messages.js';
 import { filenameOf, type Incoming, parseIncoming } from './parse.js';
-import { recognise } from './reports/index.js';
 
 export interface Opened {
   summary: MessageSummary;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { count, isUrl, seconds } from '../option-types.js';
+import { count, isUrl, seconds } from '../base/option-types.js';
 import { serverAccess } from '../transport/options.js';
 
 export const mailboxOptions = z

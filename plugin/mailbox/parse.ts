@@ -1,18 +1,18 @@
 import type { AddressObject, Attachment, EmailAddress, ParsedMail } from 'mailparser';
 import { detectExtension } from 'nodemailer/lib/mime-funcs';
-import { clauseOf } from '../error.js';
-import type { Mailbox } from '../text/address.js';
-import { textOfHtml } from '../text/html-text.js';
-import { oneLine } from '../text/wording.js';
+import { clauseOf } from '../base/error.js';
+import type { Address } from '../base/text/address.js';
+import { textOfHtml } from '../base/text/html-text.js';
+import { oneLine } from '../base/text/wording.js';
 
 /** An incoming message, read. */
 export interface Incoming {
   subject: string;
-  from: Mailbox;
-  to: Mailbox[];
-  cc: Mailbox[];
-  bcc: Mailbox[];
-  replyTo: Mailbox[];
+  from: Address;
+  to: Address[];
+  cc: Address[];
+  bcc: Address[];
+  replyTo: Address[];
   date: Date | undefined;
   text: string;
   html: string | undefined;
@@ -30,8 +30,8 @@ const WELL_SET_HTML = 200_000;
 const LONGEST_HEAD = 100_000;
 const ENCLOSED = /^content-type: *message\/rfc822.*\r?\n(?:.+\r?\n){0,20}\r?\n([\s\S]{0,50000})/im;
 
-function mailboxesOf(field: AddressObject | AddressObject[] | undefined): Mailbox[] {
-  const flatten = ({ name, address = '', group }: EmailAddress): Mailbox[] =>
+function addressesOf(field: AddressObject | AddressObject[] | undefined): Address[] {
+  const flatten = ({ name, address = '', group }: EmailAddress): Address[] =>
     group?.flatMap(flatten) ?? [{ name: oneLine(name ?? ''), email: oneLine(address) }];
   return [field ?? []].flat().flatMap(({ value }) => value?.flatMap(flatten) ?? []);
 }
@@ -69,11 +69,11 @@ export async function parseIncoming(raw: Buffer): Promise<Incoming> {
   const stated = Date.parse(header('date'));
   return {
     subject: oneLine(mail.subject ?? ''),
-    from: mailboxesOf(mail.from)[0] ?? { name: '', email: '' },
-    to: mailboxesOf(mail.to),
-    cc: mailboxesOf(mail.cc),
-    bcc: mailboxesOf(mail.bcc),
-    replyTo: mailboxesOf(mail.replyTo),
+    from: addressesOf(mail.from)[0] ?? { name: '', email: '' },
+    to: addressesOf(mail.to),
+    cc: addressesOf(mail.cc),
+    bcc: addressesOf(mail.bcc),
+    replyTo: addressesOf(mail.replyTo),
     date: Number.isNaN(stated) ? undefined : new Date(stated),
     text: await textOf(mail),
     html: mail.html || undefined,

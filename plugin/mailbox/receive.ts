@@ -1,20 +1,20 @@
 import { createHash } from 'node:crypto';
+import { formatAddress } from '../base/text/address.js';
+import { counted, shorten } from '../base/text/wording.js';
 import { writeBlob } from '../database/blobs.js';
 import type { Queries } from '../database/database.js';
 import type { OutboxContext } from '../outbox/context.js';
-import { showMailbox } from '../text/address.js';
-import { counted, shorten } from '../text/wording.js';
+import { type Recognised, recognise } from './bounces/index.js';
 import { recount } from './folders.js';
 import { matchResponses } from './match.js';
 import { blobOwner, removeMessages } from './messages.js';
 import { headOf, type Incoming, parseIncoming } from './parse.js';
-import { type Recognised, recognise } from './reports/index.js';
 import { recordResponse } from './responses.js';
 import { indexWords } from './word-index.js';
 import { wordsOf } from './words.js';
 
 /** A message as it arrives. When `size` is over the limit, `raw` need hold no more than its headers. */
-export interface Arrival {
+export interface RawMessage {
   raw: Buffer;
   size: number;
   /** Its name on the server that it was fetched from. */
@@ -38,14 +38,14 @@ function digestOf(raw: Buffer): string {
 }
 
 function searchable({ subject, from, to, cc, bcc, text, attachments }: Incoming): string[] {
-  const people = [from, ...to, ...cc, ...bcc].slice(0, 50).map(showMailbox);
+  const people = [from, ...to, ...cc, ...bcc].slice(0, 50).map(formatAddress);
   return wordsOf(
     [subject, ...people, ...attachments.map(({ filename }) => filename ?? ''), text].join(' ').slice(0, INDEXED_TEXT),
   );
 }
 
 /** An arrival that has been read, and matched to our deliveries. */
-interface Examined extends Arrival {
+interface Examined extends RawMessage {
   isWhole: boolean;
   mail: Incoming;
   recognised: Recognised;
@@ -54,7 +54,7 @@ interface Examined extends Arrival {
   words: string[];
 }
 
-async function examine(context: OutboxContext, { size, origin, ...arrival }: Arrival): Promise<Examined> {
+async function examine(context: OutboxContext, { size, origin, ...arrival }: RawMessage): Promise<Examined> {
   const { messageBytes } = context.settings.mailbox;
   const isWhole = size <= messageBytes;
   const raw = isWhole ? arrival.raw : headOf(arrival.raw);
@@ -128,7 +128,7 @@ async function store(context: OutboxContext, db: Queries, now: number, message: 
  * Stores messages, their places on the server and all that follows from them in one transaction, so that it happens
  * exactly once. A message is known by its bytes as well, since a server may renumber its mail.
  */
-export async function receive(context: OutboxContext, arrivals: Arrival[]): Promise<Received[]> {
+export async function receive(context: OutboxContext, arrivals: RawMessage[]): Promise<Received[]> {
   const messages: Examined[] = [];
   for (const arrival of arrivals) messages.push(await examine(context, arrival));
 

@@ -1,9 +1,9 @@
 import { EVERYTHING } from '../audience/recipient.js';
 import type { Suppression } from '../audience/suppressions.js';
+import { counted } from '../base/text/wording.js';
 import type { Database, Queries } from '../database/database.js';
 import type { ResponseRow } from '../database/tables.js';
 import type { OutboxContext } from '../outbox/context.js';
-import { counted } from '../text/wording.js';
 
 const SOFT_BOUNCE_MS = 90 * 86_400_000;
 

@@ -1,5 +1,5 @@
 import sanitizeHtml, { type Attributes, type Tag } from 'sanitize-html';
-import { percentDecode } from '../text/escape.js';
+import { percentDecode } from '../base/text/escape.js';
 import type { Incoming } from './parse.js';
 
 const TAGS = [

@@ -2,7 +2,7 @@
 // messages have, so this one serves both databases. A row holds one bit for each of a block of 32 messages. Rows are
 // ordered by segment first, so that a new message changes a few neighbouring pages, and a search seeks once a segment.
 import { sql } from 'kysely';
-import { breathe } from '../breathe.js';
+import { yieldToEventLoop } from '../base/event-loop.js';
 import type { Database, Queries } from '../database/database.js';
 import type { Tables } from '../database/tables.js';
 import { IdSet } from './id-set.js';
@@ -31,7 +31,7 @@ export async function indexWords(
   }
   for (let from = 0; from < rows.length; from += ROWS_A_STATEMENT) {
     await database.insertOrMergeBits(db.insertInto('message_words').values(rows.slice(from, from + ROWS_A_STATEMENT)));
-    await breathe();
+    await yieldToEventLoop();
   }
 }
 
@@ -50,7 +50,7 @@ export async function forgetWords(db: Queries, ids: number[]): Promise<void> {
       .where((where) => where.and(place))
       .where('bits', '!=', others)
       .execute();
-    await breathe();
+    await yieldToEventLoop();
   }
 }
 
@@ -66,7 +66,7 @@ async function findStart({ queries }: Database, start: string, segments: number[
       .groupBy('block')
       .execute();
     for (const { block, bits } of rows) found.blocks.set(block, Number(bits));
-    await breathe();
+    await yieldToEventLoop();
   }
   return found;
 }

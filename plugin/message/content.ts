@@ -1,12 +1,12 @@
+import type { Address } from '../base/text/address.js';
 import type { Template } from '../letter/template.js';
-import type { Mailbox } from '../text/address.js';
 
 export type Charset = 'utf-8' | 'iso-8859-1' | 'us-ascii' | 'iso-2022-jp';
 
 /** What staging does to mail. */
 export interface Mode {
   mode: 'live' | 'block' | 'reroute' | 'bcc';
-  modeAddresses: Mailbox[];
+  modeAddresses: Address[];
 }
 
 export interface FileInfo {
@@ -24,7 +24,7 @@ export interface Content extends Mode {
   text: Template;
   files: FileInfo[];
   charset: Charset;
-  from: Mailbox;
+  from: Address;
   /** The envelope's sender, where bounces go. */
   returnPath: string;
   /** Fixed headers, already encoded. Without a To among them, each message is addressed to its own recipient. */

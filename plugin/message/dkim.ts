@@ -1,7 +1,7 @@
 // RFC 6376. nodemailer's signer parses each message again and signs on the main thread, which halves the rate.
 import { createHash, createPublicKey, type KeyObject, sign } from 'node:crypto';
 import { promisify } from 'node:util';
-import { badOption, readPrivateKey } from '../option-file.js';
+import { badOption, readPrivateKey } from '../base/option-file.js';
 import type { Entity } from './body.js';
 import { chunksOf, type Pieces } from './bytes.js';
 import type { DkimOptions } from './options.js';

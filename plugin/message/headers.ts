@@ -1,5 +1,5 @@
 import { buildHeaderValue, foldLines } from 'nodemailer/lib/mime-funcs';
-import { type Mailbox, wireAddress } from '../text/address.js';
+import { type Address, wireAddress } from '../base/text/address.js';
 import type { Encode } from './charset.js';
 import type { Charset } from './content.js';
 
@@ -54,9 +54,9 @@ export function textHeader(name: string, text: string, charset?: WordCharset): s
   return header(name, needsEncoding(value) || value.includes('  ') ? encodedWords(value, charset) : value);
 }
 
-export function addressHeader(name: string, mailboxes: Mailbox[], charset?: WordCharset): string {
-  const written = mailboxes.map((mailbox) => {
-    const [person, email] = [flat(mailbox.name), wireAddress(mailbox.email)];
+export function addressHeader(name: string, addresses: Address[], charset?: WordCharset): string {
+  const written = addresses.map((address) => {
+    const [person, email] = [flat(address.name), wireAddress(address.email)];
     if (!person) return email;
     if (needsEncoding(person)) return `${encodedWords(person, charset)} <${email}>`;
     return `${/^[\w ]+$/.test(person) ? person : `"${person.replace(/["\\]/g, '\\$&')}"`} <${email}>`;

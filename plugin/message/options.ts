@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { callback, path } from '../option-types.js';
+import { callback, path } from '../base/option-types.js';
 
 const dnsName = z.string().regex(/^[a-z\d_-]+(\.[a-z\d_-]+)*$/i, 'expected letters, digits, hyphens and dots');
 

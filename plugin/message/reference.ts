@@ -1,4 +1,4 @@
-import type { Tokens } from '../tokens.js';
+import type { Tokens } from '../base/tokens.js';
 
 export interface DeliveryRef {
   mailingId: string;

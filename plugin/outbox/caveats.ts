@@ -2,7 +2,7 @@ import type { OutboxContext } from './context.js';
 
 /** Each way in which mail from this process does not simply go to its recipients. Every screen and command says so. */
 export function caveats(
-  { settings, carriers }: Pick<OutboxContext, 'settings' | 'carriers'>,
+  { settings, transports }: Pick<OutboxContext, 'settings' | 'transports'>,
   { inDetail = true, isForLater = false } = {},
 ): string[] {
   const addresses = inDetail ? settings.modeAddresses.map(({ email }) => email).join(', ') : 'a test address';
@@ -12,7 +12,7 @@ export function caveats(
     reroute: `The mode is "reroute": all mail goes to ${addresses}, not to its recipients.`,
     bcc: `The mode is "bcc": a copy of all mail goes to ${addresses}.`,
   }[settings.mode];
-  const folder = settings.mode !== 'block' && carriers.find(({ onRequest }) => !onRequest)?.folder;
+  const folder = settings.mode !== 'block' && transports.find(({ onRequest }) => !onRequest)?.folder;
   const files = `.eml files${inDetail ? ` in ${folder}` : ''}`;
   const noServer = isForLater
     ? `No mail server is set up here. A worker that has one will mail this, and one that has none will write ${files}.`

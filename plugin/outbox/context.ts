@@ -1,11 +1,11 @@
+import type { Settings } from '../app/options.js';
 import type { Suppressions } from '../audience/suppressions.js';
-import type { Uploads } from '../composing/uploads.js';
+import type { Events } from '../base/events.js';
+import type { Tokens } from '../base/tokens.js';
 import type { Database } from '../database/database.js';
-import type { Signers } from '../message/compose.js';
-import type { Settings } from '../options.js';
-import type { Tokens } from '../tokens.js';
-import type { Carrier } from '../transport/carrier.js';
-import type { Events } from './events.js';
+import type { Signers } from '../message/build.js';
+import type { Uploads } from '../sending/form/uploads.js';
+import type { Transport } from '../transport/transport.js';
 
 /** What the outbox works with. */
 export interface OutboxContext {
@@ -14,7 +14,7 @@ export interface OutboxContext {
   tokens: Tokens;
   signers: Signers;
   suppressions: Suppressions;
-  carriers: Carrier[];
+  transports: Transport[];
   events: Events;
   uploads: Uploads;
 }

@@ -1,10 +1,10 @@
+import { PagepostError } from '../base/error.js';
 import type { MailingRow } from '../database/tables.js';
-import { PagepostError } from '../error.js';
 import type { Actor, OutboxContext } from './context.js';
 import { type Mailing, toMailing } from './mailing.js';
-import { type Move, moveDeliveries } from './move.js';
-import { endRests } from './offers.js';
-import { noSuchMailing, readMailing } from './reports.js';
+import { noSuchMailing, readMailing } from './store/mailings.js';
+import { type Move, moveDeliveries } from './store/move.js';
+import { clearBackoffs } from './worker/capacity.js';
 
 export const CONTROLS = ['pause', 'resume', 'cancel', 'retry', 'resend', 'dismiss'] as const;
 export type Control = (typeof CONTROLS)[number];
@@ -75,7 +75,7 @@ export async function control(
     await database.insertIfNew(
       db.insertInto('actions').values({ mailing_id: id, at: now, who: actor.name, what: name }),
     );
-    if (name === 'resume') await endRests(db);
+    if (name === 'resume') await clearBackoffs(db);
     return true;
   });
   const move = MOVES[name];

@@ -1,15 +1,15 @@
+import type { Address } from '../base/text/address.js';
 import { readBlob } from '../database/blobs.js';
 import { fill } from '../letter/template.js';
 import type { Content } from '../message/content.js';
-import type { Mailbox } from '../text/address.js';
-import { readContent } from './composers.js';
 import type { OutboxContext } from './context.js';
-import { readAddressee } from './reports.js';
+import { readAddressee } from './store/mailings.js';
+import { readContent } from './worker/builder-cache.js';
 
 /** One person's mail, for showing on a screen. */
 export interface Copy {
-  from: Mailbox;
-  to: Mailbox;
+  from: Address;
+  to: Address;
   subject: string;
   html: string | null;
   text: string;
@@ -19,7 +19,7 @@ type Words = Pick<Content, 'from' | 'subject' | 'html' | 'text' | 'publicUrl'>;
 type Image = { cid?: string; type: string; content: Buffer };
 
 /** The unsubscribe link is a stand-in, since the real one would let whoever looks at the copy act for its recipient. */
-export function copyOf(words: Words, { email, name, values }: Mailbox & { values: Iterable<[string, string]> }): Copy {
+export function copyOf(words: Words, { email, name, values }: Address & { values: Iterable<[string, string]> }): Copy {
   const all = new Map([...values, ['email', email], ['unsubscribe_url', `${words.publicUrl}/unsubscribe/preview`]]);
   return {
     from: words.from,

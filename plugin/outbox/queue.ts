@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Actor, OutboxContext } from './context.js';
 import { type Mailing, toMailing } from './mailing.js';
-import { hashKey, type NewMailing, Preparation } from './preparation.js';
-import { discardUnfinished } from './removal.js';
+import { hashKey, MailingWriter, type NewMailing } from './store/mailing-writer.js';
+import { discardUnfinished } from './store/removal.js';
 
 /** The mailing that this key made, waiting for it if it is still being queued. */
 export async function findByKey(
@@ -24,20 +24,20 @@ export async function findByKey(
 
 /** Queues a mailing whole, or not at all. */
 export async function enqueue(context: OutboxContext, mailing: NewMailing): Promise<Mailing> {
-  const preparation = new Preparation(context);
-  while (!(await preparation.start(mailing))) {
+  const writer = new MailingWriter(context);
+  while (!(await writer.start(mailing))) {
     const earlier = await findByKey(context, mailing.sender, mailing.idempotencyKey);
     if (earlier) return earlier;
   }
   try {
-    const files = await preparation.addFiles(mailing.files);
-    for await (const batch of mailing.deliveries) await preparation.addDeliveries(batch);
-    if (mailing.list) await preparation.addList(mailing.list);
+    const files = await writer.addFiles(mailing.files);
+    for await (const batch of mailing.deliveries) await writer.addDeliveries(batch);
+    if (mailing.list) await writer.addList(mailing.list);
     await mailing.admit?.();
-    return await preparation.finish(mailing, { ...mailing.content, files });
+    return await writer.finish(mailing, { ...mailing.content, files });
   } catch (error) {
     // If this fails too, a worker sweeps it away once its lease is out.
-    await discardUnfinished(context.database, preparation.id, 'now').catch(() => {});
+    await discardUnfinished(context.database, writer.id, 'now').catch(() => {});
     throw error;
   }
 }

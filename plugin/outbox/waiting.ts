@@ -1,8 +1,8 @@
-import { sentence } from '../text/wording.js';
-import type { Carrier } from '../transport/carrier.js';
+import { sentence } from '../base/text/wording.js';
+import type { Transport } from '../transport/transport.js';
 import type { OutboxContext } from './context.js';
 import type { Mailing } from './mailing.js';
-import { allows, readAllowance } from './spending.js';
+import { allows, readAllowance } from './store/rate-limits.js';
 
 /** Why a mailing is not moving. */
 export interface Waiting {
@@ -19,19 +19,19 @@ const QUIET_MS = 15_000;
 
 export async function transportTrouble(
   { database }: OutboxContext,
-  carrier: Carrier,
+  transport: Transport,
   messageBytes = 0,
 ): Promise<Waiting | undefined> {
   const db = database.queries;
-  const rest = await db.selectFrom('transports').selectAll().where('name', '=', carrier.name).executeTakeFirst();
+  const rest = await db.selectFrom('transports').selectAll().where('name', '=', transport.name).executeTakeFirst();
   if (rest?.fault) {
     const until = rest.rest_until > Date.now() ? new Date(rest.rest_until) : null;
-    return { reason: `The transport "${carrier.name}" ${FAULTS[rest.fault]}: ${sentence(rest.reason)}`, until };
+    return { reason: `The transport "${transport.name}" ${FAULTS[rest.fault]}: ${sentence(rest.reason)}`, until };
   }
-  const allowance = await readAllowance(db, Date.now(), carrier);
+  const allowance = await readAllowance(db, Date.now(), transport);
   if (!allowance.refill || allows(allowance, messageBytes)) return undefined;
   return {
-    reason: `The transport "${carrier.name}" is limited to ${allowance.refill.rate}.`,
+    reason: `The transport "${transport.name}" is limited to ${allowance.refill.rate}.`,
     until: new Date(allowance.refill.at),
   };
 }
@@ -50,10 +50,10 @@ export async function whyWaiting(context: OutboxContext, mailing: Mailing): Prom
     .executeTakeFirstOrThrow();
   // A `report` may be run without the transports' options, so a stored fault counts whatever its name.
   const stored = await db.selectFrom('transports').select('name').where('fault', '!=', '').execute();
-  const known = context.carriers.filter((carrier) =>
-    row.transport ? carrier.name === row.transport : !carrier.onRequest,
+  const known = context.transports.filter((transport) =>
+    row.transport ? transport.name === row.transport : !transport.onRequest,
   );
-  const troubles = await Promise.all(known.map((carrier) => transportTrouble(context, carrier, row.message_bytes)));
+  const troubles = await Promise.all(known.map((transport) => transportTrouble(context, transport, row.message_bytes)));
   if (troubles[0] && troubles.every(Boolean)) return troubles[0];
   if (counts.sending) return null;
 
@@ -66,7 +66,7 @@ export async function whyWaiting(context: OutboxContext, mailing: Mailing): Prom
     .executeTakeFirst();
   if (next && next.due_at > Date.now())
     return { reason: `The server asked to try later: ${sentence(next.reply)}`, until: new Date(next.due_at) };
-  const [other] = stored.filter(({ name }) => !context.carriers.some((carrier) => carrier.name === name));
+  const [other] = stored.filter(({ name }) => !context.transports.some((transport) => transport.name === name));
   if (other && known[0]) return (await transportTrouble(context, { ...known[0], name: other.name })) ?? null;
   if (Date.now() - Math.max(mailing.updatedAt.getTime(), next?.due_at ?? 0) < QUIET_MS) return null;
   return {

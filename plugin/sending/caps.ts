@@ -1,10 +1,11 @@
 // What keeps an open wiki from being a spam relay. None of it holds for admins.
+
+import type { Settings } from '../app/options.js';
 import type { Audience } from '../audience/resolve.js';
-import { PagepostError } from '../error.js';
-import type { Settings } from '../options.js';
-import { recentRecipients } from '../outbox/reports.js';
-import { addressKey } from '../text/address.js';
-import { counted } from '../text/wording.js';
+import { PagepostError } from '../base/error.js';
+import { addressKey } from '../base/text/address.js';
+import { counted } from '../base/text/wording.js';
+import { recentRecipients } from '../outbox/store/mailings.js';
 import { ANONYMOUS, type Sender, type SendingContext } from './context.js';
 
 export function checkAudience({ groups, records }: Audience, { trust }: Sender): void {

@@ -1,10 +1,10 @@
 import { type Entry, toRecipient } from '../audience/entry.js';
-import { fieldKey } from '../letter/fields.js';
+import { fieldKey } from '../base/fields.js';
+import { closest } from '../base/text/spelling.js';
+import { counted } from '../base/text/wording.js';
+import type { Warning } from '../base/warning.js';
 import type { Letter } from '../letter/letter.js';
 import { linkTarget, type Slot, slotsOf } from '../letter/template.js';
-import { closest } from '../text/spelling.js';
-import { counted } from '../text/wording.js';
-import type { Warning } from '../warning.js';
 
 /** How one field comes out for the audience. */
 export interface FieldCoverage {

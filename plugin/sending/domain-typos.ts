@@ -1,4 +1,4 @@
-import { closest } from '../text/spelling.js';
+import { closest } from '../base/text/spelling.js';
 
 const COMMON =
   'gmail.com googlemail.com hotmail.com hotmail.co.uk outlook.com yahoo.com yahoo.co.uk icloud.com protonmail.com comcast.net btinternet.com'.split(

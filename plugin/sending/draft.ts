@@ -1,32 +1,32 @@
 import { createHash } from 'node:crypto';
 import { ALL_USERS } from '../audience/groups.js';
+import { RecipientList } from '../audience/recipient-list.js';
 import { type Audience, markReaders, resolveAudience } from '../audience/resolve.js';
-import { Roster } from '../audience/roster.js';
+import { slicesOf } from '../base/text/file-bytes.js';
+import { oneLine, shorten, someOf } from '../base/text/wording.js';
+import type { Warning } from '../base/warning.js';
 import type { Page } from '../host/host.js';
 import type { Letter } from '../letter/letter.js';
 import type { Rendered } from '../letter/render/job.js';
 import { readPage, writeLetter } from '../letter/write.js';
-import type { NewMailing } from '../outbox/preparation.js';
-import { slicesOf } from '../text/file-bytes.js';
-import { oneLine, shorten, someOf } from '../text/wording.js';
-import type { Warning } from '../warning.js';
+import type { NewMailing } from '../outbox/store/mailing-writer.js';
 import { checkAudience, checkCount, domainRefusal } from './caps.js';
 import type { Sender, SendingContext } from './context.js';
 import type { FieldCoverage } from './coverage.js';
 import { contentFor, smimeFor } from './envelope.js';
 import { readListFile } from './files.js';
 import { preflight } from './preflight.js';
-import type { PageOrder } from './requests.js';
+import type { PageRequest } from './requests.js';
 
-/** A mailing that is worked out and not queued. Whoever makes one closes its roster. */
+/** A mailing that is worked out and not queued. Whoever makes one closes its recipient list. */
 export interface Draft {
-  order: PageOrder;
+  request: PageRequest;
   sender: Sender;
   page: Page;
   letter: Letter;
   content: NewMailing['content'];
   audience: Audience;
-  roster: Roster;
+  recipientList: RecipientList;
   /** Remarks on how the audience was understood. */
   notes: string[];
   /** About the page alone. `review` gives all of them. */
@@ -36,14 +36,14 @@ export interface Draft {
 /** More typed addresses than this make a bulk mailing. */
 const A_FEW = 10;
 
-async function audienceOf(order: PageOrder, { settings }: SendingContext): Promise<Audience> {
-  const { groups, to, file, records, cc, bcc } = order;
+async function audienceOf(request: PageRequest, { settings }: SendingContext): Promise<Audience> {
+  const { groups, to, file, records, cc, bcc } = request;
   return {
     groups: groups ?? [],
     to: to?.join('\n') ?? '',
     file: file && (await readListFile(file, settings.limits)),
     records,
-    allRecords: records !== undefined && (order.allRecords ?? !(groups || to || file)),
+    allRecords: records !== undefined && (request.allRecords ?? !(groups || to || file)),
     copies: [...cc, ...bcc],
   };
 }
@@ -59,33 +59,33 @@ export function describeAudience({ groups, to, file, records, allRecords }: Audi
 }
 
 /** Reads the page and the audience with the sender's rights, and renders the letter. */
-export async function makeDraft(context: SendingContext, order: PageOrder, sender: Sender): Promise<Draft> {
+export async function makeDraft(context: SendingContext, request: PageRequest, sender: Sender): Promise<Draft> {
   const { settings, signers } = context;
   context.renderer.warmUp();
-  const page = await readPage(settings, order.page, sender.reader);
-  const audience = await audienceOf(order, context);
+  const page = await readPage(settings, request.page, sender.reader);
+  const audience = await audienceOf(request, context);
   checkAudience(audience, sender);
-  const { encrypt } = smimeFor(settings, order);
+  const { encrypt } = smimeFor(settings, request);
   const refuse = (email: string): string | Promise<string | undefined> | undefined =>
     domainRefusal(settings, sender, email) ?? (encrypt ? signers.smime?.cannotEncryptFor(email) : undefined);
 
   const write = (unsubscribe: boolean): Promise<Rendered> =>
-    writeLetter(context, page, { ...order, unsubscribe }, sender.reader);
+    writeLetter(context, page, { ...request, unsubscribe }, sender.reader);
   const isList = audience.groups.length > 0 || audience.file !== undefined || audience.allRecords;
 
-  const roster = await Roster.open(settings.limits);
+  const recipientList = await RecipientList.open(settings.limits);
   // Unless the letter depends on how many there are, it renders while they are resolved. Its errors come after theirs.
-  const writing = isList ? write(order.unsubscribe ?? true) : undefined;
+  const writing = isList ? write(request.unsubscribe ?? true) : undefined;
   writing?.catch(() => {});
   try {
-    const notes = await resolveAudience(roster, audience, { ...context, refuse }, sender.reader);
-    checkCount(settings, sender, roster.recipientCount);
-    const unsubscribe = order.unsubscribe ?? (isList || roster.recipientCount > A_FEW);
+    const notes = await resolveAudience(recipientList, audience, { ...context, refuse }, sender.reader);
+    checkCount(settings, sender, recipientList.recipientCount);
+    const unsubscribe = request.unsubscribe ?? (isList || recipientList.recipientCount > A_FEW);
     const { letter, warnings } = await (writing ?? write(unsubscribe));
-    const content = contentFor(context, order, { ...letter, unsubscribe });
-    return { order, sender, page, letter, content, audience, roster, notes, pageWarnings: warnings };
+    const content = contentFor(context, request, { ...letter, unsubscribe });
+    return { request, sender, page, letter, content, audience, recipientList, notes, pageWarnings: warnings };
   } catch (error) {
-    roster.close();
+    recipientList.close();
     // Nothing goes on reading from the host for a request that has ended.
     await writing?.catch(() => {});
     throw error;
@@ -94,12 +94,12 @@ export async function makeDraft(context: SendingContext, order: PageOrder, sende
 
 export async function withDraft<Result>(
   context: SendingContext,
-  order: PageOrder,
+  request: PageRequest,
   sender: Sender,
   use: (draft: Draft) => Promise<Result>,
 ): Promise<Result> {
-  const draft = await makeDraft(context, order, sender);
-  return use(draft).finally(() => draft.roster.close());
+  const draft = await makeDraft(context, request, sender);
+  return use(draft).finally(() => draft.recipientList.close());
 }
 
 export interface Review {
@@ -109,28 +109,28 @@ export interface Review {
 
 export async function review(
   { settings }: SendingContext,
-  { page, letter, roster, sender, pageWarnings }: Draft,
+  { page, letter, recipientList, sender, pageWarnings }: Draft,
 ): Promise<Review> {
-  await markReaders(roster, page, settings, sender.reader);
-  const { fields, warnings } = await preflight(page, letter, roster);
+  await markReaders(recipientList, page, settings, sender.reader);
+  const { fields, warnings } = await preflight(page, letter, recipientList);
   return { fields, warnings: [...pageWarnings, ...warnings] };
 }
 
 /** Hashes of what was asked for and of what it came to: first for the page, then for the audience. */
-export async function fingerprint({ page, audience, roster, order }: Draft): Promise<string> {
+export async function fingerprint({ page, audience, recipientList, request }: Draft): Promise<string> {
   const hash = (...parts: (string | Buffer)[]): string =>
     parts
       .reduce((sum, part) => sum.update(part), createHash('sha256'))
       .digest('hex')
       .slice(0, 16);
   let people = '';
-  for await (const entries of roster.entries())
+  for await (const entries of recipientList.entries())
     people = hash(people, JSON.stringify(entries.map(({ layers }) => layers)));
   const picked = hash(
     JSON.stringify({ ...audience, file: undefined }),
     ...slicesOf(audience.file?.content ?? Buffer.alloc(0)),
   );
-  return [hash(order.page), hash(page.title, page.html), picked, people].join('.');
+  return [hash(request.page), hash(page.title, page.html), picked, people].join('.');
 }
 
 /** What has changed behind the sender's back since `before`. What they changed themselves is no news. */

@@ -1,12 +1,12 @@
-import { PagepostError } from '../error.js';
+import type { Settings } from '../app/options.js';
+import { PagepostError } from '../base/error.js';
+import { pickKnown } from '../base/text/spelling.js';
 import type { Template } from '../letter/template.js';
 import type { Content } from '../message/content.js';
 import { addressHeader, header, textHeader } from '../message/headers.js';
-import type { Settings } from '../options.js';
-import type { NewMailing } from '../outbox/preparation.js';
-import { pickKnown } from '../text/spelling.js';
+import type { NewMailing } from '../outbox/store/mailing-writer.js';
 import type { SendingContext } from './context.js';
-import type { CommonOrder } from './requests.js';
+import type { MailOptions } from './requests.js';
 
 /** Pagepost writes these itself, or has an option for them. */
 const RESERVED =
@@ -24,20 +24,20 @@ function customHeader([name, value]: [string, string]): string {
     : textHeader(name, value);
 }
 
-function fixedHeaders(order: CommonOrder, { from }: Pick<Content, 'from'>): string[] {
-  const { replyTo, sender, readReceipt } = order;
+function fixedHeaders(request: MailOptions, { from }: Pick<Content, 'from'>): string[] {
+  const { replyTo, sender, readReceipt } = request;
   return [
     ...(sender ? [addressHeader('Sender', [sender])] : []),
     ...(replyTo.length ? [addressHeader('Reply-To', replyTo)] : []),
     ...(readReceipt ? [addressHeader('Disposition-Notification-To', [readReceipt === true ? from : readReceipt])] : []),
-    ...PRIORITY[order.priority],
-    ...Object.entries(order.headers).map(customHeader),
+    ...PRIORITY[request.priority],
+    ...Object.entries(request.headers).map(customHeader),
   ];
 }
 
-export function smimeFor({ smime }: Settings, order: Pick<CommonOrder, 'smime'>): Content['smime'] {
+export function smimeFor({ smime }: Settings, request: Pick<MailOptions, 'smime'>): Content['smime'] {
   const canSign = smime?.certificateFile !== undefined;
-  const { sign = smime?.sign ?? canSign, encrypt = smime?.encrypt ?? false } = order.smime;
+  const { sign = smime?.sign ?? canSign, encrypt = smime?.encrypt ?? false } = request.smime;
   if (sign && !canSign) throw new PagepostError('bad-request', 'Signing needs the option "smime.certificateFile".');
   if (encrypt && !smime?.recipients)
     throw new PagepostError('bad-request', 'Encrypting needs the option "smime.recipients".');
@@ -47,10 +47,10 @@ export function smimeFor({ smime }: Settings, order: Pick<CommonOrder, 'smime'>)
 /** A mailing's content, from its words and the options that any mail can have. */
 export function contentFor(
   { settings, publicUrl }: SendingContext,
-  order: CommonOrder,
+  request: MailOptions,
   { subject, html, text, unsubscribe }: Pick<Content, 'subject' | 'html' | 'text' | 'unsubscribe'>,
 ): NewMailing['content'] {
-  const from = order.from ?? settings.from;
+  const from = request.from ?? settings.from;
   const prefix: Template = settings.subjectPrefix.trim() ? [`${settings.subjectPrefix.trim()} `] : [];
   return {
     subject: [...prefix, ...subject],
@@ -58,22 +58,22 @@ export function contentFor(
     text,
     unsubscribe,
     from,
-    returnPath: (order.returnPath ?? settings.returnPath ?? settings.from).email,
-    charset: order.charset ?? settings.charset,
-    headers: fixedHeaders(order, { from }),
+    returnPath: (request.returnPath ?? settings.returnPath ?? settings.from).email,
+    charset: request.charset ?? settings.charset,
+    headers: fixedHeaders(request, { from }),
     publicUrl: publicUrl(),
-    smime: smimeFor(settings, order),
+    smime: smimeFor(settings, request),
     mode: settings.mode,
     modeAddresses: settings.modeAddresses,
   };
 }
 
-export function transportFor({ carriers }: SendingContext, { transport }: CommonOrder): string | undefined {
+export function transportFor({ transports }: SendingContext, { transport }: MailOptions): string | undefined {
   return (
     transport &&
     pickKnown(
       transport,
-      carriers.map(({ name }) => name),
+      transports.map(({ name }) => name),
       'transport',
     )
   );

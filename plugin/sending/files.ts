@@ -2,16 +2,16 @@ import { createReadStream } from 'node:fs';
 import { access, constants, readFile, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { detectMimeType } from 'nodemailer/lib/mime-funcs';
+import type { Limits } from '../app/options.js';
 import type { ListFile } from '../audience/file/rows.js';
+import { unreadable } from '../base/error.js';
+import { overLimit } from '../base/limits.js';
+import { bytesOnDisk } from '../base/text/file-bytes.js';
 import type { Bytes } from '../database/blobs.js';
-import { unreadable } from '../error.js';
-import { overLimit } from '../limit.js';
-import type { Limits } from '../options.js';
-import type { NewFile } from '../outbox/preparation.js';
-import { bytesOnDisk } from '../text/file-bytes.js';
-import type { Attachment, PageOrder } from './requests.js';
+import type { NewFile } from '../outbox/store/mailing-writer.js';
+import type { Attachment, PageRequest } from './requests.js';
 
-export async function readListFile(file: NonNullable<PageOrder['file']>, limits: Limits): Promise<ListFile> {
+export async function readListFile(file: NonNullable<PageRequest['file']>, limits: Limits): Promise<ListFile> {
   if ('content' in file)
     return { ...file, content: Buffer.from(file.content.buffer, file.content.byteOffset, file.content.length) };
   const { path, ...answers } = file;

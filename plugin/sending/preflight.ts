@@ -1,9 +1,9 @@
-import type { Roster } from '../audience/roster.js';
+import type { RecipientList } from '../audience/recipient-list.js';
+import { counted, someOf } from '../base/text/wording.js';
+import type { Warning } from '../base/warning.js';
 import type { Page } from '../host/host.js';
 import type { Letter } from '../letter/letter.js';
 import { fill } from '../letter/template.js';
-import { counted, someOf } from '../text/wording.js';
-import type { Warning } from '../warning.js';
 import { Coverage, type FieldCoverage } from './coverage.js';
 import { intendedDomain } from './domain-typos.js';
 
@@ -32,22 +32,22 @@ function clipping({ html }: Letter): Warning[] {
   return [{ code: 'gmail-clip', message }];
 }
 
-function rivalRecords(roster: Roster): Warning[] {
-  const rivals = roster.rivalRecords(EXAMPLES);
-  const examples = rivals.map(({ email, title, rival }) => `${email} ("${title}" and "${rival}")`);
-  const message = `Two records hold the same address, and the first is used: ${someOf(examples, rivals[0]?.total)}.`;
-  return rivals.length ? [{ code: 'record-duplicate', message }] : [];
+function duplicateRecords(recipientList: RecipientList): Warning[] {
+  const duplicates = recipientList.duplicateRecords(EXAMPLES);
+  const examples = duplicates.map(({ email, title, duplicate }) => `${email} ("${title}" and "${duplicate}")`);
+  const message = `Two records hold the same address, and the first is used: ${someOf(examples, duplicates[0]?.total)}.`;
+  return duplicates.length ? [{ code: 'record-duplicate', message }] : [];
 }
 
 /** What the sender should know about this letter going to these people. */
 export async function preflight(
   page: Page,
   letter: Letter,
-  roster: Roster,
+  recipientList: RecipientList,
 ): Promise<{ fields: FieldCoverage[]; warnings: Warning[] }> {
   const coverage = new Coverage(letter);
   const [typos, outsiders] = [new Cases(), new Cases()];
-  for await (const entries of roster.entries()) {
+  for await (const entries of recipientList.entries()) {
     const intended = new Map<string, string | undefined>();
     for (const entry of entries) {
       coverage.add(entry);
@@ -58,7 +58,7 @@ export async function preflight(
     }
   }
 
-  const warnings = [...coverage.warnings(), ...clipping(letter), ...rivalRecords(roster)];
+  const warnings = [...coverage.warnings(), ...clipping(letter), ...duplicateRecords(recipientList)];
   if (typos.count) warnings.push({ code: 'domain-typo', message: `These domains look like typing slips: ${typos}.` });
   if (outsiders.count) {
     const message = `The page is restricted, and ${counted(outsiders.count, 'recipient')} could not read it on the site: ${outsiders}.`;

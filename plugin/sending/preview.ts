@@ -1,6 +1,6 @@
 import { toRecipient } from '../audience/entry.js';
 import type { Recipient, Skipped } from '../audience/recipient.js';
-import type { Roster } from '../audience/roster.js';
+import type { RecipientList } from '../audience/recipient-list.js';
 import type { SendingContext } from './context.js';
 import { type Draft, type Review, review } from './draft.js';
 
@@ -12,17 +12,17 @@ export interface Preview extends Review {
   notes: string[];
 }
 
-export async function* recipientsOf(roster: Roster): AsyncGenerator<Recipient> {
-  for await (const entries of roster.entries()) yield* entries.map(toRecipient);
+export async function* recipientsOf(recipientList: RecipientList): AsyncGenerator<Recipient> {
+  for await (const entries of recipientList.entries()) yield* entries.map(toRecipient);
 }
 
-export async function* skippedOf(roster: Roster): AsyncGenerator<Skipped> {
-  for await (const batch of roster.skipped()) yield* batch;
+export async function* skippedOf(recipientList: RecipientList): AsyncGenerator<Skipped> {
+  for await (const batch of recipientList.skipped()) yield* batch;
 }
 
 export async function previewOf(context: SendingContext, draft: Draft): Promise<Preview> {
   const preview: Preview = { recipients: [], skipped: [], notes: draft.notes, ...(await review(context, draft)) };
-  for await (const recipient of recipientsOf(draft.roster)) preview.recipients.push(recipient);
-  for await (const skipped of skippedOf(draft.roster)) preview.skipped.push(skipped);
+  for await (const recipient of recipientsOf(draft.recipientList)) preview.recipients.push(recipient);
+  for await (const skipped of skippedOf(draft.recipientList)) preview.skipped.push(skipped);
   return preview;
 }

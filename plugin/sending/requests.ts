@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { address, charset, oneOrMore, path } from '../base/option-types.js';
 import type { Bytes } from '../database/blobs.js';
-import { charset, mailbox, oneOrMore, path } from '../option-types.js';
 
 const bytes = z.custom<string | Uint8Array | Bytes>(
   (value) => typeof value === 'string' || Symbol.iterator in Object(value) || Symbol.asyncIterator in Object(value),
@@ -28,21 +28,21 @@ const attachment = z
   .refine((given) => given.path ?? given.filename, 'content needs a filename');
 export type Attachment = z.output<typeof attachment>;
 
-const mailboxes = oneOrMore.pipe(z.array(mailbox)).default([]);
+const addresses = oneOrMore.pipe(z.array(address)).default([]);
 
 /** What any mail can have. */
 const common = {
   /** Default: the option `from`. */
-  from: mailbox.optional(),
-  cc: mailboxes,
-  bcc: mailboxes,
-  replyTo: mailboxes,
+  from: address.optional(),
+  cc: addresses,
+  bcc: addresses,
+  replyTo: addresses,
   /** The Sender header: who sent it on behalf of `from`. */
-  sender: mailbox.optional(),
-  returnPath: mailbox.optional(),
+  sender: address.optional(),
+  returnPath: address.optional(),
   priority: z.enum(['high', 'normal', 'low']).default('normal'),
   /** Asks for a read receipt, to go to From or to the address given. */
-  readReceipt: z.union([z.boolean(), mailbox]).default(false),
+  readReceipt: z.union([z.boolean(), address]).default(false),
   headers: z.record(z.string(), z.string()).default({}),
   attachments: z.array(attachment).default([]),
   charset: charset.optional(),
@@ -93,7 +93,7 @@ export const pageRequest = z.strictObject({
 
 export const messageRequest = z
   .strictObject({
-    to: mailboxes,
+    to: addresses,
     subject: z.string().max(1000),
     /** Default: made from `html`. */
     text: z.string().optional(),
@@ -104,5 +104,5 @@ export const messageRequest = z
 
 export type SendRequest = z.input<typeof pageRequest>;
 export type MessageRequest = z.input<typeof messageRequest>;
-export type PageOrder = z.output<typeof pageRequest>;
-export type CommonOrder = z.output<z.ZodObject<typeof common>>;
+export type PageRequest = z.output<typeof pageRequest>;
+export type MailOptions = z.output<z.ZodObject<typeof common>>;

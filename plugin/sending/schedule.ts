@@ -1,6 +1,6 @@
 import { DateTime, IANAZone } from 'luxon';
-import { PagepostError } from '../error.js';
-import type { CommonOrder } from './requests.js';
+import { PagepostError } from '../base/error.js';
+import type { MailOptions } from './requests.js';
 
 /** A time that has only just passed means now. An older one is more likely a slip in the date. */
 const LATENESS_MS = 10 * 60_000;
@@ -21,7 +21,7 @@ function parseTime(text: string, timeZone: string | undefined): Date {
 }
 
 /** When the mail should go, if not at once. */
-export function scheduledTime({ sendAt, timeZone }: Pick<CommonOrder, 'sendAt' | 'timeZone'>): Date | undefined {
+export function scheduledTime({ sendAt, timeZone }: Pick<MailOptions, 'sendAt' | 'timeZone'>): Date | undefined {
   const time = typeof sendAt === 'string' ? parseTime(sendAt, timeZone) : sendAt;
   if (time && time.getTime() < Date.now() - LATENESS_MS) {
     throw new PagepostError(

@@ -1,14 +1,14 @@
-import { PagepostError } from '../error.js';
+import { PagepostError } from '../base/error.js';
+import { addressKey } from '../base/text/address.js';
+import { oneLine, shorten, someOf } from '../base/text/wording.js';
+import { validate } from '../base/validate.js';
 import { addressHeader } from '../message/headers.js';
 import type { Mailing } from '../outbox/mailing.js';
-import { addressKey } from '../text/address.js';
-import { oneLine, shorten, someOf } from '../text/wording.js';
-import { validate } from '../validate.js';
 import type { Sender, SendingContext } from './context.js';
 import { contentFor } from './envelope.js';
 import { toFile } from './files.js';
+import { submit } from './queue.js';
 import { type MessageRequest, messageRequest } from './requests.js';
-import { submit } from './submit.js';
 
 async function plainText(html: string): Promise<string> {
   const { convert } = await import('html-to-text');
@@ -16,17 +16,17 @@ async function plainText(html: string): Promise<string> {
 }
 
 /** Queues one message with no page and no fields. It is no list mail, so suppressions do not hold it back. */
-export async function sendMessage(context: SendingContext, request: MessageRequest, sender: Sender): Promise<Mailing> {
-  const order = validate(messageRequest, request, 'bad-request');
-  const { to, cc, bcc, subject, html } = order;
+export async function sendMessage(context: SendingContext, input: MessageRequest, sender: Sender): Promise<Mailing> {
+  const request = validate(messageRequest, input, 'bad-request');
+  const { to, cc, bcc, subject, html } = request;
   const everyone = [...to, ...cc, ...bcc];
   const people = everyone.filter(
     ({ email }, index) => everyone.findIndex((other) => addressKey(other.email) === addressKey(email)) === index,
   );
   if (!people.length) throw new PagepostError('empty-audience', 'There is nobody to send to.');
 
-  const text = order.text ?? (await plainText(html ?? ''));
-  const content = contentFor(context, order, {
+  const text = request.text ?? (await plainText(html ?? ''));
+  const content = contentFor(context, request, {
     subject: [subject],
     html: html ? [html] : null,
     text: [text || '\n'],
@@ -36,13 +36,13 @@ export async function sendMessage(context: SendingContext, request: MessageReque
     to.length ? addressHeader('To', to) : 'To: undisclosed-recipients:;',
     ...(cc.length ? [addressHeader('Cc', cc)] : []),
   ];
-  return submit(context, order, sender, {
+  return submit(context, request, sender, {
     kind: 'message',
     page: '',
     subject: oneLine(subject),
     audience: someOf(people.map(({ email }) => email)),
     content: { ...content, headers: [...shown, ...content.headers] },
-    files: order.attachments.map(toFile),
+    files: request.attachments.map(toFile),
     request: undefined,
     deliveries: [people.map(({ email, name }) => ({ email, name: shorten(name, 250), values: {}, topics: [] }))],
   });

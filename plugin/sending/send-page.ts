@@ -1,17 +1,17 @@
 import type { Entry } from '../audience/entry.js';
-import { PagepostError } from '../error.js';
+import { PagepostError } from '../base/error.js';
+import { slicesOf } from '../base/text/file-bytes.js';
+import { oneLine, someOf } from '../base/text/wording.js';
 import type { Mailing } from '../outbox/mailing.js';
-import type { NewDelivery, NewFile, NewMailing } from '../outbox/preparation.js';
 import { findByKey } from '../outbox/queue.js';
-import { slicesOf } from '../text/file-bytes.js';
-import { oneLine, someOf } from '../text/wording.js';
+import type { NewDelivery, NewFile, NewMailing } from '../outbox/store/mailing-writer.js';
 import { domainRefusal } from './caps.js';
 import type { Sender, SendingContext } from './context.js';
 import { slotsIn } from './coverage.js';
 import { type Draft, describeAudience, withDraft } from './draft.js';
 import { toFile } from './files.js';
-import type { PageOrder } from './requests.js';
-import { submit } from './submit.js';
+import { submit } from './queue.js';
+import type { PageRequest } from './requests.js';
 
 /** Returns the function that makes a delivery. Only the values that the letter uses are stored. */
 function deliveryMaker({ letter }: Draft): (entry: Entry) => NewDelivery {
@@ -24,8 +24,8 @@ function deliveryMaker({ letter }: Draft): (entry: Entry) => NewDelivery {
 
 async function* deliveriesOf(draft: Draft): AsyncGenerator<NewDelivery[]> {
   const toDelivery = deliveryMaker(draft);
-  for await (const entries of draft.roster.entries()) yield entries.map(toDelivery);
-  for await (const skipped of draft.roster.skipped()) {
+  for await (const entries of draft.recipientList.entries()) yield entries.map(toDelivery);
+  for await (const skipped of draft.recipientList.skipped()) {
     yield skipped.map(({ item, reason }) => ({ email: item, name: '', values: {}, topics: [], skipped: reason }));
   }
 }
@@ -37,15 +37,15 @@ function whatToChoose({ records }: Draft['audience']): string {
 }
 
 /** Refuses a draft that would reach nobody, or nobody but those who get a copy. */
-export async function checkNotEmpty({ roster, audience }: Draft): Promise<void> {
-  if (roster.recipientCount > roster.copyCount) return;
-  const { value: skipped = [] } = await roster.skipped().next();
+export async function checkNotEmpty({ recipientList, audience }: Draft): Promise<void> {
+  if (recipientList.recipientCount > recipientList.copyCount) return;
+  const { value: skipped = [] } = await recipientList.skipped().next();
   const reasons = skipped.map(
     ({ item, reason }: { item: string; reason: string }) => `${item} (${reason.replace(/\.$/, '')})`,
   );
   const picked = describeAudience(audience);
   const why = reasons.length
-    ? `Skipped: ${someOf(reasons, roster.skippedCount)}.`
+    ? `Skipped: ${someOf(reasons, recipientList.skippedCount)}.`
     : picked
       ? `There is nobody in ${picked}.`
       : whatToChoose(audience);
@@ -53,14 +53,14 @@ export async function checkNotEmpty({ roster, audience }: Draft): Promise<void> 
 }
 
 function mailingOf({
-  order,
+  request,
   page,
   letter,
   content,
 }: Draft): Pick<NewMailing, 'page' | 'subject' | 'content' | 'files'> {
   const images: NewFile[] = letter.images.map((image) => ({ ...image, content: [image.content] }));
-  const files = [...images, ...order.attachments.map(toFile)];
-  return { page: order.page, subject: oneLine(order.subject ?? '') || page.title, content, files };
+  const files = [...images, ...request.attachments.map(toFile)];
+  return { page: request.page, subject: oneLine(request.subject ?? '') || page.title, content, files };
 }
 
 /** `form` is what "Send again" starts from. */
@@ -70,11 +70,11 @@ export async function queueDraft(
   { form, afterSeconds }: { form?: object; afterSeconds?: number } = {},
 ): Promise<Mailing> {
   await checkNotEmpty(draft);
-  const { order, audience } = draft;
+  const { request, audience } = draft;
   const { groups, to, records, allRecords, file } = audience;
-  const { page, subject, message, css, textOnly } = order;
+  const { page, subject, message, css, textOnly } = request;
   const answers = file && { encoding: file.encoding, column: file.column, sheet: file.sheet };
-  return submit(context, order, draft.sender, {
+  return submit(context, request, draft.sender, {
     ...mailingOf(draft),
     kind: 'page',
     audience: describeAudience(audience),
@@ -88,22 +88,22 @@ export async function queueDraft(
   });
 }
 
-export async function sendPage(context: SendingContext, order: PageOrder, sender: Sender): Promise<Mailing> {
+export async function sendPage(context: SendingContext, request: PageRequest, sender: Sender): Promise<Mailing> {
   return (
-    (await findByKey(context, sender, order.idempotencyKey)) ??
-    withDraft(context, order, sender, (draft) => queueDraft(context, draft))
+    (await findByKey(context, sender, request.idempotencyKey)) ??
+    withDraft(context, request, sender, (draft) => queueDraft(context, draft))
   );
 }
 
 /** Sends the sender the copy that `entry` would get. */
 export function queueTest(context: SendingContext, draft: Draft, entry: Entry | undefined): Promise<Mailing> {
-  const { order, sender, content } = draft;
+  const { request, sender, content } = draft;
   const { email, name } = sender;
   if (!email) throw new PagepostError('bad-request', 'Your account has no email address to send a test to.');
   const refusal = domainRefusal(context.settings, sender, email);
   if (refusal) throw new PagepostError('forbidden', refusal);
   const values = entry ? deliveryMaker(draft)(entry).values : { name };
-  return submit(context, { ...order, sendAt: undefined, idempotencyKey: undefined }, sender, {
+  return submit(context, { ...request, sendAt: undefined, idempotencyKey: undefined }, sender, {
     ...mailingOf(draft),
     content: { ...content, subject: ['[Test] ', ...content.subject] },
     kind: 'test',

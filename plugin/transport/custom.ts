@@ -1,10 +1,10 @@
 import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { messageOf } from '../error.js';
-import type { Message } from '../message/compose.js';
-import { HELD_BACK, type Outcome } from './carrier.js';
-import { Handover } from './handover.js';
+import { messageOf } from '../base/error.js';
+import type { Message } from '../message/build.js';
+import { MessageStream } from './message-stream.js';
 import { judgeRefusal, queueIdOf } from './replies.js';
+import { HELD_BACK, type Outcome } from './transport.js';
 
 export interface OutgoingMessage {
   envelope: { from: string; to: string[] };
@@ -13,7 +13,7 @@ export interface OutgoingMessage {
 }
 
 /** A way out of your own. */
-export interface Transport {
+export interface CustomTransport {
   /**
    * Resolves once the message is accepted. To refuse it, throw an error whose `response` is an SMTP reply, such as
    * `550 5.1.1 No such user`. Any other error after `raw` has been read to its end makes the delivery `unknown`.
@@ -30,33 +30,35 @@ export interface NodemailerTransport {
 const NEVER_CONNECTED = /ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EDNS|EAUTH|ETLS/;
 
 export async function sendThrough(
-  transport: Transport | NodemailerTransport,
+  transport: CustomTransport | NodemailerTransport,
   message: Message,
   mayFinish: () => boolean,
 ): Promise<Outcome> {
   if (!mayFinish()) return HELD_BACK;
-  const handover = new Handover(message, mayFinish);
-  const outgoing = { envelope: { from: message.from, to: message.to }, raw: handover.stream };
+  const outgoing = new MessageStream(message, mayFinish);
+  const mail = { envelope: { from: message.from, to: message.to }, raw: outgoing.stream };
   try {
-    const result = await ('sendMail' in transport ? transport.sendMail(outgoing) : transport.send(outgoing));
+    const result = await ('sendMail' in transport ? transport.sendMail(mail) : transport.send(mail));
     const { response, queueId, rejectedErrors } = Object(result);
     const refusal = rejectedErrors?.find((error: { recipient?: string }) => error.recipient === message.to[0]);
     if (refusal) return judgeRefusal(String(refusal.response), 'recipient');
     const reply = typeof response === 'string' ? response : 'Accepted.';
     return { kind: 'sent', reply, queueId: queueId ? String(queueId).slice(0, 128) : queueIdOf(reply) };
   } catch (error) {
-    if (handover.brokenOff) return handover.brokenOff;
+    if (outgoing.aborted) return outgoing.aborted;
     const { response, command, code, cause } = Object(error);
     if (/^[45]\d\d\b/.test(response))
       return judgeRefusal(String(response), command === 'MAIL FROM' ? 'sender' : 'recipient');
     const reply = messageOf(error);
-    const inDoubt = handover.complete && !NEVER_CONNECTED.test(`${code} ${cause?.code} ${reply}`);
+    const inDoubt = outgoing.complete && !NEVER_CONNECTED.test(`${code} ${cause?.code} ${reply}`);
     return inDoubt ? { kind: 'unknown', reply } : { kind: 'fault', fault: 'connection', reply };
   }
 }
 
 /** A transport that keeps its messages in `messages`, for the host's tests. */
-export function memoryTransport(): Transport & { messages: { envelope: OutgoingMessage['envelope']; raw: Buffer }[] } {
+export function memoryTransport(): CustomTransport & {
+  messages: { envelope: OutgoingMessage['envelope']; raw: Buffer }[];
+} {
   const messages: ReturnType<typeof memoryTransport>['messages'] = [];
   return {
     messages,

@@ -1,9 +1,9 @@
 import { mkdir, open, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { messageOf } from '../error.js';
-import type { Message } from '../message/compose.js';
-import type { Outcome } from './carrier.js';
-import { Handover } from './handover.js';
+import { messageOf } from '../base/error.js';
+import type { Message } from '../message/build.js';
+import { MessageStream } from './message-stream.js';
+import type { Outcome } from './transport.js';
 
 /** Writes `MAILING-POSITION-ADDRESS.eml`. The file appears whole or not at all. */
 export async function writeEml(folder: string, message: Message, mayFinish: () => boolean): Promise<Outcome> {
@@ -11,12 +11,12 @@ export async function writeEml(folder: string, message: Message, mayFinish: () =
   const address = message.to[0]?.replace(/[^\p{L}\p{N}@._+-]/gu, '_').slice(0, 60);
   const name = `${mailingId}-${position.padStart(4, '0')}-${address}.eml`;
   const partial = join(folder, `.${name}.part`);
-  const handover = new Handover(message, mayFinish);
+  const outgoing = new MessageStream(message, mayFinish);
   try {
     await mkdir(folder, { recursive: true });
     const file = await open(partial, 'w');
     try {
-      for await (const chunk of handover.stream) await file.writeFile(chunk);
+      for await (const chunk of outgoing.stream) await file.writeFile(chunk);
       await file.datasync();
     } finally {
       await file.close();
@@ -25,6 +25,6 @@ export async function writeEml(folder: string, message: Message, mayFinish: () =
     return { kind: 'sent', reply: `Written to the file ${name}, not mailed.` };
   } catch (error) {
     await rm(partial, { force: true }).catch(() => {});
-    return handover.brokenOff ?? { kind: 'fault', fault: 'connection', reply: messageOf(error) };
+    return outgoing.aborted ?? { kind: 'fault', fault: 'connection', reply: messageOf(error) };
   }
 }

@@ -1,26 +1,31 @@
 import { resolve } from 'node:path';
-import type { Settings } from '../options.js';
-import type { Carrier, Connection } from './carrier.js';
+import type { Settings } from '../app/options.js';
+import { type OauthAccounts, tokenSourceFor } from '../connection/oauth/index.js';
+import { resolveServer } from '../connection/server.js';
 import { sendThrough } from './custom.js';
 import { writeEml } from './file.js';
-import { type OauthAccounts, tokenSourceFor } from './oauth/index.js';
 import type { SmtpOptions, TransportOptions } from './options.js';
 import { presetFor } from './presets.js';
 import { runSendmail } from './sendmail.js';
-import { settleServer } from './server.js';
+import type { Connection, Transport } from './transport.js';
 
-type Way = Pick<Carrier, 'description' | 'folder' | 'connect'>;
+type Connector = Pick<Transport, 'description' | 'folder' | 'connect'>;
 
 const DEFAULT_CONNECTIONS = 4;
 
 /** For the transports that hold nothing open between messages. */
-function connectionless(description: string, send: Connection['send']): Way {
+function connectionless(description: string, send: Connection['send']): Connector {
   return { description, connect: async () => ({ send, isOpen: () => true, close() {} }) };
 }
 
-function smtpWay(name: string, options: SmtpOptions, { logger, smtp }: Settings, accounts: OauthAccounts): Way {
+function smtpConnector(
+  name: string,
+  options: SmtpOptions,
+  { logger, smtp }: Settings,
+  accounts: OauthAccounts,
+): Connector {
   const option = smtp ? 'smtp' : `transports.${name}`;
-  const server = settleServer(
+  const server = resolveServer(
     options,
     { plain: options.user || options.url?.includes('@') ? 587 : 25, implicit: 465 },
     option,
@@ -33,10 +38,10 @@ function smtpWay(name: string, options: SmtpOptions, { logger, smtp }: Settings,
   };
 }
 
-function wayOf(name: string, options: TransportOptions, settings: Settings, accounts: OauthAccounts): Way {
+function connectorFor(name: string, options: TransportOptions, settings: Settings, accounts: OauthAccounts): Connector {
   switch (options.type) {
     case 'smtp':
-      return smtpWay(name, options, settings, accounts);
+      return smtpConnector(name, options, settings, accounts);
     case 'sendmail':
       return connectionless(options.path, (message, mayFinish) => runSendmail(options, message, mayFinish));
     case 'custom':
@@ -53,23 +58,23 @@ function wayOf(name: string, options: TransportOptions, settings: Settings, acco
 export const BLOCKED = 'Not sent, because the mode is "block".';
 
 /** The configured transports, in order. */
-export function createCarriers(settings: Settings, accounts: OauthAccounts): Carrier[] {
+export function createTransports(settings: Settings, accounts: OauthAccounts): Transport[] {
   return Object.entries(settings.transports).map(([name, given]) => {
     const preset = given.type === 'smtp' ? presetFor(given) : {};
     const stated = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
-    const way = wayOf(name, { ...preset, ...stated } as TransportOptions, settings, accounts);
-    const carrier = {
-      ...way,
+    const connector = connectorFor(name, { ...preset, ...stated } as TransportOptions, settings, accounts);
+    const transport = {
+      ...connector,
       name,
       onRequest: given.onRequest,
       connections:
         given.connections ?? Math.min(settings.connections ?? DEFAULT_CONNECTIONS, preset.connections ?? Infinity),
       rates: { ...preset.rates, ...settings.rates, ...given.rates },
     };
-    if (settings.mode !== 'block') return carrier;
+    if (settings.mode !== 'block') return transport;
     return {
-      ...carrier,
-      ...connectionless(way.description, async () => ({ kind: 'skipped', reply: BLOCKED })),
+      ...transport,
+      ...connectionless(connector.description, async () => ({ kind: 'skipped', reply: BLOCKED })),
       rates: {},
     };
   });

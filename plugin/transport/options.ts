@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { count, hasMethods, isUrl, seconds } from '../option-types.js';
-import type { NodemailerTransport, Transport } from './custom.js';
+import { count, hasMethods, isUrl, seconds } from '../base/option-types.js';
+import type { CustomTransport, NodemailerTransport } from './custom.js';
 
 /** What the mail server allows. The rates hold across all workers. */
 export const rates = z.strictObject({
@@ -98,7 +98,7 @@ const file = z.strictObject({
 
 const custom = z.strictObject({
   type: z.literal('custom'),
-  transport: z.custom<Transport | NodemailerTransport>(
+  transport: z.custom<CustomTransport | NodemailerTransport>(
     (value) => hasMethods(value, 'send') || hasMethods(value, 'sendMail'),
     'expected an object with send(), or a nodemailer transport',
   ),

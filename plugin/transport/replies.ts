@@ -1,4 +1,4 @@
-import type { Fault, Outcome } from './carrier.js';
+import type { Fault, Outcome } from './transport.js';
 
 /** The step of the conversation that was refused. */
 export type Stage = 'sender' | 'recipient' | 'message';

@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
-import type { Message } from '../message/compose.js';
-import { oneLine } from '../text/wording.js';
-import type { Outcome } from './carrier.js';
-import { Handover, verpAddress } from './handover.js';
+import { oneLine } from '../base/text/wording.js';
+import type { Message } from '../message/build.js';
+import { MessageStream, verpAddress } from './message-stream.js';
 import type { SendmailOptions } from './options.js';
+import type { Outcome } from './transport.js';
 
 // From sysexits.h: bad data, no such user, no such host; and "try again".
 const PERMANENT = [65, 67, 68];
@@ -16,7 +16,7 @@ function withUnixLineEnds(chunk: Buffer): Buffer {
 
 export function runSendmail(options: SendmailOptions, message: Message, mayFinish: () => boolean): Promise<Outcome> {
   const from = options.verp ? verpAddress(message) : message.from;
-  const handover = new Handover(message, mayFinish);
+  const outgoing = new MessageStream(message, mayFinish);
   const child = spawn(options.path, [...options.args, '-i', '-f', from, '--', ...message.to], {
     stdio: ['pipe', 'ignore', 'pipe'],
     killSignal: 'SIGKILL',
@@ -28,8 +28,8 @@ export function runSendmail(options: SendmailOptions, message: Message, mayFinis
   });
   child.stdin.on('error', () => {});
   // The end of its input would tell sendmail that the message is whole, so a broken one must kill it first.
-  handover.stream.on('error', () => child.kill('SIGKILL'));
-  handover.stream
+  outgoing.stream.on('error', () => child.kill('SIGKILL'));
+  outgoing.stream
     .map(withUnixLineEnds)
     .on('error', () => {})
     .pipe(child.stdin);
@@ -38,9 +38,9 @@ export function runSendmail(options: SendmailOptions, message: Message, mayFinis
     child.on('error', (error) => resolve({ kind: 'fault', fault: 'connection', reply: error.message }));
     child.on('close', (status, signal) => {
       const reply = oneLine(`sendmail ended with ${signal ?? `status ${status}`}. ${said}`);
-      if (handover.brokenOff) resolve(handover.brokenOff);
-      else if (status === 0 && handover.complete) resolve({ kind: 'sent', reply: 'Accepted by sendmail.' });
-      else if (status === null && handover.complete) resolve({ kind: 'unknown', reply });
+      if (outgoing.aborted) resolve(outgoing.aborted);
+      else if (status === 0 && outgoing.complete) resolve({ kind: 'sent', reply: 'Accepted by sendmail.' });
+      else if (status === null && outgoing.complete) resolve({ kind: 'unknown', reply });
       else if (status === TEMPORARY) resolve({ kind: 'temporary', reply });
       else if (PERMANENT.includes(status ?? 0)) resolve({ kind: 'permanent', reply });
       else resolve({ kind: 'fault', fault: 'connection', reply });

@@ -1,17 +1,17 @@
 import type { NodemailerError } from 'nodemailer/lib/errors';
 import SmtpConnection, { type SMTPConnectionAuth, type SMTPConnectionSendInfo } from 'nodemailer/lib/smtp-connection';
-import { messageOf } from '../error.js';
+import type { Logger } from '../app/options.js';
+import { messageOf } from '../base/error.js';
+import { type TokenSource, xoauth2 } from '../connection/oauth/index.js';
+import type { Server } from '../connection/server.js';
+import type { Message } from '../message/build.js';
 import { lengthOf } from '../message/bytes.js';
-import type { Message } from '../message/compose.js';
-import type { Logger } from '../options.js';
-import type { Connection, FaultOutcome, Outcome } from './carrier.js';
 import { withQuickStuffing } from './dot-stuffing.js';
-import { Handover, verpAddress } from './handover.js';
-import { type TokenSource, xoauth2 } from './oauth/index.js';
+import { MessageStream, verpAddress } from './message-stream.js';
 import type { SmtpOptions } from './options.js';
 import { judgeRefusal, queueIdOf, type Stage } from './replies.js';
-import type { Server } from './server.js';
 import { transcriptLogger } from './transcript.js';
+import type { Connection, FaultOutcome, Outcome } from './transport.js';
 
 export interface SmtpSetup {
   name: string;
@@ -43,12 +43,12 @@ function step<Result>(
   });
 }
 
-function judgeError(error: NodemailerError, handover: Handover): Outcome {
-  if (handover.brokenOff) return handover.brokenOff;
+function judgeError(error: NodemailerError, outgoing: MessageStream): Outcome {
+  if (outgoing.aborted) return outgoing.aborted;
   const { response = '', command = '' } = error;
   if (/^[45]\d\d/.test(response))
-    return judgeRefusal(response, STAGES[command] ?? (handover.complete ? 'message' : 'sender'));
-  if (handover.complete)
+    return judgeRefusal(response, STAGES[command] ?? (outgoing.complete ? 'message' : 'sender'));
+  if (outgoing.complete)
     return { kind: 'unknown', reply: `The message was handed over, but no reply came (${error.message}).` };
   if (error.code === 'EMESSAGE') return { kind: 'permanent', reply: error.message };
   return { kind: 'fault', fault: 'connection', reply: error.message };
@@ -65,7 +65,7 @@ function connectionOver(smtp: SmtpConnection, { options }: SmtpSetup, takesUtf8:
         reply: 'The address has non-ASCII letters before the @, and the mail server lacks SMTPUTF8.',
       };
     }
-    const handover = new Handover(message, mayFinish);
+    const outgoing = new MessageStream(message, mayFinish);
     const envelope = {
       from,
       to: message.to,
@@ -74,13 +74,13 @@ function connectionOver(smtp: SmtpConnection, { options }: SmtpSetup, takesUtf8:
     };
     try {
       const info = await step<SMTPConnectionSendInfo>(smtp, (done) =>
-        smtp.send(envelope, withQuickStuffing(handover.stream), done),
+        smtp.send(envelope, withQuickStuffing(outgoing.stream), done),
       );
       const refusal = info.rejectedErrors?.find((error) => error.recipient === message.to[0]);
       const reply = info.response ?? '';
-      return refusal ? judgeError(refusal, handover) : { kind: 'sent', reply, queueId: queueIdOf(reply) };
+      return refusal ? judgeError(refusal, outgoing) : { kind: 'sent', reply, queueId: queueIdOf(reply) };
     } catch (error) {
-      const outcome = judgeError(error as NodemailerError, handover);
+      const outcome = judgeError(error as NodemailerError, outgoing);
       const refusedEnvelope = (error as NodemailerError).code === 'EENVELOPE' && outcome.kind !== 'fault';
       // Only after a refused envelope is the conversation known to be in step.
       if (refusedEnvelope) await step(smtp, (done) => smtp.reset(done)).catch(() => smtp.close());

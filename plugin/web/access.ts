@@ -1,10 +1,10 @@
 import { BlockList, isIP } from 'node:net';
 import type { Request } from 'express';
-import { PagepostError } from '../error.js';
-import { manifest } from '../manifest.js';
-import type { Settings } from '../options.js';
+import type { Settings } from '../app/options.js';
+import { PagepostError } from '../base/error.js';
+import { manifest } from '../base/manifest.js';
+import { shorten } from '../base/text/wording.js';
 import { ANONYMOUS, type Sender } from '../sending/context.js';
-import { shorten } from '../text/wording.js';
 
 /** Who is asking, and what they may do. */
 export interface Visitor {

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import busboy from 'busboy';
 import type { Request } from 'express';
-import { clauseOf, PagepostError } from '../error.js';
+import { clauseOf, PagepostError } from '../base/error.js';
 import type { Fields } from './route.js';
 
 export interface BodyReader {

@@ -1,7 +1,8 @@
 // Shapes for SVG, which takes its sizes from attributes and so needs no inline style.
+
+import { showDuration } from '../base/text/wording.js';
 import type { Counts } from '../database/tables.js';
-import type { Point } from '../outbox/progress.js';
-import { showDuration } from '../text/wording.js';
+import type { Point } from '../outbox/store/progress.js';
 
 const OUTCOMES = ['sent', 'failed', 'unknown'] as const;
 

@@ -1,8 +1,8 @@
 // The token is signed and names its user, so it needs no session and no cookie of ours.
 import type { Request } from 'express';
-import { PagepostError } from '../error.js';
+import { PagepostError } from '../base/error.js';
+import type { Tokens } from '../base/tokens.js';
 import type { Sender } from '../sending/context.js';
-import type { Tokens } from '../tokens.js';
 
 const GOOD_FOR_MS = 7 * 86_400_000;
 

@@ -1,17 +1,17 @@
-import { escapeHtml } from '../text/escape.js';
-import type { Reply } from './route.js';
+import { escapeHtml } from '../base/text/escape.js';
+import type { RouteResult } from './route.js';
 
 /** Links open beside the frame, not in it. */
 const BASE = '<base target="_blank">';
 
-export function framedHtml(html: string, remoteImages: boolean): Reply {
+export function framedHtml(html: string, remoteImages: boolean): RouteResult {
   return {
     framed: /<head>/i.test(html) ? html.replace(/<head>/i, `$&${BASE}`) : `<!doctype html>${BASE}${html}`,
     remoteImages,
   };
 }
 
-export function framedText(text: string): Reply {
+export function framedText(text: string): RouteResult {
   const style = 'margin:16px;white-space:pre-wrap;overflow-wrap:anywhere;font:14px/1.5 ui-monospace,Consolas,monospace';
   return framedHtml(`<title>Text</title><pre style="${style}">\n${escapeHtml(text)}</pre>`, false);
 }

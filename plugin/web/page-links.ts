@@ -1,6 +1,6 @@
 import type { Request } from 'express';
-import { manifest } from '../manifest.js';
-import type { Parts } from '../parts.js';
+import type { Parts } from '../app/services.js';
+import { manifest } from '../base/manifest.js';
 import { identify } from './access.js';
 import { linkTo } from './route.js';
 

@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises';
 import type { Response } from 'express';
-import { type ErrorCode, messageOf, PagepostError } from '../error.js';
-import type { Reply, Visit } from './route.js';
+import { type ErrorCode, messageOf, PagepostError } from '../base/error.js';
+import type { RouteContext, RouteResult } from './route.js';
 import { renderScreen, rootOf, screenPolicy } from './screen.js';
 
 const STATUS: Partial<Record<ErrorCode, number>> = {
@@ -20,7 +20,7 @@ export function statusOf({ code }: PagepostError): number {
 }
 
 /** A mistake of the user's is explained. Anything else is logged, and its details stay on the server. */
-export function errorReply({ parts }: Visit, error: unknown, asJson: boolean): Reply {
+export function errorResult({ parts }: RouteContext, error: unknown, asJson: boolean): RouteResult {
   const isOurs = error instanceof PagepostError;
   if (!isOurs) parts.settings.logger.error({ err: error }, `A request failed: ${messageOf(error)}`);
   const status = isOurs ? statusOf(error) : 500;
@@ -37,8 +37,8 @@ function framePolicy(remoteImages: boolean): string {
 }
 
 /** Each header is set afresh, since the host's middleware may have set its own. */
-export async function respond(visit: Visit, response: Response, reply: Reply): Promise<void> {
-  const html = 'view' in reply ? await renderScreen(visit, reply) : '';
+export async function respond(context: RouteContext, response: Response, result: RouteResult): Promise<void> {
+  const html = 'view' in result ? await renderScreen(context, result) : '';
   response.set({
     'Cache-Control': 'no-store',
     'Content-Security-Policy': NOTHING_RUNS,
@@ -46,31 +46,31 @@ export async function respond(visit: Visit, response: Response, reply: Reply): P
     'X-Content-Type-Options': 'nosniff',
     'X-Frame-Options': 'SAMEORIGIN',
   });
-  if ('view' in reply) {
-    const consentOrigins = [...visit.parts.accounts.values()].flatMap((account) => account.consentOrigin ?? []);
-    response.set('Content-Security-Policy', screenPolicy(visit.parts.settings, consentOrigins));
+  if ('view' in result) {
+    const consentOrigins = [...context.parts.accounts.values()].flatMap((account) => account.consentOrigin ?? []);
+    response.set('Content-Security-Policy', screenPolicy(context.parts.settings, consentOrigins));
     response
-      .status(reply.status ?? 200)
+      .status(result.status ?? 200)
       .type('html')
       .send(html);
-  } else if ('redirect' in reply) {
+  } else if ('redirect' in result) {
     response
       .status(303)
-      .set('Location', URL.canParse(reply.redirect) ? reply.redirect : rootOf(visit) + reply.redirect)
+      .set('Location', URL.canParse(result.redirect) ? result.redirect : rootOf(context) + result.redirect)
       .end();
-  } else if ('json' in reply) {
+  } else if ('json' in result) {
     response
-      .status(reply.status ?? 200)
+      .status(result.status ?? 200)
       .type('json')
-      .send(JSON.stringify(reply.json));
-  } else if ('framed' in reply) {
-    response.set('Content-Security-Policy', framePolicy(reply.remoteImages)).type('html').send(reply.framed);
-  } else if ('asset' in reply) {
-    response.set('Cache-Control', 'no-cache').type(reply.type).send(reply.asset);
+      .send(JSON.stringify(result.json));
+  } else if ('framed' in result) {
+    response.set('Content-Security-Policy', framePolicy(result.remoteImages)).type('html').send(result.framed);
+  } else if ('asset' in result) {
+    response.set('Cache-Control', 'no-cache').type(result.type).send(result.asset);
   } else {
     response
-      .attachment(reply.filename.replace(/[\\/\p{Cc}]/gu, '_').toWellFormed())
-      .type(reply.type ?? 'application/octet-stream');
-    await pipeline(Buffer.isBuffer(reply.download) ? [reply.download] : reply.download, response);
+      .attachment(result.filename.replace(/[\\/\p{Cc}]/gu, '_').toWellFormed())
+      .type(result.type ?? 'application/octet-stream');
+    await pipeline(Buffer.isBuffer(result.download) ? [result.download] : result.download, response);
   }
 }

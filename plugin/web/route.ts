@@ -1,15 +1,15 @@
 import type { Request } from 'express';
-import type { Drafts } from '../composing/drafts.js';
-import { PagepostError } from '../error.js';
-import type { Parts } from '../parts.js';
+import type { Parts } from '../app/services.js';
+import { PagepostError } from '../base/error.js';
+import type { DraftCache } from '../sending/form/draft-cache.js';
 import type { Visitor } from './access.js';
 
 export type Fields = Record<string, unknown>;
 
 /** One request, once it has been let in. */
-export interface Visit extends Visitor {
+export interface RouteContext extends Visitor {
   parts: Parts;
-  drafts: Drafts;
+  drafts: DraftCache;
   request: Request;
   /** A GET's query, or a POST's body. An uploaded file stands as the id of its upload. */
   fields: Fields;
@@ -19,7 +19,7 @@ export interface Visit extends Visitor {
   text(name: string): string;
 }
 
-export type Reply =
+export type RouteResult =
   | { view: string; title: string; data: object; status?: number }
   /** Relative to the router, unless it is a whole URL. */
   | { redirect: string }
@@ -36,9 +36,9 @@ export interface Route {
   access: 'public' | 'send' | 'reports' | 'admin';
   takesFiles?: true;
   /** Answers at `path`. */
-  screen?(visit: Visit): Promise<Reply> | Reply;
+  screen?(context: RouteContext): Promise<RouteResult> | RouteResult;
   /** Answers at `/api` and `path`, with the value as JSON. */
-  api?(visit: Visit): Promise<unknown> | unknown;
+  api?(context: RouteContext): Promise<unknown> | unknown;
 }
 
 /** A path with those parameters that have a value. */
@@ -52,17 +52,17 @@ export function linkTo(path: string, parameters: Record<string, string | number 
 }
 
 /** A field that counts something. Anything else is 0. */
-export function numberIn(visit: Visit, name: string): number {
-  return /^\d{1,9}$/.test(visit.text(name)) ? Number(visit.text(name)) : 0;
+export function numberIn(context: RouteContext, name: string): number {
+  return /^\d{1,9}$/.test(context.text(name)) ? Number(context.text(name)) : 0;
 }
 
 /** A field that narrows a list. A mistake in it is refused, since the whole list would pass for the answer. */
 export function choiceIn<Choice extends string>(
-  visit: Visit,
+  context: RouteContext,
   name: string,
   choices: readonly Choice[],
 ): Choice | undefined {
-  const given = visit.text(name).toLowerCase();
+  const given = context.text(name).toLowerCase();
   const choice = choices.find((known) => known === given);
   if (given && !choice) throw new PagepostError('bad-request', `"${name}" must be one of ${choices.join(', ')}.`);
   return choice;

@@ -1,18 +1,18 @@
 import express, { type Request, type RequestHandler, type Response } from 'express';
-import { Drafts } from '../composing/drafts.js';
-import { PagepostError } from '../error.js';
-import type { Parts } from '../parts.js';
+import type { Parts } from '../app/services.js';
+import { PagepostError } from '../base/error.js';
+import { DraftCache } from '../sending/form/draft-cache.js';
 import { admit, identify, stranger } from './access.js';
 import { type BodyReader, parseQuery, readBody } from './body.js';
 import { checkCsrf } from './csrf.js';
-import { errorReply, respond } from './respond.js';
-import type { Reply, Route, Visit } from './route.js';
+import { errorResult, respond } from './respond.js';
+import type { Route, RouteContext, RouteResult } from './route.js';
 import { ROUTES } from './routes/index.js';
 
 const FIELD_BYTES = { public: 10_000, signedIn: 10_000_000 };
 
-function startVisit(parts: Parts, drafts: Drafts, request: Request): Visit {
-  const visit: Visit = {
+function startVisit(parts: Parts, drafts: DraftCache, request: Request): RouteContext {
+  const context: RouteContext = {
     ...stranger(request),
     parts,
     drafts,
@@ -20,54 +20,56 @@ function startVisit(parts: Parts, drafts: Drafts, request: Request): Visit {
     // The host's own query parser may give objects, or nothing.
     fields: request.method === 'POST' ? {} : parseQuery(request.url.replace(/^[^?]*\??/, '')),
     uploaded: [],
-    text: (name) => String([request.params[name] ?? visit.fields[name] ?? ''].flat().at(-1)),
+    text: (name) => String([request.params[name] ?? context.fields[name] ?? ''].flat().at(-1)),
   };
-  return visit;
+  return context;
 }
 
 /** Nothing of the body is read for someone who may not be here, and no file is stored before the token has been seen. */
 async function letIn(
-  visit: Visit,
+  context: RouteContext,
   { access, method, takesFiles }: Pick<Route, 'access' | 'method' | 'takesFiles'>,
 ): Promise<void> {
-  const { parts, request } = visit;
+  const { parts, request } = context;
   if (access === 'public') {
-    if (method === 'post') visit.fields = await readBody(request, { mostBytes: FIELD_BYTES.public });
+    if (method === 'post') context.fields = await readBody(request, { mostBytes: FIELD_BYTES.public });
     return;
   }
-  Object.assign(visit, await identify(parts.settings, request));
-  admit(visit, access, parts.settings);
+  Object.assign(context, await identify(parts.settings, request));
+  admit(context, access, parts.settings);
   if (method === 'get') return;
   const onFile: BodyReader['onFile'] = async (field, about, content, before) => {
-    checkCsrf(parts.tokens, visit.sender, request, before.csrf);
-    visit.uploaded.push(field);
-    return (await parts.uploads.add(visit.sender.id, about, content)).id;
+    checkCsrf(parts.tokens, context.sender, request, before.csrf);
+    context.uploaded.push(field);
+    return (await parts.uploads.add(context.sender.id, about, content)).id;
   };
   const { csrf, ...fields } = await readBody(request, {
     mostBytes: FIELD_BYTES.signedIn,
     onFile: takesFiles && onFile,
   });
-  checkCsrf(parts.tokens, visit.sender, request, csrf);
-  visit.fields = fields;
+  checkCsrf(parts.tokens, context.sender, request, csrf);
+  context.fields = fields;
 }
 
 export function createRouter(parts: Parts): { router: RequestHandler; close(): void } {
-  const drafts = new Drafts(parts);
+  const drafts = new DraftCache(parts);
   const routes = express.Router();
   let firstSeenAt: string | undefined;
 
   function handler(
     route: Parameters<typeof letIn>[1],
     asJson: boolean,
-    answer: (visit: Visit) => Promise<Reply> | Reply,
+    answer: (context: RouteContext) => Promise<RouteResult> | RouteResult,
   ): RequestHandler {
     return (request: Request, response: Response) => {
       firstSeenAt ??= request.baseUrl;
-      const visit = startVisit(parts, drafts, request);
-      letIn(visit, route)
-        .then(async () => respond(visit, response, await answer(visit)))
+      const context = startVisit(parts, drafts, request);
+      letIn(context, route)
+        .then(async () => respond(context, response, await answer(context)))
         .catch((error: unknown) =>
-          response.headersSent ? void response.destroy() : respond(visit, response, errorReply(visit, error, asJson)),
+          response.headersSent
+            ? void response.destroy()
+            : respond(context, response, errorResult(context, error, asJson)),
         )
         .catch(() => response.status(500).end());
     };
@@ -79,7 +81,7 @@ export function createRouter(parts: Parts): { router: RequestHandler; close(): v
     if (api)
       routes[method](
         `/api${path}`,
-        handler(route, true, async (visit) => ({ json: await api(visit) })),
+        handler(route, true, async (context) => ({ json: await api(context) })),
       );
   }
   routes.use(

@@ -1,17 +1,17 @@
+import type { Settings } from '../app/options.js';
+import { manifest } from '../base/manifest.js';
 import { countUnread } from '../mailbox/folders.js';
-import { manifest } from '../manifest.js';
-import type { Settings } from '../options.js';
 import { caveats } from '../outbox/caveats.js';
 import { csrfToken } from './csrf.js';
 import { noticeOf } from './notices.js';
-import type { Reply, Visit } from './route.js';
+import type { RouteContext, RouteResult } from './route.js';
 import { renderView } from './views.js';
 
 /**
  * The way from the present address to the router's top. Every link is relative, so the screens work wherever they are
  * mounted and whatever a proxy puts in front.
  */
-export function rootOf({ request }: Pick<Visit, 'request'>): string {
+export function rootOf({ request }: Pick<RouteContext, 'request'>): string {
   const isBareMount = request.path === '/' && !request.originalUrl.split('?')[0]?.endsWith('/');
   return isBareMount
     ? `./${request.baseUrl.split('/').at(-1)}/`
@@ -38,7 +38,10 @@ export function screenPolicy({ screens }: Settings, consentOrigins: string[]): s
     .join('; ');
 }
 
-async function menuFor({ parts, request, maySend, isAdmin }: Visit, known: { unread?: unknown }): Promise<object[]> {
+async function menuFor(
+  { parts, request, maySend, isAdmin }: RouteContext,
+  known: { unread?: unknown },
+): Promise<object[]> {
   // The mailbox's own list has counted them already.
   const unread =
     typeof known.unread === 'number' ? known.unread : isAdmin && (await countUnread(parts.database).catch(() => 0));
@@ -56,13 +59,13 @@ async function menuFor({ parts, request, maySend, isAdmin }: Visit, known: { unr
 
 /** A whole HTML document, in the host's layout if it has given one. */
 export async function renderScreen(
-  visit: Visit,
-  { view, title, data }: Extract<Reply, { view: string }>,
+  context: RouteContext,
+  { view, title, data }: Extract<RouteResult, { view: string }>,
 ): Promise<string> {
-  const { parts, sender, request, isAdmin, maySend } = visit;
+  const { parts, sender, request, isAdmin, maySend } = context;
   const { siteName, baseUrl, screens } = parts.settings;
   const common = {
-    root: rootOf(visit),
+    root: rootOf(context),
     title,
     siteName,
     isAdmin,
@@ -70,12 +73,12 @@ export async function renderScreen(
     csrf: maySend || isAdmin ? csrfToken(parts.tokens, sender) : '',
   };
   const body = renderView('frame', {
-    notice: noticeOf(visit),
+    notice: noticeOf(context),
     ...common,
     ...data,
     baseUrl,
     isWrapped: screens.wrap !== undefined,
-    menu: await menuFor(visit, data),
+    menu: await menuFor(context, data),
     caveats: caveats(parts, { inDetail: isAdmin }),
     content: renderView(view, { ...common, ...data }),
   });

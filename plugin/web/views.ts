@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import Handlebars from 'handlebars';
-import { packageFile } from '../package-file.js';
-import { type Mailbox, showMailbox } from '../text/address.js';
-import { counted, showBytes } from '../text/wording.js';
+import { packageFile } from '../base/package-file.js';
+import { type Address, formatAddress } from '../base/text/address.js';
+import { counted, showBytes } from '../base/text/wording.js';
 
 const HELPERS = {
   eq: (a: unknown, b: unknown): boolean => a === b,
@@ -13,7 +13,7 @@ const HELPERS = {
   counted: (count: number, one: string, many: unknown): string =>
     counted(count, one, typeof many === 'string' ? many : undefined),
   bytes: showBytes,
-  mailbox: (value: Mailbox | Mailbox[]): string => [value].flat().map(showMailbox).join(', '),
+  address: (value: Address | Address[]): string => [value].flat().map(formatAddress).join(', '),
   /** In UTC, until the script puts it into the reader's own zone. */
   time(value: Date | number): Handlebars.SafeString {
     const iso = new Date(value).toISOString();

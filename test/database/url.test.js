@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { connectionTo } from '#plugin/database/mysql-url.js';
+import { connectionTo } from '#plugin/base/mysql-url.js';
 import { readRows } from '#plugin/host/sql.js';
 import { NO_MARIADB, SERVER_NAME, sharedMariadb } from '../support/mariadb.js';
 import { open } from '../support/pagepost.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { fieldKey, findFields } from '#plugin/letter/fields.js';
+import { fieldKey, findFields } from '#plugin/base/fields.js';
 import { letterOf } from '../support/letter.js';
 import { SEEDED } from '../support/scratch.js';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { recognise } from '#plugin/mailbox/bounces/index.js';
 import { parseIncoming } from '#plugin/mailbox/parse.js';
-import { recognise } from '#plugin/mailbox/reports/index.js';
 import { bounceOf, letterFrom } from '../support/mail.js';
 
 test('a delivery report that is cut off anywhere names nobody else, and is never harder for it', async () => {

@@ -2,11 +2,11 @@ import assert from 'node:assert/strict';
 import { buffer } from 'node:stream/consumers';
 import { test } from 'node:test';
 import fc from 'fast-check';
+import { Tokens } from '#plugin/base/tokens.js';
 import { fill } from '#plugin/letter/template.js';
+import { createMessageBuilder } from '#plugin/message/build.js';
 import { chunksOf, lengthOf } from '#plugin/message/bytes.js';
-import { createComposer } from '#plugin/message/compose.js';
 import { dkimSigner } from '#plugin/message/dkim.js';
-import { Tokens } from '#plugin/tokens.js';
 import { dkimKey } from '../support/dkim.js';
 import { SEEDED } from '../support/scratch.js';
 import { parseMail } from '../support/smtp.js';
@@ -76,7 +76,7 @@ test('for any letter and values, the bytes parse back exactly, keep the line lim
           ...letter,
           files: [{ filename: 'a.bin', type: 'application/octet-stream', size: file.length }],
         };
-        const compose = await createComposer(content, () => [Buffer.from(file)], context);
+        const compose = await createMessageBuilder(content, () => [Buffer.from(file)], context);
         const { pieces } = await compose({
           mailingId: 'abcdefghjkmn',
           position: 1,

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { retryDelayMs } from '#plugin/outbox/settle.js';
+import { retryDelayMs } from '#plugin/outbox/worker/settle.js';
 import { onEachDatabase } from '../support/mariadb.js';
 import { countsOf, open } from '../support/pagepost.js';
 import { addresses, all, freePort, until } from '../support/scratch.js';

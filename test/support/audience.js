@@ -1,7 +1,7 @@
+import { parseOptions } from '#plugin/app/options.js';
+import { RecipientList } from '#plugin/audience/recipient-list.js';
 import { resolveAudience } from '#plugin/audience/resolve.js';
-import { Roster } from '#plugin/audience/roster.js';
 import { OPERATOR } from '#plugin/host/host.js';
-import { parseOptions } from '#plugin/options.js';
 import { recipientsOf, skippedOf } from '#plugin/sending/preview.js';
 import { all } from './scratch.js';
 
@@ -16,23 +16,23 @@ export async function resolve(audience, { reader = OPERATOR, ...options } = {}) 
     ...options,
   });
   const context = { settings, suppressions: { check: async () => new Map() }, refuse() {} };
-  const roster = await Roster.open(settings.limits);
+  const recipientList = await RecipientList.open(settings.limits);
   try {
     const notes = await resolveAudience(
-      roster,
+      recipientList,
       { groups: [], to: '', allRecords: false, copies: [], ...audience },
       context,
       reader,
     );
-    const recipients = await all(recipientsOf(roster));
+    const recipients = await all(recipientsOf(recipientList));
     return {
       notes,
       recipients,
       people: recipients.map(({ name, email }) => `${name} <${email}>`.trim()),
-      skipped: await all(skippedOf(roster)),
+      skipped: await all(skippedOf(recipientList)),
     };
   } finally {
-    roster.close();
+    recipientList.close();
   }
 }
 

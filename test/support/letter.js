@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { load } from 'cheerio';
 import sharp from 'sharp';
-import { fieldKey } from '#plugin/letter/fields.js';
+import { parseOptions } from '#plugin/app/options.js';
+import { fieldKey } from '#plugin/base/fields.js';
 import { render } from '#plugin/letter/render/pipeline.js';
 import { fill } from '#plugin/letter/template.js';
-import { parseOptions } from '#plugin/options.js';
 import { ROOT } from './scratch.js';
 
 const SITE = 'https://wiki.example.test';

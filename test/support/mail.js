@@ -1,6 +1,6 @@
+import { parseOptions } from '#plugin/app/options.js';
+import { openParts } from '#plugin/app/services.js';
 import { importFile } from '#plugin/mailbox/import.js';
-import { parseOptions } from '#plugin/options.js';
-import { openParts } from '#plugin/parts.js';
 import { all, fileOf } from './scratch.js';
 
 /** A plain message from a made-up person. */

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { parseOptions } from '#plugin/options.js';
-import { createCarriers } from '#plugin/transport/index.js';
+import { parseOptions } from '#plugin/app/options.js';
+import { resolveServer } from '#plugin/connection/server.js';
+import { createTransports } from '#plugin/transport/index.js';
 import { judgeRefusal } from '#plugin/transport/replies.js';
-import { settleServer } from '#plugin/transport/server.js';
 import { identity, NO_OPENSSL } from '../support/keys.js';
 import { countsOf, open } from '../support/pagepost.js';
 import { refusal, startSmtp } from '../support/smtp.js';
@@ -39,8 +39,8 @@ describe('TLS', { skip: NO_OPENSSL }, () => {
 
 test('a login for another machine requires TLS, and is not sent to a server that lacks it', async (t) => {
   const login = { host: 'mail.example.test', user: 'wiki', password: PASSWORD };
-  assert.equal(settleServer(login, { plain: 587, implicit: 465 }, 'smtp').tls, 'starttls');
-  assert.equal(settleServer({ ...login, allowClearLogin: true }, { plain: 587, implicit: 465 }, 'smtp').tls, 'auto');
+  assert.equal(resolveServer(login, { plain: 587, implicit: 465 }, 'smtp').tls, 'starttls');
+  assert.equal(resolveServer({ ...login, allowClearLogin: true }, { plain: 587, implicit: 465 }, 'smtp').tls, 'auto');
   let logins = 0;
   const { report } = await through(
     t,
@@ -98,7 +98,7 @@ test("the presets have the providers' hosts and limits", () => {
     b: { type: 'smtp', preset: 'google' },
     c: { type: 'smtp', preset: 'ses', region: 'eu-west-1', rates: { messagesPerSecond: 14 } },
   };
-  const carriers = createCarriers(
+  const carriers = createTransports(
     parseOptions({
       host: { identify() {}, page() {} },
       baseUrl: 'https://wiki.example.test',

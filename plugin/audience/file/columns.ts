@@ -1,9 +1,9 @@
-import { PagepostError } from '../../error.js';
-import { fieldKey } from '../../letter/fields.js';
-import { findAddresses, parseMailbox } from '../../text/address.js';
-import { pickKnown } from '../../text/spelling.js';
-import { oneLine, someOf } from '../../text/wording.js';
-import { isAddressHeading, isNameHeading, isRankedHeading } from '../headings.js';
+import { PagepostError } from '../../base/error.js';
+import { fieldKey } from '../../base/fields.js';
+import { isAddressHeading, isNameHeading, isRankedHeading } from '../../base/headings.js';
+import { findAddresses, parseAddress } from '../../base/text/address.js';
+import { pickKnown } from '../../base/text/spelling.js';
+import { oneLine, someOf } from '../../base/text/wording.js';
 import type { ListFile, Row } from './rows.js';
 
 /** What the columns of a list mean. */
@@ -22,7 +22,7 @@ const hasAt = (row: Row): boolean => row.cells.some((cell) => cell.includes('@')
 function holdsAddress(cell = ''): boolean {
   if (!cell.includes('@')) return false;
   return (
-    Boolean(parseMailbox(cell)) || /<[^<>]+@[^<>]+>/.test(cell) || findAddresses(cell).join().length * 2 > cell.length
+    Boolean(parseAddress(cell)) || /<[^<>]+@[^<>]+>/.test(cell) || findAddresses(cell).join().length * 2 > cell.length
   );
 }
 

@@ -1,9 +1,9 @@
 import { CsvError, type Options, parse } from 'csv-parse';
 import { parse as parseAll } from 'csv-parse/sync';
-import { PagepostError } from '../../error.js';
-import { parseMailbox } from '../../text/address.js';
-import { decodePieces, detectEncoding } from '../../text/encoding.js';
-import { isAddressHeading } from '../headings.js';
+import { PagepostError } from '../../base/error.js';
+import { isAddressHeading } from '../../base/headings.js';
+import { parseAddress } from '../../base/text/address.js';
+import { decodePieces, detectEncoding } from '../../base/text/encoding.js';
 import { type Row, type RowReader, tidyCell } from './rows.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -24,7 +24,7 @@ function score(sample: string, delimiter: string): number {
     .some((cells) => cells.some((cell) => !/[,;\t|]/.test(cell) && isAddressHeading(cell)));
   // Without headings, "Roe, Rita <rita@example.org>" is one person and not two cells.
   const isAddress = (cell: string): unknown =>
-    (headed || delimiter !== ',' || !cell.includes('<')) && parseMailbox(cell);
+    (headed || delimiter !== ',' || !cell.includes('<')) && parseAddress(cell);
   const explained = split.filter((cells) => cells.some(isAddress));
   if (!headed && explained.length * 2 < rows.filter((cells) => cells.join().includes('@')).length) return 0;
   const even = explained.filter((cells) => cells.length === explained[0]?.length);
@@ -47,7 +47,7 @@ function swallowsRows(cell: string, delimiter: string, width: number): boolean {
   if (!cell.includes('\n')) return false;
   const isRow = (parts: string[], index: number): boolean =>
     (cell.startsWith('"') || (index > 0 && width > 1 && parts.length === width)) &&
-    parts.some((part) => parseMailbox(part));
+    parts.some((part) => parseAddress(part));
   return cell
     .split('\n')
     .map((line) => line.split(delimiter))

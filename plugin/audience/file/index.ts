@@ -1,11 +1,11 @@
-import { breathe } from '../../breathe.js';
-import { PagepostError } from '../../error.js';
-import { overLimit } from '../../limit.js';
-import type { Limits } from '../../options.js';
-import { addressProblem, type Mailbox, parseMailbox, splitMailbox, tidyAddress } from '../../text/address.js';
-import { nameReader } from '../headings.js';
+import type { Limits } from '../../app/options.js';
+import { PagepostError } from '../../base/error.js';
+import { yieldToEventLoop } from '../../base/event-loop.js';
+import { nameReader } from '../../base/headings.js';
+import { overLimit } from '../../base/limits.js';
+import { type Address, addressProblem, parseAddress, splitAddress, tidyAddress } from '../../base/text/address.js';
 import { EVERYTHING } from '../recipient.js';
-import type { Roster } from '../roster.js';
+import type { RecipientList } from '../recipient-list.js';
 import { splitList } from '../split-list.js';
 import { type Columns, findColumns, unnamed } from './columns.js';
 import { type ListFile, type Row, type RowReader, takeHead } from './rows.js';
@@ -22,27 +22,27 @@ async function readerFor({ name, content }: ListFile): Promise<RowReader> {
   return signature === '504b0304' ? (await import('./xlsx.js')).readXlsx : (await import('./csv.js')).readCsv;
 }
 
-function mailboxesIn(cell: string): Mailbox[] {
+function addressesInCell(cell: string): Address[] {
   if (!addressProblem(cell) && tidyAddress(cell) === cell) return [{ name: '', email: cell }];
   // Google joins one person's addresses with ":::".
   const [text = ''] = cell.split(':::');
-  const single = !/^[^<]*<[^>]*>./s.test(text) && parseMailbox(text);
+  const single = !/^[^<]*<[^>]*>./s.test(text) && parseAddress(text);
   if (single) return [single];
   const items = splitList(text, /[\n,;]|(?<!\S)\*+| \/ /);
   // A comma in a lone address is a slip, and the pieces of it are nobody's address.
-  if (items.length > 1 && text.indexOf('@') === text.lastIndexOf('@')) return [splitMailbox(text)];
+  if (items.length > 1 && text.indexOf('@') === text.lastIndexOf('@')) return [splitAddress(text)];
   return items.flatMap((item, index) => {
     if (items[index + 1]?.followsSurname) return [];
-    return splitMailbox(item.followsSurname ? `${items[index - 1]?.text}, ${item.text}` : item.text);
+    return splitAddress(item.followsSurname ? `${items[index - 1]?.text}, ${item.text}` : item.text);
   });
 }
 
-function rowAdder(roster: Roster, { headingLine = 0, headings, address }: Columns): (row: Row) => void {
+function rowAdder(recipientList: RecipientList, { headingLine = 0, headings, address }: Columns): (row: Row) => void {
   const nameIn = nameReader(headings);
   return ({ line, cells, hidden }) => {
     const label = (): string => `Line ${line}: ${cells.filter(Boolean).join(', ')}`;
-    if (line < headingLine && cells.some((cell) => parseMailbox(cell)))
-      roster.skip(label(), 'The row is above the headings.');
+    if (line < headingLine && cells.some((cell) => parseAddress(cell)))
+      recipientList.skip(label(), 'The row is above the headings.');
     if (line <= headingLine) return;
     const addressCells =
       address === 'all'
@@ -51,11 +51,11 @@ function rowAdder(roster: Roster, { headingLine = 0, headings, address }: Column
             .map((column) => cells[column] ?? '')
             .filter(Boolean)
             .slice(0, 1);
-    const mailboxes = addressCells.flatMap(mailboxesIn);
-    if (hidden) return roster.skip(label(), 'The row is hidden in the spreadsheet.');
+    const addresses = addressCells.flatMap(addressesInCell);
+    if (hidden) return recipientList.skip(label(), 'The row is hidden in the spreadsheet.');
     if (cells.some((cell) => /\P{ASCII}/u.test(cell) && GARBLED.test(cell)))
-      return roster.skip(label(), 'The row has garbled characters in it. Retype them.');
-    if (!mailboxes.length) return roster.skip(label(), 'The row has no address.');
+      return recipientList.skip(label(), 'The row has garbled characters in it. Retype them.');
+    if (!addresses.length) return recipientList.skip(label(), 'The row has no address.');
 
     const fields: Record<string, string> = {};
     // A separator at the end of each line makes a column with neither heading nor values.
@@ -64,24 +64,31 @@ function rowAdder(roster: Roster, { headingLine = 0, headings, address }: Column
     const name = nameIn(fields);
     if (name) fields.name = name;
     const row = headings.length ? fields : undefined;
-    for (const { email, name: typedName } of mailboxes) {
-      roster.add({ email, name: typedName, row, topic: EVERYTHING, list: 'file', item: `Line ${line}: ${email}` });
+    for (const { email, name: typedName } of addresses) {
+      recipientList.add({
+        email,
+        name: typedName,
+        row,
+        topic: EVERYTHING,
+        list: 'file',
+        item: `Line ${line}: ${email}`,
+      });
     }
   };
 }
 
 /** Adds the people in a CSV file, a plain list or a workbook. Returns a sentence on how it was read. */
-export async function addFile(roster: Roster, file: ListFile, limits: Limits): Promise<string> {
+export async function addFile(recipientList: RecipientList, file: ListFile, limits: Limits): Promise<string> {
   if (file.content.length > limits.fileBytes) throw overLimit(limits, 'fileBytes', `${file.name} has too many bytes`);
   const { readAs, rows } = await (await readerFor(file))(file, limits);
   try {
     const head = await takeHead(rows);
     const columns = findColumns(file, head);
-    const add = rowAdder(roster, columns);
+    const add = rowAdder(recipientList, columns);
     for (const source of [head, rows]) {
       for await (const row of source) {
         add(row);
-        await breathe();
+        await yieldToEventLoop();
       }
     }
     const { headingLine, headings, address } = columns;

@@ -1,9 +1,9 @@
 import { Parser } from 'htmlparser2';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
-import { breathe } from '../../breathe.js';
-import { clauseOf, PagepostError } from '../../error.js';
-import { overLimit } from '../../limit.js';
-import type { Limits } from '../../options.js';
+import type { Limits } from '../../app/options.js';
+import { clauseOf, PagepostError } from '../../base/error.js';
+import { yieldToEventLoop } from '../../base/event-loop.js';
+import { overLimit } from '../../base/limits.js';
 
 /** Tag and attribute names come without their namespace prefix, which differs from one writer to the next. */
 export interface XmlHandlers {
@@ -69,7 +69,7 @@ export class XmlPackage {
       for await (const piece of (await this.#zip.openReadStreamPromise(entry)).setEncoding('utf8')) {
         parser.write(piece);
         yield;
-        await breathe();
+        await yieldToEventLoop();
       }
     } catch (error) {
       throw damaged(this.#name, error);

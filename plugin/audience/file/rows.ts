@@ -1,5 +1,5 @@
-import type { Limits } from '../../options.js';
-import type { FileBytes } from '../../text/file-bytes.js';
+import type { Limits } from '../../app/options.js';
+import type { FileBytes } from '../../base/text/file-bytes.js';
 
 /** A list of recipients as it was saved, with the user's answers to any questions about it. */
 export interface ListFile {

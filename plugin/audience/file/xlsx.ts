@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
-import { PagepostError } from '../../error.js';
-import { pickKnown } from '../../text/spelling.js';
-import { someOf } from '../../text/wording.js';
+import { PagepostError } from '../../base/error.js';
+import { pickKnown } from '../../base/text/spelling.js';
+import { someOf } from '../../base/text/wording.js';
 import { builtInFormat, showNumber } from './cell-format.js';
 import { XmlPackage } from './package.js';
 import { type ListFile, type Row, type RowReader, takeHead, tidyCell } from './rows.js';
@@ -26,7 +26,7 @@ const DAYS_FROM_1900_TO_1970 = 25_569;
 const isTrue = (value: string | undefined): boolean => value === '1' || value === 'true';
 
 /** Gathers the text of `<t>` and `<v>`, but not of `<rPh>`, which is a pronunciation hint. */
-class TextGatherer {
+class TextCollector {
   #text = '';
   #inText = false;
   #inHint = false;
@@ -49,11 +49,11 @@ class TextGatherer {
 
 async function readStrings(parts: XmlPackage, path: string): Promise<string[]> {
   const strings: string[] = [];
-  const gatherer = new TextGatherer();
+  const collector = new TextCollector();
   await parts.read(path, {
-    open: (tag) => gatherer.tag(tag, true),
-    text: (text) => gatherer.add(text),
-    close: (tag) => (tag === 'si' ? strings.push(gatherer.take()) : gatherer.tag(tag, false)),
+    open: (tag) => collector.tag(tag, true),
+    text: (text) => collector.add(text),
+    close: (tag) => (tag === 'si' ? strings.push(collector.take()) : collector.tag(tag, false)),
   });
   return strings;
 }
@@ -118,22 +118,22 @@ function columnOf(reference: string | undefined): number | undefined {
 
 async function* readSheet(book: Workbook, { path }: Sheet): AsyncGenerator<Row> {
   const finished: Row[] = [];
-  const gatherer = new TextGatherer();
+  const collector = new TextCollector();
   let row: Row = { line: 0, cells: [] };
   let cell: Record<string, string> = {};
   let column = -1;
   const pieces = book.parts.stream(path, {
     open(tag, attributes) {
-      gatherer.tag(tag, true);
+      collector.tag(tag, true);
       if (tag === 'c') [cell, column] = [attributes, columnOf(attributes.r) ?? column + 1];
       if (tag !== 'row') return;
       row = { line: Number(attributes.r ?? row.line + 1), cells: [], hidden: isTrue(attributes.hidden) };
       column = -1;
     },
-    text: (text) => gatherer.add(text),
+    text: (text) => collector.add(text),
     close(tag) {
-      gatherer.tag(tag, false);
-      const text = tag === 'c' && tidyCell(shown(gatherer.take(), cell, book).replace(/\r\n?/g, '\n'));
+      collector.tag(tag, false);
+      const text = tag === 'c' && tidyCell(shown(collector.take(), cell, book).replace(/\r\n?/g, '\n'));
       if (text) row.cells[column] = text;
       if (tag === 'row' && row.cells.length)
         finished.push({ ...row, cells: Array.from(row.cells, (value) => value ?? '') });

@@ -1,11 +1,11 @@
 import express, { type Express, type RequestHandler } from 'express';
+import type { Parts } from '../../app/services.js';
+import { manifest } from '../../base/manifest.js';
+import { isLoopback } from '../../base/text/loopback.js';
+import { validate } from '../../base/validate.js';
 import { Folder } from '../../host/folder/folder.js';
 import { folderSchema, hostOf } from '../../host/folder/index.js';
-import { manifest } from '../../manifest.js';
-import { startPagepost } from '../../pagepost.js';
-import type { Parts } from '../../parts.js';
-import { isLoopback } from '../../text/loopback.js';
-import { validate } from '../../validate.js';
+import { startPagepost } from '../../library/pagepost.js';
 import type { Run } from '../command.js';
 import { noWiki } from '../host.js';
 import { headerUser, SignIn } from './sign-in.js';

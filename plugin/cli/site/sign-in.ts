@@ -1,8 +1,8 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import type { Request, RequestHandler } from 'express';
+import type { Settings } from '../../app/options.js';
+import { badOption } from '../../base/option-file.js';
 import type { User } from '../../host/host.js';
-import { badOption } from '../../option-file.js';
-import type { Settings } from '../../options.js';
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 

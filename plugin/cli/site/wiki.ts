@@ -1,15 +1,15 @@
 import { extname } from 'node:path';
 import type { Request, RequestHandler, Response } from 'express';
-import { PagepostError } from '../../error.js';
+import type { Settings } from '../../app/options.js';
+import { PagepostError } from '../../base/error.js';
+import { escapeAngleFields } from '../../base/fields.js';
+import { manifest } from '../../base/manifest.js';
+import { escapeHtml, percentDecode } from '../../base/text/escape.js';
 import { pathOf } from '../../host/folder/files.js';
 import type { Folder } from '../../host/folder/folder.js';
 import { mayRead } from '../../host/folder/index.js';
 import type { Page, Reader } from '../../host/host.js';
-import { escapeAngleFields } from '../../letter/fields.js';
-import { manifest } from '../../manifest.js';
-import type { Settings } from '../../options.js';
-import type { Pagepost } from '../../pagepost.js';
-import { escapeHtml, percentDecode } from '../../text/escape.js';
+import type { Pagepost } from '../../library/pagepost.js';
 import { renderView } from '../../web/views.js';
 
 const HOME_PAGES = ['Home', 'index', 'Main Page', 'README'];

@@ -1,8 +1,8 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
-import { breathe } from '../../breathe.js';
-import { systemCodeOf } from '../../error.js';
+import { systemCodeOf } from '../../base/error.js';
+import { yieldToEventLoop } from '../../base/event-loop.js';
 
 export interface FolderFile {
   /** The path inside the folder after following links, with forward slashes. */
@@ -53,7 +53,7 @@ export async function* walk(
     const file = isWanted(path) ? (entry.isFile() ? fileAt : findFile)(root, path) : null;
     if (file) yield [path, file];
     else if (entry.isDirectory()) yield* walk(root, isWanted, `${path}/`);
-    await breathe();
+    await yieldToEventLoop();
   }
 }
 

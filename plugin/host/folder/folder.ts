@@ -1,7 +1,7 @@
 import { realpathSync, statSync } from 'node:fs';
-import { PagepostError } from '../../error.js';
-import { addressKey } from '../../text/address.js';
-import { declaredEncoding, decodeText } from '../../text/encoding.js';
+import { PagepostError } from '../../base/error.js';
+import { addressKey } from '../../base/text/address.js';
+import { declaredEncoding, decodeText } from '../../base/text/encoding.js';
 import type { User } from '../host.js';
 import { type FolderFile, findFile, walk } from './files.js';
 import { formatOf, parseSource, type Source, titleOf } from './source.js';

@@ -1,9 +1,9 @@
 import type { Request } from 'express';
 import { z } from 'zod';
-import { callback } from '../../option-types.js';
-import { addressKey } from '../../text/address.js';
-import { escapeHtml } from '../../text/escape.js';
-import { validate } from '../../validate.js';
+import { callback } from '../../base/option-types.js';
+import { addressKey } from '../../base/text/address.js';
+import { escapeHtml } from '../../base/text/escape.js';
+import { validate } from '../../base/validate.js';
 import type { Host, Reader, User } from '../host.js';
 import { pathOf } from './files.js';
 import { Folder, type Summary } from './folder.js';

@@ -1,5 +1,5 @@
-import { PagepostError } from '../../error.js';
-import { textOfHtml } from '../../text/html-text.js';
+import { PagepostError } from '../../base/error.js';
+import { textOfHtml } from '../../base/text/html-text.js';
 import type { Source } from './source.js';
 
 type Lookup = (title: string) => Promise<(Source & { name: string }) | null>;

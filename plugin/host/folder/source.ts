@@ -1,4 +1,4 @@
-import { PagepostError } from '../../error.js';
+import { PagepostError } from '../../base/error.js';
 import { asList, asText, entryOf, isMapping, readYaml } from './yaml.js';
 
 /** A page's file, with its front matter read. */

@@ -1,4 +1,4 @@
-import { PagepostError } from '../../error.js';
+import { PagepostError } from '../../base/error.js';
 import type { User } from '../host.js';
 import { asList, asText, entryOf, isMapping, lineOfItem, readYaml } from './yaml.js';
 

@@ -1,5 +1,5 @@
 import { FAILSAFE_SCHEMA, load, YAMLException } from 'js-yaml';
-import { PagepostError } from '../../error.js';
+import { PagepostError } from '../../base/error.js';
 
 /** Makes readable what word processors and web pages do to YAML: no-break spaces, and tabs for indenting. */
 function plainSpacing(text: string): string {

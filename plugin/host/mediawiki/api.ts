@@ -1,6 +1,6 @@
-import { PagepostError } from '../../error.js';
+import { PagepostError } from '../../base/error.js';
 import type { Reader } from '../host.js';
-import { type Answer, ask } from '../http.js';
+import { type HttpResponse, httpRequest } from '../http.js';
 import type { MediawikiSettings } from './options.js';
 
 type Parameters = Record<string, string>;
@@ -83,8 +83,11 @@ export class Api {
   }
 
   /** `url` must be at the API's origin. */
-  async get(url: URL, reader: Reader): Promise<Answer> {
-    return ask(url, { headers: { Cookie: await this.#cookie(reader) }, timeoutSeconds: this.#settings.timeoutSeconds });
+  async get(url: URL, reader: Reader): Promise<HttpResponse> {
+    return httpRequest(url, {
+      headers: { Cookie: await this.#cookie(reader) },
+      timeoutSeconds: this.#settings.timeoutSeconds,
+    });
   }
 
   async #cookie(reader: Reader | null): Promise<string> {
@@ -124,10 +127,13 @@ export class Api {
     );
   }
 
-  async #post<Result>(parameters: Parameters, cookie: string): Promise<{ result: Result & Envelope; answer: Answer }> {
+  async #post<Result>(
+    parameters: Parameters,
+    cookie: string,
+  ): Promise<{ result: Result & Envelope; answer: HttpResponse }> {
     const { api, timeoutSeconds } = this.#settings;
     const form = new URLSearchParams({ ...parameters, format: 'json', formatversion: '2', errorformat: 'plaintext' });
-    const answer = await ask(new URL(api), { headers: { Cookie: cookie }, form, timeoutSeconds });
+    const answer = await httpRequest(new URL(api), { headers: { Cookie: cookie }, form, timeoutSeconds });
     if (answer.type !== 'application/json') {
       const moved = answer.headers.get('location');
       throw new PagepostError(

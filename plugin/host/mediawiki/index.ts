@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import { validate } from '../../validate.js';
+import { validate } from '../../base/validate.js';
 import type { FileAddress, Host, Reader, Stylesheet, User } from '../host.js';
 import { atOrigin, fileIn } from '../http.js';
 import { Api, nullFor, Refusal } from './api.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { path, seconds, webAddress } from '../../option-types.js';
+import { path, seconds, webAddress } from '../../base/option-types.js';
 
 export const mediawikiSchema = z
   .strictObject({

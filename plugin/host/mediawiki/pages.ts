@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { packageFile } from '../../package-file.js';
-import { escapeHtml } from '../../text/escape.js';
-import { textOfHtml } from '../../text/html-text.js';
-import { oneLine } from '../../text/wording.js';
+import { packageFile } from '../../base/package-file.js';
+import { escapeHtml } from '../../base/text/escape.js';
+import { textOfHtml } from '../../base/text/html-text.js';
+import { oneLine } from '../../base/text/wording.js';
 import type { Page, Reader } from '../host.js';
 import { type Api, nullFor } from './api.js';
 import type { Site } from './site.js';

@@ -1,7 +1,7 @@
-import { isAddressHeading } from '../../audience/headings.js';
-import { newId } from '../../database/id.js';
-import { tidyAddress } from '../../text/address.js';
-import { textOfHtml } from '../../text/html-text.js';
+import { isAddressHeading } from '../../base/headings.js';
+import { newId } from '../../base/id.js';
+import { tidyAddress } from '../../base/text/address.js';
+import { textOfHtml } from '../../base/text/html-text.js';
 import type { PersonRecord, Reader } from '../host.js';
 import type { Api } from './api.js';
 import { renderWikitext } from './pages.js';

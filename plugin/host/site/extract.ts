@@ -1,16 +1,16 @@
-import { declaredEncoding, decodeText } from '../../text/encoding.js';
-import { oneLine } from '../../text/wording.js';
+import { declaredEncoding, decodeText } from '../../base/text/encoding.js';
+import { oneLine } from '../../base/text/wording.js';
 import type { Page } from '../host.js';
-import type { Answer } from '../http.js';
+import type { HttpResponse } from '../http.js';
 import type { SiteSettings } from './options.js';
 
-export function textIn({ body, headers, url }: Answer): string {
+export function textIn({ body, headers, url }: HttpResponse): string {
   return decodeText(body, url.pathname, declaredEncoding(body, headers.get('content-type') ?? ''));
 }
 
 /** The content of one of the site's pages, or `null` if this is no such page. */
 export async function extractPage(
-  answer: Answer,
+  answer: HttpResponse,
   { selector, remove }: SiteSettings,
 ): Promise<Omit<Page, 'url'> | null> {
   if (answer.status !== 200 || !answer.type.includes('html')) return null;

@@ -1,7 +1,7 @@
-import { PagepostError } from '../../error.js';
-import { validate } from '../../validate.js';
+import { PagepostError } from '../../base/error.js';
+import { validate } from '../../base/validate.js';
 import type { Host, Reader } from '../host.js';
-import { type Answer, ask, atOrigin, fileIn } from '../http.js';
+import { atOrigin, fileIn, type HttpResponse, httpRequest } from '../http.js';
 import { extractPage, textIn } from './extract.js';
 import { type SiteOptions, siteSchema } from './options.js';
 import { peopleIn } from './people.js';
@@ -27,9 +27,9 @@ export function siteHost(options: SiteOptions): Host {
   const settings = validate(siteSchema, options, 'bad-option');
   const { url: top, stylesheets, timeoutSeconds } = settings;
 
-  async function read(url: URL, reader: Reader): Promise<Answer> {
+  async function read(url: URL, reader: Reader): Promise<HttpResponse> {
     const own = reader.operator ? settings.operatorHeaders : { Cookie: reader.request.headers.cookie ?? '' };
-    const answer = await ask(url, { headers: { ...own, [OWN_REQUEST]: '1' }, timeoutSeconds });
+    const answer = await httpRequest(url, { headers: { ...own, [OWN_REQUEST]: '1' }, timeoutSeconds });
     if (answer.status >= 500) throw new PagepostError('host', `The site answers ${answer.status} for ${url.pathname}.`);
     return answer;
   }

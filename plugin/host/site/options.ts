@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import { z } from 'zod';
-import { callback, path, seconds, webAddress } from '../../option-types.js';
+import { callback, path, seconds, webAddress } from '../../base/option-types.js';
 import type { Reader, User } from '../host.js';
 
 type Rows = Iterable<object> | AsyncIterable<object>;

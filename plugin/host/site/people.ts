@@ -1,4 +1,4 @@
-import { PagepostError } from '../../error.js';
+import { PagepostError } from '../../base/error.js';
 import type { Host, Reader } from '../host.js';
 import { type Row, readRows, toRow } from '../sql.js';
 import type { SiteSettings } from './options.js';

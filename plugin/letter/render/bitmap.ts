@@ -1,5 +1,5 @@
-import { overLimit } from '../../limit.js';
-import type { Limits } from '../../options.js';
+import type { Limits } from '../../app/options.js';
+import { overLimit } from '../../base/limits.js';
 import { COLUMN_WIDTH } from './dom.js';
 
 /** An image in a format that every mail client shows. */

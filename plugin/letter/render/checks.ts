@@ -1,8 +1,8 @@
 import type { Element } from 'domhandler';
-import { isLoopback } from '../../text/loopback.js';
-import { oneLine, shorten, someOf } from '../../text/wording.js';
-import type { Warning } from '../../warning.js';
-import { NAME } from '../fields.js';
+import { NAME } from '../../base/fields.js';
+import { isLoopback } from '../../base/text/loopback.js';
+import { oneLine, shorten, someOf } from '../../base/text/wording.js';
+import type { Warning } from '../../base/warning.js';
 import { elementsIn } from './dom.js';
 import { unsupportedLayout } from './fit.js';
 import type { Mail } from './layout.js';

@@ -1,6 +1,6 @@
 import type { CheerioAPI } from 'cheerio';
 import { type ChildNode, type Element, isTag, isText, type ParentNode } from 'domhandler';
-import { oneLine } from '../../text/wording.js';
+import { oneLine } from '../../base/text/wording.js';
 import { classesOf, closest, createElement, createText, elementsIn, rewrite, setChildren, textIn } from './dom.js';
 
 const REMOVED_TAGS = new Set(

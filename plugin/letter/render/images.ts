@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { type ChildNode, type Element, isTag } from 'domhandler';
-import { overLimit } from '../../limit.js';
-import { percentDecode } from '../../text/escape.js';
-import { counted, shorten, someOf } from '../../text/wording.js';
-import type { Warning } from '../../warning.js';
+import { overLimit } from '../../base/limits.js';
+import { percentDecode } from '../../base/text/escape.js';
+import { counted, shorten, someOf } from '../../base/text/wording.js';
+import type { Warning } from '../../base/warning.js';
 import type { InlineImage } from '../letter.js';
 import { type Bitmap, toBitmap } from './bitmap.js';
 import { COLUMN_WIDTH, createText, elementsIn, parentOf, rewrite } from './dom.js';

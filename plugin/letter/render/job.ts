@@ -1,6 +1,6 @@
+import type { Limits } from '../../app/options.js';
+import type { Warning } from '../../base/warning.js';
 import type { Page, Stylesheet } from '../../host/host.js';
-import type { Limits } from '../../options.js';
-import type { Warning } from '../../warning.js';
 import type { Letter } from '../letter.js';
 
 /** All that a render needs. It crosses to another process, so it is plain data. Its addresses are absolute. */

@@ -1,7 +1,7 @@
 import { type CheerioAPI, load } from 'cheerio';
 import type { ChildNode, Element } from 'domhandler';
 import Handlebars from 'handlebars';
-import { messageOf, PagepostError } from '../../error.js';
+import { messageOf, PagepostError } from '../../base/error.js';
 import { classesOf, createElement, createText, elementsIn, rewrite, setChildren, textIn } from './dom.js';
 import type { RenderJob } from './job.js';
 

@@ -1,5 +1,5 @@
 import type { Element } from 'domhandler';
-import { percentDecode } from '../../text/escape.js';
+import { percentDecode } from '../../base/text/escape.js';
 import { createElement, elementsIn, rewrite, setChildren } from './dom.js';
 import type { Mail } from './layout.js';
 import type { Marks } from './marks.js';

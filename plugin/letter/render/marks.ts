@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { type Element, isTag, isText, type Text } from 'domhandler';
-import { type Field, type FoundField, findFields, findFieldsInUrl } from '../fields.js';
+import { type Field, type FoundField, findFields, findFieldsInUrl } from '../../base/fields.js';
 import type { Place, Template } from '../template.js';
 import { INLINE_TAGS } from './dom.js';
 

@@ -1,8 +1,8 @@
 import { type CheerioAPI, load } from 'cheerio';
 import { Parser } from 'htmlparser2';
-import { overLimit } from '../../limit.js';
-import type { Limits } from '../../options.js';
-import { escapeAngleFields } from '../fields.js';
+import type { Limits } from '../../app/options.js';
+import { escapeAngleFields } from '../../base/fields.js';
+import { overLimit } from '../../base/limits.js';
 
 /** A streaming pass comes first, because a browser-grade parser takes quadratic time on deep nesting. */
 function checkNesting(html: string, limits: Limits): void {

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import type { Root } from 'postcss';
+import { packageFile } from '../../base/package-file.js';
+import { oneLine, someOf } from '../../base/text/wording.js';
+import type { Warning } from '../../base/warning.js';
 import type { Stylesheet } from '../../host/host.js';
-import { packageFile } from '../../package-file.js';
-import { oneLine, someOf } from '../../text/wording.js';
-import type { Warning } from '../../warning.js';
 import { checkPage } from './checks.js';
 import { clean } from './clean.js';
 import { SheetReader, stylesIn } from './css/collect.js';

@@ -1,5 +1,5 @@
 // The entry point of the process that renders. See ../renderer.ts for the other side.
-import { type ErrorCode, messageOf, PagepostError } from '../../error.js';
+import { type ErrorCode, messageOf, PagepostError } from '../../base/error.js';
 import type { FileAnswer, Rendered, RenderJob } from './job.js';
 import { render } from './pipeline.js';
 

@@ -1,5 +1,5 @@
 import { ImapFlow } from 'imapflow';
-import type { Remote, Session, SessionSetup } from './session.js';
+import type { RemoteMessage, Session, SessionSetup } from './session.js';
 
 const STARTTLS = { implicit: undefined, starttls: true, auto: undefined, none: false };
 
@@ -33,7 +33,7 @@ export async function openSession({ server, options, token }: SessionSetup, sign
     const { uidValidity, exists } = await client.mailboxOpen(options.folder, { readOnly: !options.deleteFetched });
     return {
       async list() {
-        const found: Remote[] = [];
+        const found: RemoteMessage[] = [];
         for await (const { uid, size = 0 } of exists ? client.fetch('1:*', { uid: true, size: true }) : []) {
           found.push({ uid: `${uidValidity}/${uid}`, number: uid, size });
         }

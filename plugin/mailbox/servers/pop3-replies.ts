@@ -1,4 +1,4 @@
-import { Gatherer, lineBatches } from '../lines.js';
+import { LineCollector, lineBatches } from '../lines.js';
 
 export class Pop3Refusal extends Error {}
 
@@ -21,7 +21,7 @@ export class Pop3Replies {
 
   /** The lines up to the lone dot, with their dot-stuffing undone. Past `most` bytes they are only counted. */
   async block(most = Number.POSITIVE_INFINITY): Promise<{ raw: Buffer; size: number }> {
-    const block = new Gatherer(most);
+    const block = new LineCollector(most);
     for (;;) {
       const line = this.#waiting.pop() ?? (await this.#line());
       if (line[0] !== 0x2e) block.add(line);

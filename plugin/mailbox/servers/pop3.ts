@@ -2,9 +2,9 @@
 import { once } from 'node:events';
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
-import { xoauth2 } from '../../transport/oauth/index.js';
+import { xoauth2 } from '../../connection/oauth/index.js';
 import { Pop3Refusal, Pop3Replies } from './pop3-replies.js';
-import type { Remote, Session, SessionSetup } from './session.js';
+import type { RemoteMessage, Session, SessionSetup } from './session.js';
 
 /** Gives nothing where the server refuses, and passes on any other trouble. */
 function ifRefused(error: unknown): undefined {
@@ -37,13 +37,13 @@ class Pop3 implements Session {
     await this.#logIn();
   }
 
-  async list(): Promise<Remote[]> {
+  async list(): Promise<RemoteMessage[]> {
     const sizes = await this.#table('LIST');
     const uids = new Map(await this.#table('UIDL').catch(ifRefused));
     return sizes.map(([number, size]) => ({ number, size: Number(size), uid: uids.get(number) }));
   }
 
-  async read({ number, size }: Remote, part: 'whole' | 'headers'): ReturnType<Session['read']> {
+  async read({ number, size }: RemoteMessage, part: 'whole' | 'headers'): ReturnType<Session['read']> {
     // TOP is optional. Without it the whole message is read, and most of it thrown away.
     const hasTop = part === 'headers' && (await this.#ask(`TOP ${number} 0`).catch(ifRefused));
     if (!hasTop && !(await this.#ask(`RETR ${number}`).catch(ifRefused))) return undefined;
@@ -51,7 +51,7 @@ class Pop3 implements Session {
     return part === 'headers' ? { raw: block.raw, size } : block;
   }
 
-  async finish(deleting: Remote[]): Promise<void> {
+  async finish(deleting: RemoteMessage[]): Promise<void> {
     for (const { number } of deleting) await this.#ask(`DELE ${number}`);
     await this.#ask('QUIT');
   }

@@ -1,8 +1,8 @@
-import type { TokenSource } from '../../transport/oauth/index.js';
-import type { Server } from '../../transport/server.js';
+import type { TokenSource } from '../../connection/oauth/index.js';
+import type { Server } from '../../connection/server.js';
 import type { MailboxOptions } from '../options.js';
 
-export interface Remote {
+export interface RemoteMessage {
   /** Stays the same from one session to the next. Missing where the server gives none. */
   uid: string | undefined;
   /** What to ask for in this session. */
@@ -12,11 +12,11 @@ export interface Remote {
 
 /** A connection to a POP3 or IMAP server, logged in. */
 export interface Session {
-  list(): Promise<Remote[]>;
+  list(): Promise<RemoteMessage[]>;
   /** Gives nothing for a message that has gone since it was listed. */
-  read(message: Remote, part: 'whole' | 'headers'): Promise<{ raw: Buffer; size: number } | undefined>;
+  read(message: RemoteMessage, part: 'whole' | 'headers'): Promise<{ raw: Buffer; size: number } | undefined>;
   /** Deletes these from the server, and logs out. */
-  finish(deleting: Remote[]): Promise<void>;
+  finish(deleting: RemoteMessage[]): Promise<void>;
   /** Hangs up, whatever the state. */
   close(): void;
 }

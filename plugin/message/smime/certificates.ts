@@ -1,9 +1,9 @@
 import type { X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { systemCodeOf } from '../../error.js';
-import { parseCertificates } from '../../option-file.js';
-import { addressKey } from '../../text/address.js';
+import { systemCodeOf } from '../../base/error.js';
+import { parseCertificates } from '../../base/option-file.js';
+import { addressKey } from '../../base/text/address.js';
 import type { SmimeOptions } from '../options.js';
 
 async function readFromFolder(folder: string, email: string): Promise<Buffer | undefined> {

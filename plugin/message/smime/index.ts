@@ -1,9 +1,9 @@
 // RFC 8551.
 import { statSync } from 'node:fs';
-import { badOption, readIdentity } from '../../option-file.js';
+import { badOption, readIdentity } from '../../base/option-file.js';
 import { type Entity, entityPieces, multipart } from '../body.js';
+import { type Signers, Unsendable } from '../build.js';
 import { base64Lines, base64Stream, chunksOf, lengthOf, type Pieces } from '../bytes.js';
-import { type Signers, Unsendable } from '../compose.js';
 import type { SmimeOptions } from '../options.js';
 import { certificateFor } from './certificates.js';
 import { envelop, signDetached } from './cms.js';

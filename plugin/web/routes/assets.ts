@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
-import type { Settings } from '../../options.js';
-import { packageFile } from '../../package-file.js';
+import type { Settings } from '../../app/options.js';
+import { packageFile } from '../../base/package-file.js';
 import type { Route } from '../route.js';
 
 function themeOf({ screens: { colors } }: Settings): string {

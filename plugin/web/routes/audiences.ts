@@ -1,5 +1,5 @@
-import { toComposition } from '../../composing/composition.js';
-import { deleteAudience, saveAudience, useAudience } from '../../composing/reuse.js';
+import { parseForm } from '../../sending/form/form.js';
+import { deleteAudience, saveAudience, useAudience } from '../../sending/form/reuse.js';
 import type { Route } from '../route.js';
 
 export const audienceRoutes: Route[] = [
@@ -8,7 +8,7 @@ export const audienceRoutes: Route[] = [
     path: '/audiences',
     access: 'send',
     takesFiles: true,
-    api: ({ parts, sender, text, fields }) => saveAudience(parts, sender, text('name'), toComposition(fields)),
+    api: ({ parts, sender, text, fields }) => saveAudience(parts, sender, text('name'), parseForm(fields)),
   },
   {
     method: 'get',

@@ -1,14 +1,14 @@
-import { readChoices } from '../../composing/choices.js';
-import type { Composition } from '../../composing/composition.js';
-import type { OpenDraft } from '../../composing/drafts.js';
-import type { PagepostError } from '../../error.js';
+import type { PagepostError } from '../../base/error.js';
+import { readChoices } from '../../sending/form/choices.js';
+import type { OpenDraft } from '../../sending/form/draft-cache.js';
+import type { Form } from '../../sending/form/form.js';
 import { recipientsOf } from '../../sending/preview.js';
 import { statusOf } from '../respond.js';
-import { firstOf, linkTo, type Reply, type Visit } from '../route.js';
+import { firstOf, linkTo, type RouteContext, type RouteResult } from '../route.js';
 import { findPeople, previewCopy } from './drafts.js';
 
 export interface ComposeState {
-  form: Composition;
+  form: Form;
   draft?: OpenDraft;
   problem?: PagepostError;
   notice?: string;
@@ -22,12 +22,12 @@ const VIEWS = [
   { value: 'text', label: 'Text' },
 ];
 
-async function previewData(visit: Visit, draft: OpenDraft): Promise<object> {
-  const { id, roster, page, notes, warnings, fields, fingerprint } = draft;
-  const copy = previewCopy(draft, visit.text('look') || visit.text('as'));
-  const { items } = await firstOf(recipientsOf(roster), 100);
-  const view = VIEWS.find(({ value }) => value === visit.text('view'))?.value ?? 'desktop';
-  const isEmpty = !roster.recipientCount;
+async function previewData(context: RouteContext, draft: OpenDraft): Promise<object> {
+  const { id, recipientList, page, notes, warnings, fields, fingerprint } = draft;
+  const copy = previewCopy(draft, context.text('look') || context.text('as'));
+  const { items } = await firstOf(recipientsOf(recipientList), 100);
+  const view = VIEWS.find(({ value }) => value === context.text('view'))?.value ?? 'desktop';
+  const isEmpty = !recipientList.recipientCount;
   return {
     id,
     page,
@@ -38,24 +38,24 @@ async function previewData(visit: Visit, draft: OpenDraft): Promise<object> {
     view,
     isEmpty,
     fields: isEmpty ? [] : fields,
-    recipientCount: roster.recipientCount,
-    skippedCount: roster.skippedCount,
-    people: await findPeople(draft, visit.text('find'), 50),
+    recipientCount: recipientList.recipientCount,
+    skippedCount: recipientList.skippedCount,
+    people: await findPeople(draft, context.text('find'), 50),
     others: isEmpty || items.some(({ email }) => email === copy.to.email) ? items : [copy.to, ...items],
     frame: linkTo(`drafts/${id}/preview`, { as: !isEmpty && copy.to.email, part: view === 'text' && view }),
   };
 }
 
 /** The live preview asks with this header, and keeps its own choices. */
-const isLive = ({ request }: Visit): boolean => request.headers['x-pagepost-live'] !== undefined;
+const isLive = ({ request }: RouteContext): boolean => request.headers['x-pagepost-live'] !== undefined;
 
 export async function composeScreen(
-  visit: Visit,
+  context: RouteContext,
   { form, draft, problem, notice, showPeople }: ComposeState,
-): Promise<Reply> {
-  const { parts, sender } = visit;
+): Promise<RouteResult> {
+  const { parts, sender } = context;
   const { smime, from, host, limits } = parts.settings;
-  const choices = isLive(visit) ? undefined : await readChoices(parts, sender);
+  const choices = isLive(context) ? undefined : await readChoices(parts, sender);
   const [file] = await parts.uploads.find(sender.id, form.file ? [form.file] : []);
   const attached = await parts.uploads.find(sender.id, form.attachments);
   const timeZone = form.timeZone || new Intl.DateTimeFormat().resolvedOptions().timeZone;
@@ -69,10 +69,10 @@ export async function composeScreen(
     question,
     timeZone,
     views: VIEWS,
-    view: visit.text('view') || 'desktop',
-    find: visit.text('find'),
+    view: context.text('view') || 'desktop',
+    find: context.text('find'),
     problem: problem?.message,
-    preview: draft && (await previewData(visit, draft)),
+    preview: draft && (await previewData(context, draft)),
     css: form.css ?? choices?.defaultStylesheet,
     answers: (['encoding', 'column', 'sheet'] as const).flatMap((name) =>
       form[name] && name !== question?.option ? { name, value: form[name] } : [],
@@ -83,7 +83,7 @@ export async function composeScreen(
     site: from,
     canSearch: host.searchPages !== undefined,
     mostBytes: limits.fileBytes,
-    hasTransports: parts.carriers.length > 1,
+    hasTransports: parts.transports.length > 1,
     signing: smime?.certificateFile && { on: form.sign ?? smime.sign ?? true },
     encrypting: smime?.recipients && { on: form.encrypt ?? smime.encrypt },
     hasOptions:
@@ -97,5 +97,5 @@ export async function composeScreen(
     ...(notice && { notice }),
   };
   const title = draft ? `Email “${draft.page.title}”` : 'Email a page';
-  return { view: 'compose', title, data, status: problem && !isLive(visit) ? statusOf(problem) : 200 };
+  return { view: 'compose', title, data, status: problem && !isLive(context) ? statusOf(problem) : 200 };
 }

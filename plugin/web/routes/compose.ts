@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type Composition, formKey, toComposition } from '../../composing/composition.js';
-import type { OpenDraft } from '../../composing/drafts.js';
-import { deleteAudience, formOfMailing, saveAudience, useAudience } from '../../composing/reuse.js';
-import { newId } from '../../database/id.js';
-import { PagepostError } from '../../error.js';
+import { PagepostError } from '../../base/error.js';
+import { newId } from '../../base/id.js';
 import { findByKey } from '../../outbox/queue.js';
 import { changesSince, describeAudience } from '../../sending/draft.js';
+import type { OpenDraft } from '../../sending/form/draft-cache.js';
+import { type Form, formKey, parseForm } from '../../sending/form/form.js';
+import { deleteAudience, formOfMailing, saveAudience, useAudience } from '../../sending/form/reuse.js';
 import { scheduledTime } from '../../sending/schedule.js';
 import { checkNotEmpty, queueDraft, queueTest } from '../../sending/send-page.js';
-import type { Fields, Reply, Route, Visit } from '../route.js';
+import type { Fields, Route, RouteContext, RouteResult } from '../route.js';
 import { type ComposeState, composeScreen } from './compose-screen.js';
 import { previewCopy } from './drafts.js';
 import { ownMailing } from './mailings.js';
@@ -26,7 +26,7 @@ const EMAILPAGE = {
   record: 'records',
 };
 
-function withEmailPageNames({ fields, sender }: Visit): Fields {
+function withEmailPageNames({ fields, sender }: RouteContext): Fields {
   const renamed = Object.entries(EMAILPAGE).flatMap(([old, name]) =>
     fields[`ea-${old}`] ? [[name, fields[`ea-${old}`]]] : [],
   );
@@ -40,34 +40,38 @@ function withEmailPageNames({ fields, sender }: Visit): Fields {
 }
 
 /** Runs `work`, and on a mistake shows the form again with all that was typed. */
-async function keepingForm(visit: Visit, state: ComposeState, work: () => Promise<Reply | undefined>): Promise<Reply> {
+async function keepingForm(
+  context: RouteContext,
+  state: ComposeState,
+  work: () => Promise<RouteResult | undefined>,
+): Promise<RouteResult> {
   try {
-    return (await work()) ?? (await composeScreen(visit, state));
+    return (await work()) ?? (await composeScreen(context, state));
   } catch (error) {
     if (!(error instanceof PagepostError)) throw error;
-    return composeScreen(visit, { ...state, problem: error });
+    return composeScreen(context, { ...state, problem: error });
   }
 }
 
-function confirmation(visit: Visit, draft: OpenDraft, changes: string[]): Reply {
-  const { id, page, roster, warnings, fingerprint, order, audience, content } = draft;
+function confirmation(context: RouteContext, draft: OpenDraft, changes: string[]): RouteResult {
+  const { id, page, recipientList, warnings, fingerprint, request, audience, content } = draft;
   const data = {
     ...{ id, page, warnings, fingerprint, changes },
-    recipientCount: roster.recipientCount,
-    skippedCount: roster.skippedCount,
+    recipientCount: recipientList.recipientCount,
+    skippedCount: recipientList.skippedCount,
     audience: describeAudience(audience),
     copy: previewCopy(draft, ''),
-    attachments: order.attachments,
+    attachments: request.attachments,
     unsubscribe: content.unsubscribe,
-    sendAt: scheduledTime(order),
-    undoSeconds: visit.parts.settings.screens.undoSeconds,
+    sendAt: scheduledTime(request),
+    undoSeconds: context.parts.settings.screens.undoSeconds,
   };
   return { view: 'confirm', title: 'Ready to send?', data };
 }
 
 /** Queues the form, unless there is something that the sender has yet to see and agree to. */
-async function send(visit: Visit, state: ComposeState, isConfirmed: boolean): Promise<Reply> {
-  const { parts, drafts, sender } = visit;
+async function send(context: RouteContext, state: ComposeState, isConfirmed: boolean): Promise<RouteResult> {
+  const { parts, drafts, sender } = context;
   const { form } = state;
   const idempotencyKey = formKey(form);
   const earlier = await findByKey(parts, sender, idempotencyKey);
@@ -76,22 +80,23 @@ async function send(visit: Visit, state: ComposeState, isConfirmed: boolean): Pr
   const draft = await drafts.make(form, sender);
   state.draft = draft;
   await checkNotEmpty(draft);
-  const changes = changesSince(visit.text('fingerprint'), draft.fingerprint);
-  const isSimple = draft.roster.recipientCount === 1 && !draft.roster.skippedCount && !draft.warnings.length;
-  if (changes.length || !(isConfirmed || isSimple)) return confirmation(visit, draft, changes);
+  const changes = changesSince(context.text('fingerprint'), draft.fingerprint);
+  const isSimple =
+    draft.recipientList.recipientCount === 1 && !draft.recipientList.skippedCount && !draft.warnings.length;
+  if (changes.length || !(isConfirmed || isSimple)) return confirmation(context, draft, changes);
   const afterSeconds = parts.settings.screens.undoSeconds;
   const { id } = await queueDraft(
     parts,
-    { ...draft, order: { ...draft.order, idempotencyKey } },
+    { ...draft, request: { ...draft.request, idempotencyKey } },
     { form, afterSeconds },
   );
   return { redirect: `mailings/${id}` };
 }
 
-async function act(visit: Visit, state: ComposeState): Promise<Reply | undefined> {
-  const { parts, drafts, sender, text } = visit;
-  const action = text('action') || (visit.fields['ea-send'] ? 'send' : 'look');
-  if (action === 'send') return send(visit, state, false);
+async function act(context: RouteContext, state: ComposeState): Promise<RouteResult | undefined> {
+  const { parts, drafts, sender, text } = context;
+  const action = text('action') || (context.fields['ea-send'] ? 'send' : 'look');
+  if (action === 'send') return send(context, state, false);
   if (action === 'use') state.form = { ...state.form, ...(await useAudience(parts, sender, text('audience'))) };
   if (action === 'save')
     state.notice = `Saved the audience “${(await saveAudience(parts, sender, text('audienceName'), state.form)).name}”.`;
@@ -103,18 +108,18 @@ async function act(visit: Visit, state: ComposeState): Promise<Reply | undefined
   state.draft = open && isDeepStrictEqual(open.form, state.form) ? open : await drafts.make(state.form, sender);
   state.showPeople = action === 'preview' || text('look') !== '';
   if (action === 'test') {
-    await queueTest(parts, state.draft, state.draft.roster.find(text('as')));
+    await queueTest(parts, state.draft, state.draft.recipientList.find(text('as')));
     state.notice = `A test for ${sender.email} is queued.`;
   }
   return undefined;
 }
 
-async function startingForm(visit: Visit): Promise<Composition> {
-  const { parts, drafts, sender, text } = visit;
+async function startingForm(context: RouteContext): Promise<Form> {
+  const { parts, drafts, sender, text } = context;
   if (text('draft')) return drafts.form(text('draft'), sender);
   const form = text('again')
-    ? await formOfMailing(parts, sender, (await ownMailing(visit, text('again'))).id)
-    : toComposition(withEmailPageNames(visit));
+    ? await formOfMailing(parts, sender, (await ownMailing(context, text('again'))).id)
+    : parseForm(withEmailPageNames(context));
   return { ...form, idempotencyKey: newId() };
 }
 
@@ -123,13 +128,13 @@ export const composeRoutes: Route[] = [
     method: 'get',
     path: '/compose',
     access: 'send',
-    async screen(visit) {
+    async screen(context) {
       const state: ComposeState = {
-        form: await startingForm(visit),
-        showPeople: visit.text('ea-show') + visit.text('show') !== '',
+        form: await startingForm(context),
+        showPeople: context.text('ea-show') + context.text('show') !== '',
       };
-      return keepingForm(visit, state, async () => {
-        if (state.form.page) state.draft = await visit.drafts.make(state.form, visit.sender);
+      return keepingForm(context, state, async () => {
+        if (state.form.page) state.draft = await context.drafts.make(state.form, context.sender);
         return undefined;
       });
     },
@@ -139,20 +144,20 @@ export const composeRoutes: Route[] = [
     path: '/compose',
     access: 'send',
     takesFiles: true,
-    screen(visit) {
+    screen(context) {
       // The answers about one file say nothing about the next.
-      const answers = visit.uploaded.includes('file') && { encoding: '', column: '', sheet: '' };
-      const state = { form: toComposition({ ...withEmailPageNames(visit), ...answers }) };
-      return keepingForm(visit, state, () => act(visit, state));
+      const answers = context.uploaded.includes('file') && { encoding: '', column: '', sheet: '' };
+      const state = { form: parseForm({ ...withEmailPageNames(context), ...answers }) };
+      return keepingForm(context, state, () => act(context, state));
     },
   },
   {
     method: 'post',
     path: '/confirm',
     access: 'send',
-    async screen(visit) {
-      const state = { form: await visit.drafts.form(visit.text('draft'), visit.sender) };
-      return keepingForm(visit, state, () => send(visit, state, true));
+    async screen(context) {
+      const state = { form: await context.drafts.form(context.text('draft'), context.sender) };
+      return keepingForm(context, state, () => send(context, state, true));
     },
   },
 ];

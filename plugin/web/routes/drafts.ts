@@ -1,18 +1,18 @@
 import { toRecipient } from '../../audience/entry.js';
 import type { Recipient, Skipped } from '../../audience/recipient.js';
-import { compositionSchema } from '../../composing/composition.js';
-import type { OpenDraft } from '../../composing/drafts.js';
+import { validate } from '../../base/validate.js';
 import { type Copy, copyOf, withImages } from '../../outbox/copy.js';
+import type { OpenDraft } from '../../sending/form/draft-cache.js';
+import { formSchema } from '../../sending/form/form.js';
 import { queueTest } from '../../sending/send-page.js';
-import { validate } from '../../validate.js';
 import { framedHtml, framedText } from '../frame.js';
-import { firstOf, numberIn, type Route, type Visit } from '../route.js';
+import { firstOf, numberIn, type Route, type RouteContext } from '../route.js';
 
 const NOBODY = { email: 'someone@example.org', name: '', values: [] };
 
 /** The copy for this address, or else for the first recipient, or else for someone with no values. */
-export function previewCopy({ content, roster }: OpenDraft, email: string): Copy {
-  return copyOf(content, roster.find(email) ?? NOBODY);
+export function previewCopy({ content, recipientList }: OpenDraft, email: string): Copy {
+  return copyOf(content, recipientList.find(email) ?? NOBODY);
 }
 
 async function* matching<Item extends object>(
@@ -28,23 +28,23 @@ async function* matching<Item extends object>(
 }
 
 export async function findPeople(
-  { roster }: OpenDraft,
+  { recipientList }: OpenDraft,
   search: string,
   most: number,
   offset = 0,
 ): Promise<{ recipients: Recipient[]; skipped: Skipped[]; more: boolean }> {
   const entries = await firstOf(
-    matching(roster.entries(), search, ({ name, email }) => `${name} ${email}`, offset),
+    matching(recipientList.entries(), search, ({ name, email }) => `${name} ${email}`, offset),
     most,
   );
   const skipped = await firstOf(
-    matching(roster.skipped(), search, ({ item, reason }) => `${item} ${reason}`, offset),
+    matching(recipientList.skipped(), search, ({ item, reason }) => `${item} ${reason}`, offset),
     most,
   );
   return { recipients: entries.items.map(toRecipient), skipped: skipped.items, more: entries.more || skipped.more };
 }
 
-const named = ({ drafts, sender, text }: Visit): Promise<OpenDraft> => drafts.get(text('id'), sender);
+const named = ({ drafts, sender, text }: RouteContext): Promise<OpenDraft> => drafts.get(text('id'), sender);
 
 export const draftRoutes: Route[] = [
   {
@@ -53,13 +53,13 @@ export const draftRoutes: Route[] = [
     access: 'send',
     takesFiles: true,
     async api({ drafts, sender, fields: given }) {
-      const { id, roster, notes, warnings, fields, fingerprint } = await drafts.make(
-        validate(compositionSchema, given, 'bad-request'),
+      const { id, recipientList, notes, warnings, fields, fingerprint } = await drafts.make(
+        validate(formSchema, given, 'bad-request'),
         sender,
       );
       return {
         id,
-        counts: { recipients: roster.recipientCount, skipped: roster.skippedCount },
+        counts: { recipients: recipientList.recipientCount, skipped: recipientList.skippedCount },
         notes,
         warnings,
         fields,
@@ -71,17 +71,17 @@ export const draftRoutes: Route[] = [
     method: 'get',
     path: '/drafts/:id/recipients',
     access: 'send',
-    api: async (visit) => findPeople(await named(visit), visit.text('search'), 500, numberIn(visit, 'offset')),
+    api: async (context) => findPeople(await named(context), context.text('search'), 500, numberIn(context, 'offset')),
   },
   {
     method: 'get',
     path: '/drafts/:id/preview',
     access: 'send',
-    api: async (visit) => previewCopy(await named(visit), visit.text('as')),
-    async screen(visit) {
-      const draft = await named(visit);
-      const { html, text } = previewCopy(draft, visit.text('as'));
-      return html && visit.text('part') !== 'text'
+    api: async (context) => previewCopy(await named(context), context.text('as')),
+    async screen(context) {
+      const draft = await named(context);
+      const { html, text } = previewCopy(draft, context.text('as'));
+      return html && context.text('part') !== 'text'
         ? framedHtml(withImages(html, draft.letter.images), true)
         : framedText(text);
     },
@@ -90,9 +90,9 @@ export const draftRoutes: Route[] = [
     method: 'post',
     path: '/drafts/:id/test',
     access: 'send',
-    async api(visit) {
-      const draft = await named(visit);
-      return queueTest(visit.parts, draft, draft.roster.find(visit.text('as')));
+    async api(context) {
+      const draft = await named(context);
+      return queueTest(context.parts, draft, draft.recipientList.find(context.text('as')));
     },
   },
 ];

@@ -1,10 +1,10 @@
-import { PagepostError } from '../../error.js';
+import { PagepostError } from '../../base/error.js';
+import { counted } from '../../base/text/wording.js';
 import { countUnread, FOLDERS, type FolderName } from '../../mailbox/folders.js';
 import { type Listing, listMessages } from '../../mailbox/listing.js';
 import { CHANGES, changeMessages, emptyTrash } from '../../mailbox/messages.js';
-import { counted } from '../../text/wording.js';
 import { redirectWith } from '../notices.js';
-import { choiceIn, linkTo, numberIn, type Reply, type Route, type Visit } from '../route.js';
+import { choiceIn, linkTo, numberIn, type Route, type RouteContext, type RouteResult } from '../route.js';
 
 const DONE = {
   read: 'marked as read',
@@ -14,11 +14,11 @@ const DONE = {
 };
 
 /** Where in the mailbox a request is, or wants to go back to. */
-export function placeOf(visit: Visit): { folder: FolderName; search: string; offset: number } {
+export function placeOf(context: RouteContext): { folder: FolderName; search: string; offset: number } {
   return {
-    folder: choiceIn(visit, 'folder', FOLDERS) ?? 'inbox',
-    search: visit.text('search'),
-    offset: numberIn(visit, 'offset'),
+    folder: choiceIn(context, 'folder', FOLDERS) ?? 'inbox',
+    search: context.text('search'),
+    offset: numberIn(context, 'offset'),
   };
 }
 
@@ -26,11 +26,11 @@ function queryOf({ folder, search, offset }: ReturnType<typeof placeOf>): Parame
   return { folder: folder === 'trash' && folder, search, offset };
 }
 
-function listing(visit: Visit, place = placeOf(visit)): Promise<Listing> {
-  return listMessages(visit.parts.database, { ...place, limit: visit.parts.settings.mailbox.pageSize });
+function listing(context: RouteContext, place = placeOf(context)): Promise<Listing> {
+  return listMessages(context.parts.database, { ...place, limit: context.parts.settings.mailbox.pageSize });
 }
 
-async function checkStatus({ parts: { fetcher, database } }: Visit): Promise<object> {
+async function checkStatus({ parts: { fetcher, database } }: RouteContext): Promise<object> {
   return {
     unread: await countUnread(database),
     server: fetcher.description ?? null,
@@ -39,20 +39,20 @@ async function checkStatus({ parts: { fetcher, database } }: Visit): Promise<obj
   };
 }
 
-async function folderScreen(visit: Visit): Promise<Reply> {
-  const { pageSize } = visit.parts.settings.mailbox;
-  const place = placeOf(visit);
-  let { total, messages } = await listing(visit);
+async function folderScreen(context: RouteContext): Promise<RouteResult> {
+  const { pageSize } = context.parts.settings.mailbox;
+  const place = placeOf(context);
+  let { total, messages } = await listing(context);
   if (total && !messages.length) {
     // The last page has just been emptied.
     place.offset = Math.floor((total - 1) / pageSize) * pageSize;
-    ({ total, messages } = await listing(visit, place));
+    ({ total, messages } = await listing(context, place));
   }
   const at = (offset: number): string => linkTo('mailbox', queryOf({ ...place, offset }));
   const data = {
     ...place,
-    ...(await checkStatus(visit)),
-    isMoving: visit.parts.fetcher.isChecking,
+    ...(await checkStatus(context)),
+    isMoving: context.parts.fetcher.isChecking,
     total,
     messages: messages.map((message) => ({ ...message, href: linkTo(`mailbox/${message.id}`, queryOf(place)) })),
     isTrash: place.folder === 'trash',
@@ -64,7 +64,7 @@ async function folderScreen(visit: Visit): Promise<Reply> {
   return { view: 'mailbox', title: place.folder === 'trash' ? 'Trash' : 'Inbox', data };
 }
 
-async function change({ parts, fields }: Visit, name: keyof typeof CHANGES): Promise<{ changed: number }> {
+async function change({ parts, fields }: RouteContext, name: keyof typeof CHANGES): Promise<{ changed: number }> {
   const ids = [fields.ids ?? []].flat().map(Number);
   if (ids.length > 1000 || !ids.every(Number.isSafeInteger))
     throw new PagepostError('bad-request', '"ids" must be up to 1,000 message ids.');
@@ -77,16 +77,16 @@ export const mailboxRoutes: Route[] = [
     path: '/mailbox',
     access: 'admin',
     screen: folderScreen,
-    api: async (visit) => ({ ...(await listing(visit)), ...(await checkStatus(visit)) }),
+    api: async (context) => ({ ...(await listing(context)), ...(await checkStatus(context)) }),
   },
   {
     method: 'post',
     path: '/mailbox/check',
     access: 'admin',
     api: ({ parts }) => parts.fetcher.check(),
-    screen(visit) {
-      visit.parts.fetcher.checkSoon();
-      return redirectWith(visit, 'Checking for mail.', 'mailbox');
+    screen(context) {
+      context.parts.fetcher.checkSoon();
+      return redirectWith(context, 'Checking for mail.', 'mailbox');
     },
   },
   {
@@ -104,10 +104,10 @@ export const mailboxRoutes: Route[] = [
     path: '/mailbox/empty',
     access: 'admin',
     api: async ({ parts }) => ({ removed: await emptyTrash(parts.database) }),
-    screen: async (visit) =>
+    screen: async (context) =>
       redirectWith(
-        visit,
-        `${counted(await emptyTrash(visit.parts.database), 'message')} deleted for good.`,
+        context,
+        `${counted(await emptyTrash(context.parts.database), 'message')} deleted for good.`,
         'mailbox',
         { folder: 'trash' },
       ),
@@ -117,14 +117,14 @@ export const mailboxRoutes: Route[] = [
       method: 'post',
       path: `/mailbox/${name}`,
       access: 'admin',
-      api: (visit) => change(visit, name),
-      async screen(visit) {
-        const { changed } = await change(visit, name);
+      api: (context) => change(context, name),
+      async screen(context) {
+        const { changed } = await change(context, name);
         return redirectWith(
-          visit,
+          context,
           changed ? `${counted(changed, 'message')} ${DONE[name]}.` : 'Tick some messages first.',
           'mailbox',
-          queryOf(placeOf(visit)),
+          queryOf(placeOf(context)),
         );
       },
     }),

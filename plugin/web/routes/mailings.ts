@@ -1,32 +1,32 @@
-import { compositionSchema, toOrder } from '../../composing/composition.js';
-import { formOfMailing } from '../../composing/reuse.js';
-import { PagepostError } from '../../error.js';
+import { PagepostError } from '../../base/error.js';
+import { validate } from '../../base/validate.js';
 import { MAILING_STATES, type Mailing } from '../../outbox/mailing.js';
 import { findByKey } from '../../outbox/queue.js';
-import { listMailings, noSuchMailing, readMailing } from '../../outbox/reports.js';
+import { listMailings, noSuchMailing, readMailing } from '../../outbox/store/mailings.js';
 import { changesSince, fingerprint, withDraft } from '../../sending/draft.js';
+import { formSchema, toRequest } from '../../sending/form/form.js';
+import { formOfMailing } from '../../sending/form/reuse.js';
 import { queueDraft } from '../../sending/send-page.js';
-import { validate } from '../../validate.js';
 import { progressBar } from '../chart.js';
-import { choiceIn, linkTo, numberIn, type Route, type Visit } from '../route.js';
+import { choiceIn, linkTo, numberIn, type Route, type RouteContext } from '../route.js';
 
 const PAGE_SIZE = 25;
 
 /** Somebody else's mailing does not exist, except for an admin. */
-export async function ownMailing({ parts, sender, isAdmin }: Visit, id: string): Promise<Mailing> {
+export async function ownMailing({ parts, sender, isAdmin }: RouteContext, id: string): Promise<Mailing> {
   const mailing = await readMailing(parts, id);
   if (!isAdmin && mailing.sender.id !== sender.id) throw noSuchMailing(id);
   return mailing;
 }
 
-async function history(visit: Visit): Promise<{ mailings: Mailing[]; more: boolean }> {
-  const { parts, sender, isAdmin, text } = visit;
-  const state = choiceIn(visit, 'state', MAILING_STATES);
+async function history(context: RouteContext): Promise<{ mailings: Mailing[]; more: boolean }> {
+  const { parts, sender, isAdmin, text } = context;
+  const state = choiceIn(context, 'state', MAILING_STATES);
   const filter = {
     senderId: isAdmin ? undefined : sender.id,
     page: text('page').trim(),
     state,
-    offset: numberIn(visit, 'offset'),
+    offset: numberIn(context, 'offset'),
   };
   const found = await listMailings(parts, { ...filter, limit: PAGE_SIZE + 1 });
   return { mailings: found.slice(0, PAGE_SIZE), more: found.length > PAGE_SIZE };
@@ -38,11 +38,11 @@ function checkUnchanged(before: string, now: string): void {
   throw new PagepostError('changed', changes || 'The fingerprint is not that of a draft of this page and audience.');
 }
 
-async function create({ parts, sender, fields: { fingerprint: expected, ...fields } }: Visit): Promise<Mailing> {
-  const form = validate(compositionSchema, fields, 'bad-request');
+async function create({ parts, sender, fields: { fingerprint: expected, ...fields } }: RouteContext): Promise<Mailing> {
+  const form = validate(formSchema, fields, 'bad-request');
   const earlier = await findByKey(parts, sender, form.idempotencyKey || undefined);
   if (earlier) return earlier;
-  return withDraft(parts, await toOrder(form, sender, parts), sender, async (draft) => {
+  return withDraft(parts, await toRequest(form, sender, parts), sender, async (draft) => {
     if (expected) checkUnchanged(String(expected), await fingerprint(draft));
     return queueDraft(parts, draft, { form });
   });
@@ -54,10 +54,10 @@ export const mailingRoutes: Route[] = [
     path: '/mailings',
     access: 'reports',
     api: history,
-    async screen(visit) {
-      const { mailings, more } = await history(visit);
-      const filter = { page: visit.text('page'), state: visit.text('state') };
-      const offset = numberIn(visit, 'offset');
+    async screen(context) {
+      const { mailings, more } = await history(context);
+      const filter = { page: context.text('page'), state: context.text('state') };
+      const offset = numberIn(context, 'offset');
       const data = {
         filter,
         states: MAILING_STATES,
@@ -74,6 +74,7 @@ export const mailingRoutes: Route[] = [
     method: 'get',
     path: '/mailings/:id/form',
     access: 'send',
-    api: async (visit) => formOfMailing(visit.parts, visit.sender, (await ownMailing(visit, visit.text('id'))).id),
+    api: async (context) =>
+      formOfMailing(context.parts, context.sender, (await ownMailing(context, context.text('id'))).id),
   },
 ];

@@ -1,14 +1,14 @@
+import { showDuration } from '../../base/text/wording.js';
 import { DELIVERY_STATES } from '../../database/tables.js';
 import { countResponses, readResponses } from '../../mailbox/responses.js';
 import { type Control, controlsFor } from '../../outbox/control.js';
 import type { Delivery, Mailing } from '../../outbox/mailing.js';
-import { readProgress } from '../../outbox/progress.js';
-import { type DeliveryFilter, readActions, readDeliveries } from '../../outbox/reports.js';
+import { type DeliveryFilter, readActions, readDeliveries } from '../../outbox/store/mailings.js';
+import { readProgress } from '../../outbox/store/progress.js';
 import { whyWaiting } from '../../outbox/waiting.js';
-import { showDuration } from '../../text/wording.js';
 import { outcomeChart, progressBar } from '../chart.js';
-import { explain, explainRefusal } from '../plain-words.js';
-import { choiceIn, firstOf, linkTo, numberIn, type Reply, type Visit } from '../route.js';
+import { explain, explainRefusal } from '../explanations.js';
+import { choiceIn, firstOf, linkTo, numberIn, type RouteContext, type RouteResult } from '../route.js';
 import { ownMailing } from './mailings.js';
 
 const PAGE_SIZE = 50;
@@ -28,13 +28,13 @@ const ROW_CONTROLS = [
   { state: 'unknown', name: 'dismiss', label: 'Dismiss' },
 ] as const;
 
-export const named = (visit: Visit): Promise<Mailing> => ownMailing(visit, visit.text('id'));
+export const named = (context: RouteContext): Promise<Mailing> => ownMailing(context, context.text('id'));
 
-export function filterOf(visit: Visit): DeliveryFilter {
+export function filterOf(context: RouteContext): DeliveryFilter {
   return {
-    state: choiceIn(visit, 'state', DELIVERY_STATES),
-    search: visit.text('search').trim(),
-    after: numberIn(visit, 'after'),
+    state: choiceIn(context, 'state', DELIVERY_STATES),
+    search: context.text('search').trim(),
+    after: numberIn(context, 'after'),
   };
 }
 
@@ -70,14 +70,14 @@ function figuresFor({ counts }: Mailing, responses: Record<'bounce' | 'reply' | 
     .filter(({ name, count }) => count || name === 'sent');
 }
 
-export async function reportScreen(visit: Visit): Promise<Reply> {
-  const { parts } = visit;
-  const mailing = await named(visit);
+export async function reportScreen(context: RouteContext): Promise<RouteResult> {
+  const { parts } = context;
+  const mailing = await named(context);
   const { id, state, counts, sendAt, createdAt } = mailing;
-  const filter = filterOf(visit);
+  const filter = filterOf(context);
   const { items, more } = await firstOf(readDeliveries(parts, mailing, filter), PAGE_SIZE);
   const [waiting, progress] = [await whyWaiting(parts, mailing), await readProgress(parts.database, mailing)];
-  const responseOffset = numberIn(visit, 'responses');
+  const responseOffset = numberIn(context, 'responses');
   const responses = await readResponses(parts.database, id, { offset: responseOffset, limit: PAGE_SIZE + 1 });
   const bar = progressBar(counts);
   const link = (changes: object): string =>
@@ -90,7 +90,7 @@ export async function reportScreen(visit: Visit): Promise<Reply> {
     graceLeft: showDuration(Math.max(1, (Number(sendAt) - Date.now()) / 1000)),
     figures: figuresFor(mailing, responseCounts),
     isMoving: !filter.search && (isGrace || state === 'queued' || state === 'sending' || counts.sending > 0),
-    canSendAgain: !isGrace && mailing.kind === 'page' && !mailing.forgotten && visit.maySend,
+    canSendAgain: !isGrace && mailing.kind === 'page' && !mailing.forgotten && context.maySend,
     buttons: isGrace ? [] : buttonsFor(mailing, waiting !== null),
     chart: outcomeChart(progress.points, bar.total),
     rate: progress.perMinute && Math.max(1, Math.round(progress.perMinute)),

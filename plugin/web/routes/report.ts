@@ -1,21 +1,21 @@
+import { toCsv } from '../../base/text/csv.js';
 import { countResponses, readResponses } from '../../mailbox/responses.js';
 import { CONTROLS, type Control, control } from '../../outbox/control.js';
 import type { Delivery, Mailing } from '../../outbox/mailing.js';
-import { readProgress } from '../../outbox/progress.js';
-import { readActions, readDeliveries } from '../../outbox/reports.js';
+import { readActions, readDeliveries } from '../../outbox/store/mailings.js';
+import { readProgress } from '../../outbox/store/progress.js';
 import { whyWaiting } from '../../outbox/waiting.js';
 import { checkQuota } from '../../sending/caps.js';
-import { toCsv } from '../../text/csv.js';
+import { explain } from '../explanations.js';
 import { redirectWith } from '../notices.js';
-import { explain } from '../plain-words.js';
-import { firstOf, numberIn, type Route, type Visit } from '../route.js';
+import { firstOf, numberIn, type Route, type RouteContext } from '../route.js';
 
 import { filterOf, named, reportScreen, WORDS } from './report-screen.js';
 
-async function applyControl(visit: Visit, name: Control): Promise<Mailing> {
-  const { parts, sender } = visit;
-  const { id } = await named(visit);
-  const position = numberIn(visit, 'position');
+async function applyControl(context: RouteContext, name: Control): Promise<Mailing> {
+  const { parts, sender } = context;
+  const { id } = await named(context);
+  const position = numberIn(context, 'position');
   if (name === 'retry' || name === 'resend') await checkQuota(parts, sender);
   return control(parts, id, name, sender, position ? [position] : undefined).finally(parts.wake);
 }
@@ -25,7 +25,7 @@ const CSV_COLUMNS = {
   Name: ({ name }) => name,
   State: ({ state }) => state,
   Meaning: explain,
-  Reply: ({ reply }) => reply,
+  RouteResult: ({ reply }) => reply,
   Tries: ({ attempts }) => attempts,
   Time: ({ updatedAt }) => updatedAt.toISOString(),
 } satisfies Record<string, (delivery: Delivery) => string | number>;
@@ -36,9 +36,9 @@ export const reportRoutes: Route[] = [
     path: '/mailings/:id',
     access: 'reports',
     screen: reportScreen,
-    async api(visit) {
-      const { parts } = visit;
-      const mailing = await named(visit);
+    async api(context) {
+      const { parts } = context;
+      const mailing = await named(context);
       return {
         ...mailing,
         waiting: await whyWaiting(parts, mailing),
@@ -52,8 +52,11 @@ export const reportRoutes: Route[] = [
     method: 'get',
     path: '/mailings/:id/deliveries',
     access: 'reports',
-    async api(visit) {
-      const { items, more } = await firstOf(readDeliveries(visit.parts, await named(visit), filterOf(visit)), 500);
+    async api(context) {
+      const { items, more } = await firstOf(
+        readDeliveries(context.parts, await named(context), filterOf(context)),
+        500,
+      );
       return { deliveries: items, more };
     },
   },
@@ -61,10 +64,10 @@ export const reportRoutes: Route[] = [
     method: 'get',
     path: '/mailings/:id/deliveries.csv',
     access: 'reports',
-    async screen(visit) {
-      const mailing = await named(visit);
+    async screen(context) {
+      const mailing = await named(context);
       return {
-        download: toCsv(readDeliveries(visit.parts, mailing, filterOf(visit)), CSV_COLUMNS),
+        download: toCsv(readDeliveries(context.parts, mailing, filterOf(context)), CSV_COLUMNS),
         filename: `mailing-${mailing.id}.csv`,
         type: 'csv',
       };
@@ -74,9 +77,9 @@ export const reportRoutes: Route[] = [
     method: 'get',
     path: '/mailings/:id/responses',
     access: 'reports',
-    api: async (visit) => ({
-      responses: await readResponses(visit.parts.database, (await named(visit)).id, {
-        offset: numberIn(visit, 'offset'),
+    api: async (context) => ({
+      responses: await readResponses(context.parts.database, (await named(context)).id, {
+        offset: numberIn(context, 'offset'),
         limit: 500,
       }),
     }),
@@ -86,14 +89,14 @@ export const reportRoutes: Route[] = [
       method: 'post',
       path: `/mailings/:id/${name}`,
       access: 'reports',
-      api: (visit) => applyControl(visit, name),
-      async screen(visit) {
-        const { id, counts, kind } = await applyControl(visit, name);
+      api: (context) => applyControl(context, name),
+      async screen(context) {
+        const { id, counts, kind } = await applyControl(context, name);
         const isUndone =
-          visit.text('undo') !== '' && kind === 'page' && !(counts.sent + counts.sending + counts.unknown);
+          context.text('undo') !== '' && kind === 'page' && !(counts.sent + counts.sending + counts.unknown);
         return isUndone
-          ? redirectWith(visit, 'Undone. Nothing was sent.', 'compose', { again: id })
-          : redirectWith(visit, `${WORDS[name].done}.`, `mailings/${id}`);
+          ? redirectWith(context, 'Undone. Nothing was sent.', 'compose', { again: id })
+          : redirectWith(context, `${WORDS[name].done}.`, `mailings/${id}`);
       },
     }),
   ),

@@ -1,6 +1,6 @@
-import { readChoices } from '../../composing/choices.js';
-import { list } from '../../composing/field-types.js';
 import { caveats } from '../../outbox/caveats.js';
+import { readChoices } from '../../sending/form/choices.js';
+import { list } from '../../sending/form/field-types.js';
 import { csrfToken } from '../csrf.js';
 import type { Route } from '../route.js';
 

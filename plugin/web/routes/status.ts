@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
+import { PagepostError } from '../../base/error.js';
+import { oneLine, shorten } from '../../base/text/wording.js';
+import type { OauthAccount } from '../../connection/oauth/account.js';
 import { examine, queueTestMail } from '../../doctor/index.js';
-import { PagepostError } from '../../error.js';
-import { endRests } from '../../outbox/offers.js';
 import { transportTrouble } from '../../outbox/waiting.js';
-import { oneLine, shorten } from '../../text/wording.js';
-import type { OauthAccount } from '../../transport/oauth/account.js';
+import { clearBackoffs } from '../../outbox/worker/capacity.js';
 import { redirectWith } from '../notices.js';
-import type { Reply, Route, Visit } from '../route.js';
+import type { Route, RouteContext, RouteResult } from '../route.js';
 
 const CONSENT_MS = 15 * 60_000;
 
@@ -18,13 +18,13 @@ interface Consent {
   until: number;
 }
 
-const callbackUrl = ({ parts }: Visit): string => `${parts.publicUrl()}/oauth/callback`;
+const callbackUrl = ({ parts }: RouteContext): string => `${parts.publicUrl()}/oauth/callback`;
 
-async function status(visit: Visit): Promise<object> {
-  const { parts } = visit;
-  const transports = parts.carriers.map(async (carrier) => {
-    const { name, description, connections, rates } = carrier;
-    return { name, description, connections, rates, trouble: (await transportTrouble(parts, carrier)) ?? null };
+async function status(context: RouteContext): Promise<object> {
+  const { parts } = context;
+  const transports = parts.transports.map(async (transport) => {
+    const { name, description, connections, rates } = transport;
+    return { name, description, connections, rates, trouble: (await transportTrouble(parts, transport)) ?? null };
   });
   const connectable = [...parts.accounts.values()].filter((account) => account.consentOrigin);
   return {
@@ -35,37 +35,37 @@ async function status(visit: Visit): Promise<object> {
     accounts: await Promise.all(
       connectable.map(async (account) => ({ name: account.name, connected: await account.isConnected() })),
     ),
-    callbackUrl: callbackUrl(visit),
+    callbackUrl: callbackUrl(context),
   };
 }
 
-async function screen(visit: Visit, more: object = {}): Promise<Reply> {
+async function screen(context: RouteContext, more: object = {}): Promise<RouteResult> {
   return {
     view: 'status',
     title: 'Status',
-    data: { ...(await status(visit)), testAddress: visit.sender.email, ...more },
+    data: { ...(await status(context)), testAddress: context.sender.email, ...more },
   };
 }
 
-function accountNamed({ parts }: Visit, name: string): OauthAccount {
+function accountNamed({ parts }: RouteContext, name: string): OauthAccount {
   const account = parts.accounts.get(name);
   if (!account) throw new PagepostError('not-found', `The option "oauth" has no entry "${name}".`);
   return account;
 }
 
-function consentUrl(visit: Visit): string {
-  const account = accountNamed(visit, visit.text('account'));
+function consentUrl(context: RouteContext): string {
+  const account = accountNamed(context, context.text('account'));
   const consent: Consent = {
     account: account.name,
-    user: visit.sender.id,
+    user: context.sender.id,
     verifier: randomBytes(32).toString('base64url'),
     until: Date.now() + CONSENT_MS,
   };
-  return account.consentUrl(callbackUrl(visit), visit.parts.tokens.seal('consent', consent), consent.verifier);
+  return account.consentUrl(callbackUrl(context), context.parts.tokens.seal('consent', consent), consent.verifier);
 }
 
-async function finishConsent(visit: Visit): Promise<Reply> {
-  const { parts, sender, text } = visit;
+async function finishConsent(context: RouteContext): Promise<RouteResult> {
+  const { parts, sender, text } = context;
   const consent = parts.tokens.unseal<Consent>('consent', text('state'));
   if (consent?.user !== sender.id || consent.until < Date.now()) {
     throw new PagepostError('forbidden', 'This answer is not to a recent request of yours. Press "Connect" again.');
@@ -75,37 +75,37 @@ async function finishConsent(visit: Visit): Promise<Reply> {
       'bad-request',
       `No consent was given: ${shorten(oneLine(text('error_description') || text('error')), 300)}`,
     );
-  await accountNamed(visit, consent.account).connect(text('code'), callbackUrl(visit), consent.verifier);
-  await parts.database.transaction(endRests);
+  await accountNamed(context, consent.account).connect(text('code'), callbackUrl(context), consent.verifier);
+  await parts.database.transaction(clearBackoffs);
   parts.wake();
-  return redirectWith(visit, `The account “${consent.account}” is connected.`, 'status');
+  return redirectWith(context, `The account “${consent.account}” is connected.`, 'status');
 }
 
-const sendTest = ({ parts, sender, text }: Visit): ReturnType<typeof queueTestMail> =>
+const sendTest = ({ parts, sender, text }: RouteContext): ReturnType<typeof queueTestMail> =>
   queueTestMail(parts, text('to'), sender);
 
 export const statusRoutes: Route[] = [
-  { method: 'get', path: '/status', access: 'admin', api: status, screen: (visit) => screen(visit) },
+  { method: 'get', path: '/status', access: 'admin', api: status, screen: (context) => screen(context) },
   {
     method: 'post',
     path: '/status',
     access: 'admin',
     api: async ({ parts }) => ({ findings: await examine(parts) }),
-    screen: async (visit) => screen(visit, { findings: await examine(visit.parts) }),
+    screen: async (context) => screen(context, { findings: await examine(context.parts) }),
   },
   {
     method: 'post',
     path: '/status/test',
     access: 'admin',
     api: sendTest,
-    screen: async (visit) => ({ redirect: `mailings/${(await sendTest(visit)).id}` }),
+    screen: async (context) => ({ redirect: `mailings/${(await sendTest(context)).id}` }),
   },
   {
     method: 'post',
     path: '/oauth/connect',
     access: 'admin',
-    api: (visit) => ({ url: consentUrl(visit) }),
-    screen: (visit) => ({ redirect: consentUrl(visit) }),
+    api: (context) => ({ url: consentUrl(context) }),
+    screen: (context) => ({ redirect: consentUrl(context) }),
   },
   { method: 'get', path: '/oauth/callback', access: 'admin', screen: finishConsent },
 ];

@@ -1,10 +1,10 @@
 import { describeTopic, EVERYTHING } from '../../audience/recipient.js';
 import { type Suppression, suppressionsCsv } from '../../audience/suppressions.js';
-import { typedAddresses } from '../../composing/composition.js';
-import { PagepostError } from '../../error.js';
-import { counted } from '../../text/wording.js';
+import { PagepostError } from '../../base/error.js';
+import { counted } from '../../base/text/wording.js';
+import { typedAddresses } from '../../sending/form/form.js';
 import { redirectWith } from '../notices.js';
-import { firstOf, linkTo, type Reply, type Route, type Visit } from '../route.js';
+import { firstOf, linkTo, type Route, type RouteContext, type RouteResult } from '../route.js';
 
 const REASONS = {
   unsubscribed: 'Unsubscribed',
@@ -14,7 +14,10 @@ const REASONS = {
 };
 
 /** A page ends with all of its last address, since the next starts after that address. */
-async function page({ parts, text }: Visit, most: number): Promise<{ suppressions: Suppression[]; more: boolean }> {
+async function page(
+  { parts, text }: RouteContext,
+  most: number,
+): Promise<{ suppressions: Suppression[]; more: boolean }> {
   const { items, more } = await firstOf(
     parts.suppressions.list({ search: text('search').trim(), after: text('after') }),
     most,
@@ -23,32 +26,32 @@ async function page({ parts, text }: Visit, most: number): Promise<{ suppression
   return { suppressions: whole.length ? whole : items, more };
 }
 
-async function screen(visit: Visit, problem?: string): Promise<Reply> {
-  const { suppressions, more } = await page(visit, 51);
-  const search = visit.text('search');
+async function screen(context: RouteContext, problem?: string): Promise<RouteResult> {
+  const { suppressions, more } = await page(context, 51);
+  const search = context.text('search');
   const data = {
     search,
     problem,
-    typed: problem && { email: visit.text('email'), note: visit.text('note') },
+    typed: problem && { email: context.text('email'), note: context.text('note') },
     suppressions: suppressions.map((item) => ({
       ...item,
       stopped: describeTopic(item.topic),
       why: REASONS[item.reason],
     })),
-    newer: visit.text('after') && linkTo('suppressions', { search }),
+    newer: context.text('after') && linkTo('suppressions', { search }),
     older: more && linkTo('suppressions', { search, after: suppressions.at(-1)?.email }),
   };
   return { view: 'suppressions', title: 'Suppressions', data, status: problem ? 400 : 200 };
 }
 
-async function add({ parts, text }: Visit): Promise<{ added: number }> {
+async function add({ parts, text }: RouteContext): Promise<{ added: number }> {
   const addresses = typedAddresses('Addresses', text('email'));
   if (!addresses.length) throw new PagepostError('bad-request', 'Give at least one address.');
   for (const address of addresses) await parts.suppressions.add(address, [EVERYTHING], 'admin', text('note'));
   return { added: addresses.length };
 }
 
-async function remove({ parts, text }: Visit): Promise<{ removed: number }> {
+async function remove({ parts, text }: RouteContext): Promise<{ removed: number }> {
   return { removed: await parts.suppressions.remove(text('email'), text('topic') ? { topic: text('topic') } : {}) };
 }
 
@@ -57,8 +60,8 @@ export const suppressionRoutes: Route[] = [
     method: 'get',
     path: '/suppressions',
     access: 'admin',
-    screen: (visit) => screen(visit),
-    api: (visit) => page(visit, 500),
+    screen: (context) => screen(context),
+    api: (context) => page(context, 500),
   },
   {
     method: 'get',
@@ -75,11 +78,11 @@ export const suppressionRoutes: Route[] = [
     path: '/suppressions',
     access: 'admin',
     api: add,
-    screen: (visit) =>
-      add(visit).then(
+    screen: (context) =>
+      add(context).then(
         ({ added }) =>
-          redirectWith(visit, `${counted(added, 'address is', 'addresses are')} suppressed.`, 'suppressions'),
-        (error) => (error instanceof PagepostError ? screen(visit, error.message) : Promise.reject(error)),
+          redirectWith(context, `${counted(added, 'address is', 'addresses are')} suppressed.`, 'suppressions'),
+        (error) => (error instanceof PagepostError ? screen(context, error.message) : Promise.reject(error)),
       ),
   },
   {
@@ -87,10 +90,10 @@ export const suppressionRoutes: Route[] = [
     path: '/suppressions/remove',
     access: 'admin',
     api: remove,
-    async screen(visit) {
-      await remove(visit);
-      return redirectWith(visit, `The suppression of ${visit.text('email')} is removed.`, 'suppressions', {
-        search: visit.text('search'),
+    async screen(context) {
+      await remove(context);
+      return redirectWith(context, `The suppression of ${context.text('email')} is removed.`, 'suppressions', {
+        search: context.text('search'),
       });
     },
   },

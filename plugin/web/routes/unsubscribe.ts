@@ -1,20 +1,20 @@
 import { describeTopic, EVERYTHING } from '../../audience/recipient.js';
 import { readUnsubscribeToken, type Subscription } from '../../audience/unsubscribe.js';
+import { PagepostError } from '../../base/error.js';
+import { someOf } from '../../base/text/wording.js';
 import { pingAnswer } from '../../doctor/address.js';
-import { PagepostError } from '../../error.js';
-import { someOf } from '../../text/wording.js';
-import type { Reply, Route, Visit } from '../route.js';
+import type { Route, RouteContext, RouteResult } from '../route.js';
 
-function subscriptionOf({ parts, text }: Visit): Subscription {
+function subscriptionOf({ parts, text }: RouteContext): Subscription {
   const found = readUnsubscribeToken(parts.tokens, text('token'));
   if (!found)
     throw new PagepostError('not-found', 'This unsubscribe link is not valid. Check that all of it was copied.');
   return found.topics.length && !found.topics.includes(EVERYTHING) ? found : { ...found, topics: [EVERYTHING] };
 }
 
-async function screen(visit: Visit, isUndone = false): Promise<Reply> {
-  const { email, topics } = subscriptionOf(visit);
-  const stops = (await visit.parts.suppressions.of(email)).filter(
+async function screen(context: RouteContext, isUndone = false): Promise<RouteResult> {
+  const { email, topics } = subscriptionOf(context);
+  const stops = (await context.parts.suppressions.of(email)).filter(
     ({ topic }) => topic === EVERYTHING || topics.includes(topic),
   );
   const isAll = stops.some(({ topic }) => topic === EVERYTHING);
@@ -50,21 +50,21 @@ export const unsubscribeRoutes: Route[] = [
     }),
   },
   // Scanners follow links, so a GET only asks.
-  { method: 'get', path: '/unsubscribe/:token', access: 'public', screen: (visit) => screen(visit) },
+  { method: 'get', path: '/unsubscribe/:token', access: 'public', screen: (context) => screen(context) },
   // RFC 8058: a mail provider posts here with no cookie and no CSRF token, and must not be redirected.
   {
     method: 'post',
     path: '/unsubscribe/:token',
     access: 'public',
-    async screen(visit) {
-      const { email, topics } = subscriptionOf(visit);
-      const { suppressions } = visit.parts;
-      const choice = visit.text('choice');
+    async screen(context) {
+      const { email, topics } = subscriptionOf(context);
+      const { suppressions } = context.parts;
+      const choice = context.text('choice');
       if (choice === 'undo')
         for (const topic of [...topics, EVERYTHING])
           await suppressions.remove(email, { topic, reason: 'unsubscribed' });
       else await suppressions.add(email, choice === 'all' ? [EVERYTHING] : topics, 'unsubscribed');
-      return screen(visit, choice === 'undo');
+      return screen(context, choice === 'undo');
     },
   },
 ];

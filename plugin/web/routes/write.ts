@@ -1,17 +1,17 @@
 import { z } from 'zod';
-import { formKey, toAttachments, typedAddresses } from '../../composing/composition.js';
-import { list, text } from '../../composing/field-types.js';
-import { newId } from '../../database/id.js';
-import { PagepostError } from '../../error.js';
+import { PagepostError } from '../../base/error.js';
+import { newId } from '../../base/id.js';
+import { validate } from '../../base/validate.js';
 import { ANSWERS, startAnswer, threadHeaders } from '../../mailbox/answer.js';
 import { openMessage } from '../../mailbox/open.js';
 import { filenameOf } from '../../mailbox/parse.js';
 import type { Mailing } from '../../outbox/mailing.js';
+import { list, text } from '../../sending/form/field-types.js';
+import { formKey, toAttachments, typedAddresses } from '../../sending/form/form.js';
 import { sendMessage } from '../../sending/send-message.js';
-import { validate } from '../../validate.js';
 import { redirectWith } from '../notices.js';
 import { statusOf } from '../respond.js';
-import type { Reply, Route, Visit } from '../route.js';
+import type { Route, RouteContext, RouteResult } from '../route.js';
 
 const schema = z.strictObject({
   to: text,
@@ -28,9 +28,9 @@ const schema = z.strictObject({
 });
 type Writing = z.output<typeof schema>;
 
-const TITLES = { reply: 'Reply', 'reply-all': 'Reply to all', forward: 'Forward' };
+const TITLES = { reply: 'RouteResult', 'reply-all': 'RouteResult to all', forward: 'Forward' };
 
-async function startingForm({ parts, sender, text: field }: Visit): Promise<Writing> {
+async function startingForm({ parts, sender, text: field }: RouteContext): Promise<Writing> {
   const form = validate(
     schema,
     { message: field('message'), answer: field('answer') || undefined, idempotencyKey: newId() },
@@ -47,7 +47,11 @@ async function startingForm({ parts, sender, text: field }: Visit): Promise<Writ
   return { ...form, ...startAnswer(mail, form.answer, parts.settings) };
 }
 
-async function send({ parts, sender }: Visit, form: Writing, idempotencyKey: string | undefined): Promise<Mailing> {
+async function send(
+  { parts, sender }: RouteContext,
+  form: Writing,
+  idempotencyKey: string | undefined,
+): Promise<Mailing> {
   const request = {
     to: typedAddresses('To', form.to),
     cc: typedAddresses('Cc', form.cc),
@@ -61,7 +65,7 @@ async function send({ parts, sender }: Visit, form: Writing, idempotencyKey: str
   return sendMessage(parts, request, sender);
 }
 
-async function screen({ parts, sender }: Visit, form: Writing, problem?: PagepostError): Promise<Reply> {
+async function screen({ parts, sender }: RouteContext, form: Writing, problem?: PagepostError): Promise<RouteResult> {
   const { from, limits } = parts.settings;
   const data = {
     form,
@@ -84,22 +88,22 @@ export const writeRoutes: Route[] = [
     path: '/mailbox/write',
     access: 'admin',
     api: startingForm,
-    screen: async (visit) => screen(visit, await startingForm(visit)),
+    screen: async (context) => screen(context, await startingForm(context)),
   },
   {
     method: 'post',
     path: '/mailbox/write',
     access: 'admin',
     takesFiles: true,
-    api(visit) {
-      const form = validate(schema, visit.fields, 'bad-request');
-      return send(visit, form, form.idempotencyKey || undefined);
+    api(context) {
+      const form = validate(schema, context.fields, 'bad-request');
+      return send(context, form, form.idempotencyKey || undefined);
     },
-    screen(visit) {
-      const form = validate(schema, visit.fields, 'bad-request');
-      return send(visit, form, formKey(form)).then(
-        () => redirectWith(visit, 'Your message is queued. Mailings shows how it goes.', 'mailbox'),
-        (error) => (error instanceof PagepostError ? screen(visit, form, error) : Promise.reject(error)),
+    screen(context) {
+      const form = validate(schema, context.fields, 'bad-request');
+      return send(context, form, formKey(form)).then(
+        () => redirectWith(context, 'Your message is queued. Mailings shows how it goes.', 'mailbox'),
+        (error) => (error instanceof PagepostError ? screen(context, form, error) : Promise.reject(error)),
       );
     },
   },

@@ -1,0 +1,130 @@
+import { createHash } from 'node:crypto';
+import { fetchFault, PagepostError } from '../../base/error.js';
+import { oneLine, shorten } from '../../base/text/wording.js';
+import type { Parameters, Provider } from './providers.js';
+import type { TokenStore } from './token-store.js';
+
+interface Answer {
+  access_token?: string;
+  refresh_token?: string;
+  expires_in?: number | string;
+  error?: string;
+  error_description?: string;
+}
+
+interface Access {
+  token: string;
+  gotAt: number;
+  goodUntil: number;
+}
+
+const TIMEOUT_MS = 30_000;
+/** Connections that were refused together share the one new token. */
+const JUST_RENEWED_MS = 2000;
+const RECONNECT = 'An admin must press "Connect" on the Status screen.';
+
+/** One entry of the option `oauth`. It caches access tokens, and asks for one at a time. */
+export class OauthAccount {
+  readonly name: string;
+  readonly #provider: Provider;
+  readonly #tokenStore: TokenStore | undefined;
+  readonly #access = new Map<string, Access>();
+  readonly #asking = new Map<string, Promise<string>>();
+
+  constructor(name: string, provider: Provider, tokenStore: TokenStore | undefined) {
+    this.name = name;
+    this.#provider = provider;
+    this.#tokenStore = tokenStore;
+  }
+
+  /** The origin of the consent page, if the account has to be connected. */
+  get consentOrigin(): string | undefined {
+    return this.#provider.consent && new URL(this.#provider.consent.url).origin;
+  }
+
+  async isConnected(): Promise<boolean> {
+    return !this.#provider.consent || (await this.#tokenStore?.read(this.name)) !== undefined;
+  }
+
+  /** `renew` says that the last token was refused. */
+  token(user: string, renew = false): Promise<string> {
+    const key = this.#provider.consent ? '' : user;
+    const held = this.#access.get(key);
+    const now = Date.now();
+    if (held && now < (renew ? held.gotAt + JUST_RENEWED_MS : held.goodUntil)) return Promise.resolve(held.token);
+    const asking = this.#asking.get(key) ?? this.#fetch(key).finally(() => this.#asking.delete(key));
+    this.#asking.set(key, asking);
+    return asking;
+  }
+
+  consentUrl(redirectUri: string, state: string, verifier: string): string {
+    const { consent } = this.#provider;
+    if (!consent)
+      throw new PagepostError('bad-request', `The account "${this.name}" logs in by itself, and needs no connecting.`);
+    const challenge = {
+      code_challenge: createHash('sha256').update(verifier).digest('base64url'),
+      code_challenge_method: 'S256',
+    };
+    return `${consent.url}?${new URLSearchParams({ ...consent.parameters, response_type: 'code', redirect_uri: redirectUri, state, ...challenge })}`;
+  }
+
+  async connect(code: string, redirectUri: string, verifier: string): Promise<void> {
+    const answer = await this.#ask({
+      grant_type: 'authorization_code',
+      code,
+      redirect_uri: redirectUri,
+      code_verifier: verifier,
+    });
+    if (answer.access_token && !answer.refresh_token)
+      throw this.#failure('got no refresh token, so the connection would not last.');
+    await this.#keep('', answer);
+  }
+
+  async #fetch(key: string): Promise<string> {
+    if (this.#provider.grant) return this.#keep(key, await this.#ask(this.#provider.grant(key)));
+    for (let refused: string | undefined; ; ) {
+      const stored = await this.#tokenStore?.read(this.name);
+      if (!stored) throw this.#failure(`is not connected. ${RECONNECT}`);
+      // A token that was refused may just have been rotated by another process. If not, it is dead.
+      if (stored === refused)
+        throw this.#failure(`has lost its consent, which was revoked or has expired. ${RECONNECT}`);
+      const answer = await this.#ask({ grant_type: 'refresh_token', refresh_token: stored });
+      if (answer.error !== 'invalid_grant') return this.#keep(key, answer);
+      refused = stored;
+    }
+  }
+
+  async #keep(
+    key: string,
+    { access_token: token, refresh_token: refresh, expires_in, error, error_description }: Answer,
+  ): Promise<string> {
+    if (!token)
+      throw this.#failure(
+        `was refused a token: ${shorten(oneLine(`${error ?? 'no reason given'}. ${error_description ?? ''}`), 300)}`,
+      );
+    if (refresh) await this.#tokenStore?.write(this.name, refresh);
+    const lifeMs = Number(expires_in ?? 600) * 1000;
+    this.#access.set(key, { token, gotAt: Date.now(), goodUntil: Date.now() + Math.max(lifeMs / 2, lifeMs - 120_000) });
+    return token;
+  }
+
+  async #ask(parameters: Parameters): Promise<Answer> {
+    const { tokenUrl, client } = this.#provider;
+    const body = new URLSearchParams({ ...client(), ...parameters });
+    try {
+      const response = await fetch(tokenUrl, {
+        method: 'POST',
+        body,
+        redirect: 'error',
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+      });
+      return (await response.json().catch(() => ({ error: `HTTP ${response.status}` }))) as Answer;
+    } catch (error) {
+      throw this.#failure(`cannot reach ${tokenUrl}: ${fetchFault(error)}.`);
+    }
+  }
+
+  #failure(what: string): PagepostError {
+    return new PagepostError('oauth', `The OAuth2 account "${this.name}" ${what}`);
+  }
+}

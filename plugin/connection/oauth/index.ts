@@ -1,0 +1,38 @@
+import type { Settings } from '../../app/options.js';
+import { badOption } from '../../base/option-file.js';
+import type { Database } from '../../database/database.js';
+import type { Server } from '../server.js';
+import { OauthAccount } from './account.js';
+import { providerFor } from './providers.js';
+import { TokenStore } from './token-store.js';
+
+export type OauthAccounts = Map<string, OauthAccount>;
+
+/** Gives an access token. `renew` says that the last one was refused. */
+export type TokenSource = (renew?: boolean) => Promise<string>;
+
+export function openAccounts(settings: Settings, database: Database): OauthAccounts {
+  return new Map(
+    Object.entries(settings.oauth).map(([name, options]) => {
+      const provider = providerFor(options, `oauth.${name}`);
+      return [name, new OauthAccount(name, provider, provider.consent && new TokenStore(settings, database))];
+    }),
+  );
+}
+
+/** The tokens that a server's login uses, if it uses any. `option` is the name of the server's option. */
+export function tokenSourceFor(
+  accounts: OauthAccounts,
+  { oauth, user = '' }: Server,
+  option: string,
+): TokenSource | undefined {
+  if (!oauth) return undefined;
+  const account = accounts.get(oauth);
+  if (!account) throw badOption(`${option}.oauth`, `the option "oauth" has no entry "${oauth}"`);
+  return (renew) => account.token(user, renew);
+}
+
+/** The SASL XOAUTH2 response. */
+export function xoauth2(user: string, token: string): string {
+  return Buffer.from(`user=${user}\x01auth=Bearer ${token}\x01\x01`).toString('base64');
+}

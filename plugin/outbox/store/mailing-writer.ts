@@ -1,0 +1,214 @@
+import { createHash } from 'node:crypto';
+import { PagepostError } from '../../base/error.js';
+import { yieldToEventLoop } from '../../base/event-loop.js';
+import { newId } from '../../base/id.js';
+import { overLimit } from '../../base/limits.js';
+import { shorten } from '../../base/text/wording.js';
+import { type Bytes, inPieces, writeBlob } from '../../database/blobs.js';
+import type { Queries } from '../../database/database.js';
+import { type MailingRow, NO_COUNTS } from '../../database/tables.js';
+import type { Addressee } from '../../message/build.js';
+import type { Content, FileInfo } from '../../message/content.js';
+import type { Actor, OutboxContext } from '../context.js';
+import { type Mailing, toMailing } from '../mailing.js';
+import { insertDeliveries, type NewRow } from './statements.js';
+
+export interface NewDelivery extends Pick<Addressee, 'email' | 'name' | 'values' | 'topics'> {
+  /** Why it is skipped, if it is. */
+  skipped?: string;
+}
+
+export interface NewFile extends Omit<FileInfo, 'size'> {
+  content: Bytes;
+}
+
+export interface NewMailing extends Pick<MailingRow, 'kind' | 'page' | 'subject' | 'audience'> {
+  sender: Actor;
+  idempotencyKey: string | undefined;
+  transport: string | undefined;
+  /** A time, or a wait in which it can still be called off. */
+  when: { at: Date } | { afterSeconds: number };
+  content: Omit<Content, 'files'>;
+  files: NewFile[];
+  /** What was asked for, kept as JSON so that it can be sent again. */
+  request: object | undefined;
+  /** The uploaded list, kept for the same reason. */
+  list?: Bytes;
+  /** Called once every delivery is counted in the database, and may still refuse the mailing. */
+  admit?(): Promise<void>;
+  deliveries: AsyncIterable<NewDelivery[]> | NewDelivery[][];
+}
+
+/** Bounds the size of an insert, for MySQL's packet limit. */
+const INSERT_BYTES = 1024 * 1024;
+
+const UNTOUCHED = {
+  ...NO_COUNTS,
+  status: 'preparing',
+  reason: '',
+  send_at: null,
+  started_at: null,
+  message_bytes: 0,
+  streak: 0,
+  streak_kind: '',
+  forgotten: 0,
+} as const;
+
+export function hashKey(sender: Actor, key: string): string {
+  return createHash('sha256')
+    .update(JSON.stringify([sender.id, key]))
+    .digest('hex');
+}
+
+/** An estimate from above: quoted-printable adds about a tenth, and base64 over a third. */
+function messageBytes({ html, text, files }: Content): number {
+  const textBytes = Buffer.byteLength(JSON.stringify([html, text]));
+  return Math.round(2000 + textBytes * 1.1 + files.reduce((sum, file) => sum + file.size * 1.37 + 300, 0));
+}
+
+/** Writes a mailing that nobody can see yet, in short transactions so that the workers are never held up. */
+export class MailingWriter {
+  readonly id = newId();
+  readonly #context: OutboxContext;
+  #position = 0;
+
+  constructor(context: OutboxContext) {
+    this.#context = context;
+  }
+
+  /** False when its idempotency key is taken. */
+  start({ kind, page, subject, audience, sender, idempotencyKey, transport, content }: NewMailing): Promise<boolean> {
+    const { database, transports } = this.#context;
+    const usable = transports.filter(({ name, onRequest }) => (transport ? name === transport : !onRequest));
+    return database.transaction((db, now) => {
+      const row: MailingRow = {
+        ...UNTOUCHED,
+        id: this.id,
+        kind,
+        page: shorten(page, 255),
+        subject,
+        audience,
+        mode: content.mode,
+        sender_id: shorten(sender.id, 255),
+        sender_name: sender.name,
+        idempotency_key: idempotencyKey === undefined ? null : hashKey(sender, idempotencyKey),
+        transport: transport ?? null,
+        needs_server: Number(usable.every((transport) => !transport.folder)),
+        created_at: now,
+        updated_at: now,
+        due_at: now + this.#leaseMs,
+      };
+      return database.insertIfNew(db.insertInto('mailings').values(row));
+    });
+  }
+
+  async addFiles(files: NewFile[]): Promise<FileInfo[]> {
+    const { limits } = this.#context.settings;
+    const stored: FileInfo[] = [];
+    let attached = 0;
+    for (const { content, ...about } of files) {
+      const blob = { owner: this.id, name: `file-${stored.length}` };
+      let [size, piece] = [0, 0];
+      for await (const data of inPieces(content)) {
+        size += data.length;
+        attached += data.length;
+        if (attached > limits.attachmentBytes + limits.embeddedImageBytes || size > limits.attachmentBytes) {
+          throw overLimit(limits, 'attachmentBytes', `With ${about.filename}, the attachments have too many bytes`);
+        }
+        await this.#step((db) =>
+          db
+            .insertInto('blobs')
+            .values({ ...blob, piece, data })
+            .execute(),
+        );
+        piece++;
+      }
+      stored.push({ ...about, size });
+    }
+    return stored;
+  }
+
+  async addList(list: Bytes): Promise<void> {
+    let piece = 0;
+    for await (const data of inPieces(list)) {
+      await this.#step((db) => db.insertInto('blobs').values({ owner: this.id, name: 'list', piece, data }).execute());
+      piece++;
+    }
+  }
+
+  async addDeliveries(batch: NewDelivery[]): Promise<void> {
+    const { database } = this.#context;
+    let rows: NewRow[] = [];
+    let bytes = 0;
+    for (const [index, { email, name, values, topics, skipped }] of batch.entries()) {
+      const data = JSON.stringify([values, topics]);
+      rows.push({
+        position: ++this.#position,
+        email,
+        name,
+        data,
+        state: skipped ? 'skipped' : 'queued',
+        reply: skipped ?? '',
+      });
+      bytes += 3 * data.length;
+      if (bytes < INSERT_BYTES && index < batch.length - 1) continue;
+      const queued = rows.filter(({ state }) => state === 'queued').length;
+      await this.#step((db, now) => insertDeliveries({ database, db }, { id: this.id, now, rows }), {
+        queued,
+        skipped: rows.length - queued,
+      });
+      [rows, bytes] = [[], 0];
+    }
+  }
+
+  /** The one moment at which the whole mailing comes into being. */
+  finish({ when, sender, request }: NewMailing, content: Content): Promise<Mailing> {
+    return this.#step(async (db, now) => {
+      await writeBlob(db, this.id, 'content', [JSON.stringify(content)]);
+      if (request) await writeBlob(db, this.id, 'request', [JSON.stringify(request)]);
+      const sendAt = 'at' in when ? when.at.getTime() : now + Math.round(when.afterSeconds * 1000);
+      const isLater = sendAt > now;
+      await db
+        .updateTable('mailings')
+        .set({
+          status: isLater ? 'scheduled' : 'active',
+          send_at: isLater ? sendAt : null,
+          due_at: now,
+          message_bytes: messageBytes(content),
+        })
+        .where('id', '=', this.id)
+        .execute();
+      await db
+        .insertInto('actions')
+        .values({ mailing_id: this.id, at: now, who: sender.name, what: 'queue' })
+        .execute();
+      return toMailing(await db.selectFrom('mailings').selectAll().where('id', '=', this.id).executeTakeFirstOrThrow());
+    });
+  }
+
+  get #leaseMs(): number {
+    return Math.max(this.#context.settings.outbox.leaseSeconds, 30) * 1000;
+  }
+
+  /** Each step renews the lease, and fails if the mailing has meanwhile been swept away as abandoned. */
+  async #step<Result>(
+    work: (db: Queries, now: number) => Promise<Result>,
+    added = { queued: 0, skipped: 0 },
+  ): Promise<Result> {
+    await yieldToEventLoop();
+    return this.#context.database.transaction(async (db, now) => {
+      const { numUpdatedRows } = await db
+        .updateTable('mailings')
+        .set((eb) => ({
+          due_at: now + this.#leaseMs,
+          queued: eb('queued', '+', added.queued),
+          skipped: eb('skipped', '+', added.skipped),
+        }))
+        .where((where) => where.and({ id: this.id, status: 'preparing', forgotten: 0 }))
+        .executeTakeFirstOrThrow();
+      if (!numUpdatedRows)
+        throw new PagepostError('database', 'Queueing stalled for too long, and nothing was queued. Try again.');
+      return work(db, now);
+    });
+  }
+}

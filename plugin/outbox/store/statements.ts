@@ -1,0 +1,115 @@
+// The SQL that runs for every message.
+import { type Insertable, type SelectQueryBuilder, sql } from 'kysely';
+import type { Queries } from '../../database/database.js';
+import { prepared } from '../../database/prepared.js';
+import type { Counts, DeliveryRow, DeliveryState, Tables } from '../../database/tables.js';
+
+const transportNamed = (db: Queries, name: string): SelectQueryBuilder<Tables, 'transports', Tables['transports']> =>
+  db.selectFrom('transports').selectAll().where('name', '=', name);
+
+export const selectTransport = prepared((db, { name }: { name: string }) => transportNamed(db, name));
+
+export const lockTransport = prepared((db, { name }: { name: string }, { database }) =>
+  database.locking(transportNamed(db, name)),
+);
+
+/** Those that name one of the transports, or name none and have one of the values of `needs_server`. Longest waiting first. */
+export const selectOpenMailings = prepared(
+  (db, { named, unnamed, only }: { named: string[]; unnamed: number[]; only: string[] }, { limit }) =>
+    db
+      .selectFrom('mailings')
+      .select(['id', 'transport', 'needs_server', 'message_bytes', 'due_at'])
+      .where('status', '=', 'active')
+      .where('queued', '>', 0)
+      .where((eb) =>
+        eb.or([
+          eb('transport', 'in', named),
+          ...unnamed.map((needs) => eb('transport', 'is', null).and('needs_server', '=', needs)),
+        ]),
+      )
+      .$if(only.length > 0, (query) => query.where('id', 'in', only))
+      .orderBy('due_at')
+      .limit(limit),
+);
+
+/** Passes over those that another worker is taking. */
+export const lockNextDeliveries = prepared((db, { id }: { id: string }, { database, limit }) => {
+  const query = db
+    .selectFrom('deliveries')
+    .select(['mailing_id', 'position', 'email', 'name', 'data', 'attempts', 'due_at'])
+    .where((where) => where.and({ mailing_id: id, state: 'queued' }))
+    .orderBy('due_at')
+    .orderBy('position')
+    .limit(limit);
+  return database.locking(query, 'skip');
+});
+
+export const updateDeliveries = prepared(
+  (db, { id, positions, change }: { id: string; positions: number[]; change: Partial<DeliveryRow> }) =>
+    db.updateTable('deliveries').set(change).where('mailing_id', '=', id).where('position', 'in', positions),
+);
+
+export type OwnChange = Pick<DeliveryRow, 'position'> & Partial<DeliveryRow>;
+
+interface ClaimedChange {
+  held: { mailing_id: string; claim: string; state: DeliveryState };
+  /** What they all get. */
+  change: Partial<DeliveryRow>;
+  /** What each gets. All name the same columns. */
+  rows: OwnChange[];
+}
+
+/** Changes those of the deliveries that are still this claim's. */
+export const updateClaimed = prepared((db, { held, change, rows }: ClaimedChange) => {
+  const columns = Object.keys(rows[0] ?? {}).filter((column) => column !== 'position') as (keyof OwnChange)[];
+  const own = columns.map((column) => {
+    const cases = rows.map((row) => sql`when ${row.position} then ${row[column]}`);
+    return [column, sql`case position ${sql.join(cases, sql` `)} end`];
+  });
+  const positions = rows.map(({ position }) => position);
+  return db
+    .updateTable('deliveries')
+    .set({ ...change, ...Object.fromEntries(own) })
+    .where((where) => where.and(held))
+    .where('position', 'in', positions);
+});
+
+export const updateCounts = prepared(
+  (
+    db,
+    {
+      id,
+      now,
+      changes,
+      ...more
+    }: { id: string; now: number; changes: Partial<Counts>; startedAt?: number; streak?: number },
+  ) =>
+    db
+      .updateTable('mailings')
+      .set({
+        ...Object.fromEntries(
+          Object.entries(changes).map(([state, change]) => [state, sql`${sql.ref(state)} + ${change}`]),
+        ),
+        ...('startedAt' in more && { started_at: sql`coalesce(started_at, ${more.startedAt})` }),
+        streak: more.streak,
+        updated_at: now,
+        // To the back of the line, so that mailings take turns.
+        due_at: now,
+      })
+      .where('id', '=', id),
+);
+
+export type NewRow = Pick<Insertable<DeliveryRow>, 'position' | 'email' | 'name' | 'data' | 'state' | 'reply'>;
+
+export const insertDeliveries = prepared((db, { id, now, rows }: { id: string; now: number; rows: NewRow[] }) =>
+  db.insertInto('deliveries').values(
+    rows.map((row) => ({
+      ...row,
+      mailing_id: id,
+      updated_at: now,
+      due_at: sql.lit(0),
+      attempts: sql.lit(0),
+      transport: sql.lit(''),
+    })),
+  ),
+);

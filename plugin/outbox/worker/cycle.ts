@@ -1,0 +1,96 @@
+import { newId } from '../../base/id.js';
+import type { OutboxContext } from '../context.js';
+import { CountChanges } from '../store/counts.js';
+import { recordUsage } from '../store/rate-limits.js';
+import { Allocator } from './allocator.js';
+import { type Capacity, type PoolState, readCapacities } from './capacity.js';
+import { type Claim, type Claimed, type Cycle, claim } from './claim.js';
+import { findDue } from './due.js';
+import type { Pool } from './pool.js';
+import { countFailure, type Finished, renew, type Settled, settle } from './settle.js';
+
+export interface CycleRequest {
+  /** The outcomes that are not yet stored. More may join them while the runCycle runs. */
+  finished: readonly Finished[];
+  /** Waits briefly for further outcomes, where that pays. */
+  awaitBatch(): Promise<void>;
+  renewing: Claim[];
+  pools: PoolState[];
+  lastPool: Pool | undefined;
+  only: string | undefined;
+  /** The worker may be told to stop while the runCycle waits for the database. */
+  stopping: AbortSignal;
+  /** Called with the claims just before the commit, which may succeed and yet seem to fail. */
+  beforeCommit(claims: Claim[]): void;
+}
+
+export interface CycleResult extends Claimed {
+  now: number;
+  /** When the next retry falls due, by the database's clock. */
+  nextAt: number;
+  /** How many of the first outcomes it has dealt with. */
+  settledCount: number;
+  settled: Settled[];
+  renewed: Claim[];
+  capacities: Capacity[];
+  allocator: Allocator;
+}
+
+/**
+ * A worker's one kind of transaction: it hands in outcomes and takes new deliveries. A connection's last outcome is
+ * therefore stored by the time that its next message leaves, and all connections allocation one commit.
+ */
+export function runCycle(request: CycleRequest, context: OutboxContext): Promise<CycleResult> {
+  return context.database.transaction(async (db, now) => {
+    const capacities = await readCapacities(db, now, request.pools, context);
+    const allocator = new Allocator(
+      request.stopping.aborted ? [] : capacities,
+      context.settings.routing,
+      request.lastPool,
+    );
+    const cycle: Cycle = {
+      database: context.database,
+      db,
+      now,
+      token: newId(),
+      counts: new CountChanges(),
+      allocator,
+      only: request.only,
+    };
+
+    // The reading comes first, since it can be done while the connections are still busy.
+    const due = await findDue(cycle, context);
+    await request.awaitBatch();
+    // At one instant, so that no connection counts as free unless its outcome is among these.
+    const finished = [...request.finished];
+    if (!request.stopping.aborted) allocator.countConnections();
+
+    const settled = await settle(cycle, finished, context);
+    const renewed: Claim[] = [];
+    for (const held of request.renewing) if (await renew(cycle, held, context)) renewed.push(held);
+
+    const claimed = await claim(
+      cycle,
+      due,
+      finished.map(({ claim }) => claim),
+      context,
+    );
+    for (const allocation of allocator.allocations)
+      await recordUsage(db, now, allocation.capacity.pool.transport, allocation.claimed, allocation.bytes);
+    await cycle.counts.write(cycle, now);
+    for (const failure of settled) {
+      if (failure.state === 'failed' || failure.state === 'unknown') await countFailure(db, failure, context);
+    }
+    request.beforeCommit(claimed.claims);
+    return {
+      now,
+      nextAt: due.nextAt,
+      settledCount: finished.length,
+      settled,
+      renewed,
+      capacities,
+      allocator,
+      ...claimed,
+    };
+  });
+}

@@ -1,0 +1,208 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { messageOf } from '../../base/error.js';
+import { type Message, Unsendable } from '../../message/build.js';
+import { lengthOf } from '../../message/bytes.js';
+import type { Outcome } from '../../transport/transport.js';
+import type { OutboxContext } from '../context.js';
+import { BuilderCache } from './builder-cache.js';
+import type { PoolState } from './capacity.js';
+import type { Claim } from './claim.js';
+import { type CycleResult, runCycle } from './cycle.js';
+import { Pool, type PooledConnection } from './pool.js';
+import type { Finished } from './settle.js';
+import { Sleeper } from './sleeper.js';
+
+const NOT_STARTED: Outcome = { kind: 'released', reply: '' };
+const RECHECK_MS = 100;
+const LONGEST_BATCH_WAIT_MS = 10;
+
+/** A claim that is being sent, with the time, by this process's clock, until which its lease surely holds. */
+interface InFlight {
+  claim: Claim;
+  until: number;
+  message: Promise<Message | Outcome>;
+}
+
+export interface NextStep {
+  /** How long the worker can sleep if nothing wakes it. */
+  waitMs: number;
+  /** Whether anything is under way, or due and held up only briefly. */
+  busy: boolean;
+}
+
+/** Moves deliveries between the database and the connections, one runCycle at a time. */
+export class Dispatcher {
+  readonly #context: OutboxContext;
+  readonly #only: string | undefined;
+  readonly #changed: () => void;
+  readonly #pools: Pool[];
+  readonly #builders: BuilderCache;
+  readonly #leaseMs: number;
+  /** Not a Map: V8 chains a Map's outgrown tables together, which would keep every claim until a full collection. */
+  #inFlight: InFlight[] = [];
+  /** Outcomes stay here until they are stored, however long the database is away. */
+  readonly #finished: Finished[] = [];
+  readonly #completion = new Sleeper();
+  #lastPool: Pool | undefined;
+  /** Running averages. */
+  #cycleMs = 0;
+  #sendMs = 0;
+
+  constructor(context: OutboxContext, only: string | undefined, changed: () => void) {
+    this.#context = context;
+    this.#only = only;
+    this.#changed = changed;
+    this.#pools = context.transports.map(
+      (transport) => new Pool(transport, context.settings.retry.firstDelaySeconds, changed),
+    );
+    this.#builders = new BuilderCache(context);
+    this.#leaseMs = context.settings.outbox.leaseSeconds * 1000;
+  }
+
+  get inFlight(): number {
+    return this.#inFlight.length;
+  }
+
+  get unstored(): number {
+    return this.#finished.length;
+  }
+
+  async cycle(stopping: AbortSignal): Promise<NextStep> {
+    const startedAt = performance.now();
+    const renewing = this.#inFlight
+      .filter(({ until }) => until - startedAt < this.#leaseMs * 0.7)
+      .map(({ claim }) => claim);
+    const pools = this.#pools.map((pool) => ({ pool, healthChange: pool.healthChange, excessBytes: pool.excessBytes }));
+    const until = startedAt + this.#leaseMs;
+    let pending: InFlight[] = [];
+    const beforeCommit = (claims: Claim[]): void => {
+      // Messages are built and signed while the commit waits for the disk. None leaves before it is through.
+      const committing = nextTurn();
+      pending = claims.map((claim) => ({ claim, until, message: committing.then(() => this.#build(claim)) }));
+    };
+    let waitedMs = 0;
+    const awaitBatch = async (): Promise<void> => {
+      waitedMs += await this.#awaitBatch();
+    };
+    const request = {
+      finished: this.#finished,
+      awaitBatch,
+      renewing,
+      pools,
+      lastPool: this.#lastPool,
+      only: this.#only,
+      stopping,
+      beforeCommit,
+    };
+    const result = await runCycle(request, this.#context).catch((error: unknown) => {
+      // The commit may have gone through. These were never sent, so the next runCycle hands them back.
+      this.#finished.push(...pending.map(({ claim }) => ({ claim, outcome: NOT_STARTED })));
+      throw error;
+    });
+
+    this.#finished.splice(0, result.settledCount);
+    this.#lastPool = result.allocator.last;
+    this.#cycleMs += (performance.now() - startedAt - waitedMs - this.#cycleMs) / 8;
+    for (const sending of this.#inFlight) if (result.renewed.includes(sending.claim)) sending.until = until;
+    for (const sending of pending) void this.#deliver(sending);
+    for (const { capacity, wanted } of result.allocator.allocations) capacity.pool.grow(wanted);
+    this.#acknowledge(pools, result);
+    return this.#nextStep(result);
+  }
+
+  close(): void {
+    for (const pool of this.#pools) pool.close();
+  }
+
+  /**
+   * Waits for the connections that are still busy, and says for how long. A cycle costs much the same for one outcome as
+   * for all, so where turns are slower than messages, the wait pays for itself.
+   */
+  async #awaitBatch(): Promise<number> {
+    const startedAt = performance.now();
+    const until = startedAt + (this.#cycleMs > this.#sendMs ? Math.min(this.#cycleMs, LONGEST_BATCH_WAIT_MS) : 0);
+    while (this.#inFlight.length && performance.now() < until)
+      await this.#completion.sleep(until - performance.now(), true);
+    return performance.now() - startedAt;
+  }
+
+  #acknowledge(pools: PoolState[], { capacities, settled, skipped }: CycleResult): void {
+    const { events, settings } = this.#context;
+    for (const { pool, isBackoffCleared } of capacities)
+      if (isBackoffCleared && !pool.healthChange) pool.clearBackoff();
+    for (const { pool, healthChange, excessBytes } of pools) {
+      pool.excessBytes -= excessBytes;
+      if (pool.healthChange === healthChange) pool.healthChange = undefined;
+      if (!healthChange) continue;
+      const fault = {
+        transport: pool.transport.name,
+        reason: healthChange.reason,
+        until: new Date(Date.now() + healthChange.backoffMs),
+      };
+      settings.logger.warn(
+        fault,
+        `The transport "${fault.transport}" rests for ${Math.round(healthChange.backoffMs / 1000)} s: ${healthChange.reason}`,
+      );
+      events.emit('fault', fault);
+    }
+    for (const event of settled) events.emit('delivery', event);
+    for (const { mailingId, email, reason } of skipped) {
+      events.emit('delivery', { mailingId, email, state: 'skipped', reply: reason, transport: '' });
+    }
+  }
+
+  #nextStep({ now, nextAt, moreDue, skipped, settled, capacities }: CycleResult): NextStep {
+    const underWay = this.#inFlight.length > 0 || this.#pools.some((pool) => pool.opening);
+    const waits = [nextAt - now, ...capacities.flatMap(({ unavailableMs }) => unavailableMs ?? [])];
+    // What came back to the queue in this cycle was not yet counted there when the cycle looked for work.
+    const requeued = settled.some(({ state }) => state === 'queued');
+    if (skipped.length || requeued) waits.push(0);
+    if (this.#inFlight.length) waits.push(this.#leaseMs / 3);
+    if (moreDue) {
+      const holdUps = capacities.flatMap(({ pool, allowance: { refill } }) =>
+        [pool.pauseMs ?? [], refill ? refill.at - now : []].flat(),
+      );
+      waits.push(...(holdUps.length || underWay ? holdUps : [RECHECK_MS]));
+    }
+    const busy =
+      underWay || moreDue || requeued || this.#finished.length > 0 || this.#pools.some((pool) => pool.healthChange);
+    if (!busy) this.#builders.clear();
+    return { waitMs: Math.min(...waits), busy };
+  }
+
+  async #deliver(sending: InFlight): Promise<void> {
+    const { claim } = sending;
+    const startedAt = performance.now();
+    const pooled = claim.pool.take();
+    this.#inFlight.push(sending);
+    const outcome = pooled ? await this.#send(sending, pooled) : NOT_STARTED;
+    if (pooled) claim.pool.release(pooled, outcome, startedAt);
+    this.#inFlight = this.#inFlight.filter((other) => other !== sending);
+    this.#sendMs += (performance.now() - startedAt - this.#sendMs) / 8;
+    this.#finished.push({ claim, outcome });
+    this.#completion.wake();
+    this.#changed();
+  }
+
+  async #build(claim: Claim): Promise<Message | Outcome> {
+    try {
+      const compose = await this.#builders.get(claim.mailingId);
+      return await compose(claim);
+    } catch (error) {
+      if (error instanceof Unsendable) return { kind: 'skipped', reply: error.message };
+      return { kind: 'temporary', reply: `The message could not be built: ${messageOf(error)}` };
+    }
+  }
+
+  async #send(sending: InFlight, { connection }: PooledConnection): Promise<Outcome> {
+    const { claim } = sending;
+    const message = await sending.message;
+    if ('kind' in message) return message;
+    claim.pool.excessBytes += Math.max(0, lengthOf(message.pieces) - claim.estimatedBytes);
+    // A worker that was frozen past its lease must not finish what the sender may since have sent again.
+    const outcome = await connection.send(message, () => performance.now() < sending.until);
+    return message.rerouted && outcome.kind === 'sent'
+      ? { ...outcome, reply: `Rerouted to ${message.to.join(', ')}: ${outcome.reply}` }
+      : outcome;
+  }
+}

@@ -1,0 +1,72 @@
+import { addressKey } from '../../base/text/address.js';
+import type { DeliveryRow } from '../../database/tables.js';
+import type { Addressee } from '../../message/build.js';
+import type { OutboxContext } from '../context.js';
+import { lockNextDeliveries, selectOpenMailings } from '../store/statements.js';
+import type { Routed } from './allocator.js';
+import type { Cycle } from './claim.js';
+
+export type Candidate = Addressee & { key: string; attempts: number; mailing: Routed };
+
+/** What a worker could take next. */
+export interface Due {
+  /** The next few deliveries of each mailing that is due, with the mailings taking turns. They are locked. */
+  candidates: Candidate[];
+  /** Those of them that must be skipped, with the reason. */
+  suppressed: Map<Candidate, string>;
+  /** Whether another worker holds some just now, and may yet leave them. */
+  contested: boolean;
+  /** When the next retry falls due, by the database's clock. */
+  nextAt: number;
+}
+
+const MAILINGS_PER_CYCLE = 16;
+/** The longest that a mailing which waits for retries is left alone. It bounds the harm of a race with a requeue. */
+const LONGEST_SKIP_MS = 30_000;
+
+export function toAddressee(row: Pick<DeliveryRow, 'mailing_id' | 'position' | 'email' | 'name' | 'data'>): Addressee {
+  const [values, topics] = JSON.parse(row.data);
+  return { mailingId: row.mailing_id, position: row.position, email: row.email, name: row.name, values, topics };
+}
+
+/** The mailings that some working transport could carry, longest waiting first. */
+async function openMailings(cycle: Cycle): Promise<(Routed & { due_at: number })[]> {
+  const { allocator, only } = cycle;
+  const named = allocator.allocations
+    .filter(({ capacity }) => !capacity.unavailableMs)
+    .map(({ capacity }) => capacity.pool.transport.name);
+  const unnamed = [0, 1].filter((needs_server) => allocator.candidatesFor({ transport: null, needs_server }).length);
+  return named.length
+    ? (await selectOpenMailings(cycle, { named, unnamed, only: only ? [only] : [] }, MAILINGS_PER_CYCLE)).rows
+    : [];
+}
+
+export async function findDue(cycle: Cycle, { suppressions }: OutboxContext): Promise<Due> {
+  const { db, now, allocator } = cycle;
+  const ranked: [rank: number, Candidate][] = [];
+  let nextAt = Number.POSITIVE_INFINITY;
+  let contested = false;
+  for (const mailing of await openMailings(cycle)) {
+    if (mailing.due_at > now) nextAt = Math.min(nextAt, mailing.due_at);
+    if (mailing.due_at > now || !allocator.candidatesFor(mailing).length) continue;
+    const { rows } = await lockNextDeliveries(cycle, { id: mailing.id }, allocator.mostFor(mailing));
+    const due = rows.filter((row) => row.due_at <= now);
+    const [first] = rows;
+    if (first && !due.length) {
+      const until = Math.min(first.due_at, now + LONGEST_SKIP_MS);
+      await db
+        .updateTable('mailings')
+        .set({ due_at: until })
+        .where('id', '=', mailing.id)
+        .where('due_at', '=', mailing.due_at)
+        .execute();
+      nextAt = Math.min(nextAt, until);
+    }
+    contested ||= !first;
+    for (const [rank, row] of due.entries()) {
+      ranked.push([rank, { key: addressKey(row.email), attempts: row.attempts, mailing, ...toAddressee(row) }]);
+    }
+  }
+  const candidates = ranked.sort(([a], [b]) => a - b).map(([, candidate]) => candidate);
+  return { candidates, suppressed: await suppressions.check(candidates, db), contested, nextAt };
+}

@@ -1,0 +1,149 @@
+import type { Settings } from '../../app/options.js';
+import type { PagepostEvents } from '../../base/events.js';
+import { counted, oneLine, shorten } from '../../base/text/wording.js';
+import type { Queries } from '../../database/database.js';
+import type { DeliveryRow, DeliveryState } from '../../database/tables.js';
+import { statusOf } from '../../transport/replies.js';
+import type { Outcome } from '../../transport/transport.js';
+import type { OutboxContext } from '../context.js';
+import { updateClaimed } from '../store/statements.js';
+import type { Claim, Cycle } from './claim.js';
+
+export interface Finished {
+  claim: Claim;
+  outcome: Outcome;
+}
+
+export type Settled = PagepostEvents['delivery'];
+
+const LONGEST_DELAY_MS = 6 * 3_600_000;
+
+/** Doubles each time. The jitter spreads out the retries of deliveries that were refused together. */
+export function retryDelayMs(
+  attempts: number,
+  { firstDelaySeconds }: Settings['retry'],
+  random = Math.random(),
+): number {
+  const first = firstDelaySeconds * 1000;
+  return Math.round(
+    Math.min(first * 2 ** Math.min(attempts - 1, 30), Math.max(LONGEST_DELAY_MS, first)) * (1 + random / 4),
+  );
+}
+
+type Change = Pick<DeliveryRow, 'state' | 'due_at' | 'attempts'>;
+
+function changeFor({ claim, outcome }: Finished, now: number, retry: Settings['retry']): Change {
+  const attempts = claim.attempts + 1;
+  switch (outcome.kind) {
+    case 'sent':
+    case 'unknown':
+      return { state: outcome.kind, due_at: 0, attempts };
+    case 'temporary':
+      return attempts < retry.attempts
+        ? { state: 'queued', due_at: now + retryDelayMs(attempts, retry), attempts }
+        : { state: 'failed', due_at: 0, attempts };
+    case 'permanent':
+      return { state: 'failed', due_at: 0, attempts };
+    case 'skipped':
+      return { state: 'skipped', due_at: 0, attempts: claim.attempts };
+    // No try is used up. It goes to the back, in case it is the one message that upsets the server.
+    case 'fault':
+    case 'released':
+      return { state: 'queued', due_at: now, attempts: claim.attempts };
+  }
+}
+
+/** Outcomes that one statement can store. */
+type Batch = [Finished, ...Finished[]];
+
+/** Those that were claimed together and then sent make one batch, since each statement costs a trip to the database. */
+function batchesOf(finished: Finished[]): Batch[] {
+  const batches: Batch[] = [];
+  for (const next of finished) {
+    const fits = ([{ claim, outcome }]: Batch): boolean =>
+      outcome.kind === 'sent' && claim.token === next.claim.token && claim.mailingId === next.claim.mailingId;
+    const batch = next.outcome.kind === 'sent' && batches.find(fits);
+    if (batch) batch.push(next);
+    else batches.push([next]);
+  }
+  return batches;
+}
+
+async function settleBatch(cycle: Cycle, batch: Batch, { settings }: OutboxContext): Promise<Settled[]> {
+  const { now, counts } = cycle;
+  const { mailingId, token } = batch[0].claim;
+  const { state, due_at } = changeFor(batch[0], now, settings.retry);
+  const rows = batch.map((finished) => ({
+    position: finished.claim.position,
+    attempts: changeFor(finished, now, settings.retry).attempts,
+    reply: replyOf(finished),
+    transport: finished.claim.pool.transport.name,
+    queue_id: (finished.outcome.kind === 'sent' && finished.outcome.queueId) || null,
+  }));
+  // After a lapsed lease it is `unknown`, and we know better. If it did go out, that also calls off a resend.
+  const earlier: DeliveryState[] =
+    state === 'sent' ? ['sending', 'unknown', 'queued', 'skipped'] : ['sending', 'unknown'];
+  let stored = 0;
+  for (const from of earlier) {
+    if (stored === batch.length) break;
+    const { numAffectedRows } = await updateClaimed(cycle, {
+      held: { mailing_id: mailingId, claim: token, state: from },
+      change: { state, due_at, claim: null, updated_at: now },
+      rows,
+    });
+    counts.move(mailingId, from, state, Number(numAffectedRows));
+    stored += Number(numAffectedRows);
+  }
+  // A message that went out is healthChange even if its delivery has since passed to another claim.
+  return (stored || state === 'sent' ? batch : []).map((finished) => {
+    const { email, pool } = finished.claim;
+    return { mailingId, email, state, reply: replyOf(finished), transport: pool.transport.name };
+  });
+}
+
+function replyOf({ outcome }: Finished): string {
+  return shorten(oneLine(outcome.reply), 1000);
+}
+
+/** Records the outcomes of the deliveries that are still their claims'. */
+export async function settle(cycle: Cycle, finished: Finished[], context: OutboxContext): Promise<Settled[]> {
+  const settled: Settled[] = [];
+  for (const batch of batchesOf(finished)) settled.push(...(await settleBatch(cycle, batch, context)));
+  return settled;
+}
+
+/** Extends a lease, and says whether it was still held. */
+export async function renew(
+  cycle: Cycle,
+  { mailingId, position, token }: Claim,
+  { settings }: OutboxContext,
+): Promise<boolean> {
+  const { numAffectedRows } = await updateClaimed(cycle, {
+    held: { mailing_id: mailingId, claim: token, state: 'sending' },
+    rows: [{ position }],
+    change: { due_at: cycle.now + Math.ceil(settings.outbox.leaseSeconds * 1000) },
+  });
+  return Boolean(numAffectedRows);
+}
+
+/** Pauses a mailing in which one failure keeps coming, since the cause is then unlikely to be the recipients. */
+export async function countFailure(
+  db: Queries,
+  { mailingId, state, reply }: Settled,
+  { settings, database }: OutboxContext,
+): Promise<void> {
+  const kind = state === 'unknown' ? state : `${reply.slice(0, 3)} ${statusOf(reply) ?? ''}`;
+  const query = db
+    .selectFrom('mailings')
+    .select(['status', 'queued', 'streak', 'streak_kind'])
+    .where('id', '=', mailingId);
+  const mailing = await database.locking(query).executeTakeFirstOrThrow();
+  const streak = (mailing.streak_kind === kind ? mailing.streak : 0) + 1;
+  const pause = streak >= settings.outbox.pauseAfterFailures && mailing.status === 'active' && mailing.queued > 0;
+  const reason = `${counted(streak, 'delivery', 'deliveries')} in a row ended alike: ${reply}`;
+  await db
+    .updateTable('mailings')
+    .set({ streak, streak_kind: kind, ...(pause && { status: 'paused', reason }) })
+    .where('id', '=', mailingId)
+    .execute();
+}

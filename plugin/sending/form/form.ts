@@ -1,0 +1,143 @@
+import { createHash } from 'node:crypto';
+import { buffer } from 'node:stream/consumers';
+import { z } from 'zod';
+import type { Settings } from '../../app/options.js';
+import { splitList } from '../../audience/split-list.js';
+import { PagepostError } from '../../base/error.js';
+import { parseAddress } from '../../base/text/address.js';
+import { validate } from '../../base/validate.js';
+import type { Sender } from '../context.js';
+import { type Attachment, type PageRequest, pageRequest, type SendRequest } from '../requests.js';
+import { flag, list, text } from './field-types.js';
+import type { Uploads } from './uploads.js';
+
+export const audienceFields = z.object({
+  groups: list,
+  categories: list,
+  to: z.preprocess((value) => (Array.isArray(value) ? value.join('\n') : value), text),
+  /** The id of an upload. */
+  file: text,
+  encoding: text,
+  column: text,
+  sheet: text,
+  records: text,
+  allRecords: flag,
+});
+
+const whose = z.enum(['site', 'me']).default('site');
+const choice = z.union([z.boolean(), z.enum(['true', 'false']).transform((value) => value === 'true')]).optional();
+
+/** What someone on the web may ask for. Unlike the host's own code, they can name no path, header or From address. */
+export const formSchema = z.strictObject({
+  page: text,
+  ...audienceFields.shape,
+  subject: text,
+  message: text,
+  /** Missing means the host's default, and empty means none. */
+  css: z.string().optional(),
+  textOnly: flag,
+  /** Leave out the unsubscribe link. */
+  mustRead: flag,
+  from: whose,
+  replyTo: whose,
+  cc: text,
+  copyToMe: flag,
+  priority: z.enum(['high', 'normal', 'low']).default('normal'),
+  readReceipt: flag,
+  /** The ids of uploads. */
+  attachments: list,
+  sign: choice,
+  encrypt: choice,
+  transport: text,
+  sendAt: text,
+  timeZone: text,
+  idempotencyKey: text,
+});
+export type Form = z.output<typeof formSchema>;
+
+/** Reads a composition out of fields that may hold other things as well. */
+export function parseForm(fields: Record<string, unknown>): Form {
+  const known = Object.entries(fields).filter(([name]) => Object.hasOwn(formSchema.shape, name));
+  return validate(formSchema, Object.fromEntries(known), 'bad-request');
+}
+
+/** The addresses in a field such as Cc. */
+export function typedAddresses(label: string, typed: string): string[] {
+  const items = splitList(typed, /[\r\n,;]/);
+  return items.flatMap(({ text: item, followsSurname }, index) => {
+    if (items[index + 1]?.followsSurname) return [];
+    if (!parseAddress(item)) throw new PagepostError('bad-request', `${label}: "${item}" is not an email address.`);
+    return followsSurname ? `${items[index - 1]?.text}, ${item}` : item;
+  });
+}
+
+export async function toAttachments(uploads: Uploads, sender: Sender, ids: string[]): Promise<Attachment[]> {
+  if (ids.length && sender.trust === 'anonymous') throw new PagepostError('forbidden', 'Sign in to attach files.');
+  return (await uploads.require(sender.id, ids)).map((upload) => ({
+    filename: upload.name,
+    // A browser that does not know a file's type says this, and the name may tell more.
+    contentType: /^(?!application\/octet-stream)[\w.+-]+\/[\w.+-]+$/.test(upload.type) ? upload.type : undefined,
+    content: { [Symbol.asyncIterator]: () => uploads.read(upload) },
+  }));
+}
+
+function ownAddress({ name, email }: Sender): string {
+  if (!email) throw new PagepostError('bad-request', 'Your account has no email address.');
+  return `"${name.replace(/["\\]/g, '\\$&')}" <${email}>`;
+}
+
+export async function toRequest(
+  form: Form,
+  sender: Sender,
+  { uploads, settings }: { uploads: Uploads; settings: Settings },
+): Promise<PageRequest> {
+  if (!form.page.trim()) throw new PagepostError('bad-request', 'Choose the page to send.');
+  if (form.allRecords && !form.records)
+    throw new PagepostError('bad-request', 'To mail everyone who has a record, choose the record type.');
+  const [upload] = await uploads.require(sender.id, form.file ? [form.file] : []);
+  const answers = {
+    encoding: form.encoding || undefined,
+    column: form.column || undefined,
+    sheet: form.sheet || undefined,
+  };
+  const request: SendRequest = {
+    page: form.page,
+    groups: form.groups,
+    to: [form.to, ...form.categories.map((category) => `[[Category:${category}]]`)],
+    file: upload && { name: upload.name, content: await buffer(uploads.read(upload)), ...answers },
+    records: form.records || undefined,
+    allRecords: form.allRecords,
+    subject: form.subject,
+    message: form.message,
+    css: form.css,
+    textOnly: form.textOnly,
+    unsubscribe: form.mustRead ? false : undefined,
+    ...(form.from === 'me' && { from: ownAddress(sender), sender: settings.from.email }),
+    replyTo: form.replyTo === 'me' ? ownAddress(sender) : [],
+    cc: [...typedAddresses('Cc', form.cc), ...(form.copyToMe ? [ownAddress(sender)] : [])],
+    priority: form.priority,
+    readReceipt: form.readReceipt,
+    attachments: await toAttachments(uploads, sender, form.attachments),
+    smime: { sign: form.sign, encrypt: form.encrypt },
+    transport: form.transport || undefined,
+    sendAt: form.sendAt || undefined,
+    timeZone: form.timeZone || undefined,
+    idempotencyKey: form.idempotencyKey || undefined,
+  };
+  return validate(pageRequest, request, 'bad-request');
+}
+
+/** One form that is submitted twice is one mailing. The same form, changed in between, is another. */
+export function formKey({
+  file,
+  attachments,
+  ...form
+}: {
+  file?: string;
+  attachments: string[];
+  idempotencyKey: string;
+}): string | undefined {
+  // Each submission uploads the files afresh, so their ids differ.
+  const said = JSON.stringify([form, Boolean(file), attachments.length]);
+  return form.idempotencyKey ? createHash('sha256').update(said).digest('hex') : undefined;
+}

@@ -1,0 +1,45 @@
+import { Readable } from 'node:stream';
+import { messageOf } from '../base/error.js';
+import type { Message } from '../message/build.js';
+import { chunksOf } from '../message/bytes.js';
+import { HELD_BACK, type Outcome } from './transport.js';
+
+/** A message on its way out. Until the stream has ended, the other side cannot have accepted it. */
+export class MessageStream {
+  readonly stream: Readable;
+  /** Whether every byte has been taken. From then on, silence may mean that the message was accepted. */
+  complete = false;
+  /** Set when we broke it off ourselves. */
+  aborted: Outcome | undefined;
+
+  constructor({ pieces }: Message, mayFinish: () => boolean) {
+    const chunks = chunksOf(pieces);
+    const abort = (outcome: Outcome): void => {
+      this.aborted = outcome;
+      this.stream.destroy(new Error(outcome.reply));
+    };
+    const pass = ({ done, value }: IteratorResult<Buffer>): void => {
+      if (!done && !value.length) read();
+      else if (!done) this.stream.push(value);
+      else if (!mayFinish()) abort(HELD_BACK);
+      else if (!this.stream.destroyed) {
+        this.complete = true;
+        this.stream.push(null);
+      }
+    };
+    const read = (): void => {
+      chunks
+        .next()
+        .then(pass, (error) =>
+          abort({ kind: 'temporary', reply: `The message could not be read: ${messageOf(error)}` }),
+        );
+    };
+    // With no read-ahead, the end is reached only once the reader has room for more.
+    this.stream = new Readable({ read, highWaterMark: 0 }).on('error', () => {});
+  }
+}
+
+/** A VERP return path: the site's own, with the delivery's reference as its `+` part. */
+export function verpAddress({ from, reference }: Message): string {
+  return from.replace(/(\+[^@]*)?@/, `+${reference}@`);
+}
