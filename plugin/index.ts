@@ -2,9 +2,9 @@
 import type { Options } from './app/options.js';
 import type { Pagepost } from './library/pagepost.js';
 
+export type { PagepostEvents } from './app/services.js';
 export type { Suppression } from './audience/suppressions.js';
 export { type ErrorCode, PagepostError } from './base/error.js';
-export type { PagepostEvents } from './base/events.js';
 export { type FolderOptions, folderHost } from './host/folder/index.js';
 export type { FileAddress, Host, Member, Page, PersonRecord, Reader, Stylesheet, User } from './host/host.js';
 export type { Delivery, Mailing } from './outbox/mailing.js';

@@ -11,7 +11,8 @@ test('the exports are these and no more', async (t) => {
     ['siteHost'],
     ['hostChecks'],
   ]);
-  const methods = 'router pageLinks send preview sendMessage mailing deliveries control suppressions on drain close';
+  const methods =
+    'router pageLinks send preview sendMessage mailing mailings deliveries responses copy control suppressions mailbox doctor on drain close';
   assert.equal(Object.keys((await open(t)).pagepost).join(' '), methods);
 });
 

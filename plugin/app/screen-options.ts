@@ -27,3 +27,5 @@ export const screenOptions = z.strictObject({
   /** How long a mailing that is sent from the form waits, so that it can be undone. */
   undoSeconds: z.number().nonnegative().max(3600).default(10),
 });
+
+export type ScreenSettings = z.output<typeof screenOptions>;

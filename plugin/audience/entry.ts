@@ -1,6 +1,7 @@
 import { fieldKey } from '../base/fields.js';
 import { oneLine, shorten } from '../base/text/wording.js';
-import type { Recipient, Topic } from './recipient.js';
+import type { Topic } from '../base/topics.js';
+import type { Recipient } from './recipient.js';
 
 /** A recipient on a recipient list. */
 export interface Entry {

@@ -1,21 +1,22 @@
-import type { Settings } from '../app/options.js';
 import { PagepostError } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
+import { reason } from '../base/reasons.js';
 import { formatAddress, tidyAddress } from '../base/text/address.js';
 import { pickKnown } from '../base/text/spelling.js';
+import { EVERYTHING } from '../base/topics.js';
 import type { Member, Reader } from '../host/host.js';
-import { EVERYTHING } from './recipient.js';
+import type { AudienceSettings } from './options.js';
 import type { RecipientList } from './recipient-list.js';
 
 /** The name by which "All users" is picked. */
 export const ALL_USERS = '*';
 
-export async function groupsOnOffer({ host, allowAllUsers }: Settings, reader: Reader): Promise<string[]> {
+export async function groupsOnOffer({ host, allowAllUsers }: AudienceSettings, reader: Reader): Promise<string[]> {
   const groups = host.members ? ((await host.groups?.(reader)) ?? []) : [];
   return [...groups.filter((group) => group !== ALL_USERS), ...(allowAllUsers && host.users ? [ALL_USERS] : [])];
 }
 
-export async function checkGroups(settings: Settings, groups: string[], reader: Reader): Promise<string[]> {
+export async function checkGroups(settings: AudienceSettings, groups: string[], reader: Reader): Promise<string[]> {
   if (groups.includes(ALL_USERS) && !settings.allowAllUsers) {
     throw new PagepostError('forbidden', 'Mail to all users is turned off (option "allowAllUsers").');
   }
@@ -24,14 +25,14 @@ export async function checkGroups(settings: Settings, groups: string[], reader: 
   return [...new Set(groups.map((group) => pickKnown(group, known, 'group')))];
 }
 
-export function membersOf({ host }: Settings, group: string, reader: Reader): AsyncIterable<Member> | Member[] {
+export function membersOf({ host }: AudienceSettings, group: string, reader: Reader): AsyncIterable<Member> | Member[] {
   return (group === ALL_USERS ? host.users?.(reader) : host.members?.(group, reader)) ?? [];
 }
 
 export async function addGroups(
   recipientList: RecipientList,
   groups: string[],
-  settings: Settings,
+  settings: AudienceSettings,
   reader: Reader,
 ): Promise<void> {
   const reported = new Set<string>();
@@ -50,7 +51,10 @@ export async function addGroups(
         });
       } else if (!earlier.has(name)) {
         if (groups.length > 1) reported.add(name);
-        recipientList.skip(name, leftOut ?? 'This user has no address.');
+        recipientList.skip(
+          name,
+          leftOut ? reason('left-out-by-host', { text: leftOut }) : reason('user-without-address'),
+        );
       }
     }
   }

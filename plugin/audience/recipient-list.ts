@@ -1,15 +1,17 @@
 import type { Database, Statement } from 'better-sqlite3';
-import type { Limits } from '../app/options.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
+import type { Limits } from '../base/limits.js';
 import { overLimit } from '../base/limits.js';
+import type { Reason } from '../base/reasons.js';
+import { reason } from '../base/reasons.js';
 import { type Address, addressKey, addressProblem } from '../base/text/address.js';
 import { oneLine, shorten } from '../base/text/wording.js';
+import type { Topic } from '../base/topics.js';
 import { type Entry, type EntryRow, entryMaker } from './entry.js';
-import type { Skipped, Topic } from './recipient.js';
 import type { Addressed } from './suppressions.js';
 
 /** Someone who was picked, and where from. */
-export interface Pick extends Address {
+export interface Selection extends Address {
   topic: Topic;
   /** Tells one list from another. To be on two lists is normal, whereas to be twice on one is worth a mention. */
   list: string;
@@ -72,16 +74,16 @@ export class RecipientList {
     this.#database.close();
   }
 
-  skip(item: string, reason: string): void {
+  skip(item: string, why: Reason): void {
     this.#countOne();
     this.skippedCount++;
-    this.#sql('insert into skipped (item, reason) values (?, ?)').run(shorten(oneLine(item), 250), reason);
+    this.#sql('insert into skipped (item, reason) values (?, ?)').run(shorten(oneLine(item), 250), JSON.stringify(why));
   }
 
-  add({ email, name, topic, list, item, row }: Pick): void {
+  add({ email, name, topic, list, item, row }: Selection): void {
     const problem = addressProblem(email);
     if (problem) {
-      this.skip(item, `Not a valid address: ${problem}.`);
+      this.skip(item, reason('invalid-address', { problem }));
       return;
     }
     const key = addressKey(email);
@@ -101,14 +103,14 @@ export class RecipientList {
       'list' | 'item' | 'name' | 'topics',
       string
     >;
-    if (first.list === list) this.skip(item, `A duplicate of ${first.item}. The address gets one copy.`);
+    if (first.list === list) this.skip(item, reason('duplicate', { first: first.item }));
     else this.mergedCount++;
     const topics = JSON.stringify([...new Set([...JSON.parse(first.topics), topic])]);
     this.#sql('update people set name = ?, topics = ? where key = ?').run(first.name || tidyName, topics, key);
   }
 
   /** Adds someone who gets a copy without being in the audience. One who is in it stays as they are. */
-  addCopy(pick: Omit<Pick, 'list'>): void {
+  addCopy(pick: Omit<Selection, 'list'>): void {
     if (!this.#sql('select 1 from people where key = ?').get(addressKey(pick.email)))
       this.add({ ...pick, list: COPIES });
   }
@@ -118,10 +120,10 @@ export class RecipientList {
   }
 
   /** Takes someone off again. */
-  drop({ key, email }: Candidate, reason: string): void {
+  drop({ key, email }: Candidate, why: Reason): void {
     this.#sql('delete from people where key = ?').run(key);
     this.recipientCount--;
-    this.skip(email, reason);
+    this.skip(email, why);
   }
 
   setName(email: string, name: string): void {
@@ -177,9 +179,9 @@ export class RecipientList {
     return row ? this.#toEntry(row as EntryRow) : undefined;
   }
 
-  async *skipped(): AsyncGenerator<Skipped[]> {
+  async *skipped(): AsyncGenerator<{ item: string; why: Reason }[]> {
     for await (const rows of this.#batches<[number, string, string]>('select position, item, reason from skipped')) {
-      yield rows.map(([, item, reason]) => ({ item, reason }));
+      yield rows.map(([, item, why]) => ({ item, why: JSON.parse(why) }));
     }
   }
 

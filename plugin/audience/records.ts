@@ -1,5 +1,6 @@
 import { yieldToEventLoop } from '../base/event-loop.js';
 import { isAddressHeading, nameReader } from '../base/headings.js';
+import { reason } from '../base/reasons.js';
 import { addressKey, findAddresses, parseAddress, splitAddress } from '../base/text/address.js';
 import type { PersonRecord } from '../host/host.js';
 import type { RecipientList } from './recipient-list.js';
@@ -38,7 +39,7 @@ export async function addRecords(
   for await (const record of records) {
     await yieldToEventLoop();
     if ('leftOut' in record) {
-      if (everyone) recipientList.skip(record.title, record.leftOut);
+      if (everyone) recipientList.skip(record.title, reason('left-out-by-host', { text: record.leftOut }));
       continue;
     }
     const { name, own } = read(record.fields);
@@ -59,6 +60,6 @@ export async function addRecords(
         list: topic,
         item: record.title,
       });
-    else recipientList.skip(record.title, 'This record has no address.');
+    else recipientList.skip(record.title, reason('record-without-address'));
   }
 }

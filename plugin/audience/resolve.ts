@@ -1,12 +1,13 @@
-import type { Settings } from '../app/options.js';
+import type { Reason } from '../base/reasons.js';
 import type { Address } from '../base/text/address.js';
 import { pickKnown } from '../base/text/spelling.js';
 import { counted } from '../base/text/wording.js';
+import { EVERYTHING } from '../base/topics.js';
 import type { Page, Reader } from '../host/host.js';
 import { addFile } from './file/index.js';
 import type { ListFile } from './file/rows.js';
 import { addGroups, checkGroups, membersOf } from './groups.js';
-import { EVERYTHING } from './recipient.js';
+import type { AudienceSettings } from './options.js';
 import type { RecipientList } from './recipient-list.js';
 import { addRecords } from './records.js';
 import type { Suppressions } from './suppressions.js';
@@ -26,14 +27,14 @@ export interface Audience {
 }
 
 interface Context {
-  settings: Settings;
-  suppressions: Suppressions;
+  settings: AudienceSettings;
+  suppressions: Pick<Suppressions, 'check'>;
   /** Gives any further reason to leave an address out. */
-  refuse(email: string): string | undefined | Promise<string | undefined>;
+  refuse(email: string): Reason | undefined | Promise<Reason | undefined>;
 }
 
 /** Drops those who must not be mailed, and asks the host for the names that are missing. */
-async function review(
+async function vet(
   recipientList: RecipientList,
   { settings, suppressions, refuse }: Context,
   reader: Reader,
@@ -75,7 +76,7 @@ export async function resolveAudience(
     );
   }
   for (const copy of audience.copies) recipientList.addCopy({ ...copy, topic: EVERYTHING, item: copy.email });
-  await review(recipientList, context, reader);
+  await vet(recipientList, context, reader);
   return notes;
 }
 
@@ -83,7 +84,7 @@ export async function resolveAudience(
 export async function markReaders(
   recipientList: RecipientList,
   page: Page,
-  settings: Settings,
+  settings: AudienceSettings,
   reader: Reader,
 ): Promise<void> {
   for (const group of page.readers ?? []) {

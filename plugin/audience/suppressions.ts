@@ -1,10 +1,14 @@
 import { PagepostError } from '../base/error.js';
+import type { Emitter } from '../base/events.js';
+import type { Reason, ReasonOrText } from '../base/reasons.js';
+import { reason, reasonData, wordingOf } from '../base/reasons.js';
 import { addressKey, parseAddress } from '../base/text/address.js';
 import { toCsv } from '../base/text/csv.js';
 import { oneLine, shorten } from '../base/text/wording.js';
+import type { Topic } from '../base/topics.js';
+import { EVERYTHING } from '../base/topics.js';
 import { contains, type Database, type Queries } from '../database/database.js';
 import { prepared } from '../database/prepared.js';
-import { describeTopic, EVERYTHING, type Topic } from './recipient.js';
 
 export type SuppressionReason = 'unsubscribed' | 'admin' | 'bounce' | 'complaint';
 
@@ -22,12 +26,15 @@ export interface Addressed {
   topics: Topic[];
 }
 
-const WHY: Record<SuppressionReason, string> = {
-  unsubscribed: 'Unsubscribed from',
-  admin: 'An admin has stopped',
-  bounce: 'The address bounced, which stopped',
-  complaint: 'A spam complaint stopped',
-};
+export interface SuppressionEvents {
+  /** An address has been suppressed, or its suppression has been given a firmer reason. */
+  suppression: Suppression;
+}
+
+interface NewSuppression extends Pick<Suppression, 'email' | 'reason'> {
+  topics: Topic[];
+  note: ReasonOrText;
+}
 
 const selectSuppressed = prepared((db, { keys }: { keys: string[] }) =>
   db.selectFrom('suppressions').select(['address', 'topic', 'reason']).where('address', 'in', keys),
@@ -45,24 +52,27 @@ export function suppressionsCsv(suppressions: AsyncIterable<Suppression>): Async
 
 export class Suppressions {
   readonly #database: Database;
+  readonly #events: Emitter<SuppressionEvents>;
 
-  constructor(database: Database) {
+  constructor(database: Database, events: Emitter<SuppressionEvents>) {
     this.#database = database;
+    this.#events = events;
   }
 
   /** Those of `people` who must be skipped, with the reason. Someone picked twice over stays while one way is open. */
   async check<Person extends Addressed>(
     people: Person[],
     db: Queries = this.#database.queries,
-  ): Promise<Map<Person, string>> {
-    const stopped = new Map<Person, string>();
+  ): Promise<Map<Person, Reason>> {
+    const stopped = new Map<Person, Reason>();
     if (!people.length) return stopped;
     const { rows } = await selectSuppressed({ database: this.#database, db }, { keys: people.map(({ key }) => key) });
     for (const person of rows.length ? people : []) {
       const own = rows.filter((row) => row.address === person.key);
       const matching = person.topics.map((topic) => own.find((row) => row.topic === EVERYTHING || row.topic === topic));
       const [first] = matching;
-      if (first && matching.every(Boolean)) stopped.set(person, `${WHY[first.reason]} ${describeTopic(first.topic)}.`);
+      if (first && matching.every(Boolean))
+        stopped.set(person, reason('suppressed', { cause: first.reason, topic: first.topic }));
     }
     return stopped;
   }
@@ -76,30 +86,30 @@ export class Suppressions {
   }
 
   /** Adding one that is there already changes nothing, unless a firmer reason replaces an unsubscription. */
-  async add(email: string, topics: Topic[], reason: SuppressionReason, note = ''): Promise<void> {
+  async add(email: string, topics: Topic[], cause: SuppressionReason, note = ''): Promise<void> {
     const address = parseAddress(email);
     if (!address) throw new PagepostError('bad-request', `"${email}" is not an email address.`);
-    await this.#database.transaction((db, now) => this.store(db, now, { email: address.email, topics, reason, note }));
+    await this.#database.transaction((db, now) =>
+      this.store(db, now, { email: address.email, topics, reason: cause, note }),
+    );
   }
 
   /** The same, inside the caller's transaction. */
-  async store(
-    db: Queries,
-    now: number,
-    { email, topics, reason, note }: Pick<Suppression, 'email' | 'reason' | 'note'> & { topics: Topic[] },
-  ): Promise<void> {
-    const address = addressKey(email);
-    const details = { reason, note: shorten(oneLine(note), 500) };
-    for (const topic of topics) {
-      await this.#database.insertIfNew(
-        db.insertInto('suppressions').values({ address, topic, ...details, created_at: now }),
-      );
-      if (reason === 'unsubscribed') continue;
-      await db
+  async store(db: Queries, now: number, given: NewSuppression): Promise<void> {
+    const address = addressKey(given.email);
+    const shown = { reason: given.reason, note: shorten(oneLine(wordingOf(given.note)), 500) };
+    const details = { ...shown, reason_data: reasonData(given.note) };
+    for (const topic of given.topics) {
+      const insert = db.insertInto('suppressions').values({ address, topic, ...details, created_at: now });
+      const strengthen = db
         .updateTable('suppressions')
         .set(details)
-        .where((where) => where.and({ address, topic, reason: 'unsubscribed' }))
-        .execute();
+        .where((where) => where.and({ address, topic, reason: 'unsubscribed' }));
+      const isChanged =
+        (await this.#database.insertIfNew(insert)) ||
+        (given.reason !== 'unsubscribed' && (await strengthen.executeTakeFirstOrThrow()).numUpdatedRows > 0);
+      const event = { email: address, topic, ...shown, createdAt: new Date(now) };
+      if (isChanged) this.#database.afterCommit(db, () => this.#events.emit('suppression', event));
     }
   }
 

@@ -1,9 +1,10 @@
 import { yieldToEventLoop } from '../base/event-loop.js';
+import { reason } from '../base/reasons.js';
 import { type Address, findAddresses, splitAddress, tidyAddress } from '../base/text/address.js';
 import { percentDecode } from '../base/text/escape.js';
 import { textOfHtml } from '../base/text/html-text.js';
+import { EVERYTHING } from '../base/topics.js';
 import type { Host, Reader } from '../host/host.js';
-import { EVERYTHING } from './recipient.js';
 import type { RecipientList } from './recipient-list.js';
 import { splitList } from './split-list.js';
 
@@ -31,7 +32,7 @@ export async function addTypedList(
     const page = await host.page(title, reader);
     const email = page && firstAddress(page.html);
     if (email) add({ email, name: page.title.replace(/^.*[/:]/, '') }, title, list);
-    else if (page) recipientList.skip(title, 'There is no address on this page.');
+    else if (page) recipientList.skip(title, reason('page-without-address'));
     return page !== null;
   }
 
@@ -39,20 +40,16 @@ export async function addTypedList(
     let empty = true;
     for await (const title of host.categoryPages?.(category, reader) ?? []) {
       empty = false;
-      if (!(await addContact(title, item))) recipientList.skip(title, 'You may not read this page.');
+      if (!(await addContact(title, item))) recipientList.skip(title, reason('page-unreadable'));
     }
-    if (empty)
-      recipientList.skip(
-        item,
-        host.categoryPages ? 'There are no pages in this category.' : 'This site has no categories.',
-      );
+    if (empty) recipientList.skip(item, reason(host.categoryPages ? 'category-empty' : 'no-categories'));
   }
 
   // A search can be slow, so only the first few items get a hint.
   let hintsLeft = 5;
-  async function hintFor(title: string): Promise<string> {
+  async function nearestTitle(title: string): Promise<string | undefined> {
     const [near] = title.length > 2 && hintsLeft-- > 0 ? ((await host.searchPages?.(title, reader)) ?? []) : [];
-    return near ? ` Did you mean "${near}"?` : '';
+    return near;
   }
 
   const items = splitList((await host.expandList?.(typed, reader)) ?? typed, separators);
@@ -72,7 +69,7 @@ export async function addTypedList(
       else
         recipientList.skip(
           text,
-          `Not an address, and there is no page of that name${reader.operator ? '' : ' that you may read'}.${await hintFor(title)}`,
+          reason('unknown-item', { isOperator: reader.operator, title: await nearestTitle(title) }),
         );
     }
   }

@@ -1,5 +1,5 @@
 import type { Tokens } from '../base/tokens.js';
-import type { Topic } from './recipient.js';
+import type { Topic } from '../base/topics.js';
 
 /** Who an unsubscribe link is for. It is all in the token, so the link outlives the mailing's data. */
 export interface Subscription {

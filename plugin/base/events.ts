@@ -1,22 +1,15 @@
-import type { Logger } from '../app/options.js';
-import type { DeliveryState } from '../database/tables.js';
 import { messageOf } from './error.js';
+import type { Logger } from './logger.js';
 
-/** What a worker in this process reports, once it is stored. */
-export interface PagepostEvents {
-  /** A try has ended. A `state` of `queued` means that there will be another. */
-  delivery: { mailingId: string; email: string; state: DeliveryState; reply: string; transport: string };
-  /** A transport is in trouble, and rests. */
-  fault: { transport: string; reason: string; until: Date };
+/** What a folder is given to report its own events through. `Payloads` has each event's name and type. */
+export interface Emitter<Payloads> {
+  emit<Name extends keyof Payloads>(name: Name, event: Payloads[Name]): void;
+  /** For an event that costs something to work out. */
+  hasListeners(name: keyof Payloads): boolean;
 }
 
-type Listener<Name extends keyof PagepostEvents> = (event: PagepostEvents[Name]) => unknown;
-
-export class Events {
-  readonly #listeners: { [Name in keyof PagepostEvents]: Set<Listener<Name>> } = {
-    delivery: new Set(),
-    fault: new Set(),
-  };
+export class Events<Payloads> implements Emitter<Payloads> {
+  readonly #listeners = new Map<keyof Payloads, Set<(event: never) => unknown>>();
   readonly #logger: Logger;
 
   constructor(logger: Logger) {
@@ -24,17 +17,22 @@ export class Events {
   }
 
   /** Returns a function that stops the listening. */
-  on<Name extends keyof PagepostEvents>(name: Name, listener: Listener<Name>): () => void {
-    this.#listeners[name].add(listener);
-    return () => void this.#listeners[name].delete(listener);
+  on<Name extends keyof Payloads>(name: Name, listener: (event: Payloads[Name]) => unknown): () => void {
+    const listeners = this.#listeners.get(name) ?? new Set();
+    this.#listeners.set(name, listeners.add(listener));
+    return () => void listeners.delete(listener);
+  }
+
+  hasListeners(name: keyof Payloads): boolean {
+    return Boolean(this.#listeners.get(name)?.size);
   }
 
   /** A listener that throws must not stop the mail. */
-  emit<Name extends keyof PagepostEvents>(name: Name, event: PagepostEvents[Name]): void {
-    for (const listener of this.#listeners[name]) {
-      Promise.resolve(event)
+  emit<Name extends keyof Payloads>(name: Name, event: Payloads[Name]): void {
+    for (const listener of this.#listeners.get(name) ?? []) {
+      Promise.resolve(event as never)
         .then(listener)
-        .catch((err) => this.#logger.error({ err }, `A listener for "${name}" failed: ${messageOf(err)}`));
+        .catch((err) => this.#logger.error({ err }, `A listener for "${String(name)}" failed: ${messageOf(err)}`));
     }
   }
 }

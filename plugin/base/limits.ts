@@ -1,5 +1,8 @@
-import type { Limits } from '../app/options.js';
+import type { z } from 'zod';
 import { PagepostError } from './error.js';
+import type { limitOptions } from './limit-options.js';
+
+export type Limits = z.output<typeof limitOptions>;
 
 /** The refusal for something past a limit. It names the option that raises the limit. */
 export function overLimit(limits: Limits, name: keyof Limits, what: string): PagepostError {

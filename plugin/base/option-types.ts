@@ -2,6 +2,9 @@
 import { z } from 'zod';
 import { parseAddress } from './text/address.js';
 
+/** The settings that some options come to, once they are checked and have their defaults. */
+export type SettingsOf<Options extends z.ZodRawShape> = z.output<z.ZodObject<Options>>;
+
 export const count = z.number().int().positive();
 export const seconds = z.number().nonnegative().max(1_000_000);
 
@@ -28,6 +31,9 @@ export const address = z.string().transform((value, context) => {
 export const oneOrMore = z.union([z.string(), z.array(z.string())]).transform((value) => [value].flat());
 
 export const charset = z.enum(['utf-8', 'iso-8859-1', 'us-ascii', 'iso-2022-jp']);
+
+/** The name of a transport or an account. */
+export const entryName = z.string().regex(/^[a-z][\w-]{0,63}$/i, 'expected a name of letters, digits and hyphens');
 
 export const path = z.string().min(1);
 

@@ -1,5 +1,4 @@
-import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes, timingSafeEqual } from 'node:crypto';
-import type { Database } from '../database/database.js';
+import { createCipheriv, createDecipheriv, createHmac, hkdfSync, timingSafeEqual } from 'node:crypto';
 
 const IV_BYTES = 16;
 
@@ -7,20 +6,6 @@ const IV_BYTES = 16;
 export class Tokens {
   readonly #secret: string;
   readonly #keys = new Map<string, Buffer>();
-
-  /** With a secret that is kept in the database, so that tokens outlive a restart and hold on every machine. */
-  static async open(database: Database): Promise<Tokens> {
-    const secret =
-      (await database.setting('secret')) ??
-      (await database.transaction(async (db) => {
-        await database.insertIfNew(
-          db.insertInto('settings').values({ name: 'secret', value: randomBytes(32).toString('hex') }),
-        );
-        return database.setting('secret', db);
-      }));
-    if (!secret) throw new Error('The secret was not stored.');
-    return new Tokens(secret);
-  }
 
   constructor(secret: string) {
     this.#secret = secret;

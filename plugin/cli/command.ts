@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Parts } from '../app/services.js';
+import type { App } from '../app/index.js';
 import type { Config } from './config.js';
 import type { Output } from './output.js';
 
@@ -9,19 +9,19 @@ export const SOME_FAILED = 1;
 export const BAD_INPUT = 2;
 
 /** What a command is given to work with. */
-export interface Run<Flags> {
+export interface CommandContext<Flags> {
   args: string[];
   flags: Flags;
   config: Config;
   output: Output;
   /** Opens Pagepost with the configured options. It is closed when the command ends. */
-  open(changes?: object): Promise<Parts>;
+  open(changes?: object): Promise<App>;
   /** Takes over SIGINT and SIGTERM, and resolves at the first. A second one ends the process at once. */
   interrupted(): Promise<void>;
 }
 
 /** Gives a command the common flags and its action, which returns the exit status. */
-export type Define = <Flags>(command: Command, action: (run: Run<Flags>) => Promise<number>) => void;
+export type Define = <Flags>(command: Command, action: (run: CommandContext<Flags>) => Promise<number>) => void;
 
 export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];

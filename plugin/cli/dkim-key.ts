@@ -6,13 +6,13 @@ import { clauseOf, PagepostError, systemCodeOf } from '../base/error.js';
 import { validate } from '../base/validate.js';
 import { publicKeyText } from '../message/dkim.js';
 import { dkimOptions } from '../message/options.js';
-import { type Define, DONE, type Run } from './command.js';
+import { type CommandContext, type Define, DONE } from './command.js';
 
 async function makeKey({
   args: [domain],
   flags: { selector, out },
   output,
-}: Run<{ selector: string; out: string }>): Promise<number> {
+}: CommandContext<{ selector: string; out: string }>): Promise<number> {
   const dkim = validate(dkimOptions, { domain, selector, privateKeyFile: resolve(out) }, 'bad-request');
   const { privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
   try {

@@ -1,36 +1,25 @@
 import type { Command } from 'commander';
-import type { Parts } from '../app/services.js';
+import { THE_OPERATOR } from '../app/access.js';
+import type { ImportedMessage } from '../app/use-cases/mailbox.js';
 import { PagepostError } from '../base/error.js';
 import { formatAddress } from '../base/text/address.js';
 import { counted, showBytes } from '../base/text/wording.js';
-import { importFile } from '../mailbox/import.js';
-import { listMessages } from '../mailbox/listing.js';
-import type { MessageSummary } from '../mailbox/messages.js';
-import { describe, openMessage } from '../mailbox/open.js';
-import { type Define, DONE, type Run, SOME_FAILED } from './command.js';
+import { type CommandContext, type Define, DONE, SOME_FAILED } from './command.js';
 
-async function fetchNew({ open, output }: Run<object>): Promise<number> {
-  const check = await (await open()).fetcher.check();
+async function fetchNew({ open, output }: CommandContext<object>): Promise<number> {
+  const check = await (await open()).checkMail(THE_OPERATOR);
   await output.result(check, () => [check.error || `${counted(check.stored, 'new message')}.`]);
   return check.error ? SOME_FAILED : DONE;
 }
 
 /** A file that cannot be read is named, and does not hold up the others. */
-async function importFiles({ args: files, open, output }: Run<object>): Promise<number> {
-  const parts = await open();
+async function importFiles({ args: files, open, output }: CommandContext<object>): Promise<number> {
+  const app = await open();
   let refused = 0;
-  async function* imported(): AsyncGenerator<{
-    file: string;
-    id?: number;
-    kind: string;
-    isNew: boolean;
-    subject: string;
-    problem: string;
-  }> {
+  async function* imported(): AsyncGenerator<ImportedMessage & { file: string }> {
     for (const file of files) {
       try {
-        for await (const { id, kind, isNew, mail } of importFile(parts, file))
-          yield { file, id, kind, isNew, problem: mail.problem, ...describe(mail) };
+        for await (const message of app.importMessages(THE_OPERATOR, file)) yield { file, ...message };
       } catch (error) {
         if (!(error instanceof PagepostError) || ++refused === files.length) throw error;
         output.note(`pagepost: ${error.message}`);
@@ -44,29 +33,21 @@ async function importFiles({ args: files, open, output }: Run<object>): Promise<
   return refused ? SOME_FAILED : DONE;
 }
 
-type ListFlags = { trash?: true; search?: string };
-
-async function* everyMessage({ database }: Parts, { trash, search }: ListFlags): AsyncGenerator<MessageSummary> {
-  for (let offset = 0, total = 1; offset < total; offset += 1000) {
-    const page = await listMessages(database, { folder: trash ? 'trash' : 'inbox', search, offset, limit: 1000 });
-    total = page.total;
-    yield* page.messages;
-  }
-}
-
-async function list({ flags, open, output }: Run<ListFlags>): Promise<number> {
-  const parts = await open();
-  await output.result(everyMessage(parts, flags), async function* () {
-    for await (const { id, unread, date, from, subject } of everyMessage(parts, flags)) {
+async function list({ flags, open, output }: CommandContext<{ trash?: true; search?: string }>): Promise<number> {
+  const messages = (await open()).listMessages(THE_OPERATOR, {
+    folder: flags.trash ? 'trash' : 'inbox',
+    search: flags.search,
+  });
+  await output.result(messages, async function* () {
+    for await (const { id, unread, date, from, subject } of messages) {
       yield `${String(id).padStart(5)} ${unread ? '*' : ' '} ${date.toISOString().slice(0, 10)}  ${from.name || from.email}  ${subject}`;
     }
   });
   return DONE;
 }
 
-async function show({ args: [id = ''], open, output }: Run<object>): Promise<number> {
-  const { summary, mail } = await openMessage((await open()).database, id);
-  const message = { ...summary, ...describe(mail) };
+async function show({ args: [id = ''], open, output }: CommandContext<object>): Promise<number> {
+  const { message } = await (await open()).getMessage(THE_OPERATOR, id);
   await output.result(message, function* () {
     for (const [name, people] of Object.entries({
       From: [message.from],

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { parseOptions } from '../app/options.js';
-import { openParts, type Parts } from '../app/services.js';
+import type { App } from '../app/index.js';
+import { openApp } from '../app/index.js';
 import { messageOf, PagepostError } from '../base/error.js';
 import { packageFile } from '../base/package-file.js';
-import { BAD_INPUT, type Define, DONE, type Run, SOME_FAILED } from './command.js';
+import { BAD_INPUT, type CommandContext, type Define, DONE, SOME_FAILED } from './command.js';
 import { COMMON_FLAGS, type CommonFlags, readConfig } from './config.js';
 import { addControls } from './control.js';
 import { addDkimKey } from './dkim-key.js';
@@ -31,17 +31,17 @@ function interrupted(): Promise<void> {
 async function perform<Flags>(
   command: Command,
   output: Output,
-  action: (run: Run<Flags>) => Promise<number>,
+  action: (run: CommandContext<Flags>) => Promise<number>,
 ): Promise<number> {
   const flags = command.opts<Flags & CommonFlags>();
   const config = readConfig(flags, process.env);
-  let parts: Parts | undefined;
-  async function open(changes: object = {}): Promise<Parts> {
+  let app: App | undefined;
+  async function open(changes: object = {}): Promise<App> {
     const host = 'host' in changes ? changes.host : await hostFor(config);
-    parts = await openParts(parseOptions({ ...config.defaults, host, ...changes, ...config.options }));
-    return parts;
+    app = await openApp({ ...config.defaults, host, ...changes, ...config.options });
+    return app;
   }
-  return action({ args: command.args, flags, config, output, open, interrupted }).finally(() => parts?.close());
+  return action({ args: command.args, flags, config, output, open, interrupted }).finally(() => app?.close());
 }
 
 async function explain(error: unknown, output: Output): Promise<number> {

@@ -1,36 +1,33 @@
-import type { Parts } from '../app/services.js';
+import { THE_OPERATOR } from '../app/access.js';
+import type { App } from '../app/index.js';
+import type { Report } from '../app/use-cases/mailings.js';
 import { showDuration } from '../base/text/wording.js';
-import type { Mailing } from '../outbox/mailing.js';
-import { readMailing } from '../outbox/store/mailings.js';
-import { readProgress } from '../outbox/store/progress.js';
-import { whyWaiting } from '../outbox/waiting.js';
 
 const BAR_WIDTH = 24;
 /** A wait that is longer than this is explained. */
 const NOTICEABLE_MS = 2000;
 
-async function outlook(parts: Parts, mailing: Mailing): Promise<string> {
-  const waiting = mailing.counts.sending ? null : await whyWaiting(parts, mailing);
-  if (waiting?.until && waiting.until.getTime() - Date.now() > NOTICEABLE_MS) return `. ${waiting.reason}`;
-  const { secondsLeft } = await readProgress(parts.database, mailing);
-  return secondsLeft ? `, about ${showDuration(secondsLeft)} left` : '';
+function waitOrTimeLeft({ counts, waiting, progress }: Report): string {
+  const isWaiting = !counts.sending && waiting?.until && waiting.until.getTime() - Date.now() > NOTICEABLE_MS;
+  if (isWaiting) return `. ${waiting.reason}`;
+  return progress.secondsLeft ? `, about ${showDuration(progress.secondsLeft)} left` : '';
 }
 
-async function progressLine(parts: Parts, mailing: Mailing, withBar: boolean): Promise<string> {
-  const { sent, failed, unknown, queued, sending } = mailing.counts;
+function progressLine(report: Report, withBar: boolean): string {
+  const { sent, failed, unknown, queued, sending } = report.counts;
   const ended = sent + failed + unknown;
   const total = ended + queued + sending;
   const bar = withBar ? `[${'#'.repeat(Math.floor((BAR_WIDTH * ended) / (total || 1))).padEnd(BAR_WIDTH, '-')}] ` : '';
-  return `${bar}${ended.toLocaleString('en')} of ${total.toLocaleString('en')}${await outlook(parts, mailing)}`;
+  return `${bar}${ended.toLocaleString('en')} of ${total.toLocaleString('en')}${waitOrTimeLeft(report)}`;
 }
 
 /** Shows how a mailing is going until `work` ends: as a bar on a terminal, and as a line now and then elsewhere. */
-export async function showProgress(parts: Parts, id: string, work: Promise<void>): Promise<void> {
+export async function showProgress(app: App, id: string, work: Promise<void>): Promise<void> {
   const { stderr } = process;
   const wipe = stderr.isTTY ? '\r\u001b[K' : '';
   let isOver = false;
   async function show(): Promise<void> {
-    const line = await progressLine(parts, await readMailing(parts, id), stderr.isTTY);
+    const line = progressLine(await app.getReport(THE_OPERATOR, id), stderr.isTTY);
     if (!isOver) stderr.write(stderr.isTTY ? wipe + line.slice(0, (stderr.columns || 80) - 1) : `${line}\n`);
   }
   // The worker itself reports a database that is away.

@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
-import type { Parts } from '../app/services.js';
+import { THE_OPERATOR } from '../app/access.js';
+import type { App } from '../app/index.js';
+import { firstOf } from '../base/iterables.js';
 import { DELIVERY_STATES } from '../database/tables.js';
-import { countResponses } from '../mailbox/responses.js';
 import type { Mailing } from '../outbox/mailing.js';
-import { listMailings, readDeliveries, readMailing } from '../outbox/store/mailings.js';
-import { whyWaiting } from '../outbox/waiting.js';
 import { type Define, DONE, SOME_FAILED } from './command.js';
 import type { Output } from './output.js';
 
@@ -23,49 +22,42 @@ export function headline(mailing: Mailing): string {
 }
 
 /** Those who were skipped were never to go out, and are listed with their reasons. */
-export function statusOf({ state, counts }: Mailing): number {
+export function exitStatusOf({ state, counts }: Mailing): number {
   return counts.failed + counts.unknown + counts.queued + counts.sending || state === 'cancelled' ? SOME_FAILED : DONE;
 }
 
 /** As text, `which` says whether to list every delivery or only those that ended otherwise than as sent. */
-export async function printReport(
-  parts: Parts,
-  output: Output,
-  mailing: Mailing,
-  which: 'all' | 'exceptions',
-): Promise<void> {
-  const waiting = await whyWaiting(parts, mailing);
-  const responses = await countResponses(parts.database, mailing.id);
-  await output.result(
-    { ...mailing, waiting, responses, deliveries: readDeliveries(parts, mailing) },
-    async function* () {
-      for (const only of which === 'all' ? [undefined] : (['skipped', 'failed', 'unknown'] as const)) {
-        for await (const { state, email, reply } of readDeliveries(parts, mailing, { state: only }))
-          yield `${state.padEnd(8)} ${email}  ${reply}`.trimEnd();
-      }
-      yield headline(mailing);
-      if (waiting) yield `${waiting.reason}${waiting.until ? ` It waits until ${localTime(waiting.until)}.` : ''}`;
-      if (mailing.counts.queued && !/paused|held/.test(mailing.state)) yield WHO_DELIVERS;
-      const came = Object.entries(responses).flatMap(([kind, count]) => (count ? `${kind} ${count}` : []));
-      if (came.length) yield `Came back: ${came.join(', ')}.`;
-      if (mailing.counts.unknown)
-        yield `An unknown delivery may have arrived. Settle it with "pagepost resend ${mailing.id}" or "pagepost dismiss ${mailing.id}".`;
-    },
-  );
+export async function printReport(app: App, output: Output, id: string, which: 'all' | 'exceptions'): Promise<Mailing> {
+  const {
+    progress: _progress,
+    actions: _actions,
+    controls: _controls,
+    ...mailing
+  } = await app.getReport(THE_OPERATOR, id);
+  const { waiting, responses } = mailing;
+  await output.result({ ...mailing, deliveries: await app.listDeliveries(THE_OPERATOR, id) }, async function* () {
+    for (const only of which === 'all' ? [undefined] : (['skipped', 'failed', 'unknown'] as const)) {
+      for await (const { state, email, reply } of await app.listDeliveries(THE_OPERATOR, id, { state: only }))
+        yield `${state.padEnd(8)} ${email}  ${reply}`.trimEnd();
+    }
+    yield headline(mailing);
+    if (waiting) yield `${waiting.reason}${waiting.until ? ` It waits until ${localTime(waiting.until)}.` : ''}`;
+    if (mailing.counts.queued && !/paused|held/.test(mailing.state)) yield WHO_DELIVERS;
+    const came = Object.entries(responses).flatMap(([kind, count]) => (count ? `${kind} ${count}` : []));
+    if (came.length) yield `Came back: ${came.join(', ')}.`;
+    if (mailing.counts.unknown)
+      yield `An unknown delivery may have arrived. Settle it with "pagepost resend ${mailing.id}" or "pagepost dismiss ${mailing.id}".`;
+  });
+  return mailing;
 }
 
 export function addReport(program: Command, define: Define): void {
   define(
     program.command('report <id>').description("show what became of a mailing's deliveries"),
-    async ({ args: [id = ''], open, output }) => {
-      const parts = await open();
-      const mailing = await readMailing(parts, id);
-      await printReport(parts, output, mailing, 'all');
-      return statusOf(mailing);
-    },
+    async ({ args: [id = ''], open, output }) => exitStatusOf(await printReport(await open(), output, id, 'all')),
   );
   define(program.command('mailings').description('list the latest 100 mailings'), async ({ open, output }) => {
-    const mailings = await listMailings(await open(), { limit: 100 });
+    const { items: mailings } = await firstOf((await open()).listMailings(THE_OPERATOR), 100);
     await output.result(mailings, () =>
       mailings.length
         ? mailings.map((mailing) => `${localTime(mailing.createdAt)}  ${headline(mailing)}`)

@@ -1,21 +1,14 @@
 import type { Command } from 'commander';
-import type { Parts } from '../app/services.js';
+import { THE_OPERATOR } from '../app/access.js';
+import type { StreamedPreview } from '../app/use-cases/sending.js';
 import { formatAddress } from '../base/text/address.js';
 import { counted } from '../base/text/wording.js';
-import { validate } from '../base/validate.js';
-import { caveats } from '../outbox/caveats.js';
-import type { Mailing } from '../outbox/mailing.js';
-import { findByKey } from '../outbox/queue.js';
-import { readMailing } from '../outbox/store/mailings.js';
-import { THE_OPERATOR } from '../sending/context.js';
-import { type Draft, review, withDraft } from '../sending/draft.js';
-import { recipientsOf, skippedOf } from '../sending/preview.js';
-import { type PageRequest, pageRequest } from '../sending/requests.js';
-import { checkNotEmpty, queueDraft } from '../sending/send-page.js';
-import { type Define, DONE, type Run, repeated, single } from './command.js';
+import type { Warning } from '../base/warning.js';
+import type { SendRequest } from '../sending/requests.js';
+import { type CommandContext, type Define, DONE, repeated, single } from './command.js';
 import type { Output } from './output.js';
 import { showProgress } from './progress.js';
-import { printReport, statusOf } from './report.js';
+import { exitStatusOf, printReport } from './report.js';
 
 type Flags = Partial<
   Record<'group' | 'to' | 'cc' | 'attach', string[]> &
@@ -38,7 +31,7 @@ type Flags = Partial<
     Record<'allRecords' | 'textOnly' | 'mustRead' | 'dryRun' | 'queue', true>
 >;
 
-function requestOf(page: string | undefined, flags: Flags): PageRequest {
+function requestOf(page: string, flags: Flags): SendRequest {
   const {
     to,
     records,
@@ -55,7 +48,7 @@ function requestOf(page: string | undefined, flags: Flags): PageRequest {
     column,
     sheet,
   } = flags;
-  const request = {
+  return {
     ...{ page, to, records, allRecords, subject, message, css, textOnly, cc, replyTo, timeZone, transport },
     groups: flags.group,
     file: flags.toFile && { path: flags.toFile, encoding, column, sheet },
@@ -64,61 +57,59 @@ function requestOf(page: string | undefined, flags: Flags): PageRequest {
     sendAt: flags.at,
     idempotencyKey: flags.key,
   };
-  return validate(pageRequest, request, 'bad-request');
 }
 
-async function printDryRun(parts: Parts, draft: Draft, output: Output): Promise<number> {
-  const { recipientList, notes } = draft;
+const warningLine = ({ code, message }: Warning): string => `Warning (${code}): ${message}`;
+
+async function printDryRun(preview: StreamedPreview, output: Output): Promise<void> {
+  const { recipients, skipped, counts, warnings, fields, notes } = preview;
   // Where everybody is skipped, the reasons are what was asked for.
-  if (!recipientList.skippedCount) await checkNotEmpty(draft);
-  const { fields, warnings } = await review(parts, draft);
-  await output.result(
-    { recipients: recipientsOf(recipientList), skipped: skippedOf(recipientList), warnings, fields, notes },
-    async function* () {
-      for await (const recipient of recipientsOf(recipientList)) yield formatAddress(recipient);
-      for await (const { item, reason } of skippedOf(recipientList)) yield `Skipped: ${item}  ${reason}`;
-      yield* notes;
-      for (const field of fields.filter(({ used }) => used))
-        yield `{${field.name}}: ${field.value} with a value, ${field.default} with the default, ${field.raw} as typed.`;
-      for (const { code, message } of warnings) yield `Warning (${code}): ${message}`;
-      yield `${counted(recipientList.recipientCount, 'recipient')}, ${recipientList.skippedCount.toLocaleString('en')} skipped. Nothing was sent.`;
-    },
-  );
-  return DONE;
-}
-
-async function queue(parts: Parts, request: PageRequest, output: Output): Promise<Mailing> {
-  const earlier = await findByKey(parts, THE_OPERATOR, request.idempotencyKey);
-  if (earlier) return earlier;
-  return withDraft(parts, request, THE_OPERATOR, async (draft) => {
-    for (const { code, message } of (await review(parts, draft)).warnings) output.note(`Warning (${code}): ${message}`);
-    return queueDraft(parts, draft);
+  if (!counts.skipped) await preview.checkNotEmpty();
+  await output.result({ recipients: recipients(), skipped: skipped(), warnings, fields, notes }, async function* () {
+    for await (const recipient of recipients()) yield formatAddress(recipient);
+    for await (const { item, reason } of skipped()) yield `Skipped: ${item}  ${reason}`;
+    yield* notes;
+    for (const field of fields.filter(({ used }) => used))
+      yield `{${field.name}}: ${field.value} with a value, ${field.default} with the default, ${field.raw} as typed.`;
+    yield* warnings.map(warningLine);
+    yield `${counted(counts.recipients, 'recipient')}, ${counts.skipped.toLocaleString('en')} skipped. Nothing was sent.`;
   });
 }
 
-async function send({ args: [page], flags, config, open, output, interrupted }: Run<Flags>): Promise<number> {
+async function send({
+  args: [page = ''],
+  flags,
+  config,
+  open,
+  output,
+  interrupted,
+}: CommandContext<Flags>): Promise<number> {
   const request = requestOf(page, flags);
-  const parts = await open();
-  if (flags.dryRun) return withDraft(parts, request, THE_OPERATOR, (draft) => printDryRun(parts, draft, output));
+  const app = await open();
+  if (flags.dryRun) {
+    await app.previewPage(THE_OPERATOR, request, (preview) => printDryRun(preview, output));
+    return DONE;
+  }
 
-  const { id, state } = await queue(parts, request, output);
+  const onWarnings = (warnings: Warning[]): void => {
+    for (const warning of warnings) output.note(warningLine(warning));
+  };
+  const { id, state } = await app.sendPage(THE_OPERATOR, { request }, { onWarnings });
   const isForLater = flags.queue || state === 'scheduled';
-  for (const caveat of caveats(parts, { isForLater })) output.note(caveat);
-  if (!config.options.baseUrl && !config.mediawiki && (isForLater || parts.transports.some(({ folder }) => !folder))) {
+  for (const caveat of app.getCaveats(THE_OPERATOR, { isForLater }).caveats) output.note(caveat);
+  if (!config.options.baseUrl && !config.mediawiki && (isForLater || app.site.sendsMail)) {
     output.note(
-      `The links in this mail, the one to unsubscribe too, lead to ${parts.settings.baseUrl}. Give the site's address with --base-url.`,
+      `The links in this mail, the one to unsubscribe too, lead to ${app.site.baseUrl}. Give the site's address with --base-url.`,
     );
   }
   if (!isForLater) {
-    parts.renderer.close();
-    const worker = parts.startWorker({ life: 'drain', only: id });
+    const worker = app.deliverMailing(THE_OPERATOR, id);
     // What is wrong with the database is in `ended`, and the report would only fail on it again.
     interrupted().then(() => worker.stop().catch(() => {}));
-    await showProgress(parts, id, worker.ended);
+    await showProgress(app, id, worker.ended);
   }
-  const mailing = await readMailing(parts, id);
-  await printReport(parts, output, mailing, 'exceptions');
-  return isForLater ? DONE : statusOf(mailing);
+  const mailing = await printReport(app, output, id, 'exceptions');
+  return isForLater ? DONE : exitStatusOf(mailing);
 }
 
 export function addSend(program: Command, define: Define): void {

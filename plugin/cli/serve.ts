@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Command } from 'commander';
+import { THE_OPERATOR } from '../app/access.js';
 import { clauseOf, systemCodeOf } from '../base/error.js';
 import { badOption } from '../base/option-file.js';
-import { caveats } from '../outbox/caveats.js';
-import { type Define, DONE, type Run } from './command.js';
+import { type CommandContext, type Define, DONE } from './command.js';
 import type { SiteFlags } from './site/index.js';
 
 const USUAL_PORT = 3000;
@@ -22,7 +22,7 @@ async function listen(server: Server, port: string | undefined): Promise<number>
   }
 }
 
-async function serve(run: Run<SiteFlags & { port?: string }>): Promise<number> {
+async function serve(run: CommandContext<SiteFlags & { port?: string }>): Promise<number> {
   const { openSite } = await import('./site/index.js');
   const stopped = run.interrupted();
   const server = createServer();
@@ -31,19 +31,19 @@ async function serve(run: Run<SiteFlags & { port?: string }>): Promise<number> {
     const opening = openSite(run, origin);
     server.on('request', (request, response) =>
       opening.then(
-        ({ app }) => app(request, response),
+        ({ server: handle }) => handle(request, response),
         () => response.destroy(),
       ),
     );
-    const { parts, url, signIn, close } = await opening;
-    for (const caveat of caveats(parts)) run.output.note(caveat);
+    const { app, url, signIn } = await opening;
+    for (const caveat of app.getCaveats(THE_OPERATOR).caveats) run.output.note(caveat);
     await run.output.result({ url, signInUrl: signIn?.url }, () => [
       signIn ? `Open this link to sign in as ${signIn.name}:\n\n  ${signIn.url}\n` : `Listening at ${url}`,
       'Press Ctrl+C to stop.',
     ]);
     await stopped;
     server.close();
-    await close();
+    await app.close();
     return DONE;
   } finally {
     server.close().closeAllConnections();

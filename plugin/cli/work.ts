@@ -1,30 +1,33 @@
 import type { Command } from 'commander';
+import { THE_OPERATOR } from '../app/access.js';
 import { badOption } from '../base/option-file.js';
-import { caveats } from '../outbox/caveats.js';
-import { countOutstanding } from '../outbox/store/mailings.js';
-import { type Define, DONE, type Run, SOME_FAILED } from './command.js';
+import { type CommandContext, type Define, DONE, SOME_FAILED } from './command.js';
 
-async function work({ flags, open, output, interrupted }: Run<{ drain?: true; maxSeconds?: string }>): Promise<number> {
+async function work({
+  flags,
+  open,
+  output,
+  interrupted,
+}: CommandContext<{ drain?: true; maxSeconds?: string }>): Promise<number> {
   const maxSeconds = flags.maxSeconds === undefined ? undefined : Number(flags.maxSeconds);
   if (maxSeconds !== undefined && !(maxSeconds > 0 && maxSeconds <= 1_000_000))
     throw badOption('--max-seconds', 'expected a number above 0');
   const stopped = interrupted();
-  const parts = await open();
-  for (const caveat of caveats(parts)) output.note(caveat);
+  const app = await open();
+  for (const caveat of app.getCaveats(THE_OPERATOR).caveats) output.note(caveat);
 
   const ended = { sent: 0, failed: 0, unknown: 0, skipped: 0 };
-  parts.events.on('delivery', ({ state, email, reply }) => {
+  app.on('delivery', ({ state, email, reply }) => {
     if (state === 'queued' || state === 'sending') return;
     ended[state]++;
     if (state !== 'sent') output.note(`${state.padEnd(8)} ${email}  ${reply}`);
   });
-  const worker = parts.startWorker({ life: flags.drain ? 'drain' : 'foreground' });
-  if (!flags.drain) parts.fetcher.startTimer();
+  const worker = app.startWorker(THE_OPERATOR, { life: flags.drain ? 'drain' : 'foreground' });
   const timeUp = new Promise((resolve) => maxSeconds && setTimeout(resolve, maxSeconds * 1000).unref());
   await Promise.race([worker.ended, stopped, timeUp]);
   await worker.stop();
 
-  const queued = await countOutstanding(parts);
+  const queued = await app.countQueued(THE_OPERATOR);
   await output.result({ counts: { ...ended, queued } }, () => [
     `${Object.entries(ended)
       .map(([state, count]) => `${count} ${state}`)

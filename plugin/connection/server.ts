@@ -3,11 +3,11 @@ import type { PagepostError } from '../base/error.js';
 import { badOption, readOptionFile } from '../base/option-file.js';
 import { percentDecode } from '../base/text/escape.js';
 import { isLoopback } from '../base/text/loopback.js';
-import type { serverAccess } from '../transport/options.js';
+import type { serverAccess } from './options.js';
 
 type Access = z.output<z.ZodObject<typeof serverAccess>> & { url?: string };
 
-/** A mail server and the way in, with every default settled. */
+/** A mail server and the way in, with every default filled in. */
 export interface Server {
   host: string;
   port: number;

@@ -1,11 +1,12 @@
+import { randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type InsertQueryBuilder, type RawBuilder, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
-import type { Settings } from '../app/options.js';
 import { PagepostError, systemCodeOf } from '../base/error.js';
 import { databaseFault } from '../base/mysql-url.js';
 import type { DbConnection, Engine } from './engine.js';
 import { migrate } from './migrate.js';
+import type { DatabaseSettings } from './options.js';
 import { type Queries, type QueriesOn, queryBuilders } from './queries.js';
 import type { Tables } from './tables.js';
 
@@ -26,13 +27,15 @@ export class Database {
   readonly description: string;
   readonly #engine: Engine;
   readonly #queriesOn: QueriesOn;
+  readonly #afterCommit = new WeakMap<Queries, (() => void)[]>();
 
-  static async open({ database, data, tablePrefix, outbox }: Settings): Promise<Database> {
+  /** A server is told to end a transaction that has been idle for `leaseSeconds`. */
+  static async open({ database, data, tablePrefix }: DatabaseSettings, leaseSeconds: number): Promise<Database> {
     const file = resolve(data, 'pagepost.sqlite');
     let engine: Engine | undefined;
     try {
       engine = database
-        ? await (await import('./mysql.js')).openMysql(database, tablePrefix, outbox.leaseSeconds)
+        ? await (await import('./mysql.js')).openMysql(database, tablePrefix, leaseSeconds)
         : await (await import('./sqlite.js')).openSqlite(file);
       await migrate(engine, tablePrefix);
       return new Database(engine, tablePrefix);
@@ -58,13 +61,12 @@ export class Database {
     for (let tries = 1; ; tries++) {
       const { connection, now } = await this.#engine.begin();
       const held: DbConnection = { run: connection.run, release() {} };
+      const db = this.#queriesOn(async () => held);
       try {
-        const result = await work(
-          this.#queriesOn(async () => held),
-          now,
-        );
+        const result = await work(db, now);
         await connection.run('commit');
         connection.release();
+        for (const callback of this.#afterCommit.get(db) ?? []) callback();
         return result;
       } catch (error) {
         connection.release(
@@ -77,6 +79,11 @@ export class Database {
         await sleep(Math.random() * 10 * tries);
       }
     }
+  }
+
+  /** Calls back once the transaction of `db` is committed, and never if it is rolled back. `callback` must not throw. */
+  afterCommit(db: Queries, callback: () => void): void {
+    this.#afterCommit.set(db, [...(this.#afterCommit.get(db) ?? []), callback]);
   }
 
   /** Locks the rows that `query` reads. SQLite has one writer at a time, and needs no such thing. */
@@ -104,12 +111,29 @@ export class Database {
     ).execute();
   }
 
-  async setting(name: string, db = this.queries): Promise<string | undefined> {
-    return (await db.selectFrom('settings').select('value').where('name', '=', name).executeTakeFirst())?.value;
+  async setting(name: string): Promise<string | undefined> {
+    return (await this.queries.selectFrom('settings').select('value').where('name', '=', name).executeTakeFirst())
+      ?.value;
   }
 
-  async setSetting(name: string, value: string, db: Queries): Promise<void> {
-    await db.replaceInto('settings').values({ name, value }).execute();
+  async setSetting(name: string, value: string): Promise<void> {
+    await this.transaction((db) => db.replaceInto('settings').values({ name, value }).execute());
+  }
+
+  /** The secret that signs tokens. It is kept here so that they outlive a restart and hold on every machine. */
+  async secret(): Promise<string> {
+    const stored = await this.setting('secret');
+    if (stored) return stored;
+    const row = { name: 'secret', value: randomBytes(32).toString('hex') };
+    await this.transaction((db) => this.insertIfNew(db.insertInto('settings').values(row)));
+    const winner = await this.setting('secret');
+    if (!winner) throw new Error('The secret was not stored.');
+    return winner;
+  }
+
+  /** The time by the database's clock, which all leases and schedules go by. */
+  now(): Promise<number> {
+    return this.transaction(async (_db, now) => now);
   }
 
   close(): Promise<void> {

@@ -1,6 +1,6 @@
 import type { QueryResult } from 'kysely';
 
-/** One connection, lent out. */
+/** A connection that is taken from the engine, until it is released. */
 export interface DbConnection {
   run(sql: string, parameters?: readonly unknown[]): Promise<QueryResult<unknown>>;
   /** `broken` says that the connection's state is not known, so that nobody should get it again. */

@@ -16,6 +16,8 @@ function dialectOf({ kind }: Engine, prefix: string): SqlDialect {
     orderedTable: (name, columns) => table(name, columns) + (isMysql ? '' : 'without rowid'),
     index: (on, name, columns, onlyWhere) =>
       `create index ${prefix}${on}_${name} on ${prefix}${on} (${columns})${onlyWhere && !isMysql ? ` where ${onlyWhere}` : ''}`,
+    addColumn: (name, column) => `alter table ${prefix}${name} add column ${column}`,
+    update: (name, change) => `update ${prefix}${name} set ${change}`,
     insert: (name, rows) => `replace into ${prefix}${name} values ${rows}`,
   };
 }
@@ -48,8 +50,8 @@ export async function migrate(engine: Engine, prefix: string): Promise<void> {
       if (index < version) continue;
       for (const statement of migration(dialect)) {
         await connection.run(statement).catch((error: unknown) => {
-          // MySQL has no "create index if not exists".
-          if (systemCodeOf(error) !== 'ER_DUP_KEYNAME') throw error;
+          // MySQL has no "if not exists" for an index or a column.
+          if (!['ER_DUP_KEYNAME', 'ER_DUP_FIELDNAME'].includes(systemCodeOf(error))) throw error;
         });
       }
       await connection.run(`replace into ${prefix}settings (name, value) values ('schema', ?)`, [String(index + 1)]);

@@ -1,4 +1,4 @@
-/** The dialect in which the two databases differ. */
+/** The SQL in which the two databases differ. */
 export interface SqlDialect {
   /** Text that is compared exactly and can be indexed. */
   key(length: number): string;
@@ -10,7 +10,9 @@ export interface SqlDialect {
   /** A table that is kept in the order of its primary key, as all of MySQL's are. */
   orderedTable(name: string, columns: string): string;
   index(table: string, name: string, columns: string, onlyWhere?: string): string;
+  addColumn(table: string, column: string): string;
   insert(table: string, rows: string): string;
+  update(table: string, change: string): string;
 }
 
 /**
@@ -86,5 +88,17 @@ export const MIGRATIONS: ((dialect: SqlDialect) => string[])[] = [
     ),
     index('responses', 'address', 'address'),
     index('responses', 'message', 'message_id'),
+  ],
+  ({ text, addColumn, update }) => [
+    ...['mailings', 'deliveries', 'suppressions', 'messages'].map((name) => addColumn(name, `reason_data ${text}`)),
+    // Format 1 told these cases apart by their English alone.
+    ...Object.entries({ rerouted: 'Rerouted to ', 'written-to-file': 'Written to ', 'kept-in-memory': 'Kept in ' }).map(
+      ([code, start]) =>
+        update('deliveries', `reason_data = '{"code":"${code}"}' where state = 'sent' and reply like '${start}%'`),
+    ),
+    update(
+      'messages',
+      `reason_data = '{"code":"message-too-large"}' where problem like 'This message is over the limit%'`,
+    ),
   ],
 ];

@@ -1,7 +1,7 @@
 import mysql, { type Pool, type PoolConnection, type ResultSetHeader } from 'mysql2';
 import { connectionTo } from '../base/mysql-url.js';
 import type { DbConnection, Engine } from './engine.js';
-import type { MysqlPool } from './pool.js';
+import type { MysqlPool } from './options.js';
 
 /** A host's pool may have been set up to give rows in other shapes. */
 const PLAIN_ROWS = {

@@ -1,11 +1,14 @@
 // The tables, as the newest migration leaves them. Times are milliseconds since 1970, by the database's clock.
 
-import type { Generated } from 'kysely';
+import type { ColumnType, Generated } from 'kysely';
 
 export const DELIVERY_STATES = ['queued', 'sending', 'sent', 'failed', 'unknown', 'skipped'] as const;
 export type DeliveryState = (typeof DELIVERY_STATES)[number];
 export type Counts = Record<DeliveryState, number>;
 export const NO_COUNTS: Counts = { queued: 0, sending: 0, sent: 0, failed: 0, unknown: 0, skipped: 0 };
+
+/** A `Reason` as JSON, where the text in the row is Pagepost's own. See base/reasons.ts. */
+type ReasonData = string | null;
 
 /** `counts` always equal a count of the mailing's deliveries: both change in one transaction. */
 export interface MailingRow extends Counts {
@@ -15,6 +18,7 @@ export interface MailingRow extends Counts {
   status: 'preparing' | 'scheduled' | 'held' | 'active' | 'paused' | 'cancelled';
   /** Why it is paused or held. */
   reason: string;
+  reason_data: ReasonData;
   page: string;
   subject: string;
   /** The audience, in dialect. */
@@ -57,6 +61,7 @@ export interface DeliveryRow {
   /** Names the claim under which it was last sent. Only its holder may record the outcome. */
   claim: string | null;
   reply: string;
+  reason_data: ReasonData;
   transport: string;
   queue_id: string | null;
   updated_at: number;
@@ -78,6 +83,7 @@ export interface MessageRow {
   size: number;
   /** Why it cannot be shown, if it cannot. */
   problem: string;
+  reason_data: ReasonData;
 }
 
 /** A message in the mailbox that answers one of our deliveries. */
@@ -95,7 +101,8 @@ export interface ResponseRow {
 export interface Tables {
   settings: { name: string; value: string };
   blobs: { owner: string; name: string; piece: number; data: Buffer };
-  mailings: MailingRow;
+  /** No typed query can update `status`, so that it changes only by the table in outbox/states.ts. */
+  mailings: Omit<MailingRow, 'status'> & { status: ColumnType<MailingRow['status'], 'preparing', never> };
   deliveries: DeliveryRow;
   actions: { mailing_id: string; at: number; who: string; what: string };
   progress: { mailing_id: string; at: number; sent: number; failed: number; unknown: number };
@@ -104,9 +111,12 @@ export interface Tables {
     topic: string;
     reason: 'unsubscribed' | 'admin' | 'bounce' | 'complaint';
     note: string;
+    reason_data: ReasonData;
     created_at: number;
   };
+  /** Each transport's fault, if it has one, and the end of its back-off. */
   transports: { name: string; fault: string; reason: string; rest_until: number };
+  /** What each transport has used of its rate limits. */
   spending: { transport: string; span: number; expires_at: number; messages: number; bytes: number };
   uploads: { id: string; user_id: string; name: string; type: string; size: number; created_at: number };
   audiences: { id: string; user_id: string; name: string; data: string };

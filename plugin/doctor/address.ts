@@ -1,7 +1,7 @@
 import { fetchFault } from '../base/error.js';
 import { isLoopback } from '../base/text/loopback.js';
 import type { Tokens } from '../base/tokens.js';
-import type { SendingContext } from '../sending/context.js';
+import type { DoctorContext } from './context.js';
 import { fail, pass, type Verdict, warn } from './finding.js';
 
 /** Only a Pagepost on the same database gives this answer. */
@@ -10,7 +10,7 @@ export function pingAnswer(tokens: Tokens): string {
 }
 
 /** Asks as a stranger would, since that is how unsubscribe links are followed. */
-export async function checkAddress({ publicUrl, tokens }: SendingContext): Promise<Verdict> {
+export async function checkAddress({ publicUrl, tokens }: DoctorContext): Promise<Verdict> {
   const url = publicUrl();
   const advice =
     'Check that the site is running, that "baseUrl" or "publicUrl" is its public address, and that /unsubscribe/ below it needs no login.';

@@ -1,15 +1,15 @@
 import { Resolver } from 'node:dns/promises';
-import type { Settings } from '../app/options.js';
 import { clauseOf, systemCodeOf } from '../base/error.js';
 import { wireAddress } from '../base/text/address.js';
 import { publicKeyText, readDkimKey } from '../message/dkim.js';
+import type { DoctorSettings } from './context.js';
 import { fail, pass, type Verdict, warn } from './finding.js';
 
 function domainOf({ email }: { email: string }): string {
   return wireAddress(email).split('@')[1]?.toLowerCase() ?? '';
 }
 
-async function readRecords({ dnsServers }: Settings, name: string, start: RegExp): Promise<string[]> {
+async function readRecords({ dnsServers }: DoctorSettings, name: string, start: RegExp): Promise<string[]> {
   const resolver = new Resolver({ timeout: 3000, tries: 2 });
   if (dnsServers) resolver.setServers(dnsServers);
   try {
@@ -21,7 +21,7 @@ async function readRecords({ dnsServers }: Settings, name: string, start: RegExp
 }
 
 /** Receivers look up SPF for the return path's domain. */
-export async function checkSpf(settings: Settings): Promise<Verdict> {
+export async function checkSpf(settings: DoctorSettings): Promise<Verdict> {
   const domain = domainOf(settings.returnPath ?? settings.from);
   const [record, second] = await readRecords(settings, domain, /^v=spf1(\s|$)/i);
   if (!record)
@@ -36,7 +36,7 @@ export async function checkSpf(settings: Settings): Promise<Verdict> {
     : pass(record);
 }
 
-export async function checkDkim(settings: Settings): Promise<Verdict> {
+export async function checkDkim(settings: DoctorSettings): Promise<Verdict> {
   const { dkim, from } = settings;
   if (!dkim)
     return warn(
@@ -59,7 +59,7 @@ export async function checkDkim(settings: Settings): Promise<Verdict> {
 }
 
 /** A domain without a record of its own has its parent's. */
-export async function checkDmarc(settings: Settings): Promise<Verdict> {
+export async function checkDmarc(settings: DoctorSettings): Promise<Verdict> {
   const labels = domainOf(settings.from).split('.');
   const name = `_dmarc.${labels.join('.')}`;
   for (let from = 0; from < labels.length - 1; from++) {

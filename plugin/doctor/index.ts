@@ -1,20 +1,19 @@
-import { clauseOf, messageOf } from '../base/error.js';
+import { clauseOf, messageOf, PagepostError, systemCodeOf } from '../base/error.js';
+import { wordingOf } from '../base/reasons.js';
 import { isLoopback } from '../base/text/loopback.js';
-import type { Fetcher } from '../mailbox/fetcher.js';
-import type { Mailing } from '../outbox/mailing.js';
-import type { Sender, SendingContext } from '../sending/context.js';
-import { sendMessage } from '../sending/send-message.js';
 import type { Transport } from '../transport/transport.js';
 import { checkAddress } from './address.js';
+import type { DoctorContext } from './context.js';
 import { checkDkim, checkDmarc, checkSpf } from './dns.js';
 import { type Finding, fail, pass, type Verdict, warn } from './finding.js';
 
-function adviceFor(reply: string, isLogin: boolean): string {
-  if (/OAuth2 account/.test(reply))
+/** Pagepost's own errors are known by their codes. The patterns are for the words of servers, Node and nodemailer. */
+function adviceFor(reply: string, cause: unknown, isLogin = false): string {
+  if (cause instanceof PagepostError && cause.code === 'oauth')
     return 'Check the entry in the option "oauth", and connect it on the Status screen if it asks for that.';
   if (/certificate|altnames/i.test(reply))
     return 'Use the host name that is in the server\'s certificate, or name its authority in "caFile".';
-  if (/wrong version number|greeting|STARTTLS|STLS/i.test(reply))
+  if (systemCodeOf(cause) === 'ETLS' || /wrong version number|greeting|STARTTLS/i.test(reply))
     return 'Check that the port and "tls" agree: implicit TLS has ports of its own (465, 993, 995).';
   if (/5\.7\.(30|139)/.test(reply)) return 'Microsoft 365 takes no password here. Use OAuth2.';
   if (isLogin || /auth|login|password/i.test(reply))
@@ -22,12 +21,9 @@ function adviceFor(reply: string, isLogin: boolean): string {
   return 'Check the host and the port, and that no firewall is in the way.';
 }
 
-async function checkDatabase({ database }: SendingContext): Promise<Verdict> {
-  const clock = await database.transaction(async (db, now) => {
-    await database.setSetting('last-checked', String(now), db);
-    return now;
-  });
-  const apart = Math.round(Math.abs(clock - Date.now()) / 1000);
+async function checkDatabase({ database }: DoctorContext): Promise<Verdict> {
+  await database.setSetting('last-checked', String(Date.now()));
+  const apart = Math.round(Math.abs((await database.now()) - Date.now()) / 1000);
   if (apart > 60)
     return warn(
       `The database's clock and this machine's are ${apart} s apart.`,
@@ -37,33 +33,35 @@ async function checkDatabase({ database }: SendingContext): Promise<Verdict> {
 }
 
 async function checkTransport(
-  { settings }: SendingContext,
-  { name, description, folder, connect, onRequest }: Transport,
+  { settings }: DoctorContext,
+  { type, description, folder, connect, onRequest }: Transport,
 ): Promise<Verdict> {
   if (settings.mode === 'block')
     return warn('Not tried, because the mode is "block".', 'Remove the option "mode" to send mail.');
   const connection = await connect(AbortSignal.timeout(60_000));
-  if ('kind' in connection)
-    return fail(`${description}: ${connection.reply}`, adviceFor(connection.reply, connection.fault === 'login'));
+  if ('kind' in connection) {
+    const reply = wordingOf(connection.reply);
+    return fail(`${description}: ${reply}`, adviceFor(reply, connection.cause, connection.fault === 'login'));
+  }
   connection.close();
   if (folder && !onRequest)
     return warn(`Messages are written to ${folder}, not mailed.`, 'Set the option "smtp" to send real mail.');
   return pass(
-    settings.transports[name]?.type === 'smtp'
+    type === 'smtp'
       ? `${description} accepts the connection, and the login if there is one.`
       : `Mail is handed to ${description}. Send a test mail to try it.`,
   );
 }
 
-async function checkMailbox(fetcher: Fetcher): Promise<Verdict> {
+async function checkMailbox(fetcher: DoctorContext['fetcher']): Promise<Verdict> {
   return fetcher.tryLogin().then(
     () => pass(`${fetcher.description} accepts the login.`),
-    (error) => fail(`${fetcher.description}: ${messageOf(error)}`, adviceFor(messageOf(error), false)),
+    (error) => fail(`${fetcher.description}: ${messageOf(error)}`, adviceFor(messageOf(error), error)),
   );
 }
 
 /** Runs every check at once. None of them throws. */
-export function examine(context: SendingContext & { fetcher: Fetcher }): Promise<Finding[]> {
+export function runChecks(context: DoctorContext): Promise<Finding[]> {
   const { settings, transports, fetcher } = context;
   const run = async (
     check: string,
@@ -99,10 +97,4 @@ export function examine(context: SendingContext & { fetcher: Fetcher }): Promise
     run('dkim', 'DKIM', dns(checkDkim), noDns),
     run('dmarc', 'DMARC', dns(checkDmarc), noDns),
   ]);
-}
-
-export function queueTestMail(context: SendingContext, to: string, sender: Sender): Promise<Mailing> {
-  const { siteName, baseUrl } = context.settings;
-  const text = `This is a test from Pagepost at ${baseUrl}.\n\nIn the message's source, the Authentication-Results header shows what your provider made of SPF, DKIM and DMARC.\n`;
-  return sendMessage(context, { to, subject: `Test mail from ${siteName}`, text }, sender);
 }

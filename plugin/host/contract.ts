@@ -1,6 +1,8 @@
 // What Pagepost relies on in a host, as checks that any test runner can run.
+
 import assert from 'node:assert/strict';
 import type { Request } from 'express';
+import { toArray } from '../base/iterables.js';
 import { findAddresses } from '../base/text/address.js';
 import { type Host, OPERATOR, type Reader } from './host.js';
 
@@ -31,12 +33,6 @@ export interface HostCheck {
 
 const MISSING = 'No such page 5f3a9c';
 const ODD_TITLES = ['', '../../../etc/passwd', '//elsewhere.invalid/', 'a|b#c?d%', '<b>', '\0', 'x'.repeat(1000)];
-
-async function all<Item>(items: AsyncIterable<Item> | undefined): Promise<Item[]> {
-  const list: Item[] = [];
-  for await (const item of items ?? []) list.push(item);
-  return list;
-}
 
 export function hostChecks({
   host,
@@ -110,16 +106,16 @@ export function hostChecks({
   });
   check('a group is listed and streams its members, and an unknown one has none', group, async (member) => {
     assert.ok((await host.groups?.(member))?.includes(group ?? ''), `groups() lacks "${group}"`);
-    const members = await all(host.members?.(group ?? '', member));
+    const members = await toArray(host.members?.(group ?? '', member) ?? []);
     assert.ok(
       members.every(({ name }) => typeof name === 'string') && members.some(({ email }) => email),
       'no member has an address',
     );
-    assert.deepEqual(await all(host.members?.(MISSING, member)), []);
+    assert.deepEqual(await toArray(host.members?.(MISSING, member) ?? []), []);
   });
   check('a record type is listed and streams records whose fields are text', recordType, async (member) => {
     assert.ok((await host.recordTypes?.(member))?.includes(recordType ?? ''), `recordTypes() lacks "${recordType}"`);
-    const values = (await all(host.records?.(recordType ?? '', member))).flatMap((record) =>
+    const values = (await toArray(host.records?.(recordType ?? '', member) ?? [])).flatMap((record) =>
       'fields' in record ? Object.values(record.fields) : [],
     );
     assert.ok(
@@ -129,7 +125,7 @@ export function hostChecks({
     assert.ok(values.flatMap(findAddresses).length, 'no record has an address');
   });
   check('a category gives titles that can be read', category, async (member) => {
-    const [title = ''] = await all(host.categoryPages?.(category ?? '', member));
+    const [title = ''] = await toArray(host.categoryPages?.(category ?? '', member) ?? []);
     assert.ok(await host.page(title, member), `categoryPages() gave "${title}"`);
   });
   check('expanding a list keeps its addresses', host.expandList, async (member) => {

@@ -19,7 +19,7 @@ function start(): ChildProcess {
   return child.on('error', () => child.kill('SIGKILL'));
 }
 
-function converse(child: ChildProcess, job: RenderJob, readFile: ReadFile): Promise<Rendered> {
+function renderIn(child: ChildProcess, job: RenderJob, readFile: ReadFile): Promise<Rendered> {
   const tell = (message: ToRenderer): void => void child.send(message);
   let timer: NodeJS.Timeout;
   return new Promise<Rendered>((resolve, reject) => {
@@ -62,7 +62,7 @@ export class Renderer {
     const child = this.#takeIdle() ?? start();
     this.#running++;
     try {
-      const rendered = await converse(child, job, readFile);
+      const rendered = await renderIn(child, job, readFile);
       this.#keep(child);
       return rendered;
     } catch (error) {

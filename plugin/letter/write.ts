@@ -1,11 +1,11 @@
 import { readFile } from 'node:fs/promises';
-import type { Settings } from '../app/options.js';
 import { messageOf, PagepostError } from '../base/error.js';
 import { overLimit } from '../base/limits.js';
 import { packageFile } from '../base/package-file.js';
 import { decodeText } from '../base/text/encoding.js';
 import { escapeHtml, percentDecode } from '../base/text/escape.js';
 import type { Host, Page, Reader, Stylesheet } from '../host/host.js';
+import type { LetterSettings } from './options.js';
 import type { ReadFile, Rendered } from './render/job.js';
 import type { Renderer } from './renderer.js';
 
@@ -20,7 +20,9 @@ export interface LetterRequest {
   unsubscribe: boolean;
 }
 
-export async function readLayout({ layout = packageFile('templates/mail/layout.hbs') }: Settings): Promise<string> {
+export async function readLayout({
+  layout = packageFile('templates/mail/layout.hbs'),
+}: LetterSettings): Promise<string> {
   const bytes = await readFile(layout).catch((error: unknown) => {
     throw new PagepostError('bad-option', `Option "layout": ${messageOf(error)}`, { cause: error });
   });
@@ -31,7 +33,11 @@ export async function readLayout({ layout = packageFile('templates/mail/layout.h
   return source;
 }
 
-export async function readPage({ host, baseUrl, limits }: Settings, title: string, reader: Reader): Promise<Page> {
+export async function readPage(
+  { host, baseUrl, limits }: LetterSettings,
+  title: string,
+  reader: Reader,
+): Promise<Page> {
   const page = await host.page(title, reader);
   if (!page) {
     throw new PagepostError(
@@ -46,7 +52,7 @@ export async function readPage({ host, baseUrl, limits }: Settings, title: strin
 }
 
 async function readStylesheet(
-  { host, baseUrl }: Settings,
+  { host, baseUrl }: LetterSettings,
   chosen: string | undefined,
   reader: Reader,
 ): Promise<Stylesheet | null> {
@@ -64,7 +70,7 @@ async function messageHtml(host: Host, { message, page }: LetterRequest, reader:
 }
 
 /** Offers the host the addresses on its own origin, and no others. */
-function hostFiles({ host, baseUrl }: Settings, page: Page, reader: Reader): ReadFile {
+function hostFiles({ host, baseUrl }: LetterSettings, page: Page, reader: Reader): ReadFile {
   const origins = [baseUrl, page.url].map((url) => new URL(url).origin);
   return async (address) => {
     const { origin, pathname } = new URL(address);
@@ -77,7 +83,7 @@ function hostFiles({ host, baseUrl }: Settings, page: Page, reader: Reader): Rea
 
 /** Reads from the host, as `reader`, whatever else the letter needs, and renders it. */
 export async function writeLetter(
-  { settings, renderer }: { settings: Settings; renderer: Renderer },
+  { settings, renderer }: { settings: LetterSettings; renderer: Renderer },
   page: Page,
   request: LetterRequest,
   reader: Reader,

@@ -1,23 +1,52 @@
 import type { Request, RequestHandler } from 'express';
-import { type Options, parseOptions } from '../app/options.js';
-import { openParts, type Parts } from '../app/services.js';
-import { EVERYTHING } from '../audience/recipient.js';
+import { z } from 'zod';
+import { THE_OPERATOR } from '../app/access.js';
+import type { App } from '../app/index.js';
+import { openApp } from '../app/index.js';
+import type { Options } from '../app/options.js';
+import type { PagepostEvents } from '../app/services.js';
+import type { PageLinks } from '../app/use-cases/forms.js';
+import type { ImportedMessage } from '../app/use-cases/mailbox.js';
+import type { WaitingMailing } from '../app/use-cases/mailings.js';
 import type { Suppression } from '../audience/suppressions.js';
-import { PagepostError } from '../base/error.js';
-import type { PagepostEvents } from '../base/events.js';
+import { toArray } from '../base/iterables.js';
 import { validate } from '../base/validate.js';
-import { caveats } from '../outbox/caveats.js';
-import { CONTROLS, type Control, control } from '../outbox/control.js';
+import type { Finding } from '../doctor/finding.js';
+import type { MailingResponse } from '../mailbox/context.js';
+import type { LastCheck } from '../mailbox/fetcher.js';
+import { FOLDERS } from '../mailbox/folders.js';
+import type { MessageSummary } from '../mailbox/messages.js';
+import type { Described } from '../mailbox/open.js';
+import type { Control } from '../outbox/control.js';
+import type { Copy } from '../outbox/copy.js';
 import type { Delivery, Mailing } from '../outbox/mailing.js';
-import { readDeliveries, readMailing } from '../outbox/store/mailings.js';
-import { THE_OPERATOR } from '../sending/context.js';
-import { withDraft } from '../sending/draft.js';
-import { type Preview, previewOf } from '../sending/preview.js';
-import { type MessageRequest, pageRequest, type SendRequest } from '../sending/requests.js';
-import { sendMessage } from '../sending/send-message.js';
-import { sendPage } from '../sending/send-page.js';
-import { type PageLinks, pageLinks } from '../web/page-links.js';
+import { MAILING_STATES } from '../outbox/mailing.js';
+import type { Preview } from '../sending/preview.js';
+import type { MessageRequest, SendRequest } from '../sending/requests.js';
 import { createRouter } from '../web/router.js';
+
+const mailingFilter = z.strictObject({
+  state: z.enum(MAILING_STATES).optional(),
+  /** Part of the page's title or of the subject. */
+  page: z.string().optional(),
+  /** The `sender.id` of the mailings wanted. */
+  senderId: z.string().optional(),
+});
+
+const messageFilter = z.strictObject({
+  folder: z.enum(FOLDERS).default('inbox'),
+  search: z.string().optional(),
+});
+
+/** A message in the mailbox, with its bytes and those of its attachments. */
+export interface MailboxMessage extends MessageSummary, Described {
+  /** Sanitised, and without remote images. */
+  html: string | null;
+  attachments: (Described['attachments'][number] & { content: Buffer })[];
+  /** The mailing that it answers. */
+  mailingId: string | null;
+  raw: Buffer;
+}
 
 /** A running Pagepost. Its methods act as the operator, who may read everything and has no caps. */
 export interface Pagepost {
@@ -31,8 +60,15 @@ export interface Pagepost {
   preview(request: SendRequest): Promise<Preview>;
   /** Queues one plain message. */
   sendMessage(request: MessageRequest): Promise<Mailing>;
-  mailing(id: string): Promise<Mailing>;
+  /** A mailing as it stands, and why its mail waits, if it does. */
+  mailing(id: string): Promise<WaitingMailing>;
+  /** Newest first. */
+  mailings(filter?: z.input<typeof mailingFilter>): AsyncIterable<Mailing>;
   deliveries(id: string): AsyncIterable<Delivery>;
+  /** A mailing's replies, bounces and complaints, newest first. */
+  responses(id: string): AsyncIterable<MailingResponse>;
+  /** The mail of the delivery at this position, with a stand-in for its unsubscribe link. */
+  copy(id: string, position: number): Promise<Copy>;
   /** Pauses, resumes or cancels a mailing, retries its failed deliveries, or resends or dismisses its unknown ones. */
   control(id: string, action: Control): Promise<Mailing>;
   suppressions: {
@@ -40,6 +76,17 @@ export interface Pagepost {
     add(email: string, note?: string): Promise<void>;
     remove(email: string): Promise<void>;
   };
+  mailbox: {
+    /** Fetches new mail. Trouble with the server is in the result's `error`. */
+    fetch(): Promise<LastCheck>;
+    /** Stores the messages in an `.eml` or mbox file. */
+    import(path: string): Promise<ImportedMessage[]>;
+    /** Newest first. */
+    list(filter?: z.input<typeof messageFilter>): AsyncIterable<MessageSummary>;
+    read(id: number | string): Promise<MailboxMessage>;
+  };
+  /** Checks the set-up. With `sendTo`, it also sends a test mail there. */
+  doctor(options?: { sendTo?: string }): Promise<{ findings: Finding[] }>;
   /** Returns a function that stops the listening. */
   on<Name extends keyof PagepostEvents>(name: Name, listener: (event: PagepostEvents[Name]) => unknown): () => void;
   /** Delivers until nothing is left that is due now. For scripts and tests. */
@@ -48,46 +95,78 @@ export interface Pagepost {
   close(): Promise<void>;
 }
 
-/** Starts the work that goes on in the background, if it is wanted here, and gives the public face of `parts`. */
-export function startPagepost(parts: Parts): Pagepost {
-  const { settings, suppressions } = parts;
-  const { router, close: closeScreens } = createRouter(parts);
-  const worker = settings.outbox.worker ? parts.startWorker({ life: 'background' }) : undefined;
-  if (worker) parts.fetcher.startTimer();
+const actor = THE_OPERATOR;
 
+async function preview(app: App, request: SendRequest): Promise<Preview> {
+  const whole: Preview = { recipients: [], skipped: [], notes: [], fields: [], warnings: [] };
+  await app.previewPage(actor, request, async ({ recipients, skipped, notes, fields, warnings }) => {
+    Object.assign(whole, {
+      recipients: await toArray(recipients()),
+      skipped: await toArray(skipped()),
+      notes,
+      fields,
+      warnings,
+    });
+  });
+  return whole;
+}
+
+async function readMessage(app: App, id: number | string): Promise<MailboxMessage> {
+  const { message, mailing, raw, files, html } = await app.getMessage(actor, id);
+  return {
+    ...message,
+    html: (await html(false))?.html ?? null,
+    attachments: message.attachments.map((about, index) => ({ ...about, content: files[index] ?? Buffer.alloc(0) })),
+    mailingId: mailing?.id ?? null,
+    raw,
+  };
+}
+
+/** Starts the work that goes on in the background, if it is wanted here, and gives the library's face of `app`. */
+export function startPagepost(app: App): Pagepost {
+  const router = createRouter(app);
+  const worker = app.startBackgroundWorker(actor);
   return {
     router,
-    pageLinks: (request, title) => pageLinks(parts, request, title),
-    send: async (request) => sendPage(parts, validate(pageRequest, request, 'bad-request'), THE_OPERATOR),
-    preview: async (request) =>
-      withDraft(parts, validate(pageRequest, request, 'bad-request'), THE_OPERATOR, (draft) => previewOf(parts, draft)),
-    sendMessage: (request) => sendMessage(parts, request, THE_OPERATOR),
-    mailing: (id) => readMailing(parts, id),
+    pageLinks: async (request, title) => app.getPageLinks(await app.identify(request), title),
+    send: (request) => app.sendPage(actor, { request }),
+    preview: (request) => preview(app, request),
+    sendMessage: (request) => app.sendMessage(actor, request),
+    mailing: (id) => app.getMailing(actor, id),
+    async *mailings(filter = {}) {
+      yield* app.listMailings(actor, validate(mailingFilter, filter, 'bad-request'));
+    },
     async *deliveries(id) {
-      yield* readDeliveries(parts, await readMailing(parts, id));
+      yield* await app.listDeliveries(actor, id);
     },
-    async control(id, action) {
-      if (!CONTROLS.includes(action))
-        throw new PagepostError('bad-request', `The action must be one of ${CONTROLS.join(', ')}.`);
-      return control(parts, id, action, THE_OPERATOR).finally(parts.wake);
+    async *responses(id) {
+      yield* await app.listResponses(actor, id);
     },
+    copy: async (id, position) => (await app.getCopy(actor, id, position)).copy,
+    control: (id, action) => app.controlMailing(actor, id, action),
     suppressions: {
-      list: () => suppressions.list(),
-      add: (email, note) => suppressions.add(email, [EVERYTHING], 'admin', note),
-      remove: async (email) => void (await suppressions.remove(email)),
+      list: () => app.listSuppressions(actor),
+      add: async (email, note) => void (await app.addSuppressions(actor, [email], note)),
+      remove: async (email) => void (await app.removeSuppressions(actor, [email])),
     },
-    on: (name, listener) => parts.events.on(name, listener),
-    drain: () => worker?.drained() ?? parts.startWorker({ life: 'drain' }).ended,
-    close() {
-      closeScreens();
-      return parts.close();
+    mailbox: {
+      fetch: () => app.checkMail(actor),
+      import: (path) => toArray(app.importMessages(actor, path)),
+      async *list(filter = {}) {
+        yield* app.listMessages(actor, validate(messageFilter, filter, 'bad-request'));
+      },
+      read: (id) => readMessage(app, id),
     },
+    doctor: (options) => app.runDoctor(actor, options?.sendTo),
+    on: app.on,
+    drain: () => worker?.drained() ?? app.startWorker(actor, { life: 'drain' }).ended,
+    close: app.close,
   };
 }
 
 export async function openPagepost(options: Options): Promise<Pagepost> {
-  const parts = await openParts(parseOptions(options));
+  const app = await openApp(options);
   // A script sees no screen, and a forgotten variable must not pass for mail that was sent.
-  for (const caveat of caveats(parts)) parts.settings.logger.warn({}, caveat);
-  return startPagepost(parts);
+  for (const caveat of app.getCaveats(actor).caveats) app.site.logger.warn({}, caveat);
+  return startPagepost(app);
 }

@@ -1,22 +1,16 @@
-import type { Settings } from '../app/options.js';
-import { type Address, addressKey } from '../base/text/address.js';
+import { type Address, addressKey, typedAddress } from '../base/text/address.js';
 import type { Incoming } from './parse.js';
 
 export const ANSWERS = ['reply', 'reply-all', 'forward'] as const;
 export type Answer = (typeof ANSWERS)[number];
 
-/** Addresses as they would be typed, so that a comma in a name does not split it. */
-function typed(addresses: Address[]): string {
-  const quoted = (name: string): string =>
-    /^[\p{L}\p{M} .'-]+$/u.test(name) ? name : `"${name.replace(/["\\]/g, '\\$&')}"`;
-  return addresses.map(({ name, email }) => (name ? `${quoted(name)} <${email}>` : email)).join(', ');
-}
+const typed = (addresses: Address[]): string => addresses.map(typedAddress).join(', ');
 
 /** What the form for an answer starts with. */
 export function startAnswer(
   mail: Incoming,
   answer: Answer,
-  { from, returnPath = from }: Settings,
+  { from, returnPath = from }: { from: Address; returnPath?: Address },
 ): Record<'to' | 'cc' | 'subject' | 'text', string> {
   const date = mail.date?.toUTCString().replace(/:\d\d GMT$/, ' UTC');
   // An image's place in the text would mean nothing to the next reader.

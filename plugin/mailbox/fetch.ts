@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { yieldToEventLoop } from '../base/event-loop.js';
 import type { Database } from '../database/database.js';
-import type { OutboxContext } from '../outbox/context.js';
+import type { MailboxContext } from './context.js';
 import { receive } from './receive.js';
 import type { RemoteMessage, Session, SessionSetup } from './servers/session.js';
 
@@ -50,7 +50,7 @@ async function forget(database: Database, source: string, names: string[]): Prom
 }
 
 /** Stores what is new on the server, and returns how many messages that was. */
-export async function fetchMail(context: OutboxContext, setup: SessionSetup, signal: AbortSignal): Promise<number> {
+export async function fetchMail(context: MailboxContext, setup: SessionSetup, signal: AbortSignal): Promise<number> {
   const { messageBytes, deleteFetched } = setup.options;
   const source = sourceOf(setup);
   const fetched = await readFetched(context.database, source);

@@ -2,7 +2,7 @@ import { clauseOf, messageOf, PagepostError } from '../base/error.js';
 import { badOption } from '../base/option-file.js';
 import { type OauthAccounts, tokenSourceFor } from '../connection/oauth/index.js';
 import { resolveServer } from '../connection/server.js';
-import type { OutboxContext } from '../outbox/context.js';
+import type { MailboxContext } from './context.js';
 import { connect, fetchMail } from './fetch.js';
 import type { MailboxOptions } from './options.js';
 import type { SessionSetup } from './servers/session.js';
@@ -29,13 +29,13 @@ function setupFor(options: MailboxOptions, accounts: OauthAccounts): SessionSetu
 
 /** Fetches mail, on request and on a timer, one check at a time. */
 export class Fetcher {
-  readonly #context: OutboxContext;
+  readonly #context: MailboxContext;
   readonly #setup: SessionSetup | undefined;
   readonly #stopping = new AbortController();
   #running: Promise<LastCheck> | undefined;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(context: OutboxContext, accounts: OauthAccounts) {
+  constructor(context: MailboxContext, accounts: OauthAccounts) {
     this.#context = context;
     this.#setup = setupFor(context.settings.mailbox, accounts);
   }
@@ -108,7 +108,7 @@ export class Fetcher {
     if (signal.aborted) return check;
     if (check.error && check.error !== (await this.lastCheck())?.error)
       settings.logger.warn({}, `Mail could not be fetched. ${check.error}`);
-    await database.transaction((db) => database.setSetting(LAST_CHECK, JSON.stringify(check), db));
+    await database.setSetting(LAST_CHECK, JSON.stringify(check));
     return check;
   }
 }

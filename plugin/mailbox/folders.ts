@@ -5,14 +5,10 @@ import type { MessageRow } from '../database/tables.js';
 export type FolderName = MessageRow['folder'];
 type Counted = Pick<MessageRow, 'folder' | 'unread'>;
 
-export const FOLDERS: FolderName[] = ['inbox', 'trash'];
+export const FOLDERS = ['inbox', 'trash'] as const satisfies FolderName[];
 
 export function readCounts({ queries }: Database, folder: FolderName): Promise<{ total: number; unread: number }> {
   return queries.selectFrom('folders').select(['total', 'unread']).where('name', '=', folder).executeTakeFirstOrThrow();
-}
-
-export async function countUnread(database: Database): Promise<number> {
-  return (await readCounts(database, 'inbox')).unread;
 }
 
 /** Given the messages that a transaction has touched, as they were and as they are. */

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import iconv from 'iconv-lite';
 import { PagepostError, unreadable } from '../base/error.js';
 import { lengthOf } from '../message/bytes.js';
-import type { OutboxContext } from '../outbox/context.js';
+import type { MailboxContext } from './context.js';
 import { splitMessages } from './mbox.js';
 import { type RawMessage, type Received, receive } from './receive.js';
 
@@ -44,20 +44,20 @@ function converterFor(start: Buffer, path: string): (chunk: Buffer) => Buffer {
 }
 
 /** Small messages share a commit. */
-async function* inBatches(arrivals: AsyncIterable<RawMessage>): AsyncGenerator<RawMessage[]> {
+async function* inBatches(rawMessages: AsyncIterable<RawMessage>): AsyncGenerator<RawMessage[]> {
   const batch: RawMessage[] = [];
-  for await (const arrival of arrivals) {
-    batch.push(arrival);
+  for await (const rawMessage of rawMessages) {
+    batch.push(rawMessage);
     if (batch.length === BATCH.messages || lengthOf(batch.map(({ raw }) => raw)) > BATCH.bytes) yield batch.splice(0);
   }
   if (batch.length) yield batch;
 }
 
 /** Stores the messages in an `.eml` or mbox file. One that is in the mailbox already is not stored again. */
-export async function* importFile(context: OutboxContext, path: string): AsyncGenerator<Received> {
+export async function* importFile(context: MailboxContext, path: string): AsyncGenerator<Received> {
   let isEmpty = true;
-  const arrivals = splitMessages(bytesOf(path), context.settings.mailbox.messageBytes, /\.eml$/i.test(path));
-  for await (const batch of inBatches(arrivals)) {
+  const rawMessages = splitMessages(bytesOf(path), context.settings.mailbox.messageBytes, /\.eml$/i.test(path));
+  for await (const batch of inBatches(rawMessages)) {
     isEmpty = false;
     yield* await receive(context, batch);
   }

@@ -12,7 +12,7 @@ export interface Listing {
   messages: MessageSummary[];
 }
 
-interface ListQuery {
+export interface ListQuery {
   folder: FolderName;
   search?: string;
   offset?: number;
@@ -98,7 +98,7 @@ async function pageOfIds(
 }
 
 /** Newest first. A search finds the messages that have a word beginning with each of its words. */
-export async function listMessages(database: Database, query: ListQuery): Promise<Listing> {
+export async function findMessages(database: Database, query: ListQuery): Promise<Listing> {
   const { total, ids } = await pageOfIds(database, query);
   const rows = await database.queries
     .selectFrom('messages')

@@ -1,4 +1,5 @@
 // Ties an incoming message to the deliveries that it answers.
+import { storedCode } from '../base/reasons.js';
 
 import { addressKey } from '../base/text/address.js';
 import type { Tokens } from '../base/tokens.js';
@@ -20,7 +21,7 @@ async function sentDeliveries({ queries }: Database, which: DeliveryRef | { queu
   let query = queries
     .selectFrom('deliveries')
     .innerJoin('mailings', 'mailings.id', 'deliveries.mailing_id')
-    .select(['mailing_id', 'position', 'email', 'mode', 'state', 'reply']);
+    .select(['mailing_id', 'position', 'email', 'mode', 'state', 'deliveries.reason_data']);
   if ('queueIds' in which) query = query.where('queue_id', 'in', ['', ...which.queueIds]);
   else
     query = query
@@ -28,8 +29,8 @@ async function sentDeliveries({ queries }: Database, which: DeliveryRef | { queu
       .where('position', which.position ? '=' : '>', which.position);
   const rows = await query.limit(1000).execute();
   return rows.filter(
-    ({ state, reply, mode }) =>
-      /^(sending|sent|unknown)$/.test(state) && mode !== 'reroute' && !reply.startsWith('Rerouted'),
+    ({ state, reason_data, mode }) =>
+      /^(sending|sent|unknown)$/.test(state) && mode !== 'reroute' && storedCode(reason_data) !== 'rerouted',
   );
 }
 

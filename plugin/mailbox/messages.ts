@@ -22,6 +22,8 @@ export const CHANGES = {
   restore: { folder: 'inbox' },
 } as const;
 
+export type MessageChange = keyof typeof CHANGES;
+
 export function blobOwner(id: number): string {
   return `message-${id}`;
 }
@@ -53,7 +55,7 @@ export async function readMessage(
 }
 
 /** Returns how many of them exist. */
-export function changeMessages(database: Database, ids: number[], change: keyof typeof CHANGES): Promise<number> {
+export function updateMessages(database: Database, ids: number[], change: MessageChange): Promise<number> {
   return database.transaction(async (db) => {
     const before = await database
       .locking(
@@ -87,7 +89,7 @@ export async function removeMessages(db: Queries, rows: Pick<MessageRow, 'id' | 
 }
 
 /** Removes what is in the Trash for good, attachments and all. Returns how many. */
-export async function emptyTrash(database: Database): Promise<number> {
+export async function removeTrashed(database: Database): Promise<number> {
   for (let removed = 0; ; await yieldToEventLoop()) {
     const count = await database.transaction(async (db) => {
       const rows = await database

@@ -4,7 +4,7 @@ import { recognise } from './bounces/index.js';
 import { type MessageSummary, readMessage } from './messages.js';
 import { filenameOf, type Incoming, parseIncoming } from './parse.js';
 
-export interface Opened {
+interface Opened {
   summary: MessageSummary;
   raw: Buffer;
   mail: Incoming;

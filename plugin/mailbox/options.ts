@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { count, isUrl, seconds } from '../base/option-types.js';
-import { serverAccess } from '../transport/options.js';
+import { serverAccess } from '../connection/options.js';
 
 export const mailboxOptions = z
   .strictObject({

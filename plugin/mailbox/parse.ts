@@ -1,6 +1,8 @@
 import type { AddressObject, Attachment, EmailAddress, ParsedMail } from 'mailparser';
 import { detectExtension } from 'nodemailer/lib/mime-funcs';
 import { clauseOf } from '../base/error.js';
+import type { Reason } from '../base/reasons.js';
+import { reason } from '../base/reasons.js';
 import type { Address } from '../base/text/address.js';
 import { textOfHtml } from '../base/text/html-text.js';
 import { oneLine } from '../base/text/wording.js';
@@ -22,11 +24,11 @@ export interface Incoming {
   /** The start of the first message inside it, as it came. mailparser drops the headers of one that is marked inline. */
   enclosed: string;
   /** Why it could not be read in full, if that is so. */
-  problem: string;
+  problem: Reason | undefined;
 }
 
-/** Turning more HTML than this into well-set text would hold up the host. */
-const WELL_SET_HTML = 200_000;
+/** Turning more HTML than this into formatted text would hold up the host. */
+const LONGEST_FORMATTED_HTML = 200_000;
 const LONGEST_HEAD = 100_000;
 const ENCLOSED = /^content-type: *message\/rfc822.*\r?\n(?:.+\r?\n){0,20}\r?\n([\s\S]{0,50000})/im;
 
@@ -45,7 +47,7 @@ export function headOf(raw: Buffer): Buffer {
 async function textOf({ text, html }: ParsedMail): Promise<string> {
   if (text?.trim() || !html) return text ?? '';
   const { convert } = await import('html-to-text');
-  if (html.length <= WELL_SET_HTML) return convert(html, { wordwrap: false, limits: { maxDepth: 200 } });
+  if (html.length <= LONGEST_FORMATTED_HTML) return convert(html, { wordwrap: false, limits: { maxDepth: 200 } });
   return textOfHtml(html).replace(/\s+/g, (space) => (space.includes('\n') ? '\n' : ' '));
 }
 
@@ -53,13 +55,13 @@ async function textOf({ text, html }: ParsedMail): Promise<string> {
 export async function parseIncoming(raw: Buffer): Promise<Incoming> {
   const { simpleParser } = await import('mailparser');
   const options = { keepCidLinks: true, keepDeliveryStatus: true, skipHtmlToText: true, skipTextToHtml: true };
-  let problem = '';
+  let problem: Reason | undefined;
   const mail = await simpleParser(raw, options).catch((error: unknown) => {
-    problem = `This message is broken, and only its headers could be read (${clauseOf(error)}).`;
+    problem = reason('message-broken', { error: clauseOf(error) });
     return simpleParser(headOf(raw), options).catch(() => simpleParser('\r\n'));
   });
   if (!mail.headerLines.some(({ key }) => /^(from|to|subject|date|received|message-id|content-type)$/.test(key))) {
-    problem ||= 'This message is broken: it has none of the usual headers.';
+    problem ??= reason('message-without-headers');
   }
   const header = (name: string): string =>
     mail.headerLines

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
+import { reason, reasonData, storedCode, wordingOf } from '../base/reasons.js';
 import { formatAddress } from '../base/text/address.js';
-import { counted, shorten } from '../base/text/wording.js';
+import { shorten } from '../base/text/wording.js';
 import { writeBlob } from '../database/blobs.js';
 import type { Queries } from '../database/database.js';
-import type { OutboxContext } from '../outbox/context.js';
 import { type Recognised, recognise } from './bounces/index.js';
+import type { MailboxContext } from './context.js';
 import { recount } from './folders.js';
 import { matchResponses } from './match.js';
 import { blobOwner, removeMessages } from './messages.js';
@@ -31,7 +32,6 @@ export interface Received extends Recognised {
 const INDEXED_TEXT = 20_000;
 /** The `source` under which the digests of all messages ever stored are kept. */
 const BY_DIGEST = 'digest';
-const TOO_LARGE = 'This message is over the limit';
 
 function digestOf(raw: Buffer): string {
   return createHash('sha256').update(raw.toString('latin1').replaceAll('\r\n', '\n').trimEnd(), 'latin1').digest('hex');
@@ -44,7 +44,7 @@ function searchable({ subject, from, to, cc, bcc, text, attachments }: Incoming)
   );
 }
 
-/** An arrival that has been read, and matched to our deliveries. */
+/** A message that has been read, and matched to our deliveries. */
 interface Examined extends RawMessage {
   isWhole: boolean;
   mail: Incoming;
@@ -54,13 +54,12 @@ interface Examined extends RawMessage {
   words: string[];
 }
 
-async function examine(context: OutboxContext, { size, origin, ...arrival }: RawMessage): Promise<Examined> {
+async function examine(context: MailboxContext, { size, origin, ...rawMessage }: RawMessage): Promise<Examined> {
   const { messageBytes } = context.settings.mailbox;
   const isWhole = size <= messageBytes;
-  const raw = isWhole ? arrival.raw : headOf(arrival.raw);
+  const raw = isWhole ? rawMessage.raw : headOf(rawMessage.raw);
   const mail = await parseIncoming(raw);
-  if (!isWhole)
-    mail.problem = `${TOO_LARGE} of ${counted(messageBytes, 'byte')} (option "mailbox.messageBytes"), so only its headers were kept.`;
+  if (!isWhole) mail.problem = reason('message-too-large', { limit: messageBytes });
   const recognised: Recognised = mail.problem ? { kind: 'message', reports: [] } : recognise(mail);
   const responses = await matchResponses(mail, recognised, context);
   const isHandled = responses.some(({ kind }) => kind === 'bounce' || kind === 'delay');
@@ -78,19 +77,18 @@ async function examine(context: OutboxContext, { size, origin, ...arrival }: Raw
 }
 
 /** Where only a message's headers were kept while the size limit was lower, they give way to the whole of it. */
-async function removeHeadersOf({ database }: OutboxContext, db: Queries, raw: Buffer): Promise<void> {
+async function removeHeadersOf({ database }: MailboxContext, db: Queries, raw: Buffer): Promise<void> {
   const headers = db
     .selectFrom('messages')
-    .select(['id', 'folder', 'unread'])
-    .where('digest', '=', digestOf(headOf(raw)))
-    .where('problem', 'like', `${TOO_LARGE}%`);
+    .select(['id', 'folder', 'unread', 'reason_data'])
+    .where('digest', '=', digestOf(headOf(raw)));
   // Locking a row that is not there would lock the gap, and hold up other processes.
-  if (!(await headers.executeTakeFirst())) return;
+  if (storedCode((await headers.executeTakeFirst())?.reason_data ?? null) !== 'message-too-large') return;
   const rows = await database.locking(headers).execute();
   if (rows.length) await removeMessages(db, rows);
 }
 
-async function store(context: OutboxContext, db: Queries, now: number, message: Examined): Promise<Received> {
+async function store(context: MailboxContext, db: Queries, now: number, message: Examined): Promise<Received> {
   const { database } = context;
   const { raw, size, origin, mail, recognised, unread } = message;
   const digest = digestOf(raw);
@@ -111,7 +109,8 @@ async function store(context: OutboxContext, db: Queries, now: number, message: 
     subject: shorten(mail.subject, 500),
     attachments: mail.attachments.filter(({ related }) => !related).length,
     size,
-    problem: shorten(mail.problem, 250),
+    problem: shorten(wordingOf(mail.problem ?? ''), 250),
+    reason_data: reasonData(mail.problem ?? ''),
   } as const;
   // What was deleted here never comes back from the server. An import brings it back, since someone asked.
   const isNew = (isFirstSight || !origin) && (await database.insertIfNew(db.insertInto('messages').values(row)));
@@ -128,9 +127,9 @@ async function store(context: OutboxContext, db: Queries, now: number, message: 
  * Stores messages, their places on the server and all that follows from them in one transaction, so that it happens
  * exactly once. A message is known by its bytes as well, since a server may renumber its mail.
  */
-export async function receive(context: OutboxContext, arrivals: RawMessage[]): Promise<Received[]> {
+export async function receive(context: MailboxContext, rawMessages: RawMessage[]): Promise<Received[]> {
   const messages: Examined[] = [];
-  for (const arrival of arrivals) messages.push(await examine(context, arrival));
+  for (const rawMessage of rawMessages) messages.push(await examine(context, rawMessage));
 
   return context.database.transaction(async (db, now) => {
     const received: Received[] = [];

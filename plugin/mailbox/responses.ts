@@ -1,22 +1,24 @@
-import { EVERYTHING } from '../audience/recipient.js';
-import type { Suppression } from '../audience/suppressions.js';
-import { counted } from '../base/text/wording.js';
+import type { SuppressionReason } from '../audience/suppressions.js';
+import type { ReasonOrText } from '../base/reasons.js';
+import { reason } from '../base/reasons.js';
+import { EVERYTHING } from '../base/topics.js';
 import type { Database, Queries } from '../database/database.js';
 import type { ResponseRow } from '../database/tables.js';
-import type { OutboxContext } from '../outbox/context.js';
+import type { MailboxContext, MailingResponse } from './context.js';
 
+const BATCH = 500;
 const SOFT_BOUNCE_MS = 90 * 86_400_000;
 
 async function suppressionFor(
   db: Queries,
   row: ResponseRow,
   softBounces: number,
-): Promise<Pick<Suppression, 'reason' | 'note'> | undefined> {
-  const { kind, hard, reason, address, at } = row;
-  if (kind === 'complaint' && reason === 'opt-out') return { reason: 'unsubscribed', note: '' };
-  if (kind === 'complaint' && /^(abuse|fraud)$/.test(reason)) return { reason: 'complaint', note: '' };
+): Promise<{ reason: SuppressionReason; note: ReasonOrText } | undefined> {
+  const { kind, hard, reason: reply, address, at } = row;
+  if (kind === 'complaint' && reply === 'opt-out') return { reason: 'unsubscribed', note: '' };
+  if (kind === 'complaint' && /^(abuse|fraud)$/.test(reply)) return { reason: 'complaint', note: '' };
   if (kind !== 'bounce') return undefined;
-  if (hard) return { reason: 'bounce', note: reason };
+  if (hard) return { reason: 'bounce', note: reply };
   const mailings = await db
     .selectFrom('responses')
     .select('mailing_id')
@@ -25,7 +27,7 @@ async function suppressionFor(
     .where('at', '>', at - SOFT_BOUNCE_MS)
     .execute();
   return mailings.length >= softBounces
-    ? { reason: 'bounce', note: `${counted(mailings.length, 'mailing')} bounced. The last: ${reason}` }
+    ? { reason: 'bounce', note: reason('soft-bounces', { count: mailings.length, reply }) }
     : undefined;
 }
 
@@ -33,49 +35,42 @@ async function suppressionFor(
 export async function recordResponse(
   db: Queries,
   row: ResponseRow,
-  { settings, suppressions }: OutboxContext,
+  { settings, suppressions, database, events }: MailboxContext,
 ): Promise<void> {
   await db.insertInto('responses').values(row).execute();
+  const event = { mailingId: row.mailing_id, ...toResponse(row, row.message_id) };
+  database.afterCommit(db, () => events.emit('response', event));
   const suppression = await suppressionFor(db, row, settings.mailbox.softBounces);
   if (suppression) await suppressions.store(db, row.at, { ...suppression, email: row.address, topics: [EVERYTHING] });
 }
 
-/** What came back from a mailing's recipient. */
-export interface MailingResponse {
-  position: number;
-  email: string;
-  kind: ResponseRow['kind'];
-  hard: boolean;
-  reason: string;
-  at: Date;
-  /** The message in the mailbox, unless it has been deleted. */
-  messageId: number | null;
+function toResponse(row: ResponseRow, messageId: number | null): MailingResponse {
+  const { position, address: email, kind } = row;
+  return { position, email, kind, hard: Boolean(row.hard), reason: row.reason, at: new Date(row.at), messageId };
 }
 
-/** Newest first. */
-export async function readResponses(
+/** Newest first, read a little at a time. */
+export async function* readResponses(
   { queries }: Database,
   mailingId: string,
-  { offset = 0, limit = 50 } = {},
-): Promise<MailingResponse[]> {
-  const rows = await queries
+  offset = 0,
+): AsyncGenerator<MailingResponse> {
+  const all = queries
     .selectFrom('responses')
     .leftJoin('messages', 'messages.id', 'responses.message_id')
-    .select(['position', 'address', 'responses.kind', 'hard', 'reason', 'responses.at', 'messages.id'])
+    .selectAll('responses')
+    .select('messages.id')
     .where('mailing_id', '=', mailingId)
     .orderBy('message_id', 'desc')
-    .limit(limit)
-    .offset(offset)
-    .execute();
-  return rows.map(({ position, address, kind, hard, reason, at, id }) => ({
-    position,
-    email: address,
-    kind,
-    hard: Boolean(hard),
-    reason,
-    at: new Date(at),
-    messageId: id,
-  }));
+    .orderBy('position', 'desc')
+    .limit(BATCH);
+  for (let query = all.offset(offset); ; ) {
+    const rows = await query.execute();
+    yield* rows.map((row) => toResponse(row, row.id));
+    const last = rows[BATCH - 1];
+    if (!last) return;
+    query = all.where((eb) => eb(eb.refTuple('message_id', 'position'), '<', eb.tuple(last.message_id, last.position)));
+  }
 }
 
 /** How many of a mailing's recipients have responded in each way. */

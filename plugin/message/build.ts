@@ -1,7 +1,9 @@
-import type { Topic } from '../audience/recipient.js';
 import { unsubscribeUrl } from '../audience/unsubscribe.js';
+import type { Reason } from '../base/reasons.js';
+import { wordingOf } from '../base/reasons.js';
 import { type Address, wireAddress } from '../base/text/address.js';
 import type { Tokens } from '../base/tokens.js';
+import type { Topic } from '../base/topics.js';
 import { fill, type Values } from '../letter/template.js';
 import { type Entity, entityPieces, prepareBody } from './body.js';
 import type { Pieces } from './bytes.js';
@@ -33,13 +35,20 @@ export interface Signers {
   smime?: {
     protect(body: Entity, wanted: Content['smime'], recipient: string): Promise<Entity>;
     /** Why nothing can be encrypted for this address, if that is so. */
-    cannotEncryptFor(email: string): Promise<string | undefined>;
+    cannotEncryptFor(email: string): Promise<Reason | undefined>;
   };
   dkim?(message: Entity): Promise<string>;
 }
 
 /** Thrown for a recipient who must be skipped, with the reason. */
-export class Unsendable extends Error {}
+export class Unsendable extends Error {
+  readonly reason: Reason;
+
+  constructor(why: Reason) {
+    super(wordingOf(why));
+    this.reason = why;
+  }
+}
 
 export type MessageBuilder = (addressee: Addressee, date?: Date) => Promise<Message>;
 
@@ -50,7 +59,7 @@ export interface BuildContext {
   settings: Mode;
 }
 
-export function valuesOf(
+function valuesOf(
   { email, values, topics }: Omit<Addressee, keyof DeliveryRef>,
   publicUrl: string,
   tokens: Tokens,

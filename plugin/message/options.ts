@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { callback, path } from '../base/option-types.js';
+import { address, callback, path } from '../base/option-types.js';
 
 const dnsName = z.string().regex(/^[a-z\d_-]+(\.[a-z\d_-]+)*$/i, 'expected letters, digits, hyphens and dots');
 
@@ -14,7 +14,7 @@ export type DkimOptions = z.output<typeof dkimOptions>;
 
 type Found = string | Uint8Array | null | undefined;
 
-export const smimeOptions = z
+const smimeOptions = z
   .strictObject({
     /** The site's certificate, followed by its chain. */
     certificateFile: path.optional(),
@@ -34,3 +34,11 @@ export const smimeOptions = z
   .refine((smime) => smime.certificateFile || !smime.sign, 'signing needs certificateFile and privateKeyFile')
   .refine((smime) => smime.recipients || !smime.encrypt, 'encrypting needs recipients');
 export type SmimeOptions = z.output<typeof smimeOptions>;
+
+export const messageOptions = {
+  dkim: dkimOptions.optional(),
+  smime: smimeOptions.optional(),
+  /** For staging: `block` sends nothing, `reroute` sends to `modeAddresses` instead, `bcc` sends to them as well. */
+  mode: z.enum(['live', 'block', 'reroute', 'bcc']).default('live'),
+  modeAddresses: z.array(address).default([]),
+};

@@ -1,4 +1,5 @@
 import type { OutboxContext } from './context.js';
+import { mayUse, NO_NEEDS } from './routing.js';
 
 /** Each way in which mail from this process does not simply go to its recipients. Every screen and command says so. */
 export function caveats(
@@ -12,7 +13,7 @@ export function caveats(
     reroute: `The mode is "reroute": all mail goes to ${addresses}, not to its recipients.`,
     bcc: `The mode is "bcc": a copy of all mail goes to ${addresses}.`,
   }[settings.mode];
-  const folder = settings.mode !== 'block' && transports.find(({ onRequest }) => !onRequest)?.folder;
+  const folder = settings.mode !== 'block' && transports.find((transport) => mayUse(NO_NEEDS, transport))?.folder;
   const files = `.eml files${inDetail ? ` in ${folder}` : ''}`;
   const noServer = isForLater
     ? `No mail server is set up here. A worker that has one will mail this, and one that has none will write ${files}.`

@@ -1,10 +1,9 @@
 import type { Address } from '../base/text/address.js';
 import { readBlob } from '../database/blobs.js';
+import type { Database } from '../database/database.js';
 import { fill } from '../letter/template.js';
 import type { Content } from '../message/content.js';
-import type { OutboxContext } from './context.js';
-import { readAddressee } from './store/mailings.js';
-import { readContent } from './worker/builder-cache.js';
+import { readContent } from './store/mailings.js';
 
 /** One person's mail, for showing on a screen. */
 export interface Copy {
@@ -17,6 +16,12 @@ export interface Copy {
 
 type Words = Pick<Content, 'from' | 'subject' | 'html' | 'text' | 'publicUrl'>;
 type Image = { cid?: string; type: string; content: Buffer };
+
+/** A copy, with the way to read the images that its HTML shows. */
+export interface ViewableCopy {
+  copy: Copy;
+  images(): Promise<Image[]>;
+}
 
 /** The unsubscribe link is a stand-in, since the real one would let whoever looks at the copy act for its recipient. */
 export function copyOf(words: Words, { email, name, values }: Address & { values: Iterable<[string, string]> }): Copy {
@@ -38,15 +43,10 @@ export function withImages(html: string, images: Image[]): string {
   });
 }
 
-export async function readCopy(context: OutboxContext, id: string, position: number): Promise<Copy> {
-  const { email, name, values } = await readAddressee(context, id, position);
-  return copyOf(await readContent(context, id), { email, name, values: Object.entries(values) });
-}
-
-export async function readImages(context: OutboxContext, id: string): Promise<Image[]> {
+export async function readImages(database: Database, id: string): Promise<Image[]> {
   const images: Image[] = [];
-  for (const [index, file] of (await readContent(context, id)).files.entries()) {
-    if (file.cid) images.push({ ...file, content: await readBlob(context.database, id, `file-${index}`) });
+  for (const [index, file] of (await readContent(database, id)).files.entries()) {
+    if (file.cid) images.push({ ...file, content: await readBlob(database, id, `file-${index}`) });
   }
   return images;
 }

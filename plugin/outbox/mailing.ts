@@ -1,7 +1,17 @@
-import type { Counts, DeliveryState, MailingRow } from '../database/tables.js';
+import type { ReasonOrText } from '../base/reasons.js';
+import { reasonData, storedCode, wordingOf } from '../base/reasons.js';
+import { oneLine, shorten } from '../base/text/wording.js';
+import type { Counts, DeliveryRow, DeliveryState, MailingRow } from '../database/tables.js';
+import type { Addressee } from '../message/build.js';
 
 export const MAILING_STATES = ['scheduled', 'held', 'queued', 'sending', 'paused', 'cancelled', 'done'] as const;
 export type MailingState = (typeof MAILING_STATES)[number];
+
+/** Who did something, for the record. */
+export interface Person {
+  id: string;
+  name: string;
+}
 
 /** One letter to one audience. */
 export interface Mailing {
@@ -17,7 +27,7 @@ export interface Mailing {
   subject: string;
   /** In words. */
   audience: string;
-  sender: { id: string; name: string };
+  sender: Person;
   /** The mode that was on when it was queued. */
   mode: string;
   createdAt: Date;
@@ -37,13 +47,16 @@ export interface Delivery {
   state: DeliveryState;
   /** The server's last reply, or the reason why it was skipped. */
   reply: string;
+  /** Set when `reply` is Pagepost's own wording of a reason, such as `rerouted` or `duplicate`. */
+  reasonCode: string | null;
   attempts: number;
   transport: string;
   queueId: string | null;
   updatedAt: Date;
 }
 
-function stateOf({ status, queued, sending, started_at }: MailingRow): MailingState {
+/** `hasState` in store/mailings.ts is the same in SQL. */
+export function stateOf({ status, queued, sending, started_at }: MailingRow): MailingState {
   if (status === 'cancelled') return status;
   if (queued + sending === 0) return 'done';
   if (status === 'active' || status === 'preparing') return started_at === null ? 'queued' : 'sending';
@@ -68,4 +81,30 @@ export function toMailing(row: MailingRow): Mailing {
     updatedAt: new Date(row.updated_at),
     forgotten: Boolean(row.forgotten),
   };
+}
+
+export function toDelivery(row: DeliveryRow): Delivery {
+  const { position, email, name, state, reply, attempts, transport } = row;
+  return {
+    position,
+    email,
+    name,
+    state,
+    reply,
+    reasonCode: storedCode(row.reason_data),
+    attempts,
+    transport,
+    queueId: row.queue_id,
+    updatedAt: new Date(row.updated_at),
+  };
+}
+
+export function toAddressee(row: Pick<DeliveryRow, 'mailing_id' | 'position' | 'email' | 'name' | 'data'>): Addressee {
+  const [values, topics] = JSON.parse(row.data);
+  return { mailingId: row.mailing_id, position: row.position, email: row.email, name: row.name, values, topics };
+}
+
+/** How a delivery's row holds a server's reply, or a reason of ours. */
+export function replyColumns(why: ReasonOrText): Pick<DeliveryRow, 'reply' | 'reason_data'> {
+  return { reply: shorten(oneLine(wordingOf(why)), 1000), reason_data: reasonData(why) };
 }

@@ -1,13 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Actor, OutboxContext } from './context.js';
+import type { OutboxContext, StoreContext } from './context.js';
+import type { Person } from './mailing.js';
 import { type Mailing, toMailing } from './mailing.js';
 import { hashKey, MailingWriter, type NewMailing } from './store/mailing-writer.js';
 import { discardUnfinished } from './store/removal.js';
 
 /** The mailing that this key made, waiting for it if it is still being queued. */
 export async function findByKey(
-  { database }: OutboxContext,
-  sender: Actor,
+  { database }: StoreContext,
+  sender: Person,
   key: string | undefined,
 ): Promise<Mailing | undefined> {
   while (key !== undefined) {

@@ -1,59 +1,60 @@
-import { sentence } from '../base/text/wording.js';
-import type { Transport } from '../transport/transport.js';
+import type { Reason } from '../base/reasons.js';
+import { reason, storedCode, wordingOf } from '../base/reasons.js';
+import type { Database } from '../database/database.js';
+import type { Fault, Transport } from '../transport/transport.js';
 import type { OutboxContext } from './context.js';
 import type { Mailing } from './mailing.js';
+import { mayUse } from './routing.js';
+import type { Health } from './store/health.js';
+import { readFaults } from './store/health.js';
 import { allows, readAllowance } from './store/rate-limits.js';
 
 /** Why a mailing is not moving. */
 export interface Waiting {
+  /** Such as `scheduled`, `paused-by` or `transport-login`. It is `null` for a mailing that an older release paused. */
+  code: string | null;
   reason: string;
+  /** When it is tried again, if that is known. */
   until: Date | null;
 }
 
-const FAULTS: Record<string, string> = {
-  connection: 'cannot be reached',
-  login: 'refuses the login or the sender',
-  limit: 'asks for a rest',
-};
+/** With no progress for this long, no worker can be at it. */
 const QUIET_MS = 15_000;
 
+function waitingFor(why: Reason, until = 0): Waiting {
+  return { code: why.code, reason: wordingOf(why), until: until ? new Date(until) : null };
+}
+
+function faultOf({ name, fault, reason: reply, rest_until: until }: Health): Waiting {
+  return waitingFor(reason(`transport-${fault as Fault}`, { transport: name, reply }), until > Date.now() ? until : 0);
+}
+
+/** Why a transport takes no message of this size just now, if that is so. */
 export async function transportTrouble(
-  { database }: OutboxContext,
+  database: Database,
   transport: Transport,
   messageBytes = 0,
 ): Promise<Waiting | undefined> {
-  const db = database.queries;
-  const rest = await db.selectFrom('transports').selectAll().where('name', '=', transport.name).executeTakeFirst();
-  if (rest?.fault) {
-    const until = rest.rest_until > Date.now() ? new Date(rest.rest_until) : null;
-    return { reason: `The transport "${transport.name}" ${FAULTS[rest.fault]}: ${sentence(rest.reason)}`, until };
-  }
-  const allowance = await readAllowance(db, Date.now(), transport);
-  if (!allowance.refill || allows(allowance, messageBytes)) return undefined;
-  return {
-    reason: `The transport "${transport.name}" is limited to ${allowance.refill.rate}.`,
-    until: new Date(allowance.refill.at),
-  };
+  const health = (await readFaults(database)).find(({ name }) => name === transport.name);
+  if (health) return faultOf(health);
+  const allowance = await readAllowance(database.queries, Date.now(), transport);
+  const { refill } = allowance;
+  return refill && !allows(allowance, messageBytes) ? waitingFor(refill.why, refill.at) : undefined;
 }
 
-export async function whyWaiting(context: OutboxContext, mailing: Mailing): Promise<Waiting | null> {
-  const { id, state, counts, reason, sendAt } = mailing;
-  if (state === 'scheduled') return { reason: 'It is scheduled.', until: sendAt };
-  if (state === 'paused' || state === 'held') return { reason, until: null };
-  if (!counts.queued || state === 'cancelled') return null;
+export async function whyWaiting({ database, transports }: OutboxContext, mailing: Mailing): Promise<Waiting | null> {
+  const { id, state, counts, sendAt } = mailing;
+  if (state === 'scheduled') return waitingFor(reason('scheduled'), sendAt?.getTime());
+  const isStopped = state === 'paused' || state === 'held';
+  if (!isStopped && (!counts.queued || state === 'cancelled')) return null;
 
-  const db = context.database.queries;
-  const row = await db
-    .selectFrom('mailings')
-    .select(['transport', 'message_bytes'])
-    .where('id', '=', id)
-    .executeTakeFirstOrThrow();
-  // A `report` may be run without the transports' options, so a stored fault counts whatever its name.
-  const stored = await db.selectFrom('transports').select('name').where('fault', '!=', '').execute();
-  const known = context.transports.filter((transport) =>
-    row.transport ? transport.name === row.transport : !transport.onRequest,
+  const db = database.queries;
+  const row = await db.selectFrom('mailings').selectAll().where('id', '=', id).executeTakeFirstOrThrow();
+  if (isStopped) return { code: storedCode(row.reason_data), reason: mailing.reason, until: null };
+  const usable = transports.filter((transport) => mayUse(row, transport));
+  const troubles = await Promise.all(
+    usable.map((transport) => transportTrouble(database, transport, row.message_bytes)),
   );
-  const troubles = await Promise.all(known.map((transport) => transportTrouble(context, transport, row.message_bytes)));
   if (troubles[0] && troubles.every(Boolean)) return troubles[0];
   if (counts.sending) return null;
 
@@ -64,13 +65,10 @@ export async function whyWaiting(context: OutboxContext, mailing: Mailing): Prom
     .orderBy('due_at')
     .limit(1)
     .executeTakeFirst();
-  if (next && next.due_at > Date.now())
-    return { reason: `The server asked to try later: ${sentence(next.reply)}`, until: new Date(next.due_at) };
-  const [other] = stored.filter(({ name }) => !context.transports.some((transport) => transport.name === name));
-  if (other && known[0]) return (await transportTrouble(context, { ...known[0], name: other.name })) ?? null;
-  if (Date.now() - Math.max(mailing.updatedAt.getTime(), next?.due_at ?? 0) < QUIET_MS) return null;
-  return {
-    reason: 'No worker with its transport seems to be running. Start the site, or run "pagepost work".',
-    until: null,
-  };
+  if (next && next.due_at > Date.now()) return waitingFor(reason('retry-later', { reply: next.reply }), next.due_at);
+  // `pagepost report` may be run without the transports' options, so a stored fault counts whatever its name.
+  const elsewhere = (await readFaults(database)).find(({ name }) => !transports.some((own) => own.name === name));
+  if (elsewhere) return faultOf(elsewhere);
+  const isQuiet = Date.now() - Math.max(mailing.updatedAt.getTime(), next?.due_at ?? 0) >= QUIET_MS;
+  return isQuiet ? waitingFor(reason('no-worker')) : null;
 }

@@ -1,12 +1,14 @@
 // What keeps an open wiki from being a spam relay. None of it holds for admins.
 
-import type { Settings } from '../app/options.js';
 import type { Audience } from '../audience/resolve.js';
 import { PagepostError } from '../base/error.js';
+import type { Reason } from '../base/reasons.js';
+import { reason } from '../base/reasons.js';
 import { addressKey } from '../base/text/address.js';
 import { counted } from '../base/text/wording.js';
 import { recentRecipients } from '../outbox/store/mailings.js';
 import { ANONYMOUS, type Sender, type SendingContext } from './context.js';
+import type { SendingSettings } from './options.js';
 
 export function checkAudience({ groups, records }: Audience, { trust }: Sender): void {
   if (trust === 'anonymous' && (groups.length || records))
@@ -14,15 +16,15 @@ export function checkAudience({ groups, records }: Audience, { trust }: Sender):
 }
 
 /** Why this sender may not mail this address, if that is so. */
-export function domainRefusal({ senders }: Settings, { trust }: Sender, email: string): string | undefined {
+export function domainRefusal({ senders }: SendingSettings, { trust }: Sender, email: string): Reason | undefined {
   if (trust === 'admin' || !senders.allowedDomains.length) return undefined;
   const isAllowed = senders.allowedDomains.some((domain) =>
     addressKey(email).endsWith(addressKey(`@${domain.replace(/^@/, '')}`)),
   );
-  return isAllowed ? undefined : 'Only an admin may send to this domain.';
+  return isAllowed ? undefined : reason('domain-not-allowed');
 }
 
-export function checkCount({ senders }: Settings, { trust }: Sender, recipients: number): void {
+export function checkCount({ senders }: SendingSettings, { trust }: Sender, recipients: number): void {
   if (trust === 'admin' || recipients <= senders.recipientsPerMailing) return;
   const most = counted(senders.recipientsPerMailing, 'recipient');
   throw new PagepostError(
@@ -35,7 +37,10 @@ export function checkCount({ senders }: Settings, { trust }: Sender, recipients:
 export async function checkQuota(context: SendingContext, { id, trust }: Sender): Promise<void> {
   if (trust === 'admin') return;
   const { recipientsPerHour } = context.settings.senders;
-  if ((await recentRecipients(context, trust === 'anonymous' ? { prefix: ANONYMOUS } : { id })) <= recipientsPerHour)
+  if (
+    (await recentRecipients(context.database, trust === 'anonymous' ? { prefix: ANONYMOUS } : { id })) <=
+    recipientsPerHour
+  )
     return;
   const most = counted(recipientsPerHour, 'recipient');
   throw new PagepostError(

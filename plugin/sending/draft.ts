@@ -2,6 +2,8 @@ import { createHash } from 'node:crypto';
 import { ALL_USERS } from '../audience/groups.js';
 import { RecipientList } from '../audience/recipient-list.js';
 import { type Audience, markReaders, resolveAudience } from '../audience/resolve.js';
+import { t } from '../base/i18n.js';
+import type { Reason } from '../base/reasons.js';
 import { slicesOf } from '../base/text/file-bytes.js';
 import { oneLine, shorten, someOf } from '../base/text/wording.js';
 import type { Warning } from '../base/warning.js';
@@ -66,7 +68,7 @@ export async function makeDraft(context: SendingContext, request: PageRequest, s
   const audience = await audienceOf(request, context);
   checkAudience(audience, sender);
   const { encrypt } = smimeFor(settings, request);
-  const refuse = (email: string): string | Promise<string | undefined> | undefined =>
+  const refuse = (email: string): Reason | Promise<Reason | undefined> | undefined =>
     domainRefusal(settings, sender, email) ?? (encrypt ? signers.smime?.cannotEncryptFor(email) : undefined);
 
   const write = (unsubscribe: boolean): Promise<Rendered> =>
@@ -133,13 +135,13 @@ export async function fingerprint({ page, audience, recipientList, request }: Dr
   return [hash(request.page), hash(page.title, page.html), picked, people].join('.');
 }
 
-/** What has changed behind the sender's back since `before`. What they changed themselves is no news. */
+/** What others have changed since `before`. What the sender changed does not count. */
 export function changesSince(before: string, now: string): string[] {
   const [sameTitle, samePage, samePick, samePeople] = now
     .split('.')
     .map((part, index) => part === before.split('.')[index]);
   return [
-    ...(sameTitle && !samePage ? ['The page has been edited since the preview.'] : []),
-    ...(samePick && !samePeople ? ['The recipients, or their details, have changed since the preview.'] : []),
+    ...(sameTitle && !samePage ? [t('The page has been edited since the preview.')] : []),
+    ...(samePick && !samePeople ? [t('The recipients, or their details, have changed since the preview.')] : []),
   ];
 }

@@ -1,4 +1,3 @@
-import type { Settings } from '../app/options.js';
 import { PagepostError } from '../base/error.js';
 import { pickKnown } from '../base/text/spelling.js';
 import type { Template } from '../letter/template.js';
@@ -6,6 +5,7 @@ import type { Content } from '../message/content.js';
 import { addressHeader, header, textHeader } from '../message/headers.js';
 import type { NewMailing } from '../outbox/store/mailing-writer.js';
 import type { SendingContext } from './context.js';
+import type { SendingSettings } from './options.js';
 import type { MailOptions } from './requests.js';
 
 /** Pagepost writes these itself, or has an option for them. */
@@ -35,7 +35,7 @@ function fixedHeaders(request: MailOptions, { from }: Pick<Content, 'from'>): st
   ];
 }
 
-export function smimeFor({ smime }: Settings, request: Pick<MailOptions, 'smime'>): Content['smime'] {
+export function smimeFor({ smime }: SendingSettings, request: Pick<MailOptions, 'smime'>): Content['smime'] {
   const canSign = smime?.certificateFile !== undefined;
   const { sign = smime?.sign ?? canSign, encrypt = smime?.encrypt ?? false } = request.smime;
   if (sign && !canSign) throw new PagepostError('bad-request', 'Signing needs the option "smime.certificateFile".');

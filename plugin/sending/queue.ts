@@ -1,31 +1,31 @@
+import { reason } from '../base/reasons.js';
 import type { Mailing } from '../outbox/mailing.js';
 import { enqueue } from '../outbox/queue.js';
 import type { NewDelivery, NewMailing } from '../outbox/store/mailing-writer.js';
-import { BLOCKED } from '../transport/index.js';
 import { checkQuota } from './caps.js';
 import type { Sender, SendingContext } from './context.js';
 import { transportFor } from './envelope.js';
 import type { MailOptions } from './requests.js';
 import { scheduledTime } from './schedule.js';
 
-type Submission = Omit<NewMailing, 'sender' | 'idempotencyKey' | 'transport' | 'when' | 'admit'> & {
+type Contents = Omit<NewMailing, 'sender' | 'idempotencyKey' | 'transport' | 'when' | 'admit'> & {
   afterSeconds?: number;
 };
 
 /** Skipped from the start, so that a live worker on the same database cannot send them either. */
 async function* blocked(batches: NewMailing['deliveries']): AsyncGenerator<NewDelivery[]> {
   for await (const batch of batches)
-    yield batch.map((delivery) => ({ ...delivery, skipped: delivery.skipped ?? BLOCKED }));
+    yield batch.map((delivery) => ({ ...delivery, skipped: delivery.skipped ?? reason('blocked') }));
 }
 
 /** The one way into the outbox, for pages, tests and plain messages alike. */
-export async function submit(
+export async function queueMailing(
   context: SendingContext,
   request: MailOptions,
   sender: Sender,
-  submission: Submission,
+  contents: Contents,
 ): Promise<Mailing> {
-  const { afterSeconds = 0, deliveries, ...rest } = submission;
+  const { afterSeconds = 0, deliveries, ...rest } = contents;
   const at = scheduledTime(request);
   const mailing = await enqueue(context, {
     ...rest,

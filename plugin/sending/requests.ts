@@ -2,6 +2,8 @@ import { z } from 'zod';
 import { address, charset, oneOrMore, path } from '../base/option-types.js';
 import type { Bytes } from '../database/blobs.js';
 
+export const CONTENT_TYPE = /^[\w.+-]+\/[\w.+-]+(; ?[\w-]+=[\w.+-]+)*$/;
+
 const bytes = z.custom<string | Uint8Array | Bytes>(
   (value) => typeof value === 'string' || Symbol.iterator in Object(value) || Symbol.asyncIterator in Object(value),
   'expected text, a buffer or a stream',
@@ -14,10 +16,7 @@ const attachment = z
     /** Default: the last part of `path`. */
     filename: z.string().min(1).max(255).optional(),
     /** Default: by the file's name. */
-    contentType: z
-      .string()
-      .regex(/^[\w.+-]+\/[\w.+-]+(; ?[\w-]+=[\w.+-]+)*$/, 'expected a type such as application/pdf')
-      .optional(),
+    contentType: z.string().regex(CONTENT_TYPE, 'expected a type such as application/pdf').optional(),
     /** Makes it inline: the HTML shows it as `cid:` and this. */
     cid: z
       .string()

@@ -1,10 +1,11 @@
 import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { messageOf } from '../base/error.js';
+import { reason, wordingOf } from '../base/reasons.js';
 import type { Message } from '../message/build.js';
 import { MessageStream } from './message-stream.js';
 import { judgeRefusal, queueIdOf } from './replies.js';
-import { HELD_BACK, type Outcome } from './transport.js';
+import { LEASE_LOST, type Outcome } from './transport.js';
 
 export interface OutgoingMessage {
   envelope: { from: string; to: string[] };
@@ -26,6 +27,8 @@ export interface NodemailerTransport {
   sendMail(message: OutgoingMessage): Promise<unknown>;
 }
 
+const KEPT = Object.freeze({ response: wordingOf(reason('kept-in-memory')) });
+
 /** Errors that prove that nothing was handed over. */
 const NEVER_CONNECTED = /ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EDNS|EAUTH|ETLS/;
 
@@ -34,7 +37,7 @@ export async function sendThrough(
   message: Message,
   mayFinish: () => boolean,
 ): Promise<Outcome> {
-  if (!mayFinish()) return HELD_BACK;
+  if (!mayFinish()) return LEASE_LOST;
   const outgoing = new MessageStream(message, mayFinish);
   const mail = { envelope: { from: message.from, to: message.to }, raw: outgoing.stream };
   try {
@@ -42,8 +45,13 @@ export async function sendThrough(
     const { response, queueId, rejectedErrors } = Object(result);
     const refusal = rejectedErrors?.find((error: { recipient?: string }) => error.recipient === message.to[0]);
     if (refusal) return judgeRefusal(String(refusal.response), 'recipient');
-    const reply = typeof response === 'string' ? response : 'Accepted.';
-    return { kind: 'sent', reply, queueId: queueId ? String(queueId).slice(0, 128) : queueIdOf(reply) };
+    if (result === KEPT) return { kind: 'sent', reply: reason('kept-in-memory') };
+    const reply = typeof response === 'string' ? response : '';
+    return {
+      kind: 'sent',
+      reply: reply || reason('accepted'),
+      queueId: queueId ? String(queueId).slice(0, 128) : queueIdOf(reply),
+    };
   } catch (error) {
     if (outgoing.aborted) return outgoing.aborted;
     const { response, command, code, cause } = Object(error);
@@ -64,7 +72,7 @@ export function memoryTransport(): CustomTransport & {
     messages,
     async send({ envelope, raw }) {
       messages.push({ envelope, raw: await buffer(raw) });
-      return { response: 'Kept in memory, not mailed.' };
+      return KEPT;
     },
   };
 }

@@ -1,6 +1,7 @@
 import { mkdir, open, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf } from '../base/error.js';
+import { reason } from '../base/reasons.js';
 import type { Message } from '../message/build.js';
 import { MessageStream } from './message-stream.js';
 import type { Outcome } from './transport.js';
@@ -22,7 +23,7 @@ export async function writeEml(folder: string, message: Message, mayFinish: () =
       await file.close();
     }
     await rename(partial, join(folder, name));
-    return { kind: 'sent', reply: `Written to the file ${name}, not mailed.` };
+    return { kind: 'sent', reply: reason('written-to-file', { name }) };
   } catch (error) {
     await rm(partial, { force: true }).catch(() => {});
     return outgoing.aborted ?? { kind: 'fault', fault: 'connection', reply: messageOf(error) };

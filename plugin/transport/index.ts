@@ -1,10 +1,11 @@
 import { resolve } from 'node:path';
-import type { Settings } from '../app/options.js';
+import { reason } from '../base/reasons.js';
 import { type OauthAccounts, tokenSourceFor } from '../connection/oauth/index.js';
 import { resolveServer } from '../connection/server.js';
 import { sendThrough } from './custom.js';
 import { writeEml } from './file.js';
-import type { SmtpOptions, TransportOptions } from './options.js';
+import type { SmtpOptions, TransportOptions, TransportSettings } from './options.js';
+import { transportSchema } from './options.js';
 import { presetFor } from './presets.js';
 import { runSendmail } from './sendmail.js';
 import type { Connection, Transport } from './transport.js';
@@ -21,7 +22,7 @@ function connectionless(description: string, send: Connection['send']): Connecto
 function smtpConnector(
   name: string,
   options: SmtpOptions,
-  { logger, smtp }: Settings,
+  { logger, smtp }: TransportSettings,
   accounts: OauthAccounts,
 ): Connector {
   const option = smtp ? 'smtp' : `transports.${name}`;
@@ -38,7 +39,12 @@ function smtpConnector(
   };
 }
 
-function connectorFor(name: string, options: TransportOptions, settings: Settings, accounts: OauthAccounts): Connector {
+function connectorFor(
+  name: string,
+  options: TransportOptions,
+  settings: TransportSettings,
+  accounts: OauthAccounts,
+): Connector {
   switch (options.type) {
     case 'smtp':
       return smtpConnector(name, options, settings, accounts);
@@ -55,17 +61,21 @@ function connectorFor(name: string, options: TransportOptions, settings: Setting
   }
 }
 
-export const BLOCKED = 'Not sent, because the mode is "block".';
+function configured({ transports, smtp }: TransportSettings): Record<string, TransportOptions> {
+  const only = smtp ? { type: 'smtp', url: smtp } : { type: 'file' };
+  return transports ?? { [only.type]: transportSchema.parse(only) };
+}
 
 /** The configured transports, in order. */
-export function createTransports(settings: Settings, accounts: OauthAccounts): Transport[] {
-  return Object.entries(settings.transports).map(([name, given]) => {
+export function createTransports(settings: TransportSettings, accounts: OauthAccounts): Transport[] {
+  return Object.entries(configured(settings)).map(([name, given]) => {
     const preset = given.type === 'smtp' ? presetFor(given) : {};
     const stated = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
     const connector = connectorFor(name, { ...preset, ...stated } as TransportOptions, settings, accounts);
     const transport = {
       ...connector,
       name,
+      type: given.type,
       onRequest: given.onRequest,
       connections:
         given.connections ?? Math.min(settings.connections ?? DEFAULT_CONNECTIONS, preset.connections ?? Infinity),
@@ -74,7 +84,7 @@ export function createTransports(settings: Settings, accounts: OauthAccounts): T
     if (settings.mode !== 'block') return transport;
     return {
       ...transport,
-      ...connectionless(connector.description, async () => ({ kind: 'skipped', reply: BLOCKED })),
+      ...connectionless(connector.description, async () => ({ kind: 'skipped', reply: reason('blocked') })),
       rates: {},
     };
   });

@@ -1,9 +1,13 @@
 import { z } from 'zod';
-import { count, hasMethods, isUrl, seconds } from '../base/option-types.js';
+import type { Logger } from '../base/logger.js';
+import type { SettingsOf } from '../base/option-types.js';
+import { count, entryName, hasMethods, isUrl, seconds } from '../base/option-types.js';
+import { serverAccess } from '../connection/options.js';
+import type { Mode } from '../message/content.js';
 import type { CustomTransport, NodemailerTransport } from './custom.js';
 
 /** What the mail server allows. The rates hold across all workers. */
-export const rates = z.strictObject({
+const rates = z.strictObject({
   messagesPerConnection: count.optional(),
   /** The wait before opening the next connection, once one has carried `messagesPerConnection`. */
   reconnectPauseSeconds: seconds.optional(),
@@ -15,7 +19,7 @@ export const rates = z.strictObject({
 });
 export type Rates = z.output<typeof rates>;
 
-export const smtpUrl = z
+const smtpUrl = z
   .string()
   .refine((value) => isUrl(value, /^smtps?:\/\/[^/?#]+\/?$/), 'expected a URL such as smtp://user:password@host:587');
 
@@ -25,22 +29,6 @@ const common = {
   rates: rates.optional(),
   /** Use it only for mailings that name it. */
   onRequest: z.boolean().default(false),
-};
-
-/** How to reach a server and log in to it. The mailbox uses the same. */
-export const serverAccess = {
-  host: z.string().min(1).optional(),
-  port: count.max(65535).optional(),
-  /** `auto` uses STARTTLS if the server has it. The default is `implicit` on the usual ports for it, else `auto`. */
-  tls: z.enum(['implicit', 'starttls', 'auto', 'none']).optional(),
-  /** A PEM file of the certificates to trust in place of the system's. */
-  caFile: z.string().min(1).optional(),
-  user: z.string().min(1).optional(),
-  password: z.string().min(1).optional(),
-  /** The name of an entry in the option `oauth`, to log in with in place of a password. */
-  oauth: z.string().min(1).optional(),
-  /** Let a password or a token go to another machine unencrypted. */
-  allowClearLogin: z.boolean().default(false),
 };
 
 const smtp = z.strictObject({
@@ -105,5 +93,22 @@ const custom = z.strictObject({
   ...common,
 });
 
-export const transport = z.discriminatedUnion('type', [smtp, sendmail, file, custom]);
-export type TransportOptions = z.output<typeof transport>;
+export const transportSchema = z.discriminatedUnion('type', [smtp, sendmail, file, custom]);
+export type TransportOptions = z.output<typeof transportSchema>;
+
+export const transportOptions = {
+  /** The mail server. With neither this nor `transports`, messages are written as `.eml` files. */
+  smtp: smtpUrl.optional(),
+  /** Ways out, by name, in order of preference. */
+  transports: z.record(entryName, transportSchema).optional(),
+  /** Connections that each worker may hold open to a transport that does not say. Default: 4. */
+  connections: count.max(100).optional(),
+  /** The rates of a transport that does not say. */
+  rates: rates.optional(),
+};
+
+export interface TransportSettings extends SettingsOf<typeof transportOptions>, Pick<Mode, 'mode'> {
+  /** The data folder. */
+  data: string;
+  logger: Logger;
+}

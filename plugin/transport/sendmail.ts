@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { reason } from '../base/reasons.js';
 import { oneLine } from '../base/text/wording.js';
 import type { Message } from '../message/build.js';
 import { MessageStream, verpAddress } from './message-stream.js';
@@ -37,9 +38,11 @@ export function runSendmail(options: SendmailOptions, message: Message, mayFinis
   return new Promise<Outcome>((resolve) => {
     child.on('error', (error) => resolve({ kind: 'fault', fault: 'connection', reply: error.message }));
     child.on('close', (status, signal) => {
-      const reply = oneLine(`sendmail ended with ${signal ?? `status ${status}`}. ${said}`);
+      const reply = signal
+        ? reason('sendmail-signal', { signal, output: oneLine(said) })
+        : reason('sendmail-status', { status: status ?? 0, output: oneLine(said) });
       if (outgoing.aborted) resolve(outgoing.aborted);
-      else if (status === 0 && outgoing.complete) resolve({ kind: 'sent', reply: 'Accepted by sendmail.' });
+      else if (status === 0 && outgoing.complete) resolve({ kind: 'sent', reply: reason('accepted-by-sendmail') });
       else if (status === null && outgoing.complete) resolve({ kind: 'unknown', reply });
       else if (status === TEMPORARY) resolve({ kind: 'temporary', reply });
       else if (PERMANENT.includes(status ?? 0)) resolve({ kind: 'permanent', reply });

@@ -1,7 +1,8 @@
 import type { NodemailerError } from 'nodemailer/lib/errors';
 import SmtpConnection, { type SMTPConnectionAuth, type SMTPConnectionSendInfo } from 'nodemailer/lib/smtp-connection';
-import type { Logger } from '../app/options.js';
 import { messageOf } from '../base/error.js';
+import type { Logger } from '../base/logger.js';
+import { reason } from '../base/reasons.js';
 import { type TokenSource, xoauth2 } from '../connection/oauth/index.js';
 import type { Server } from '../connection/server.js';
 import type { Message } from '../message/build.js';
@@ -48,8 +49,7 @@ function judgeError(error: NodemailerError, outgoing: MessageStream): Outcome {
   const { response = '', command = '' } = error;
   if (/^[45]\d\d/.test(response))
     return judgeRefusal(response, STAGES[command] ?? (outgoing.complete ? 'message' : 'sender'));
-  if (outgoing.complete)
-    return { kind: 'unknown', reply: `The message was handed over, but no reply came (${error.message}).` };
+  if (outgoing.complete) return { kind: 'unknown', reply: reason('no-reply', { error: error.message }) };
   if (error.code === 'EMESSAGE') return { kind: 'permanent', reply: error.message };
   return { kind: 'fault', fault: 'connection', reply: error.message };
 }
@@ -62,7 +62,7 @@ function connectionOver(smtp: SmtpConnection, { options }: SmtpSetup, takesUtf8:
     if (!takesUtf8 && /\P{ASCII}/u.test(from + message.to.join())) {
       return {
         kind: 'permanent',
-        reply: 'The address has non-ASCII letters before the @, and the mail server lacks SMTPUTF8.',
+        reply: reason('needs-smtputf8'),
       };
     }
     const outgoing = new MessageStream(message, mayFinish);
@@ -107,7 +107,11 @@ async function logIn(smtp: SmtpConnection, { server: { user, password }, options
   const oauth2 = {
     options: { user },
     getToken: (renew: boolean, done: (error: Error | null, token?: string) => void) =>
-      token(renew).then((value) => done(null, value), done),
+      // nodemailer overwrites the code of the error that it is given.
+      token(renew).then(
+        (value) => done(null, value),
+        (cause) => done(new Error(messageOf(cause), { cause })),
+      ),
     buildXOAuth2Token: (value: string) => xoauth2(user ?? '', value),
   };
   await attempt({ user, method: 'XOAUTH2', oauth2: oauth2 as unknown as SMTPConnectionAuth['oauth2'] });
@@ -150,7 +154,7 @@ export async function connectSmtp(setup: SmtpSetup, signal: AbortSignal): Promis
     const judged = judgeRefusal(response, 'sender');
     const fault =
       judged.kind === 'fault' && judged.fault === 'limit' ? 'limit' : code === 'EAUTH' ? 'login' : 'connection';
-    return { kind: 'fault', fault, reply: messageOf(error) };
+    return { kind: 'fault', fault, reply: messageOf(error), cause: Object(error).cause };
   } finally {
     clearTimeout(deadline);
     signal.removeEventListener('abort', abort);

@@ -1,19 +1,23 @@
+import type { ReasonOrText } from '../base/reasons.js';
+import { reason } from '../base/reasons.js';
 import type { Message } from '../message/build.js';
-import type { Rates } from './options.js';
+import type { Rates, TransportOptions } from './options.js';
 
 /** Trouble that is the server's or the account's, and no recipient's. */
 export type Fault = 'connection' | 'login' | 'limit';
 
 export type Outcome =
-  | { kind: 'sent'; reply: string; queueId?: string }
+  | { kind: 'sent'; reply: ReasonOrText; queueId?: string }
   /** `released` is a message that was never handed over, through nobody's fault. */
-  | { kind: 'temporary' | 'permanent' | 'unknown' | 'skipped' | 'released'; reply: string }
+  | { kind: 'temporary' | 'permanent' | 'unknown' | 'skipped' | 'released'; reply: ReasonOrText }
   | FaultOutcome;
 
 export interface FaultOutcome {
   kind: 'fault';
   fault: Fault;
-  reply: string;
+  reply: ReasonOrText;
+  /** The error behind it, if there was one. */
+  cause?: unknown;
 }
 
 /** Carries one message at a time. */
@@ -30,6 +34,7 @@ export interface Connection {
 /** A configured transport, as the outbox sees it. */
 export interface Transport {
   name: string;
+  type: TransportOptions['type'];
   /** Where the mail goes, for people to read. */
   description: string;
   /** Set when messages are only written to this folder. */
@@ -41,4 +46,4 @@ export interface Transport {
   connect(signal: AbortSignal): Promise<Connection | FaultOutcome>;
 }
 
-export const HELD_BACK: Outcome = { kind: 'released', reply: 'Held back, because the worker lost its lease.' };
+export const LEASE_LOST: Outcome = { kind: 'released', reply: reason('lease-lost') };

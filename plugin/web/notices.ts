@@ -2,14 +2,14 @@
 import { linkTo, type RouteContext, type RouteResult } from './route.js';
 
 export function redirectWith(
-  { parts }: RouteContext,
+  { app }: RouteContext,
   notice: string,
   path: string,
   parameters: Parameters<typeof linkTo>[1] = {},
 ): RouteResult {
-  return { redirect: linkTo(path, { ...parameters, notice: parts.tokens.seal('notice', notice) }) };
+  return { redirect: linkTo(path, { ...parameters, notice: app.tokens.seal('notice', notice) }) };
 }
 
-export function noticeOf({ parts, text }: RouteContext): string | undefined {
-  return parts.tokens.unseal('notice', text('notice'));
+export function noticeOf({ app, text }: RouteContext): string | undefined {
+  return app.tokens.unseal('notice', text('notice'));
 }

@@ -15,15 +15,15 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
 const TITLES: Record<number, string> = { 403: 'Not allowed', 404: 'Not found' };
 const NOTHING_RUNS = "sandbox; default-src 'none'";
 
-export function statusOf({ code }: PagepostError): number {
+export function httpStatusOf({ code }: PagepostError): number {
   return STATUS[code] ?? 400;
 }
 
 /** A mistake of the user's is explained. Anything else is logged, and its details stay on the server. */
-export function errorResult({ parts }: RouteContext, error: unknown, asJson: boolean): RouteResult {
+export function errorResult({ app }: RouteContext, error: unknown, asJson: boolean): RouteResult {
   const isOurs = error instanceof PagepostError;
-  if (!isOurs) parts.settings.logger.error({ err: error }, `A request failed: ${messageOf(error)}`);
-  const status = isOurs ? statusOf(error) : 500;
+  if (!isOurs) app.site.logger.error({ err: error }, `A request failed: ${messageOf(error)}`);
+  const status = isOurs ? httpStatusOf(error) : 500;
   const { code, message, question } = isOurs
     ? error
     : { code: 'internal', message: "Something went wrong. The site's log has the details.", question: undefined };
@@ -47,8 +47,7 @@ export async function respond(context: RouteContext, response: Response, result:
     'X-Frame-Options': 'SAMEORIGIN',
   });
   if ('view' in result) {
-    const consentOrigins = [...context.parts.accounts.values()].flatMap((account) => account.consentOrigin ?? []);
-    response.set('Content-Security-Policy', screenPolicy(context.parts.settings, consentOrigins));
+    response.set('Content-Security-Policy', screenPolicy(context.app.site));
     response
       .status(result.status ?? 200)
       .type('html')

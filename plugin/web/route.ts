@@ -1,15 +1,14 @@
 import type { Request } from 'express';
-import type { Parts } from '../app/services.js';
+import type { Access, Actor } from '../app/access.js';
+import type { App } from '../app/index.js';
 import { PagepostError } from '../base/error.js';
-import type { DraftCache } from '../sending/form/draft-cache.js';
-import type { Visitor } from './access.js';
 
 export type Fields = Record<string, unknown>;
 
-/** One request, once it has been let in. */
-export interface RouteContext extends Visitor {
-  parts: Parts;
-  drafts: DraftCache;
+/** What a route is given. */
+export interface RouteContext {
+  app: App;
+  actor: Actor;
   request: Request;
   /** A GET's query, or a POST's body. An uploaded file stands as the id of its upload. */
   fields: Fields;
@@ -32,8 +31,11 @@ export type RouteResult =
 export interface Route {
   method: 'get' | 'post';
   path: string;
-  /** Nobody is identified for a `public` route, and it takes no CSRF token. `reports` is for senders and admins. */
-  access: 'public' | 'send' | 'reports' | 'admin';
+  /**
+   * The use cases check access themselves. This has it checked before the body is read. Nobody is identified for a
+   * `public` route, and it takes no CSRF token.
+   */
+  access: 'public' | Exclude<Access, 'operator'>;
   takesFiles?: true;
   /** Answers at `path`. */
   screen?(context: RouteContext): Promise<RouteResult> | RouteResult;
@@ -66,17 +68,4 @@ export function choiceIn<Choice extends string>(
   const choice = choices.find((known) => known === given);
   if (given && !choice) throw new PagepostError('bad-request', `"${name}" must be one of ${choices.join(', ')}.`);
   return choice;
-}
-
-/** The first `most` items, and whether there are more. */
-export async function firstOf<Item>(
-  source: AsyncIterable<Item>,
-  most: number,
-): Promise<{ items: Item[]; more: boolean }> {
-  const items: Item[] = [];
-  for await (const item of source) {
-    if (items.length === most) return { items, more: true };
-    items.push(item);
-  }
-  return { items, more: false };
 }

@@ -1,8 +1,7 @@
 import express, { type Request, type RequestHandler, type Response } from 'express';
-import type { Parts } from '../app/services.js';
+import { anonymous } from '../app/access.js';
+import type { App } from '../app/index.js';
 import { PagepostError } from '../base/error.js';
-import { DraftCache } from '../sending/form/draft-cache.js';
-import { admit, identify, stranger } from './access.js';
 import { type BodyReader, parseQuery, readBody } from './body.js';
 import { checkCsrf } from './csrf.js';
 import { errorResult, respond } from './respond.js';
@@ -11,11 +10,10 @@ import { ROUTES } from './routes/index.js';
 
 const FIELD_BYTES = { public: 10_000, signedIn: 10_000_000 };
 
-function startVisit(parts: Parts, drafts: DraftCache, request: Request): RouteContext {
+function contextFor(app: App, request: Request): RouteContext {
   const context: RouteContext = {
-    ...stranger(request),
-    parts,
-    drafts,
+    app,
+    actor: anonymous(request),
     request,
     // The host's own query parser may give objects, or nothing.
     fields: request.method === 'POST' ? {} : parseQuery(request.url.replace(/^[^?]*\??/, '')),
@@ -26,45 +24,45 @@ function startVisit(parts: Parts, drafts: DraftCache, request: Request): RouteCo
 }
 
 /** Nothing of the body is read for someone who may not be here, and no file is stored before the token has been seen. */
-async function letIn(
+async function authoriseAndRead(
   context: RouteContext,
   { access, method, takesFiles }: Pick<Route, 'access' | 'method' | 'takesFiles'>,
 ): Promise<void> {
-  const { parts, request } = context;
+  const { app, request } = context;
   if (access === 'public') {
     if (method === 'post') context.fields = await readBody(request, { mostBytes: FIELD_BYTES.public });
     return;
   }
-  Object.assign(context, await identify(parts.settings, request));
-  admit(context, access, parts.settings);
+  const actor = await app.identify(request);
+  context.actor = actor;
+  app.requireAccess(actor, access);
   if (method === 'get') return;
   const onFile: BodyReader['onFile'] = async (field, about, content, before) => {
-    checkCsrf(parts.tokens, context.sender, request, before.csrf);
+    checkCsrf(app.tokens, actor, request, before.csrf);
     context.uploaded.push(field);
-    return (await parts.uploads.add(context.sender.id, about, content)).id;
+    return (await app.addUpload(actor, about, content)).id;
   };
   const { csrf, ...fields } = await readBody(request, {
     mostBytes: FIELD_BYTES.signedIn,
     onFile: takesFiles && onFile,
   });
-  checkCsrf(parts.tokens, context.sender, request, csrf);
+  checkCsrf(app.tokens, actor, request, csrf);
   context.fields = fields;
 }
 
-export function createRouter(parts: Parts): { router: RequestHandler; close(): void } {
-  const drafts = new DraftCache(parts);
+export function createRouter(app: App): RequestHandler {
   const routes = express.Router();
   let firstSeenAt: string | undefined;
 
   function handler(
-    route: Parameters<typeof letIn>[1],
+    route: Parameters<typeof authoriseAndRead>[1],
     asJson: boolean,
     answer: (context: RouteContext) => Promise<RouteResult> | RouteResult,
   ): RequestHandler {
     return (request: Request, response: Response) => {
       firstSeenAt ??= request.baseUrl;
-      const context = startVisit(parts, drafts, request);
-      letIn(context, route)
+      const context = contextFor(app, request);
+      authoriseAndRead(context, route)
         .then(async () => respond(context, response, await answer(context)))
         .catch((error: unknown) =>
           response.headersSent
@@ -98,8 +96,8 @@ export function createRouter(parts: Parts): { router: RequestHandler; close(): v
   mounted.on('mount', () => {
     isOnApp = true;
   });
-  parts.locateRouter(() =>
+  app.locateRouter(() =>
     isOnApp && /^[\w/.~%-]*$/.test(mounted.path()) ? mounted.path().replace(/\/+/g, '/') : firstSeenAt,
   );
-  return { router: mounted, close: () => drafts.close() };
+  return mounted;
 }

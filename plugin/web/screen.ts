@@ -1,7 +1,5 @@
-import type { Settings } from '../app/options.js';
+import type { Site } from '../app/index.js';
 import { manifest } from '../base/manifest.js';
-import { countUnread } from '../mailbox/folders.js';
-import { caveats } from '../outbox/caveats.js';
 import { csrfToken } from './csrf.js';
 import { noticeOf } from './notices.js';
 import type { RouteContext, RouteResult } from './route.js';
@@ -18,7 +16,7 @@ export function rootOf({ request }: Pick<RouteContext, 'request'>): string {
     : '../'.repeat(request.path.split('/').length - 2) || './';
 }
 
-export function screenPolicy({ screens }: Settings, consentOrigins: string[]): string {
+export function screenPolicy({ screens, consentOrigins }: Site): string {
   const own: Record<string, string> = {
     'default-src': "'none'",
     ...Object.fromEntries(
@@ -38,13 +36,11 @@ export function screenPolicy({ screens }: Settings, consentOrigins: string[]): s
     .join('; ');
 }
 
-async function menuFor(
-  { parts, request, maySend, isAdmin }: RouteContext,
-  known: { unread?: unknown },
-): Promise<object[]> {
+async function menuFor({ app, actor, request }: RouteContext, known: { unread?: unknown }): Promise<object[]> {
+  const { maySend, isAdmin } = actor;
   // The mailbox's own list has counted them already.
   const unread =
-    typeof known.unread === 'number' ? known.unread : isAdmin && (await countUnread(parts.database).catch(() => 0));
+    typeof known.unread === 'number' ? known.unread : isAdmin && (await app.countUnreadMessages(actor).catch(() => 0));
   return manifest()
     .adminMenu.filter(({ permission, path }) =>
       permission === 'admin' ? isAdmin : maySend || (isAdmin && path === 'mailings'),
@@ -62,15 +58,16 @@ export async function renderScreen(
   context: RouteContext,
   { view, title, data }: Extract<RouteResult, { view: string }>,
 ): Promise<string> {
-  const { parts, sender, request, isAdmin, maySend } = context;
-  const { siteName, baseUrl, screens } = parts.settings;
+  const { app, actor, request } = context;
+  const { isAdmin, maySend } = actor;
+  const { siteName, baseUrl, screens } = app.site;
   const common = {
     root: rootOf(context),
     title,
     siteName,
     isAdmin,
     maySend,
-    csrf: maySend || isAdmin ? csrfToken(parts.tokens, sender) : '',
+    csrf: maySend || isAdmin ? csrfToken(app.tokens, actor) : '',
   };
   const body = renderView('frame', {
     notice: noticeOf(context),
@@ -79,7 +76,7 @@ export async function renderScreen(
     baseUrl,
     isWrapped: screens.wrap !== undefined,
     menu: await menuFor(context, data),
-    caveats: caveats(parts, { inDetail: isAdmin }),
+    caveats: app.getCaveats(actor).caveats,
     content: renderView(view, { ...common, ...data }),
   });
   const head = renderView('head', common);

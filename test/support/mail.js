@@ -1,6 +1,5 @@
-import { parseOptions } from '#plugin/app/options.js';
-import { openParts } from '#plugin/app/services.js';
-import { importFile } from '#plugin/mailbox/import.js';
+import { THE_OPERATOR } from '#plugin/app/access.js';
+import { openApp } from '#plugin/app/index.js';
 import { all, fileOf } from './scratch.js';
 
 /** A plain message from a made-up person. */
@@ -40,9 +39,9 @@ export function complaintAbout(messageId) {
 
 /** Stores messages in the mailbox of a Pagepost with these options, as `mailbox import` does. */
 export async function importInto(options, ...messages) {
-  const parts = await openParts(parseOptions(options));
+  const app = await openApp(options);
   const received = [];
-  for (const raw of messages) received.push(...(await all(importFile(parts, fileOf('message', raw)))));
-  await parts.close();
+  for (const raw of messages) received.push(...(await all(app.importMessages(THE_OPERATOR, fileOf('message', raw)))));
+  await app.close();
   return received;
 }

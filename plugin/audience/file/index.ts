@@ -1,10 +1,11 @@
-import type { Limits } from '../../app/options.js';
 import { PagepostError } from '../../base/error.js';
 import { yieldToEventLoop } from '../../base/event-loop.js';
 import { nameReader } from '../../base/headings.js';
+import type { Limits } from '../../base/limits.js';
 import { overLimit } from '../../base/limits.js';
+import { reason } from '../../base/reasons.js';
 import { type Address, addressProblem, parseAddress, splitAddress, tidyAddress } from '../../base/text/address.js';
-import { EVERYTHING } from '../recipient.js';
+import { EVERYTHING } from '../../base/topics.js';
 import type { RecipientList } from '../recipient-list.js';
 import { splitList } from '../split-list.js';
 import { type Columns, findColumns, unnamed } from './columns.js';
@@ -42,7 +43,7 @@ function rowAdder(recipientList: RecipientList, { headingLine = 0, headings, add
   return ({ line, cells, hidden }) => {
     const label = (): string => `Line ${line}: ${cells.filter(Boolean).join(', ')}`;
     if (line < headingLine && cells.some((cell) => parseAddress(cell)))
-      recipientList.skip(label(), 'The row is above the headings.');
+      recipientList.skip(label(), reason('row-above-headings'));
     if (line <= headingLine) return;
     const addressCells =
       address === 'all'
@@ -52,10 +53,10 @@ function rowAdder(recipientList: RecipientList, { headingLine = 0, headings, add
             .filter(Boolean)
             .slice(0, 1);
     const addresses = addressCells.flatMap(addressesInCell);
-    if (hidden) return recipientList.skip(label(), 'The row is hidden in the spreadsheet.');
+    if (hidden) return recipientList.skip(label(), reason('row-hidden'));
     if (cells.some((cell) => /\P{ASCII}/u.test(cell) && GARBLED.test(cell)))
-      return recipientList.skip(label(), 'The row has garbled characters in it. Retype them.');
-    if (!addresses.length) return recipientList.skip(label(), 'The row has no address.');
+      return recipientList.skip(label(), reason('row-garbled'));
+    if (!addresses.length) return recipientList.skip(label(), reason('row-without-address'));
 
     const fields: Record<string, string> = {};
     // A separator at the end of each line makes a column with neither heading nor values.

@@ -1,8 +1,8 @@
 import { Parser } from 'htmlparser2';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
-import type { Limits } from '../../app/options.js';
 import { clauseOf, PagepostError } from '../../base/error.js';
 import { yieldToEventLoop } from '../../base/event-loop.js';
+import type { Limits } from '../../base/limits.js';
 import { overLimit } from '../../base/limits.js';
 
 /** Tag and attribute names come without their namespace prefix, which differs from one writer to the next. */

@@ -1,4 +1,4 @@
-import type { Limits } from '../../app/options.js';
+import type { Limits } from '../../base/limits.js';
 import type { FileBytes } from '../../base/text/file-bytes.js';
 
 /** A list of recipients as it was saved, with the user's answers to any questions about it. */

@@ -21,19 +21,29 @@ interface Leniency {
   localDomain?: boolean;
 }
 
+export type AddressProblem =
+  | 'no-at'
+  | 'several-ats'
+  | 'space'
+  | 'no-local-part'
+  | 'bad-local-part'
+  | 'bad-domain'
+  | 'incomplete-domain'
+  | 'too-long';
+
 /** Why `email` cannot be mailed, or nothing if it can. */
-export function addressProblem(email: string, { localDomain }: Leniency = {}): string | undefined {
+export function addressProblem(email: string, { localDomain }: Leniency = {}): AddressProblem | undefined {
   if (PLAIN.test(email)) return undefined;
   const [local, domain, ...more] = email.split('@');
-  if (domain === undefined) return 'it has no @';
-  if (more.length) return 'it has more than one @';
-  if (/\s/.test(email)) return 'it has a space in it';
-  if (!local) return 'there is nothing before the @';
-  if (!local.split('.').every((atom) => ATOM.test(atom))) return 'the part before the @ is not valid';
+  if (domain === undefined) return 'no-at';
+  if (more.length) return 'several-ats';
+  if (/\s/.test(email)) return 'space';
+  if (!local) return 'no-local-part';
+  if (!local.split('.').every((atom) => ATOM.test(atom))) return 'bad-local-part';
   const labels = /^[\p{L}\p{M}\p{N}.-]+$/u.test(domain) ? domainToASCII(domain).split('.') : [''];
-  if (!labels.every((label) => LABEL.test(label))) return 'the domain is not valid';
-  if (!localDomain && (labels.length < 2 || !/^[a-z]./.test(labels.at(-1) ?? ''))) return 'the domain is incomplete';
-  if (Buffer.byteLength(local) > 64 || Buffer.byteLength(wireAddress(email)) > 254) return 'it is too long';
+  if (!labels.every((label) => LABEL.test(label))) return 'bad-domain';
+  if (!localDomain && (labels.length < 2 || !/^[a-z]./.test(labels.at(-1) ?? ''))) return 'incomplete-domain';
+  if (Buffer.byteLength(local) > 64 || Buffer.byteLength(wireAddress(email)) > 254) return 'too-long';
   return undefined;
 }
 
@@ -112,4 +122,10 @@ export function findAddresses(text: string): string[] {
 /** For people to read, not for a header. */
 export function formatAddress({ name, email }: Address): string {
   return name ? `${name} <${email}>` : email;
+}
+
+/** As a person would type it: a name is quoted where it could be misread, as one with a comma would be. */
+export function typedAddress({ name, email }: Address): string {
+  if (!name) return email;
+  return `${/^[\p{L}\p{M} .'-]+$/u.test(name) ? name : `"${name.replace(/["\\]/g, '\\$&')}"`} <${email}>`;
 }

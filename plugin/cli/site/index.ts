@@ -1,12 +1,12 @@
 import express, { type Express, type RequestHandler } from 'express';
-import type { Parts } from '../../app/services.js';
+import type { App } from '../../app/index.js';
 import { manifest } from '../../base/manifest.js';
 import { isLoopback } from '../../base/text/loopback.js';
 import { validate } from '../../base/validate.js';
 import { Folder } from '../../host/folder/folder.js';
 import { folderSchema, hostOf } from '../../host/folder/index.js';
 import { startPagepost } from '../../library/pagepost.js';
-import type { Run } from '../command.js';
+import type { CommandContext } from '../command.js';
 import { noWiki } from '../host.js';
 import { headerUser, SignIn } from './sign-in.js';
 import { wikiPages } from './wiki.js';
@@ -16,17 +16,16 @@ export interface SiteFlags {
   userHeader?: string;
 }
 
-export interface Site {
-  app: Express;
-  parts: Parts;
+export interface ServedSite {
+  server: Express;
+  app: App;
   url: string;
   signIn?: { name: string; url: string };
-  close(): Promise<void>;
 }
 
 /** A page from elsewhere could otherwise reach this server by pointing a name of its own at loopback. */
-function ownNamesOnly({ settings }: Parts): RequestHandler {
-  const names = [settings.baseUrl, settings.publicUrl ?? []].flat().map((url) => new URL(url).hostname);
+function ownNamesOnly({ site }: App): RequestHandler {
+  const names = [site.baseUrl, site.publicUrl()].map((url) => new URL(url).hostname);
   return ({ hostname = '' }, response, next) => {
     if (isLoopback(hostname) || names.includes(hostname)) next();
     else
@@ -37,42 +36,39 @@ function ownNamesOnly({ settings }: Parts): RequestHandler {
   };
 }
 
-function appFor(parts: Parts): Express {
+function serverFor(app: App): Express {
   return express()
     .disable('x-powered-by')
     .set('env', 'production')
     .set('trust proxy', 'loopback')
-    .use(ownNamesOnly(parts));
+    .use(ownNamesOnly(app));
 }
 
-async function besideMediawiki({ open }: Run<SiteFlags>, origin: string): Promise<Site> {
-  const parts = await open();
-  const { router, close } = startPagepost(parts);
-  const { mountPath } = manifest();
+async function besideMediawiki({ open, config }: CommandContext<SiteFlags>, origin: string): Promise<ServedSite> {
+  const baseUrl = String(config.options.baseUrl ?? config.defaults.baseUrl);
   // The wiki's own path, such as /w, is no part of ours.
-  const publicUrl = parts.settings.publicUrl ?? new URL(mountPath, parts.settings.baseUrl).href;
-  parts.settings.publicUrl = publicUrl;
-  const path = new URL(publicUrl).pathname;
-  return { app: appFor(parts).use(path, router), parts, url: origin + path, close };
+  const app = await open(URL.canParse(baseUrl) ? { publicUrl: new URL(manifest().mountPath, baseUrl).href } : {});
+  const path = new URL(app.site.publicUrl()).pathname;
+  return { server: serverFor(app).use(path, startPagepost(app).router), app, url: origin + path };
 }
 
 /** What `pagepost serve` answers with. */
-export async function openSite(run: Run<SiteFlags>, origin: string): Promise<Site> {
+export async function openSite(run: CommandContext<SiteFlags>, origin: string): Promise<ServedSite> {
   const { config, flags } = run;
   if (config.mediawiki) return besideMediawiki(run, origin);
   if (!config.wiki) throw noWiki();
   const { dir, encoding } = validate(folderSchema, config.wiki, 'bad-option');
   const folder = new Folder(dir, encoding);
   const signIn = new SignIn(origin);
-  const parts = await run.open({
+  const app = await run.open({
     baseUrl: origin,
     host: hostOf(folder, flags.userHeader ? headerUser(flags.userHeader) : signIn.user),
   });
-  const name = flags.userHeader ? undefined : signIn.choose(await folder.users(), flags.user, parts.settings);
-  const pagepost = startPagepost(parts);
+  const name = flags.userHeader ? undefined : signIn.choose(await folder.users(), flags.user, app.site);
+  const pagepost = startPagepost(app);
 
-  const basePath = new URL(parts.settings.baseUrl).pathname.replace(/\/$/, '');
-  const app = appFor(parts)
+  const basePath = new URL(app.site.baseUrl).pathname.replace(/\/$/, '');
+  const server = serverFor(app)
     // A proxy may or may not take off the path that is in the base address.
     .use((request, _response, next) => {
       if (basePath && request.url.startsWith(`${basePath}/`)) request.url = request.url.slice(basePath.length);
@@ -80,13 +76,12 @@ export async function openSite(run: Run<SiteFlags>, origin: string): Promise<Sit
     })
     .use(signIn.accept)
     .use(manifest().mountPath, pagepost.router)
-    .use(wikiPages(folder, parts.settings, pagepost));
+    .use(wikiPages(folder, app.site, pagepost));
   const url = `${origin}${basePath}/`;
   return {
+    server,
     app,
-    parts,
     url,
     signIn: name === undefined ? undefined : { name, url: signIn.link(url) },
-    close: pagepost.close,
   };
 }

@@ -1,6 +1,6 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import type { Request, RequestHandler } from 'express';
-import type { Settings } from '../../app/options.js';
+import type { Site } from '../../app/index.js';
 import { badOption } from '../../base/option-file.js';
 import type { User } from '../../host/host.js';
 
@@ -23,7 +23,7 @@ export class SignIn {
   }
 
   /** Settles whom the link signs in, and returns their name. */
-  choose(users: User[], wanted: string | undefined, { senderGroup, adminGroup }: Settings): string {
+  choose(users: User[], wanted: string | undefined, { senderGroup, adminGroup }: Site): string {
     const inAll = (...groups: string[]): User | undefined =>
       users.find((user) => groups.every((group) => !group || user.groups.includes(group)));
     const user = wanted

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import type { Request, RequestHandler, Response } from 'express';
-import type { Settings } from '../../app/options.js';
+import type { Site } from '../../app/index.js';
 import { PagepostError } from '../../base/error.js';
 import { escapeAngleFields } from '../../base/fields.js';
 import { manifest } from '../../base/manifest.js';
@@ -28,7 +28,7 @@ async function listPages(folder: Folder, reader: Reader): Promise<{ label: strin
 }
 
 /** Shows the folder's pages and files, read-only. */
-export function wikiPages(folder: Folder, { host, siteName, baseUrl }: Settings, pagepost: Pagepost): RequestHandler {
+export function wikiPages(folder: Folder, { host, siteName, baseUrl }: Site, pagepost: Pagepost): RequestHandler {
   const top = new URL(`${baseUrl}/`).pathname;
 
   async function show(request: Request, response: Response): Promise<void> {

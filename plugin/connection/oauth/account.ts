@@ -4,7 +4,7 @@ import { oneLine, shorten } from '../../base/text/wording.js';
 import type { Parameters, Provider } from './providers.js';
 import type { TokenStore } from './token-store.js';
 
-interface Answer {
+interface TokenResponse {
   access_token?: string;
   refresh_token?: string;
   expires_in?: number | string;
@@ -29,7 +29,7 @@ export class OauthAccount {
   readonly #provider: Provider;
   readonly #tokenStore: TokenStore | undefined;
   readonly #access = new Map<string, Access>();
-  readonly #asking = new Map<string, Promise<string>>();
+  readonly #pending = new Map<string, Promise<string>>();
 
   constructor(name: string, provider: Provider, tokenStore: TokenStore | undefined) {
     this.name = name;
@@ -52,9 +52,9 @@ export class OauthAccount {
     const held = this.#access.get(key);
     const now = Date.now();
     if (held && now < (renew ? held.gotAt + JUST_RENEWED_MS : held.goodUntil)) return Promise.resolve(held.token);
-    const asking = this.#asking.get(key) ?? this.#fetch(key).finally(() => this.#asking.delete(key));
-    this.#asking.set(key, asking);
-    return asking;
+    const pending = this.#pending.get(key) ?? this.#fetch(key).finally(() => this.#pending.delete(key));
+    this.#pending.set(key, pending);
+    return pending;
   }
 
   consentUrl(redirectUri: string, state: string, verifier: string): string {
@@ -69,7 +69,7 @@ export class OauthAccount {
   }
 
   async connect(code: string, redirectUri: string, verifier: string): Promise<void> {
-    const answer = await this.#ask({
+    const answer = await this.#request({
       grant_type: 'authorization_code',
       code,
       redirect_uri: redirectUri,
@@ -81,14 +81,14 @@ export class OauthAccount {
   }
 
   async #fetch(key: string): Promise<string> {
-    if (this.#provider.grant) return this.#keep(key, await this.#ask(this.#provider.grant(key)));
+    if (this.#provider.grant) return this.#keep(key, await this.#request(this.#provider.grant(key)));
     for (let refused: string | undefined; ; ) {
       const stored = await this.#tokenStore?.read(this.name);
       if (!stored) throw this.#failure(`is not connected. ${RECONNECT}`);
       // A token that was refused may just have been rotated by another process. If not, it is dead.
       if (stored === refused)
         throw this.#failure(`has lost its consent, which was revoked or has expired. ${RECONNECT}`);
-      const answer = await this.#ask({ grant_type: 'refresh_token', refresh_token: stored });
+      const answer = await this.#request({ grant_type: 'refresh_token', refresh_token: stored });
       if (answer.error !== 'invalid_grant') return this.#keep(key, answer);
       refused = stored;
     }
@@ -96,7 +96,7 @@ export class OauthAccount {
 
   async #keep(
     key: string,
-    { access_token: token, refresh_token: refresh, expires_in, error, error_description }: Answer,
+    { access_token: token, refresh_token: refresh, expires_in, error, error_description }: TokenResponse,
   ): Promise<string> {
     if (!token)
       throw this.#failure(
@@ -108,7 +108,7 @@ export class OauthAccount {
     return token;
   }
 
-  async #ask(parameters: Parameters): Promise<Answer> {
+  async #request(parameters: Parameters): Promise<TokenResponse> {
     const { tokenUrl, client } = this.#provider;
     const body = new URLSearchParams({ ...client(), ...parameters });
     try {
@@ -118,7 +118,7 @@ export class OauthAccount {
         redirect: 'error',
         signal: AbortSignal.timeout(TIMEOUT_MS),
       });
-      return (await response.json().catch(() => ({ error: `HTTP ${response.status}` }))) as Answer;
+      return (await response.json().catch(() => ({ error: `HTTP ${response.status}` }))) as TokenResponse;
     } catch (error) {
       throw this.#failure(`cannot reach ${tokenUrl}: ${fetchFault(error)}.`);
     }

@@ -1,9 +1,9 @@
-import type { Settings } from '../../app/options.js';
 import { badOption } from '../../base/option-file.js';
-import type { Database } from '../../database/database.js';
 import type { Server } from '../server.js';
 import { OauthAccount } from './account.js';
+import type { OauthSettings } from './options.js';
 import { providerFor } from './providers.js';
+import type { SettingStore } from './token-store.js';
 import { TokenStore } from './token-store.js';
 
 export type OauthAccounts = Map<string, OauthAccount>;
@@ -11,7 +11,7 @@ export type OauthAccounts = Map<string, OauthAccount>;
 /** Gives an access token. `renew` says that the last one was refused. */
 export type TokenSource = (renew?: boolean) => Promise<string>;
 
-export function openAccounts(settings: Settings, database: Database): OauthAccounts {
+export function openAccounts(settings: OauthSettings, database: SettingStore): OauthAccounts {
   return new Map(
     Object.entries(settings.oauth).map(([name, options]) => {
       const provider = providerFor(options, `oauth.${name}`);

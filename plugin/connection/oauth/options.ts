@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { path, webAddress } from '../../base/option-types.js';
+import type { SettingsOf } from '../../base/option-types.js';
+import { entryName, path, webAddress } from '../../base/option-types.js';
 import { isLoopback } from '../../base/text/loopback.js';
 
 const endpoint = webAddress.refine(
@@ -47,5 +48,19 @@ const google = z
     'it needs serviceAccountFile, or clientId and clientSecret',
   );
 
-export const oauthOptions = z.discriminatedUnion('provider', [microsoft, google]);
-export type OauthOptions = z.output<typeof oauthOptions>;
+const account = z.discriminatedUnion('provider', [microsoft, google]);
+export type AccountOptions = z.output<typeof account>;
+
+export const oauthOptions = {
+  /** OAuth2 accounts, by name, for transports and the mailbox to log in with. */
+  oauth: z.record(entryName, account).default({}),
+  /** Encrypts stored OAuth2 tokens. Default: a key file in the data folder, which only one machine can share. */
+  secret: z.string().min(16).optional(),
+};
+
+export interface OauthSettings extends SettingsOf<typeof oauthOptions> {
+  /** The data folder. */
+  data: string;
+  /** Set when several machines may share the database. */
+  database?: unknown;
+}

@@ -1,7 +1,7 @@
 import { constants, createHash, createPrivateKey, type KeyObject, randomUUID, sign } from 'node:crypto';
 import { badOption, readIdentity, readOptionFile } from '../../base/option-file.js';
 import { decodeText } from '../../base/text/encoding.js';
-import type { OauthOptions } from './options.js';
+import type { AccountOptions } from './options.js';
 
 export type Parameters = Record<string, string>;
 
@@ -27,7 +27,7 @@ function jwt(header: { alg: 'RS256' | 'PS256' } & Parameters, claims: Parameters
   return `${text}.${sign('sha256', Buffer.from(text), { key, ...padding }).toString('base64url')}`;
 }
 
-function microsoft(options: OauthOptions & { provider: 'microsoft' }, option: string): Provider {
+function microsoft(options: AccountOptions & { provider: 'microsoft' }, option: string): Provider {
   const { clientId, clientSecret = '', certificateFile, privateKeyFile, passphrase } = options;
   const base = `https://login.microsoftonline.com/${options.tenant}/oauth2/v2.0`;
   const tokenUrl = options.tokenUrl ?? `${base}/token`;
@@ -71,7 +71,7 @@ function readServiceAccount(file: string, option: string): { email: string; keyI
   }
 }
 
-function google(options: OauthOptions & { provider: 'google' }, option: string): Provider {
+function google(options: AccountOptions & { provider: 'google' }, option: string): Provider {
   const {
     clientId = '',
     clientSecret = '',
@@ -96,6 +96,6 @@ function google(options: OauthOptions & { provider: 'google' }, option: string):
   };
 }
 
-export function providerFor(options: OauthOptions, option: string): Provider {
+export function providerFor(options: AccountOptions, option: string): Provider {
   return options.provider === 'microsoft' ? microsoft(options, option) : google(options, option);
 }

@@ -1,4 +1,4 @@
-import type { Limits } from '../../app/options.js';
+import type { Limits } from '../../base/limits.js';
 import { overLimit } from '../../base/limits.js';
 import { COLUMN_WIDTH } from './dom.js';
 

@@ -1,4 +1,4 @@
-import type { Limits } from '../../app/options.js';
+import type { Limits } from '../../base/limits.js';
 import type { Warning } from '../../base/warning.js';
 import type { Page, Stylesheet } from '../../host/host.js';
 import type { Letter } from '../letter.js';

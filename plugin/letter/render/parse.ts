@@ -1,7 +1,7 @@
 import { type CheerioAPI, load } from 'cheerio';
 import { Parser } from 'htmlparser2';
-import type { Limits } from '../../app/options.js';
 import { escapeAngleFields } from '../../base/fields.js';
+import type { Limits } from '../../base/limits.js';
 import { overLimit } from '../../base/limits.js';
 
 /** A streaming pass comes first, because a browser-grade parser takes quadratic time on deep nesting. */

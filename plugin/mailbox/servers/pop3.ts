@@ -32,7 +32,8 @@ class Pop3 implements Session {
     await this.#replies.status();
     if (tls === 'starttls' || tls === 'auto') {
       if (await this.#ask('STLS').catch(ifRefused)) await this.#secure();
-      else if (tls === 'starttls') throw new Error('The server does not offer STLS, so the login was not sent');
+      else if (tls === 'starttls')
+        throw Object.assign(new Error('The server does not offer STLS, so the login was not sent'), { code: 'ETLS' });
     }
     await this.#logIn();
   }

@@ -3,6 +3,8 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { systemCodeOf } from '../../base/error.js';
 import { parseCertificates } from '../../base/option-file.js';
+import type { Reason } from '../../base/reasons.js';
+import { reason } from '../../base/reasons.js';
 import { addressKey } from '../../base/text/address.js';
 import type { SmimeOptions } from '../options.js';
 
@@ -20,17 +22,16 @@ async function readFromFolder(folder: string, email: string): Promise<Buffer | u
 }
 
 /** The certificate to encrypt to, or the reason why there is none. */
-export async function certificateFor({ recipients }: SmimeOptions, email: string): Promise<X509Certificate | string> {
+export async function certificateFor({ recipients }: SmimeOptions, email: string): Promise<X509Certificate | Reason> {
   const found = typeof recipients === 'string' ? await readFromFolder(recipients, email) : await recipients?.(email);
-  if (!found) return 'There is no S/MIME certificate for this address, and the mail must be encrypted.';
+  if (!found) return reason('certificate-missing');
   let certificate: X509Certificate;
   try {
     [certificate] = parseCertificates(Buffer.from(found));
   } catch {
-    return 'The S/MIME certificate for this address cannot be read.';
+    return reason('certificate-unreadable');
   }
-  if (Date.parse(certificate.validTo) < Date.now()) return 'The S/MIME certificate for this address has expired.';
-  if (certificate.publicKey.asymmetricKeyType !== 'rsa')
-    return 'The S/MIME certificate for this address has no RSA key.';
+  if (Date.parse(certificate.validTo) < Date.now()) return reason('certificate-expired');
+  if (certificate.publicKey.asymmetricKeyType !== 'rsa') return reason('certificate-not-rsa');
   return certificate;
 }

@@ -35,7 +35,7 @@ export function smimeSigner(options: SmimeOptions): NonNullable<Signers['smime']
 
   async function encrypted(body: Entity, recipient: string): Promise<Entity> {
     const certificate = await certificateFor(options, recipient);
-    if (typeof certificate === 'string') throw new Unsendable(certificate);
+    if ('code' in certificate) throw new Unsendable(certificate);
     const envelope = envelop(entityPieces(body), certificate);
     const encoded = base64Stream({ length: lengthOf(envelope), open: () => chunksOf(envelope) });
     return cmsEntity('pkcs7-mime; smime-type=enveloped-data', 'smime.p7m', [encoded]);
@@ -48,7 +48,7 @@ export function smimeSigner(options: SmimeOptions): NonNullable<Signers['smime']
     },
     async cannotEncryptFor(email) {
       const certificate = await certificateFor(options, email);
-      return typeof certificate === 'string' ? certificate : undefined;
+      return 'code' in certificate ? certificate : undefined;
     },
   };
 }

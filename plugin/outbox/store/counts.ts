@@ -1,5 +1,6 @@
-import type { Database, Queries } from '../../database/database.js';
 import type { DeliveryState } from '../../database/tables.js';
+import type { Transaction } from '../context.js';
+import { reportingState } from '../states.js';
 import { updateCounts } from './statements.js';
 
 interface Entry {
@@ -23,15 +24,16 @@ export class CountChanges {
   }
 
   /** Call it last: the mailing's row is the one lock that all workers want. They take such locks in one order. */
-  async write(on: { database: Database; db: Queries }, now: number): Promise<void> {
+  async write(tx: Transaction): Promise<void> {
     for (const [id, { changes, claimed, accepted }] of [...this.#entries].sort(([a], [b]) => (a < b ? -1 : 1))) {
-      await updateCounts(on, {
+      const values = {
         id,
-        now,
+        now: tx.now,
         changes: Object.fromEntries(changes),
-        ...(claimed && { startedAt: now }),
+        ...(claimed && { startedAt: tx.now }),
         ...(accepted && { streak: 0 }),
-      });
+      };
+      await reportingState(tx, id, () => updateCounts(tx, values));
     }
   }
 }

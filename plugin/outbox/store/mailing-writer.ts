@@ -3,19 +3,24 @@ import { PagepostError } from '../../base/error.js';
 import { yieldToEventLoop } from '../../base/event-loop.js';
 import { newId } from '../../base/id.js';
 import { overLimit } from '../../base/limits.js';
+import type { Reason } from '../../base/reasons.js';
+import { reasonData, wordingOf } from '../../base/reasons.js';
 import { shorten } from '../../base/text/wording.js';
 import { type Bytes, inPieces, writeBlob } from '../../database/blobs.js';
-import type { Queries } from '../../database/database.js';
 import { type MailingRow, NO_COUNTS } from '../../database/tables.js';
 import type { Addressee } from '../../message/build.js';
 import type { Content, FileInfo } from '../../message/content.js';
-import type { Actor, OutboxContext } from '../context.js';
+import type { OutboxContext, Transaction } from '../context.js';
+import { inTransaction } from '../context.js';
+import type { Person } from '../mailing.js';
 import { type Mailing, toMailing } from '../mailing.js';
+import { needsOf } from '../routing.js';
+import { transition } from '../states.js';
 import { insertDeliveries, type NewRow } from './statements.js';
 
 export interface NewDelivery extends Pick<Addressee, 'email' | 'name' | 'values' | 'topics'> {
   /** Why it is skipped, if it is. */
-  skipped?: string;
+  skipped?: Reason;
 }
 
 export interface NewFile extends Omit<FileInfo, 'size'> {
@@ -23,14 +28,14 @@ export interface NewFile extends Omit<FileInfo, 'size'> {
 }
 
 export interface NewMailing extends Pick<MailingRow, 'kind' | 'page' | 'subject' | 'audience'> {
-  sender: Actor;
+  sender: Person;
   idempotencyKey: string | undefined;
   transport: string | undefined;
   /** A time, or a wait in which it can still be called off. */
   when: { at: Date } | { afterSeconds: number };
   content: Omit<Content, 'files'>;
   files: NewFile[];
-  /** What was asked for, kept as JSON so that it can be sent again. */
+  /** The whole request, kept as JSON so that it can be sent again. */
   request: object | undefined;
   /** The uploaded list, kept for the same reason. */
   list?: Bytes;
@@ -46,6 +51,7 @@ const UNTOUCHED = {
   ...NO_COUNTS,
   status: 'preparing',
   reason: '',
+  reason_data: null,
   send_at: null,
   started_at: null,
   message_bytes: 0,
@@ -54,7 +60,7 @@ const UNTOUCHED = {
   forgotten: 0,
 } as const;
 
-export function hashKey(sender: Actor, key: string): string {
+export function hashKey(sender: Person, key: string): string {
   return createHash('sha256')
     .update(JSON.stringify([sender.id, key]))
     .digest('hex');
@@ -79,9 +85,8 @@ export class MailingWriter {
   /** False when its idempotency key is taken. */
   start({ kind, page, subject, audience, sender, idempotencyKey, transport, content }: NewMailing): Promise<boolean> {
     const { database, transports } = this.#context;
-    const usable = transports.filter(({ name, onRequest }) => (transport ? name === transport : !onRequest));
     return database.transaction((db, now) => {
-      const row: MailingRow = {
+      const row = {
         ...UNTOUCHED,
         id: this.id,
         kind,
@@ -92,12 +97,11 @@ export class MailingWriter {
         sender_id: shorten(sender.id, 255),
         sender_name: sender.name,
         idempotency_key: idempotencyKey === undefined ? null : hashKey(sender, idempotencyKey),
-        transport: transport ?? null,
-        needs_server: Number(usable.every((transport) => !transport.folder)),
+        ...needsOf(transport, transports),
         created_at: now,
         updated_at: now,
         due_at: now + this.#leaseMs,
-      };
+      } satisfies MailingRow;
       return database.insertIfNew(db.insertInto('mailings').values(row));
     });
   }
@@ -115,7 +119,7 @@ export class MailingWriter {
         if (attached > limits.attachmentBytes + limits.embeddedImageBytes || size > limits.attachmentBytes) {
           throw overLimit(limits, 'attachmentBytes', `With ${about.filename}, the attachments have too many bytes`);
         }
-        await this.#step((db) =>
+        await this.#step(({ db }) =>
           db
             .insertInto('blobs')
             .values({ ...blob, piece, data })
@@ -131,13 +135,14 @@ export class MailingWriter {
   async addList(list: Bytes): Promise<void> {
     let piece = 0;
     for await (const data of inPieces(list)) {
-      await this.#step((db) => db.insertInto('blobs').values({ owner: this.id, name: 'list', piece, data }).execute());
+      await this.#step(({ db }) =>
+        db.insertInto('blobs').values({ owner: this.id, name: 'list', piece, data }).execute(),
+      );
       piece++;
     }
   }
 
   async addDeliveries(batch: NewDelivery[]): Promise<void> {
-    const { database } = this.#context;
     let rows: NewRow[] = [];
     let bytes = 0;
     for (const [index, { email, name, values, topics, skipped }] of batch.entries()) {
@@ -148,12 +153,13 @@ export class MailingWriter {
         name,
         data,
         state: skipped ? 'skipped' : 'queued',
-        reply: skipped ?? '',
+        reply: skipped ? wordingOf(skipped) : '',
+        reason_data: skipped ? reasonData(skipped) : null,
       });
       bytes += 3 * data.length;
       if (bytes < INSERT_BYTES && index < batch.length - 1) continue;
       const queued = rows.filter(({ state }) => state === 'queued').length;
-      await this.#step((db, now) => insertDeliveries({ database, db }, { id: this.id, now, rows }), {
+      await this.#step((tx) => insertDeliveries(tx, { id: this.id, now: tx.now, rows }), {
         queued,
         skipped: rows.length - queued,
       });
@@ -163,21 +169,14 @@ export class MailingWriter {
 
   /** The one moment at which the whole mailing comes into being. */
   finish({ when, sender, request }: NewMailing, content: Content): Promise<Mailing> {
-    return this.#step(async (db, now) => {
+    return this.#step(async (tx) => {
+      const { db, now } = tx;
       await writeBlob(db, this.id, 'content', [JSON.stringify(content)]);
       if (request) await writeBlob(db, this.id, 'request', [JSON.stringify(request)]);
       const sendAt = 'at' in when ? when.at.getTime() : now + Math.round(when.afterSeconds * 1000);
       const isLater = sendAt > now;
-      await db
-        .updateTable('mailings')
-        .set({
-          status: isLater ? 'scheduled' : 'active',
-          send_at: isLater ? sendAt : null,
-          due_at: now,
-          message_bytes: messageBytes(content),
-        })
-        .where('id', '=', this.id)
-        .execute();
+      const change = { send_at: isLater ? sendAt : null, due_at: now, message_bytes: messageBytes(content) };
+      await transition(tx, this.id, { name: isLater ? 'schedule' : 'queue', by: 'writer', change });
       await db
         .insertInto('actions')
         .values({ mailing_id: this.id, at: now, who: sender.name, what: 'queue' })
@@ -191,12 +190,10 @@ export class MailingWriter {
   }
 
   /** Each step renews the lease, and fails if the mailing has meanwhile been swept away as abandoned. */
-  async #step<Result>(
-    work: (db: Queries, now: number) => Promise<Result>,
-    added = { queued: 0, skipped: 0 },
-  ): Promise<Result> {
+  async #step<Result>(work: (tx: Transaction) => Promise<Result>, added = { queued: 0, skipped: 0 }): Promise<Result> {
     await yieldToEventLoop();
-    return this.#context.database.transaction(async (db, now) => {
+    return inTransaction(this.#context, async (tx) => {
+      const { db, now } = tx;
       const { numUpdatedRows } = await db
         .updateTable('mailings')
         .set((eb) => ({
@@ -208,7 +205,7 @@ export class MailingWriter {
         .executeTakeFirstOrThrow();
       if (!numUpdatedRows)
         throw new PagepostError('database', 'Queueing stalled for too long, and nothing was queued. Try again.');
-      return work(db, now);
+      return work(tx);
     });
   }
 }

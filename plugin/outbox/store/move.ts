@@ -1,6 +1,7 @@
 import { yieldToEventLoop } from '../../base/event-loop.js';
-import type { Database } from '../../database/database.js';
 import type { DeliveryRow, DeliveryState } from '../../database/tables.js';
+import type { StoreContext } from '../context.js';
+import { inTransaction } from '../context.js';
 import { CountChanges } from './counts.js';
 
 const BATCH = 1000;
@@ -15,7 +16,7 @@ export interface Move {
 
 /** Moves a mailing's deliveries from one state to another, in batches. Returns how many. */
 export async function moveDeliveries(
-  database: Database,
+  context: StoreContext,
   id: string,
   { from, to, lapsed, positions }: Move,
 ): Promise<number> {
@@ -24,7 +25,8 @@ export async function moveDeliveries(
   let startedAt: number | undefined;
   for (let count = BATCH; count === BATCH; moved += count) {
     await yieldToEventLoop();
-    count = await database.transaction(async (db, now) => {
+    count = await inTransaction(context, async (tx) => {
+      const { database, db, now } = tx;
       startedAt ??= now;
       let query = db
         .selectFrom('deliveries')
@@ -47,7 +49,7 @@ export async function moveDeliveries(
         .execute();
       const counts = new CountChanges();
       counts.move(id, from, to.state, rows.length);
-      await counts.write({ database, db }, now);
+      await counts.write(tx);
       return rows.length;
     });
   }

@@ -1,11 +1,12 @@
-import { counted } from '../../base/text/wording.js';
+import type { Reason } from '../../base/reasons.js';
+import { reason } from '../../base/reasons.js';
 import type { Queries } from '../../database/database.js';
 import type { Transport } from '../../transport/transport.js';
 
 interface Window {
   /** In milliseconds. */
   span: number;
-  unit: string;
+  period: 'second' | 'minute' | 'hour' | 'day';
   messages: number;
   bytes: number;
 }
@@ -16,21 +17,22 @@ export interface Allowance {
   /** The first message may exceed this while `fresh`, or one larger than the rate could never go. */
   bytes: number;
   fresh: boolean;
-  /** When the tightest rate next lets more through, and that rate in words. */
-  refill?: { at: number; rate: string; isQuota: boolean };
+  /** When the tightest rate next lets more through, and which rate that is. */
+  refill?: { at: number; why: Reason; isQuota: boolean };
 }
 
-/** Spending is counted in this many slots for each window, and a slot is counted until all of it has left the window. */
+/** Usage is counted in this many slots for each window, and a slot is counted until all of it has left the window. */
 const SLOTS = 60;
 
 function windowsOf({ rates }: Transport): Window[] {
   const none = Number.POSITIVE_INFINITY;
-  return [
-    { span: 1000, unit: 'a second', messages: rates.messagesPerSecond ?? none, bytes: none },
-    { span: 60_000, unit: 'a minute', messages: rates.messagesPerMinute ?? none, bytes: rates.bytesPerMinute ?? none },
-    { span: 3_600_000, unit: 'an hour', messages: rates.messagesPerHour ?? none, bytes: none },
-    { span: 86_400_000, unit: 'a day', messages: rates.messagesPerDay ?? none, bytes: none },
-  ].filter(({ messages, bytes }) => Math.min(messages, bytes) < none);
+  const windows: Window[] = [
+    { span: 1000, period: 'second', messages: rates.messagesPerSecond ?? none, bytes: none },
+    { span: 60_000, period: 'minute', messages: rates.messagesPerMinute ?? none, bytes: rates.bytesPerMinute ?? none },
+    { span: 3_600_000, period: 'hour', messages: rates.messagesPerHour ?? none, bytes: none },
+    { span: 86_400_000, period: 'day', messages: rates.messagesPerDay ?? none, bytes: none },
+  ];
+  return windows.filter(({ messages, bytes }) => Math.min(messages, bytes) < none);
 }
 
 export function hasRates(transport: Transport): boolean {
@@ -39,8 +41,8 @@ export function hasRates(transport: Transport): boolean {
 
 export async function readAllowance(db: Queries, now: number, transport: Transport): Promise<Allowance> {
   const allowance: Allowance = { messages: Number.POSITIVE_INFINITY, bytes: Number.POSITIVE_INFINITY, fresh: true };
-  for (const { span, unit, messages, bytes } of windowsOf(transport)) {
-    const spent = await db
+  for (const { span, period, messages, bytes } of windowsOf(transport)) {
+    const used = await db
       .selectFrom('spending')
       .select(({ fn }) => [
         fn.sum('messages').as('messages'),
@@ -50,12 +52,15 @@ export async function readAllowance(db: Queries, now: number, transport: Transpo
       .where((where) => where.and({ transport: transport.name, span }))
       .where('expires_at', '>', now)
       .executeTakeFirstOrThrow();
-    const left = messages - Number(spent.messages);
+    const left = messages - Number(used.messages);
     allowance.messages = Math.min(allowance.messages, left);
-    if (Number.isFinite(bytes)) Object.assign(allowance, { bytes: bytes - Number(spent.bytes), fresh: !spent.next });
-    if (spent.next && (left <= 0 || Number.isFinite(bytes))) {
-      const rate = `${left <= 0 ? counted(messages, 'message') : counted(bytes, 'byte')} ${unit}`;
-      if (left <= 0 || !allowance.refill) allowance.refill = { at: Number(spent.next), rate, isQuota: span > 60_000 };
+    if (Number.isFinite(bytes)) Object.assign(allowance, { bytes: bytes - Number(used.bytes), fresh: !used.next });
+    if (used.next && (left <= 0 || Number.isFinite(bytes))) {
+      const why =
+        left <= 0
+          ? reason('message-rate', { transport: transport.name, count: messages, period })
+          : reason('byte-rate', { transport: transport.name, count: bytes });
+      if (left <= 0 || !allowance.refill) allowance.refill = { at: Number(used.next), why, isQuota: span > 60_000 };
     }
   }
   return allowance;

@@ -93,13 +93,16 @@ export const updateCounts = prepared(
         ...('startedAt' in more && { started_at: sql`coalesce(started_at, ${more.startedAt})` }),
         streak: more.streak,
         updated_at: now,
-        // To the back of the line, so that mailings take turns.
+        // To the back of the queue, so that mailings take turns.
         due_at: now,
       })
       .where('id', '=', id),
 );
 
-export type NewRow = Pick<Insertable<DeliveryRow>, 'position' | 'email' | 'name' | 'data' | 'state' | 'reply'>;
+export type NewRow = Pick<
+  Insertable<DeliveryRow>,
+  'position' | 'email' | 'name' | 'data' | 'state' | 'reply' | 'reason_data'
+>;
 
 export const insertDeliveries = prepared((db, { id, now, rows }: { id: string; now: number; rows: NewRow[] }) =>
   db.insertInto('deliveries').values(

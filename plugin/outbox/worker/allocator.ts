@@ -1,10 +1,12 @@
-import type { Settings } from '../../app/options.js';
 import type { MailingRow } from '../../database/tables.js';
+import type { OutboxSettings } from '../options.js';
+import type { Needs } from '../routing.js';
+import { mayUse } from '../routing.js';
 import { allows } from '../store/rate-limits.js';
 import type { Capacity } from './capacity.js';
 import type { Pool } from './pool.js';
 
-export type Routed = Pick<MailingRow, 'id' | 'transport' | 'needs_server' | 'message_bytes'>;
+export type Routed = Needs & Pick<MailingRow, 'id' | 'message_bytes'>;
 
 interface Allocation {
   capacity: Capacity;
@@ -17,15 +19,15 @@ interface Allocation {
   wanted: number;
 }
 
-/** Deals one cycle's deliveries out to the transports. */
+/** Assigns one cycle's deliveries to the transports. */
 export class Allocator {
   readonly allocations: Allocation[];
   /** For rotation: the pool that was last given a delivery. */
   last: Pool | undefined;
-  readonly #routing: Settings['routing'];
+  readonly #routing: OutboxSettings['routing'];
   #cursor: Pool | undefined;
 
-  constructor(capacities: Capacity[], routing: Settings['routing'], last: Pool | undefined) {
+  constructor(capacities: Capacity[], routing: OutboxSettings['routing'], last: Pool | undefined) {
     this.allocations = capacities.map((capacity) => ({
       capacity: { ...capacity, allowance: { ...capacity.allowance } },
       free: 0,
@@ -39,11 +41,10 @@ export class Allocator {
   }
 
   /** The transports that are working and that this mailing may use. */
-  candidatesFor({ transport, needs_server }: Omit<Routed, 'id' | 'message_bytes'>): Allocation[] {
-    const usable = this.allocations.filter(({ capacity: { pool, unavailableMs } }) => {
-      const { name, onRequest, folder } = pool.transport;
-      return !unavailableMs && (transport === null ? !onRequest : name === transport) && !(needs_server && folder);
-    });
+  candidatesFor(needs: Needs): Allocation[] {
+    const usable = this.allocations.filter(
+      ({ capacity: { pool, unavailableMs } }) => !unavailableMs && mayUse(needs, pool.transport),
+    );
     return this.#routing === 'failover' ? usable.slice(0, 1) : usable;
   }
 
@@ -52,7 +53,7 @@ export class Allocator {
     return this.candidatesFor(mailing).reduce((sum, { capacity }) => sum + capacity.pool.transport.connections, 0);
   }
 
-  /** Counts the connections that deliveries can be placed on. A pool that has met a fault since its capacity has none. */
+  /** Counts the connections that deliveries can be placed on. A pool that has met a fault since its capacity was read has none. */
   countConnections(): void {
     for (const allocation of this.allocations) {
       const { pool, healthChange } = allocation.capacity;

@@ -1,17 +1,13 @@
-import { readBlob, streamBlob } from '../../database/blobs.js';
+import { streamBlob } from '../../database/blobs.js';
 import { createMessageBuilder, type MessageBuilder } from '../../message/build.js';
-import type { Content } from '../../message/content.js';
-import type { OutboxContext } from '../context.js';
+import type { WorkerContext } from '../context.js';
+import { readContent } from '../store/mailings.js';
 
 const KEPT = 16;
 
-export async function readContent({ database }: OutboxContext, id: string): Promise<Content> {
-  return JSON.parse(String(await readBlob(database, id, 'content')));
-}
-
-async function loadBuilder(context: OutboxContext, id: string): Promise<MessageBuilder> {
+async function loadBuilder(context: WorkerContext, id: string): Promise<MessageBuilder> {
   return createMessageBuilder(
-    await readContent(context, id),
+    await readContent(context.database, id),
     (index) => streamBlob(context.database, id, `file-${index}`),
     context,
   );
@@ -20,9 +16,9 @@ async function loadBuilder(context: OutboxContext, id: string): Promise<MessageB
 /** Keeps the encoded letters of the mailings that a worker is busy with. */
 export class BuilderCache {
   readonly #kept = new Map<string, Promise<MessageBuilder>>();
-  readonly #context: OutboxContext;
+  readonly #context: WorkerContext;
 
-  constructor(context: OutboxContext) {
+  constructor(context: WorkerContext) {
     this.#context = context;
   }
 

@@ -1,7 +1,8 @@
-import type { Database, Queries } from '../../database/database.js';
+import type { Reason } from '../../base/reasons.js';
 import type { DeliveryRow } from '../../database/tables.js';
 import type { Addressee } from '../../message/build.js';
-import type { OutboxContext } from '../context.js';
+import type { Transaction, WorkerContext } from '../context.js';
+import { replyColumns } from '../mailing.js';
 import type { CountChanges } from '../store/counts.js';
 import { updateDeliveries } from '../store/statements.js';
 import type { Allocator } from './allocator.js';
@@ -19,16 +20,13 @@ export interface Claim extends Addressee {
 export interface Claimed {
   claims: Claim[];
   /** Deliveries that were found to be suppressed. */
-  skipped: (Addressee & { reason: string })[];
+  skipped: (Addressee & { why: Reason })[];
   /** Whether something is due that could not be taken in this cycle. */
   moreDue: boolean;
 }
 
 /** One transaction in which a worker takes deliveries. */
-export interface Cycle {
-  database: Database;
-  db: Queries;
-  now: number;
+export interface Cycle extends Transaction {
   token: string;
   counts: CountChanges;
   allocator: Allocator;
@@ -37,7 +35,7 @@ export interface Cycle {
 }
 
 /** Marks as `sending` as many of the candidates as there are free connections for. */
-export async function claim(cycle: Cycle, due: Due, ended: Claim[], context: OutboxContext): Promise<Claimed> {
+export async function claim(cycle: Cycle, due: Due, ended: Claim[], context: WorkerContext): Promise<Claimed> {
   const { now, token, counts, allocator } = cycle;
   // One that was queued again behind our back may have just got its outcome. The next cycle sees how it stands.
   const candidates = due.candidates.filter(
@@ -53,14 +51,14 @@ export async function claim(cycle: Cycle, due: Due, ended: Claim[], context: Out
 
   for (const candidate of candidates) {
     const { mailing, key: _key, ...addressee } = candidate;
-    const reason = due.suppressed.get(candidate);
-    const pool = reason ? undefined : allocator.place(mailing);
+    const why = due.suppressed.get(candidate);
+    const pool = why ? undefined : allocator.place(mailing);
     if (pool) result.claims.push({ token, pool, estimatedBytes: mailing.message_bytes, ...addressee });
     else result.moreDue = true;
-    if (!reason) continue;
-    await change(mailing.id, [candidate.position], { state: 'skipped', reply: reason, due_at: 0 });
+    if (!why) continue;
+    await change(mailing.id, [candidate.position], { state: 'skipped', due_at: 0, ...replyColumns(why) });
     counts.move(mailing.id, 'queued', 'skipped');
-    result.skipped.push({ ...addressee, reason });
+    result.skipped.push({ ...addressee, why });
   }
 
   const leaseEnd = now + Math.ceil(context.settings.outbox.leaseSeconds * 1000);

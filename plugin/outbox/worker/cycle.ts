@@ -1,16 +1,18 @@
 import { newId } from '../../base/id.js';
-import type { OutboxContext } from '../context.js';
+import type { WorkerContext } from '../context.js';
+import { inTransaction } from '../context.js';
 import { CountChanges } from '../store/counts.js';
 import { recordUsage } from '../store/rate-limits.js';
 import { Allocator } from './allocator.js';
-import { type Capacity, type PoolState, readCapacities } from './capacity.js';
+import type { Capacity, PoolState } from './capacity.js';
+import { readCapacity } from './capacity.js';
 import { type Claim, type Claimed, type Cycle, claim } from './claim.js';
 import { findDue } from './due.js';
 import type { Pool } from './pool.js';
 import { countFailure, type Finished, renew, type Settled, settle } from './settle.js';
 
 export interface CycleRequest {
-  /** The outcomes that are not yet stored. More may join them while the runCycle runs. */
+  /** The outcomes that are not yet stored. More may join them while the cycle runs. */
   finished: readonly Finished[];
   /** Waits briefly for further outcomes, where that pays. */
   awaitBatch(): Promise<void>;
@@ -18,7 +20,7 @@ export interface CycleRequest {
   pools: PoolState[];
   lastPool: Pool | undefined;
   only: string | undefined;
-  /** The worker may be told to stop while the runCycle waits for the database. */
+  /** The worker may be told to stop while the cycle waits for the database. */
   stopping: AbortSignal;
   /** Called with the claims just before the commit, which may succeed and yet seem to fail. */
   beforeCommit(claims: Claim[]): void;
@@ -37,25 +39,25 @@ export interface CycleResult extends Claimed {
 }
 
 /**
- * A worker's one kind of transaction: it hands in outcomes and takes new deliveries. A connection's last outcome is
+ * A worker's one kind of transaction: it settles finished deliveries and claims new deliveries. A connection's last outcome is
  * therefore stored by the time that its next message leaves, and all connections allocation one commit.
  */
-export function runCycle(request: CycleRequest, context: OutboxContext): Promise<CycleResult> {
-  return context.database.transaction(async (db, now) => {
-    const capacities = await readCapacities(db, now, request.pools, context);
+export function runCycle(request: CycleRequest, context: WorkerContext): Promise<CycleResult> {
+  return inTransaction(context, async (tx) => {
+    const { db, now } = tx;
+    const capacities: Capacity[] = [];
+    for (const state of request.pools) capacities.push(await readCapacity(tx, state));
     const allocator = new Allocator(
       request.stopping.aborted ? [] : capacities,
       context.settings.routing,
       request.lastPool,
     );
     const cycle: Cycle = {
-      database: context.database,
-      db,
-      now,
       token: newId(),
       counts: new CountChanges(),
       allocator,
       only: request.only,
+      ...tx,
     };
 
     // The reading comes first, since it can be done while the connections are still busy.
@@ -77,9 +79,9 @@ export function runCycle(request: CycleRequest, context: OutboxContext): Promise
     );
     for (const allocation of allocator.allocations)
       await recordUsage(db, now, allocation.capacity.pool.transport, allocation.claimed, allocation.bytes);
-    await cycle.counts.write(cycle, now);
+    await cycle.counts.write(tx);
     for (const failure of settled) {
-      if (failure.state === 'failed' || failure.state === 'unknown') await countFailure(db, failure, context);
+      if (failure.state === 'failed' || failure.state === 'unknown') await countFailure(tx, failure, context);
     }
     request.beforeCommit(claimed.claims);
     return {

@@ -1,9 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf } from '../../base/error.js';
+import { reason, wordingOf } from '../../base/reasons.js';
 import { type Message, Unsendable } from '../../message/build.js';
 import { lengthOf } from '../../message/bytes.js';
 import type { Outcome } from '../../transport/transport.js';
-import type { OutboxContext } from '../context.js';
+import type { WorkerContext } from '../context.js';
 import { BuilderCache } from './builder-cache.js';
 import type { PoolState } from './capacity.js';
 import type { Claim } from './claim.js';
@@ -30,9 +31,9 @@ export interface NextStep {
   busy: boolean;
 }
 
-/** Moves deliveries between the database and the connections, one runCycle at a time. */
+/** Moves deliveries between the database and the connections, one cycle at a time. */
 export class Dispatcher {
-  readonly #context: OutboxContext;
+  readonly #context: WorkerContext;
   readonly #only: string | undefined;
   readonly #changed: () => void;
   readonly #pools: Pool[];
@@ -48,7 +49,7 @@ export class Dispatcher {
   #cycleMs = 0;
   #sendMs = 0;
 
-  constructor(context: OutboxContext, only: string | undefined, changed: () => void) {
+  constructor(context: WorkerContext, only: string | undefined, changed: () => void) {
     this.#context = context;
     this.#only = only;
     this.#changed = changed;
@@ -95,7 +96,7 @@ export class Dispatcher {
       beforeCommit,
     };
     const result = await runCycle(request, this.#context).catch((error: unknown) => {
-      // The commit may have gone through. These were never sent, so the next runCycle hands them back.
+      // The commit may have gone through. These were never sent, so the next cycle queues them again.
       this.#finished.push(...pending.map(({ claim }) => ({ claim, outcome: NOT_STARTED })));
       throw error;
     });
@@ -116,7 +117,7 @@ export class Dispatcher {
 
   /**
    * Waits for the connections that are still busy, and says for how long. A cycle costs much the same for one outcome as
-   * for all, so where turns are slower than messages, the wait pays for itself.
+   * for all, so where cycles are slower than messages, the wait pays for itself.
    */
   async #awaitBatch(): Promise<number> {
     const startedAt = performance.now();
@@ -141,13 +142,13 @@ export class Dispatcher {
       };
       settings.logger.warn(
         fault,
-        `The transport "${fault.transport}" rests for ${Math.round(healthChange.backoffMs / 1000)} s: ${healthChange.reason}`,
+        `The transport "${fault.transport}" is not used for ${Math.round(healthChange.backoffMs / 1000)} s: ${healthChange.reason}`,
       );
       events.emit('fault', fault);
     }
-    for (const event of settled) events.emit('delivery', event);
-    for (const { mailingId, email, reason } of skipped) {
-      events.emit('delivery', { mailingId, email, state: 'skipped', reply: reason, transport: '' });
+    for (const { reasonCode: _reasonCode, ...event } of settled) events.emit('delivery', event);
+    for (const { mailingId, email, why } of skipped) {
+      events.emit('delivery', { mailingId, email, state: 'skipped', reply: wordingOf(why), transport: '' });
     }
   }
 
@@ -186,11 +187,11 @@ export class Dispatcher {
 
   async #build(claim: Claim): Promise<Message | Outcome> {
     try {
-      const compose = await this.#builders.get(claim.mailingId);
-      return await compose(claim);
+      const build = await this.#builders.get(claim.mailingId);
+      return await build(claim);
     } catch (error) {
-      if (error instanceof Unsendable) return { kind: 'skipped', reply: error.message };
-      return { kind: 'temporary', reply: `The message could not be built: ${messageOf(error)}` };
+      if (error instanceof Unsendable) return { kind: 'skipped', reply: error.reason };
+      return { kind: 'temporary', reply: reason('build-failed', { error: messageOf(error) }) };
     }
   }
 
@@ -202,7 +203,7 @@ export class Dispatcher {
     // A worker that was frozen past its lease must not finish what the sender may since have sent again.
     const outcome = await connection.send(message, () => performance.now() < sending.until);
     return message.rerouted && outcome.kind === 'sent'
-      ? { ...outcome, reply: `Rerouted to ${message.to.join(', ')}: ${outcome.reply}` }
+      ? { ...outcome, reply: reason('rerouted', { to: message.to.join(', '), reply: wordingOf(outcome.reply) }) }
       : outcome;
   }
 }

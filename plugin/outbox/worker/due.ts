@@ -1,7 +1,8 @@
+import type { Reason } from '../../base/reasons.js';
 import { addressKey } from '../../base/text/address.js';
-import type { DeliveryRow } from '../../database/tables.js';
 import type { Addressee } from '../../message/build.js';
-import type { OutboxContext } from '../context.js';
+import type { WorkerContext } from '../context.js';
+import { toAddressee } from '../mailing.js';
 import { lockNextDeliveries, selectOpenMailings } from '../store/statements.js';
 import type { Routed } from './allocator.js';
 import type { Cycle } from './claim.js';
@@ -13,7 +14,7 @@ export interface Due {
   /** The next few deliveries of each mailing that is due, with the mailings taking turns. They are locked. */
   candidates: Candidate[];
   /** Those of them that must be skipped, with the reason. */
-  suppressed: Map<Candidate, string>;
+  suppressed: Map<Candidate, Reason>;
   /** Whether another worker holds some just now, and may yet leave them. */
   contested: boolean;
   /** When the next retry falls due, by the database's clock. */
@@ -23,11 +24,6 @@ export interface Due {
 const MAILINGS_PER_CYCLE = 16;
 /** The longest that a mailing which waits for retries is left alone. It bounds the harm of a race with a requeue. */
 const LONGEST_SKIP_MS = 30_000;
-
-export function toAddressee(row: Pick<DeliveryRow, 'mailing_id' | 'position' | 'email' | 'name' | 'data'>): Addressee {
-  const [values, topics] = JSON.parse(row.data);
-  return { mailingId: row.mailing_id, position: row.position, email: row.email, name: row.name, values, topics };
-}
 
 /** The mailings that some working transport could carry, longest waiting first. */
 async function openMailings(cycle: Cycle): Promise<(Routed & { due_at: number })[]> {
@@ -41,7 +37,7 @@ async function openMailings(cycle: Cycle): Promise<(Routed & { due_at: number })
     : [];
 }
 
-export async function findDue(cycle: Cycle, { suppressions }: OutboxContext): Promise<Due> {
+export async function findDue(cycle: Cycle, { suppressions }: WorkerContext): Promise<Due> {
   const { db, now, allocator } = cycle;
   const ranked: [rank: number, Candidate][] = [];
   let nextAt = Number.POSITIVE_INFINITY;

@@ -1,39 +1,29 @@
-import type { Queries } from '../../database/database.js';
-import type { OutboxContext } from '../context.js';
+import { reason } from '../../base/reasons.js';
+import type { Transaction, WorkerContext } from '../context.js';
+import { inTransaction } from '../context.js';
 import { CANCEL } from '../control.js';
+import { replyColumns } from '../mailing.js';
+import { transition } from '../states.js';
 import { moveDeliveries } from '../store/move.js';
 import { noteProgress } from '../store/progress.js';
 import { discardUnfinished } from '../store/removal.js';
 
-const LAPSED = 'The worker stopped while this was being sent, so it may or may not have arrived.';
-
 /** Starts the mailings whose time has come, and returns the time of the next. */
-async function startScheduled(db: Queries, now: number, { settings }: OutboxContext): Promise<number> {
+async function startScheduled(tx: Transaction, { settings }: WorkerContext): Promise<number> {
+  const { db, now } = tx;
   const scheduled = await db
     .selectFrom('mailings')
     .select(['id', 'send_at'])
     .where('status', '=', 'scheduled')
+    .where('queued', '>', 0)
     .execute();
   let next = Number.POSITIVE_INFINITY;
   for (const { id, send_at: at } of scheduled) {
     const late = now - (at ?? 0);
-    if (late < 0) {
-      next = Math.min(next, now - late);
-      continue;
-    }
-    const held = {
-      status: 'held',
-      reason: 'Its time passed while no worker was running. Send it now, or cancel it.',
-    } as const;
-    await db
-      .updateTable('mailings')
-      .set({
-        ...(late > settings.outbox.holdAfterHours * 3_600_000 ? held : { status: 'active' }),
-        due_at: now,
-        updated_at: now,
-      })
-      .where((where) => where.and({ id, status: 'scheduled' }))
-      .execute();
+    if (late < 0) next = Math.min(next, now - late);
+    else if (late > settings.outbox.holdAfterHours * 3_600_000)
+      await transition(tx, id, { name: 'hold', by: 'worker', why: reason('overdue') });
+    else await transition(tx, id, { name: 'start', by: 'worker', change: { due_at: now } });
   }
   return next;
 }
@@ -41,38 +31,38 @@ async function startScheduled(db: Queries, now: number, { settings }: OutboxCont
 export interface Maintenance {
   /** Until the next scheduled mailing. */
   nextInMs: number;
-  /** The mailings that have deliveries in some worker's hands. */
+  /** The mailings that have deliveries that some worker is sending. */
   sending: string[];
 }
 
 /** Does what no single delivery sets off. Any worker may do it at any time. */
-export async function runMaintenance(context: OutboxContext): Promise<Maintenance> {
+export async function runMaintenance(context: WorkerContext): Promise<Maintenance> {
   const { database } = context;
-  const { now, next, inFlight, waiting, cancelled } = await database.transaction(async (db, now) => ({
-    now,
-    next: await startScheduled(db, now, context),
-    inFlight: await db.selectFrom('mailings').selectAll().where('sending', '>', 0).execute(),
-    waiting: await db
+  const { now, next, inFlight, waiting, cancelled } = await inTransaction(context, async (tx) => ({
+    now: tx.now,
+    next: await startScheduled(tx, context),
+    inFlight: await tx.db.selectFrom('mailings').selectAll().where('sending', '>', 0).execute(),
+    waiting: await tx.db
       .selectFrom('mailings')
       .selectAll()
       .where((where) => where.and({ status: 'active', sending: 0 }))
       .where('queued', '>', 0)
       .execute(),
     // A cancel that was interrupted, or a delivery that came back to the queue after it.
-    cancelled: await db
+    cancelled: await tx.db
       .selectFrom('mailings')
       .select('id')
       .where('status', '=', 'cancelled')
       .where('queued', '>', 0)
       .execute(),
   }));
-  for (const { id } of cancelled) await moveDeliveries(database, id, CANCEL);
+  for (const { id } of cancelled) await moveDeliveries(context, id, CANCEL);
 
   const sending: string[] = [];
   for (const { id, ...counts } of inFlight) {
-    const lapsed = await moveDeliveries(database, id, {
+    const lapsed = await moveDeliveries(context, id, {
       from: 'sending',
-      to: { state: 'unknown', reply: LAPSED },
+      to: { state: 'unknown', ...replyColumns(reason('lease-expired')) },
       lapsed: true,
     });
     if (lapsed < counts.sending) sending.push(id);
@@ -82,7 +72,7 @@ export async function runMaintenance(context: OutboxContext): Promise<Maintenanc
 }
 
 /** Removes what a process left behind when it died while queueing. */
-export async function sweepAbandoned({ database }: OutboxContext): Promise<void> {
+export async function sweepAbandoned({ database }: WorkerContext): Promise<void> {
   const unfinished = await database.queries
     .selectFrom('mailings')
     .select('id')

@@ -1,15 +1,14 @@
 import { messageOf } from '../../base/error.js';
-import type { Connection, Fault, FaultOutcome, Outcome, Transport } from '../../transport/transport.js';
+import { wordingOf } from '../../base/reasons.js';
+import type { Connection, FaultOutcome, Outcome, Transport } from '../../transport/transport.js';
+import type { HealthChange } from '../store/health.js';
 
-/** A connection, and what it has been through. */
+/** A connection, with what the pool needs to know of its use. */
 export interface PooledConnection {
   connection: Connection;
   messageCount: number;
   idleSince: number;
 }
-
-/** What the other workers and the screens should be told. `null` says that the transport works. */
-export type HealthChange = { fault: Fault; reason: string; backoffMs: number } | null;
 
 const IDLE_MS = 2000;
 const AT_CONNECTION_LIMIT_MS = 30_000;
@@ -132,13 +131,13 @@ export class Pool {
     if (startedAt < this.#lastFaultAt && (this.backoffMs || fault === 'connection')) return;
     this.#lastFaultAt = performance.now();
     this.#faults++;
-    // Servers hang up on old connections as a matter of course, so the first time costs no rest.
+    // Servers hang up on old connections as a matter of course, so the first time costs no back-off.
     if (fault === 'connection' && this.#faults === 1) return;
     const first = fault === 'connection' ? Math.min(this.#firstBackoffMs, 5000) / 2 : this.#firstBackoffMs;
     const backoffMs = Math.round(Math.min(first * 2 ** (this.#faults - 1), Math.max(LONGEST_BACKOFF_MS, first)));
     this.#backoffUntil = performance.now() + backoffMs;
     this.#knownToWork = false;
-    this.healthChange = { fault, reason: reply, backoffMs };
+    this.healthChange = { fault, reason: wordingOf(reply), backoffMs };
   }
 
   #noteSuccess(): void {

@@ -1,11 +1,12 @@
-import type { Settings } from '../../app/options.js';
-import type { PagepostEvents } from '../../base/events.js';
-import { counted, oneLine, shorten } from '../../base/text/wording.js';
-import type { Queries } from '../../database/database.js';
+import type { ReasonCode } from '../../base/reasons.js';
+import { reason } from '../../base/reasons.js';
 import type { DeliveryRow, DeliveryState } from '../../database/tables.js';
 import { statusOf } from '../../transport/replies.js';
 import type { Outcome } from '../../transport/transport.js';
-import type { OutboxContext } from '../context.js';
+import type { OutboxEvents, Transaction, WorkerContext } from '../context.js';
+import { replyColumns } from '../mailing.js';
+import type { OutboxSettings } from '../options.js';
+import { lockMailing, transition } from '../states.js';
 import { updateClaimed } from '../store/statements.js';
 import type { Claim, Cycle } from './claim.js';
 
@@ -14,14 +15,14 @@ export interface Finished {
   outcome: Outcome;
 }
 
-export type Settled = PagepostEvents['delivery'];
+export type Settled = OutboxEvents['delivery'] & { reasonCode: ReasonCode | undefined };
 
 const LONGEST_DELAY_MS = 6 * 3_600_000;
 
 /** Doubles each time. The jitter spreads out the retries of deliveries that were refused together. */
 export function retryDelayMs(
   attempts: number,
-  { firstDelaySeconds }: Settings['retry'],
+  { firstDelaySeconds }: OutboxSettings['retry'],
   random = Math.random(),
 ): number {
   const first = firstDelaySeconds * 1000;
@@ -32,7 +33,7 @@ export function retryDelayMs(
 
 type Change = Pick<DeliveryRow, 'state' | 'due_at' | 'attempts'>;
 
-function changeFor({ claim, outcome }: Finished, now: number, retry: Settings['retry']): Change {
+function changeFor({ claim, outcome }: Finished, now: number, retry: OutboxSettings['retry']): Change {
   const attempts = claim.attempts + 1;
   switch (outcome.kind) {
     case 'sent':
@@ -69,16 +70,16 @@ function batchesOf(finished: Finished[]): Batch[] {
   return batches;
 }
 
-async function settleBatch(cycle: Cycle, batch: Batch, { settings }: OutboxContext): Promise<Settled[]> {
+async function settleBatch(cycle: Cycle, batch: Batch, { settings }: WorkerContext): Promise<Settled[]> {
   const { now, counts } = cycle;
   const { mailingId, token } = batch[0].claim;
   const { state, due_at } = changeFor(batch[0], now, settings.retry);
   const rows = batch.map((finished) => ({
     position: finished.claim.position,
     attempts: changeFor(finished, now, settings.retry).attempts,
-    reply: replyOf(finished),
     transport: finished.claim.pool.transport.name,
     queue_id: (finished.outcome.kind === 'sent' && finished.outcome.queueId) || null,
+    ...replyColumns(finished.outcome.reply),
   }));
   // After a lapsed lease it is `unknown`, and we know better. If it did go out, that also calls off a resend.
   const earlier: DeliveryState[] =
@@ -94,19 +95,17 @@ async function settleBatch(cycle: Cycle, batch: Batch, { settings }: OutboxConte
     counts.move(mailingId, from, state, Number(numAffectedRows));
     stored += Number(numAffectedRows);
   }
-  // A message that went out is healthChange even if its delivery has since passed to another claim.
+  // A message that went out is reported even if its delivery has since passed to another claim.
   return (stored || state === 'sent' ? batch : []).map((finished) => {
     const { email, pool } = finished.claim;
-    return { mailingId, email, state, reply: replyOf(finished), transport: pool.transport.name };
+    const { reply } = finished.outcome;
+    const reasonCode = typeof reply === 'string' ? undefined : reply.code;
+    return { mailingId, email, state, reply: replyColumns(reply).reply, transport: pool.transport.name, reasonCode };
   });
 }
 
-function replyOf({ outcome }: Finished): string {
-  return shorten(oneLine(outcome.reply), 1000);
-}
-
 /** Records the outcomes of the deliveries that are still their claims'. */
-export async function settle(cycle: Cycle, finished: Finished[], context: OutboxContext): Promise<Settled[]> {
+export async function settle(cycle: Cycle, finished: Finished[], context: WorkerContext): Promise<Settled[]> {
   const settled: Settled[] = [];
   for (const batch of batchesOf(finished)) settled.push(...(await settleBatch(cycle, batch, context)));
   return settled;
@@ -116,7 +115,7 @@ export async function settle(cycle: Cycle, finished: Finished[], context: Outbox
 export async function renew(
   cycle: Cycle,
   { mailingId, position, token }: Claim,
-  { settings }: OutboxContext,
+  { settings }: WorkerContext,
 ): Promise<boolean> {
   const { numAffectedRows } = await updateClaimed(cycle, {
     held: { mailing_id: mailingId, claim: token, state: 'sending' },
@@ -128,22 +127,15 @@ export async function renew(
 
 /** Pauses a mailing in which one failure keeps coming, since the cause is then unlikely to be the recipients. */
 export async function countFailure(
-  db: Queries,
-  { mailingId, state, reply }: Settled,
-  { settings, database }: OutboxContext,
+  tx: Transaction,
+  { mailingId, state, reply, reasonCode }: Settled,
+  { settings }: WorkerContext,
 ): Promise<void> {
-  const kind = state === 'unknown' ? state : `${reply.slice(0, 3)} ${statusOf(reply) ?? ''}`;
-  const query = db
-    .selectFrom('mailings')
-    .select(['status', 'queued', 'streak', 'streak_kind'])
-    .where('id', '=', mailingId);
-  const mailing = await database.locking(query).executeTakeFirstOrThrow();
-  const streak = (mailing.streak_kind === kind ? mailing.streak : 0) + 1;
-  const pause = streak >= settings.outbox.pauseAfterFailures && mailing.status === 'active' && mailing.queued > 0;
-  const reason = `${counted(streak, 'delivery', 'deliveries')} in a row ended alike: ${reply}`;
-  await db
-    .updateTable('mailings')
-    .set({ streak, streak_kind: kind, ...(pause && { status: 'paused', reason }) })
-    .where('id', '=', mailingId)
-    .execute();
+  const kind = state === 'unknown' ? state : (reasonCode ?? `${reply.slice(0, 3)} ${statusOf(reply) ?? ''}`);
+  const mailing = await lockMailing(tx, mailingId);
+  const streak = (mailing?.streak_kind === kind ? mailing.streak : 0) + 1;
+  await tx.db.updateTable('mailings').set({ streak, streak_kind: kind }).where('id', '=', mailingId).execute();
+  if (streak < settings.outbox.pauseAfterFailures || !mailing?.queued) return;
+  const why = reason('repeated-failures', { count: streak, reply });
+  await transition(tx, mailingId, { name: 'suspend', by: 'worker', why });
 }

@@ -1,28 +1,28 @@
 /** Lets a loop sleep until a time, or until it is woken. A wake that comes while it is busy is not lost. */
 export class Sleeper {
-  #rung = false;
-  #ring: (() => void) | undefined;
+  #isWoken = false;
+  #interrupt: (() => void) | undefined;
 
   wake(): void {
-    this.#rung = true;
-    this.#ring?.();
+    this.#isWoken = true;
+    this.#interrupt?.();
   }
 
   /** With `keepAlive` off, the sleep does not stop the process from ending. */
   async sleep(ms: number, keepAlive: boolean): Promise<void> {
-    if (!this.#rung && ms > 0) {
+    if (!this.#isWoken && ms > 0) {
       await new Promise<void>((resolve) => {
         const timer = setTimeout(resolve, ms);
         if (!keepAlive) timer.unref();
-        this.#ring = () => {
+        this.#interrupt = () => {
           clearTimeout(timer);
           resolve();
         };
       });
-      this.#ring = undefined;
+      this.#interrupt = undefined;
     }
     // Whatever else is ready in this cycle of the event loop goes first, and so allocations the next round.
     await new Promise(setImmediate);
-    this.#rung = false;
+    this.#isWoken = false;
   }
 }

@@ -1,6 +1,6 @@
 import { messageOf, PagepostError } from '../../base/error.js';
 import { databaseFault } from '../../base/mysql-url.js';
-import type { OutboxContext } from '../context.js';
+import type { WorkerContext } from '../context.js';
 import { forgetOld } from '../store/removal.js';
 import { Dispatcher } from './dispatcher.js';
 import { type Maintenance, runMaintenance, sweepAbandoned } from './maintenance.js';
@@ -22,7 +22,7 @@ const CLEANING_MS = 10 * 60_000;
 export class Worker {
   /** Settles when the worker has ended. It rejects if outcomes could not be stored. */
   readonly ended: Promise<void>;
-  readonly #context: OutboxContext;
+  readonly #context: WorkerContext;
   readonly #options: WorkerOptions;
   readonly #sleeper = new Sleeper();
   readonly #stopping = new AbortController();
@@ -34,7 +34,7 @@ export class Worker {
   #idleSince: number | undefined;
   #failingSince: number | undefined;
 
-  constructor(context: OutboxContext, options: WorkerOptions) {
+  constructor(context: WorkerContext, options: WorkerOptions) {
     this.#context = context;
     this.#options = options;
     this.#leaseMs = context.settings.outbox.leaseSeconds * 1000;
@@ -123,7 +123,7 @@ export class Worker {
     const { database, settings } = this.#context;
     try {
       await sweepAbandoned(this.#context);
-      await this.#context.uploads.sweep();
+      await this.#context.sweep();
       if (settings.retentionDays) await forgetOld(database, settings.retentionDays, this.#stopping.signal);
     } catch (err) {
       settings.logger.warn({ err }, `Old data could not be removed: ${messageOf(err)}`);

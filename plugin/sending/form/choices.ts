@@ -1,7 +1,7 @@
 import { ALL_USERS, groupsOnOffer, membersOf } from '../../audience/groups.js';
 import { yieldToEventLoop } from '../../base/event-loop.js';
 import type { Sender, SendingContext } from '../context.js';
-import { listAudiences } from './reuse.js';
+import { listAudiences } from './audiences.js';
 
 /** What the host offers this sender to pick from. */
 export interface Choices {

@@ -2,9 +2,9 @@
 import { z } from 'zod';
 
 /** Of a repeated field, the last counts. */
-export const text = z
-  .preprocess((value) => (Array.isArray(value) ? value.at(-1) : (value ?? '')), z.string())
-  .default('');
+export const lastOf = (value: unknown): unknown => (Array.isArray(value) ? value.at(-1) : value);
+
+export const text = z.preprocess((value) => lastOf(value) ?? '', z.string()).default('');
 
 export const list = z
   .preprocess((value) => [value ?? []].flat().filter((item) => item !== ''), z.array(z.string()))

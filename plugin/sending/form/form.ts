@@ -1,14 +1,13 @@
 import { createHash } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import { z } from 'zod';
-import type { Settings } from '../../app/options.js';
 import { splitList } from '../../audience/split-list.js';
 import { PagepostError } from '../../base/error.js';
-import { parseAddress } from '../../base/text/address.js';
+import { parseAddress, typedAddress } from '../../base/text/address.js';
 import { validate } from '../../base/validate.js';
-import type { Sender } from '../context.js';
-import { type Attachment, type PageRequest, pageRequest, type SendRequest } from '../requests.js';
-import { flag, list, text } from './field-types.js';
+import type { Sender, SendingContext } from '../context.js';
+import { type Attachment, CONTENT_TYPE, type PageRequest, pageRequest, type SendRequest } from '../requests.js';
+import { flag, lastOf, list, text } from './field-types.js';
 import type { Uploads } from './uploads.js';
 
 export const audienceFields = z.object({
@@ -42,7 +41,7 @@ export const formSchema = z.strictObject({
   replyTo: whose,
   cc: text,
   copyToMe: flag,
-  priority: z.enum(['high', 'normal', 'low']).default('normal'),
+  priority: z.preprocess(lastOf, z.enum(['high', 'normal', 'low']).default('normal')),
   readReceipt: flag,
   /** The ids of uploads. */
   attachments: list,
@@ -52,10 +51,18 @@ export const formSchema = z.strictObject({
   sendAt: text,
   timeZone: text,
   idempotencyKey: text,
+  /** The id of a mailing that is being sent again, whose extras are kept. */
+  basedOn: text,
 });
 export type Form = z.output<typeof formSchema>;
 
-/** Reads a composition out of fields that may hold other things as well. */
+/** What a request can say and a form cannot. */
+export type Extras = Pick<
+  SendRequest,
+  'from' | 'sender' | 'replyTo' | 'bcc' | 'returnPath' | 'headers' | 'charset' | 'readReceipt' | 'unsubscribe'
+>;
+
+/** Reads a form out of fields that may hold other things as well. */
 export function parseForm(fields: Record<string, unknown>): Form {
   const known = Object.entries(fields).filter(([name]) => Object.hasOwn(formSchema.shape, name));
   return validate(formSchema, Object.fromEntries(known), 'bad-request');
@@ -76,20 +83,21 @@ export async function toAttachments(uploads: Uploads, sender: Sender, ids: strin
   return (await uploads.require(sender.id, ids)).map((upload) => ({
     filename: upload.name,
     // A browser that does not know a file's type says this, and the name may tell more.
-    contentType: /^(?!application\/octet-stream)[\w.+-]+\/[\w.+-]+$/.test(upload.type) ? upload.type : undefined,
+    contentType: upload.type !== 'application/octet-stream' && CONTENT_TYPE.test(upload.type) ? upload.type : undefined,
     content: { [Symbol.asyncIterator]: () => uploads.read(upload) },
   }));
 }
 
 function ownAddress({ name, email }: Sender): string {
   if (!email) throw new PagepostError('bad-request', 'Your account has no email address.');
-  return `"${name.replace(/["\\]/g, '\\$&')}" <${email}>`;
+  return typedAddress({ name, email });
 }
 
 export async function toRequest(
   form: Form,
+  extras: Extras,
   sender: Sender,
-  { uploads, settings }: { uploads: Uploads; settings: Settings },
+  { uploads, settings }: SendingContext,
 ): Promise<PageRequest> {
   if (!form.page.trim()) throw new PagepostError('bad-request', 'Choose the page to send.');
   if (form.allRecords && !form.records)
@@ -101,6 +109,7 @@ export async function toRequest(
     sheet: form.sheet || undefined,
   };
   const request: SendRequest = {
+    ...extras,
     page: form.page,
     groups: form.groups,
     to: [form.to, ...form.categories.map((category) => `[[Category:${category}]]`)],
@@ -111,12 +120,12 @@ export async function toRequest(
     message: form.message,
     css: form.css,
     textOnly: form.textOnly,
-    unsubscribe: form.mustRead ? false : undefined,
+    unsubscribe: form.mustRead ? false : extras.unsubscribe,
     ...(form.from === 'me' && { from: ownAddress(sender), sender: settings.from.email }),
-    replyTo: form.replyTo === 'me' ? ownAddress(sender) : [],
+    replyTo: form.replyTo === 'me' ? ownAddress(sender) : extras.replyTo,
     cc: [...typedAddresses('Cc', form.cc), ...(form.copyToMe ? [ownAddress(sender)] : [])],
     priority: form.priority,
-    readReceipt: form.readReceipt,
+    readReceipt: form.readReceipt && (extras.readReceipt ?? true),
     attachments: await toAttachments(uploads, sender, form.attachments),
     smime: { sign: form.sign, encrypt: form.encrypt },
     transport: form.transport || undefined,

@@ -1,6 +1,6 @@
-import type { Limits } from '../../app/options.js';
 import { PagepostError } from '../../base/error.js';
 import { newId } from '../../base/id.js';
+import type { Limits } from '../../base/limits.js';
 import { overLimit } from '../../base/limits.js';
 import { oneLine, shorten } from '../../base/text/wording.js';
 import { type Bytes, streamBlob, writeLargeBlob } from '../../database/blobs.js';
@@ -52,6 +52,13 @@ export class Uploads {
       await this.#remove([upload.id]);
       throw error;
     }
+  }
+
+  /** Uploads the list file that a mailing or a saved audience keeps, if it has one, and gives the form's value for it. */
+  async addStoredList(userId: string, owner: string, name: string | undefined): Promise<string> {
+    if (!name) return '';
+    const about = { name, type: 'application/octet-stream' };
+    return (await this.add(userId, about, streamBlob(this.#database, owner, 'list'))).id;
   }
 
   /** Those of `ids` that are still kept and are this user's, in the same request. */

@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
-import type { Settings } from '../../app/options.js';
+import type { ScreenSettings } from '../../app/screen-options.js';
 import { packageFile } from '../../base/package-file.js';
 import type { Route } from '../route.js';
 
-function themeOf({ screens: { colors } }: Settings): string {
+function themeOf({ colors }: ScreenSettings): string {
   const rules = Object.entries(colors).map(([scheme, palette]) => {
     const declarations = Object.entries(palette).map(
       ([name, value]) => `--pp-${name.replace('onAccent', 'on-accent')}:${value}`,
@@ -26,7 +26,7 @@ export const assetRoutes: Route[] = [
     method: 'get',
     path: '/assets/main.css',
     access: 'public',
-    screen: async ({ parts }) => ({ type: 'css', asset: (await built('main.css')) + themeOf(parts.settings) }),
+    screen: async ({ app }) => ({ type: 'css', asset: (await built('main.css')) + themeOf(app.site.screens) }),
   },
   {
     method: 'get',

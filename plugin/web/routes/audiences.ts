@@ -1,5 +1,4 @@
 import { parseForm } from '../../sending/form/form.js';
-import { deleteAudience, saveAudience, useAudience } from '../../sending/form/reuse.js';
 import type { Route } from '../route.js';
 
 export const audienceRoutes: Route[] = [
@@ -8,20 +7,20 @@ export const audienceRoutes: Route[] = [
     path: '/audiences',
     access: 'send',
     takesFiles: true,
-    api: ({ parts, sender, text, fields }) => saveAudience(parts, sender, text('name'), parseForm(fields)),
+    api: ({ app, actor, text, fields }) => app.saveAudience(actor, text('name'), parseForm(fields)),
   },
   {
     method: 'get',
     path: '/audiences/:id',
     access: 'send',
-    api: ({ parts, sender, text }) => useAudience(parts, sender, text('id')),
+    api: ({ app, actor, text }) => app.getAudience(actor, text('id')),
   },
   {
     method: 'post',
     path: '/audiences/:id/delete',
     access: 'send',
-    async api({ parts, sender, text }) {
-      await deleteAudience(parts, sender, text('id'));
+    async api({ app, actor, text }) {
+      await app.deleteAudience(actor, text('id'));
       return {};
     },
   },

@@ -1,17 +1,11 @@
-import { isDeepStrictEqual } from 'node:util';
 import { PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
 import { newId } from '../../base/id.js';
-import { findByKey } from '../../outbox/queue.js';
-import { changesSince, describeAudience } from '../../sending/draft.js';
-import type { OpenDraft } from '../../sending/form/draft-cache.js';
-import { type Form, formKey, parseForm } from '../../sending/form/form.js';
-import { deleteAudience, formOfMailing, saveAudience, useAudience } from '../../sending/form/reuse.js';
-import { scheduledTime } from '../../sending/schedule.js';
-import { checkNotEmpty, queueDraft, queueTest } from '../../sending/send-page.js';
+import type { Form } from '../../sending/form/form.js';
+import { parseForm } from '../../sending/form/form.js';
 import type { Fields, Route, RouteContext, RouteResult } from '../route.js';
-import { type ComposeState, composeScreen } from './compose-screen.js';
-import { previewCopy } from './drafts.js';
-import { ownMailing } from './mailings.js';
+import type { ComposeState } from '../screens/compose.js';
+import { composeScreen, confirmScreen } from '../screens/compose.js';
 
 /** The parameters of MediaWiki's EmailPage extension, so that its links go on working. */
 const EMAILPAGE = {
@@ -26,11 +20,11 @@ const EMAILPAGE = {
   record: 'records',
 };
 
-function withEmailPageNames({ fields, sender }: RouteContext): Fields {
+function withEmailPageNames({ fields, actor }: RouteContext): Fields {
   const renamed = Object.entries(EMAILPAGE).flatMap(([old, name]) =>
     fields[`ea-${old}`] ? [[name, fields[`ea-${old}`]]] : [],
   );
-  const isOwn = sender.email !== undefined && String(fields['ea-from']).toLowerCase() === sender.email.toLowerCase();
+  const isOwn = actor.email !== undefined && String(fields['ea-from']).toLowerCase() === actor.email.toLowerCase();
   return {
     ...Object.fromEntries(renamed),
     ...(isOwn && { from: 'me' }),
@@ -53,73 +47,45 @@ async function keepingForm(
   }
 }
 
-function confirmation(context: RouteContext, draft: OpenDraft, changes: string[]): RouteResult {
-  const { id, page, recipientList, warnings, fingerprint, request, audience, content } = draft;
-  const data = {
-    ...{ id, page, warnings, fingerprint, changes },
-    recipientCount: recipientList.recipientCount,
-    skippedCount: recipientList.skippedCount,
-    audience: describeAudience(audience),
-    copy: previewCopy(draft, ''),
-    attachments: request.attachments,
-    unsubscribe: content.unsubscribe,
-    sendAt: scheduledTime(request),
-    undoSeconds: context.parts.settings.screens.undoSeconds,
-  };
-  return { view: 'confirm', title: 'Ready to send?', data };
+async function submit(context: RouteContext, state: ComposeState, isConfirmed: boolean): Promise<RouteResult> {
+  const { app, actor, text } = context;
+  const result = await app.submitForm(actor, state.form, {
+    fingerprint: text('fingerprint'),
+    isConfirmed,
+    onDraft(draft) {
+      state.draft = draft;
+    },
+  });
+  return 'draft' in result ? confirmScreen(context, result) : { redirect: `mailings/${result.id}` };
 }
 
-/** Queues the form, unless there is something that the sender has yet to see and agree to. */
-async function send(context: RouteContext, state: ComposeState, isConfirmed: boolean): Promise<RouteResult> {
-  const { parts, drafts, sender } = context;
-  const { form } = state;
-  const idempotencyKey = formKey(form);
-  const earlier = await findByKey(parts, sender, idempotencyKey);
-  if (earlier) return { redirect: `mailings/${earlier.id}` };
-
-  const draft = await drafts.make(form, sender);
-  state.draft = draft;
-  await checkNotEmpty(draft);
-  const changes = changesSince(context.text('fingerprint'), draft.fingerprint);
-  const isSimple =
-    draft.recipientList.recipientCount === 1 && !draft.recipientList.skippedCount && !draft.warnings.length;
-  if (changes.length || !(isConfirmed || isSimple)) return confirmation(context, draft, changes);
-  const afterSeconds = parts.settings.screens.undoSeconds;
-  const { id } = await queueDraft(
-    parts,
-    { ...draft, request: { ...draft.request, idempotencyKey } },
-    { form, afterSeconds },
-  );
-  return { redirect: `mailings/${id}` };
-}
-
+/** Does what the button that was pressed asks for. */
 async function act(context: RouteContext, state: ComposeState): Promise<RouteResult | undefined> {
-  const { parts, drafts, sender, text } = context;
+  const { app, actor, text } = context;
   const action = text('action') || (context.fields['ea-send'] ? 'send' : 'look');
-  if (action === 'send') return send(context, state, false);
-  if (action === 'use') state.form = { ...state.form, ...(await useAudience(parts, sender, text('audience'))) };
-  if (action === 'save')
-    state.notice = `Saved the audience “${(await saveAudience(parts, sender, text('audienceName'), state.form)).name}”.`;
-  if (action === 'forget') {
-    await deleteAudience(parts, sender, text('audience'));
-    state.notice = 'The saved audience is deleted.';
+  if (action === 'send') return submit(context, state, false);
+  if (action === 'use') state.form = { ...state.form, ...(await app.getAudience(actor, text('audience'))) };
+  if (action === 'save') {
+    const { name } = await app.saveAudience(actor, text('audienceName'), state.form);
+    state.notice = t('Saved the audience “{name}”.', { name });
   }
-  const open = action === 'look' ? drafts.peek(text('draft'), sender) : undefined;
-  state.draft = open && isDeepStrictEqual(open.form, state.form) ? open : await drafts.make(state.form, sender);
+  if (action === 'forget') {
+    await app.deleteAudience(actor, text('audience'));
+    state.notice = t('The saved audience is deleted.');
+  }
+  state.draft = await app.createDraft(actor, state.form, action === 'look' ? text('draft') : '');
   state.showPeople = action === 'preview' || text('look') !== '';
   if (action === 'test') {
-    await queueTest(parts, state.draft, state.draft.recipientList.find(text('as')));
-    state.notice = `A test for ${sender.email} is queued.`;
+    const { audience: address } = await app.sendDraftTest(actor, state.draft.id, text('as'));
+    state.notice = t('A test for {address} is queued.', { address });
   }
   return undefined;
 }
 
 async function startingForm(context: RouteContext): Promise<Form> {
-  const { parts, drafts, sender, text } = context;
-  if (text('draft')) return drafts.form(text('draft'), sender);
-  const form = text('again')
-    ? await formOfMailing(parts, sender, (await ownMailing(context, text('again'))).id)
-    : parseForm(withEmailPageNames(context));
+  const { app, actor, text } = context;
+  if (text('draft')) return app.getDraftForm(actor, text('draft'));
+  const form = text('again') ? await app.getMailingForm(actor, text('again')) : parseForm(withEmailPageNames(context));
   return { ...form, idempotencyKey: newId() };
 }
 
@@ -134,7 +100,7 @@ export const composeRoutes: Route[] = [
         showPeople: context.text('ea-show') + context.text('show') !== '',
       };
       return keepingForm(context, state, async () => {
-        if (state.form.page) state.draft = await context.drafts.make(state.form, context.sender);
+        if (state.form.page) state.draft = await context.app.createDraft(context.actor, state.form);
         return undefined;
       });
     },
@@ -156,8 +122,8 @@ export const composeRoutes: Route[] = [
     path: '/confirm',
     access: 'send',
     async screen(context) {
-      const state = { form: await context.drafts.form(context.text('draft'), context.sender) };
-      return keepingForm(context, state, () => send(context, state, true));
+      const state = { form: await context.app.getDraftForm(context.actor, context.text('draft')) };
+      return keepingForm(context, state, () => submit(context, state, true));
     },
   },
 ];

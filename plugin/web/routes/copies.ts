@@ -1,13 +1,12 @@
-import { type Copy, readCopy, readImages, withImages } from '../../outbox/copy.js';
-import { readAddressee } from '../../outbox/store/mailings.js';
-import { readContent } from '../../outbox/worker/builder-cache.js';
+import type { App } from '../../app/index.js';
+import { t } from '../../base/i18n.js';
 import { explain } from '../explanations.js';
-import { framedHtml, framedText } from '../frame.js';
-import { numberIn, type Route, type RouteContext } from '../route.js';
-import { ownMailing } from './mailings.js';
+import { framedCopy } from '../frame.js';
+import type { Route, RouteContext } from '../route.js';
+import { numberIn } from '../route.js';
 
-async function namedCopy(context: RouteContext): Promise<Copy> {
-  return readCopy(context.parts, (await ownMailing(context, context.text('id'))).id, numberIn(context, 'position'));
+function namedCopy(context: RouteContext): ReturnType<App['getCopy']> {
+  return context.app.getCopy(context.actor, context.text('id'), numberIn(context, 'position'));
 }
 
 export const copyRoutes: Route[] = [
@@ -15,23 +14,17 @@ export const copyRoutes: Route[] = [
     method: 'get',
     path: '/mailings/:id/copies/:position',
     access: 'reports',
-    api: namedCopy,
+    api: async (context) => (await namedCopy(context)).copy,
     async screen(context) {
-      const [copy, id] = [await namedCopy(context), context.text('id')];
-      const delivery = await readAddressee(context.parts, id, numberIn(context, 'position'));
-      const attachments = (await readContent(context.parts, id)).files.filter(({ cid }) => !cid);
+      const { copy, delivery, attachments } = await namedCopy(context);
       const data = { copy, delivery, attachments, meaning: explain(delivery), isText: context.text('part') === 'text' };
-      return { view: 'copy', title: `The copy for ${copy.to.name || copy.to.email}`, data };
+      return { view: 'copy', title: t('The copy for {name}', { name: copy.to.name || copy.to.email }), data };
     },
   },
   {
     method: 'get',
     path: '/mailings/:id/copies/:position/body',
     access: 'reports',
-    async screen(context) {
-      const { html, text } = await namedCopy(context);
-      if (!html || context.text('part') === 'text') return framedText(text);
-      return framedHtml(withImages(html, await readImages(context.parts, context.text('id'))), true);
-    },
+    screen: async (context) => framedCopy(await namedCopy(context), context.text('part')),
   },
 ];

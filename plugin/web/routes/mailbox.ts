@@ -1,17 +1,21 @@
-import { PagepostError } from '../../base/error.js';
-import { counted } from '../../base/text/wording.js';
-import { countUnread, FOLDERS, type FolderName } from '../../mailbox/folders.js';
-import { type Listing, listMessages } from '../../mailbox/listing.js';
-import { CHANGES, changeMessages, emptyTrash } from '../../mailbox/messages.js';
+import { t } from '../../base/i18n.js';
+import type { FolderName } from '../../mailbox/folders.js';
+import { FOLDERS } from '../../mailbox/folders.js';
+import type { MessageChange } from '../../mailbox/messages.js';
+import { CHANGES } from '../../mailbox/messages.js';
 import { redirectWith } from '../notices.js';
-import { choiceIn, linkTo, numberIn, type Route, type RouteContext, type RouteResult } from '../route.js';
+import type { Route, RouteContext, RouteResult } from '../route.js';
+import { choiceIn, linkTo, numberIn } from '../route.js';
 
-const DONE = {
-  read: 'marked as read',
-  unread: 'marked as unread',
-  delete: 'moved to the Trash',
-  restore: 'restored to the Inbox',
-};
+function describeChange(name: MessageChange, count: number): string {
+  if (!count) return t('Tick some messages first.');
+  return {
+    read: t('{count, plural, one {# message} other {# messages}} marked as read.', { count }),
+    unread: t('{count, plural, one {# message} other {# messages}} marked as unread.', { count }),
+    delete: t('{count, plural, one {# message} other {# messages}} moved to the Trash.', { count }),
+    restore: t('{count, plural, one {# message} other {# messages}} restored to the Inbox.', { count }),
+  }[name];
+}
 
 /** Where in the mailbox a request is, or wants to go back to. */
 export function placeOf(context: RouteContext): { folder: FolderName; search: string; offset: number } {
@@ -26,33 +30,21 @@ function queryOf({ folder, search, offset }: ReturnType<typeof placeOf>): Parame
   return { folder: folder === 'trash' && folder, search, offset };
 }
 
-function listing(context: RouteContext, place = placeOf(context)): Promise<Listing> {
-  return listMessages(context.parts.database, { ...place, limit: context.parts.settings.mailbox.pageSize });
-}
-
-async function checkStatus({ parts: { fetcher, database } }: RouteContext): Promise<object> {
-  return {
-    unread: await countUnread(database),
-    server: fetcher.description ?? null,
-    checking: fetcher.isChecking,
-    lastCheck: await fetcher.lastCheck(),
-  };
-}
-
 async function folderScreen(context: RouteContext): Promise<RouteResult> {
-  const { pageSize } = context.parts.settings.mailbox;
+  const { app, actor } = context;
   const place = placeOf(context);
-  let { total, messages } = await listing(context);
+  let { total, messages, pageSize } = await app.getMessagePage(actor, place);
   if (total && !messages.length) {
     // The last page has just been emptied.
     place.offset = Math.floor((total - 1) / pageSize) * pageSize;
-    ({ total, messages } = await listing(context, place));
+    ({ total, messages } = await app.getMessagePage(actor, place));
   }
+  const status = await app.getMailboxStatus(actor);
   const at = (offset: number): string => linkTo('mailbox', queryOf({ ...place, offset }));
   const data = {
     ...place,
-    ...(await checkStatus(context)),
-    isMoving: context.parts.fetcher.isChecking,
+    ...status,
+    isMoving: status.checking,
     total,
     messages: messages.map((message) => ({ ...message, href: linkTo(`mailbox/${message.id}`, queryOf(place)) })),
     isTrash: place.folder === 'trash',
@@ -61,14 +53,11 @@ async function folderScreen(context: RouteContext): Promise<RouteResult> {
     newer: place.offset > 0 && at(Math.max(0, place.offset - pageSize)),
     older: place.offset + pageSize < total && at(place.offset + pageSize),
   };
-  return { view: 'mailbox', title: place.folder === 'trash' ? 'Trash' : 'Inbox', data };
+  return { view: 'mailbox', title: place.folder === 'trash' ? t('Trash') : t('Inbox'), data };
 }
 
-async function change({ parts, fields }: RouteContext, name: keyof typeof CHANGES): Promise<{ changed: number }> {
-  const ids = [fields.ids ?? []].flat().map(Number);
-  if (ids.length > 1000 || !ids.every(Number.isSafeInteger))
-    throw new PagepostError('bad-request', '"ids" must be up to 1,000 message ids.');
-  return { changed: await changeMessages(parts.database, ids, name) };
+function change({ app, actor, fields }: RouteContext, name: MessageChange): Promise<{ changed: number }> {
+  return app.changeMessages(actor, [fields.ids ?? []].flat().map(Number), name);
 }
 
 export const mailboxRoutes: Route[] = [
@@ -77,42 +66,43 @@ export const mailboxRoutes: Route[] = [
     path: '/mailbox',
     access: 'admin',
     screen: folderScreen,
-    api: async (context) => ({ ...(await listing(context)), ...(await checkStatus(context)) }),
+    async api(context) {
+      const { app, actor } = context;
+      return { ...(await app.getMessagePage(actor, placeOf(context))), ...(await app.getMailboxStatus(actor)) };
+    },
   },
   {
     method: 'post',
     path: '/mailbox/check',
     access: 'admin',
-    api: ({ parts }) => parts.fetcher.check(),
+    api: ({ app, actor }) => app.checkMail(actor),
     screen(context) {
-      context.parts.fetcher.checkSoon();
-      return redirectWith(context, 'Checking for mail.', 'mailbox');
+      context.app.startMailCheck(context.actor);
+      return redirectWith(context, t('Checking for mail.'), 'mailbox');
     },
   },
   {
     method: 'get',
     path: '/mailbox/empty',
     access: 'admin',
-    screen: async ({ parts }) => ({
+    screen: async ({ app, actor }) => ({
       view: 'empty-trash',
-      title: 'Empty the Trash?',
-      data: await listMessages(parts.database, { folder: 'trash', limit: 0 }),
+      title: t('Empty the Trash?'),
+      data: await app.getMessagePage(actor, { folder: 'trash', limit: 0 }),
     }),
   },
   {
     method: 'post',
     path: '/mailbox/empty',
     access: 'admin',
-    api: async ({ parts }) => ({ removed: await emptyTrash(parts.database) }),
-    screen: async (context) =>
-      redirectWith(
-        context,
-        `${counted(await emptyTrash(context.parts.database), 'message')} deleted for good.`,
-        'mailbox',
-        { folder: 'trash' },
-      ),
+    api: ({ app, actor }) => app.emptyTrash(actor),
+    async screen(context) {
+      const { removed } = await context.app.emptyTrash(context.actor);
+      const notice = t('{removed, plural, one {# message} other {# messages}} deleted for good.', { removed });
+      return redirectWith(context, notice, 'mailbox', { folder: 'trash' });
+    },
   },
-  ...(Object.keys(CHANGES) as (keyof typeof CHANGES)[]).map(
+  ...(Object.keys(CHANGES) as MessageChange[]).map(
     (name): Route => ({
       method: 'post',
       path: `/mailbox/${name}`,
@@ -120,12 +110,7 @@ export const mailboxRoutes: Route[] = [
       api: (context) => change(context, name),
       async screen(context) {
         const { changed } = await change(context, name);
-        return redirectWith(
-          context,
-          changed ? `${counted(changed, 'message')} ${DONE[name]}.` : 'Tick some messages first.',
-          'mailbox',
-          queryOf(placeOf(context)),
-        );
+        return redirectWith(context, describeChange(name, changed), 'mailbox', queryOf(placeOf(context)));
       },
     }),
   ),

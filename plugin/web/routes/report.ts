@@ -1,23 +1,23 @@
+import { t } from '../../base/i18n.js';
+import { firstOf } from '../../base/iterables.js';
 import { toCsv } from '../../base/text/csv.js';
-import { countResponses, readResponses } from '../../mailbox/responses.js';
-import { CONTROLS, type Control, control } from '../../outbox/control.js';
+import type { Control } from '../../outbox/control.js';
+import { CONTROLS } from '../../outbox/control.js';
 import type { Delivery, Mailing } from '../../outbox/mailing.js';
-import { readActions, readDeliveries } from '../../outbox/store/mailings.js';
-import { readProgress } from '../../outbox/store/progress.js';
-import { whyWaiting } from '../../outbox/waiting.js';
-import { checkQuota } from '../../sending/caps.js';
 import { explain } from '../explanations.js';
 import { redirectWith } from '../notices.js';
-import { firstOf, numberIn, type Route, type RouteContext } from '../route.js';
+import type { Route, RouteContext } from '../route.js';
+import { numberIn } from '../route.js';
+import { deliveryFilterIn, describeAction, reportScreen } from '../screens/report.js';
 
-import { filterOf, named, reportScreen, WORDS } from './report-screen.js';
+const API_PAGE_SIZE = 500;
 
-async function applyControl(context: RouteContext, name: Control): Promise<Mailing> {
-  const { parts, sender } = context;
-  const { id } = await named(context);
-  const position = numberIn(context, 'position');
-  if (name === 'retry' || name === 'resend') await checkQuota(parts, sender);
-  return control(parts, id, name, sender, position ? [position] : undefined).finally(parts.wake);
+function applyControl(context: RouteContext, name: Control): Promise<Mailing> {
+  return context.app.controlMailing(context.actor, context.text('id'), name, numberIn(context, 'position'));
+}
+
+function deliveriesIn(context: RouteContext): Promise<AsyncIterable<Delivery>> {
+  return context.app.listDeliveries(context.actor, context.text('id'), deliveryFilterIn(context));
 }
 
 const CSV_COLUMNS = {
@@ -36,27 +36,14 @@ export const reportRoutes: Route[] = [
     path: '/mailings/:id',
     access: 'reports',
     screen: reportScreen,
-    async api(context) {
-      const { parts } = context;
-      const mailing = await named(context);
-      return {
-        ...mailing,
-        waiting: await whyWaiting(parts, mailing),
-        progress: await readProgress(parts.database, mailing),
-        responses: await countResponses(parts.database, mailing.id),
-        actions: (await readActions(parts, mailing.id)).map((action) => ({ ...action, at: new Date(action.at) })),
-      };
-    },
+    api: ({ app, actor, text }) => app.getReport(actor, text('id')),
   },
   {
     method: 'get',
     path: '/mailings/:id/deliveries',
     access: 'reports',
     async api(context) {
-      const { items, more } = await firstOf(
-        readDeliveries(context.parts, await named(context), filterOf(context)),
-        500,
-      );
+      const { items, more } = await firstOf(await deliveriesIn(context), API_PAGE_SIZE);
       return { deliveries: items, more };
     },
   },
@@ -64,25 +51,20 @@ export const reportRoutes: Route[] = [
     method: 'get',
     path: '/mailings/:id/deliveries.csv',
     access: 'reports',
-    async screen(context) {
-      const mailing = await named(context);
-      return {
-        download: toCsv(readDeliveries(context.parts, mailing, filterOf(context)), CSV_COLUMNS),
-        filename: `mailing-${mailing.id}.csv`,
-        type: 'csv',
-      };
-    },
+    screen: async (context) => ({
+      download: toCsv(await deliveriesIn(context), CSV_COLUMNS),
+      filename: `mailing-${context.text('id')}.csv`,
+      type: 'csv',
+    }),
   },
   {
     method: 'get',
     path: '/mailings/:id/responses',
     access: 'reports',
-    api: async (context) => ({
-      responses: await readResponses(context.parts.database, (await named(context)).id, {
-        offset: numberIn(context, 'offset'),
-        limit: 500,
-      }),
-    }),
+    async api(context) {
+      const all = await context.app.listResponses(context.actor, context.text('id'), numberIn(context, 'offset'));
+      return { responses: (await firstOf(all, API_PAGE_SIZE)).items };
+    },
   },
   ...CONTROLS.map(
     (name): Route => ({
@@ -95,8 +77,8 @@ export const reportRoutes: Route[] = [
         const isUndone =
           context.text('undo') !== '' && kind === 'page' && !(counts.sent + counts.sending + counts.unknown);
         return isUndone
-          ? redirectWith(context, 'Undone. Nothing was sent.', 'compose', { again: id })
-          : redirectWith(context, `${WORDS[name].done}.`, `mailings/${id}`);
+          ? redirectWith(context, t('Undone. Nothing was sent.'), 'compose', { again: id })
+          : redirectWith(context, `${describeAction(name)}.`, `mailings/${id}`);
       },
     }),
   ),

@@ -1,5 +1,3 @@
-import { caveats } from '../../outbox/caveats.js';
-import { readChoices } from '../../sending/form/choices.js';
 import { list } from '../../sending/form/field-types.js';
 import { csrfToken } from '../csrf.js';
 import type { Route } from '../route.js';
@@ -10,31 +8,25 @@ export const sessionRoutes: Route[] = [
     method: 'get',
     path: '/session',
     access: 'reports',
-    api: ({ parts, sender, maySend, isAdmin }) => ({
-      csrf: csrfToken(parts.tokens, sender),
-      name: sender.name,
-      maySend,
-      isAdmin,
-      mode: parts.settings.mode,
-      caveats: caveats(parts, { inDetail: isAdmin }),
-    }),
+    api({ app, actor }) {
+      const { name, maySend, isAdmin } = actor;
+      return { csrf: csrfToken(app.tokens, actor), name, maySend, isAdmin, ...app.getCaveats(actor) };
+    },
   },
-  { method: 'get', path: '/choices', access: 'send', api: ({ parts, sender }) => readChoices(parts, sender) },
+  { method: 'get', path: '/choices', access: 'send', api: ({ app, actor }) => app.getChoices(actor) },
   {
     method: 'get',
     path: '/pages',
     access: 'send',
-    api: async ({ parts, sender, text }) => ({
-      titles: (await parts.settings.host.searchPages?.(text('search'), sender.reader)) ?? [],
-    }),
+    api: async ({ app, actor, text }) => ({ titles: await app.searchPages(actor, text('search')) }),
   },
   {
     method: 'post',
     path: '/uploads',
     access: 'reports',
     takesFiles: true,
-    api: async ({ parts, sender, fields }) => ({
-      uploads: await parts.uploads.require(sender.id, list.parse(fields.file)),
+    api: async ({ app, actor, fields }) => ({
+      uploads: await app.getUploads(actor, list.parse(fields.file), { required: true }),
     }),
   },
 ];

@@ -1,25 +1,26 @@
-import { describeTopic, EVERYTHING } from '../../audience/recipient.js';
 import { type Suppression, suppressionsCsv } from '../../audience/suppressions.js';
 import { PagepostError } from '../../base/error.js';
-import { counted } from '../../base/text/wording.js';
+import { t } from '../../base/i18n.js';
+import { firstOf } from '../../base/iterables.js';
+import { describeTopic } from '../../base/topics.js';
 import { typedAddresses } from '../../sending/form/form.js';
 import { redirectWith } from '../notices.js';
-import { firstOf, linkTo, type Route, type RouteContext, type RouteResult } from '../route.js';
+import { linkTo, type Route, type RouteContext, type RouteResult } from '../route.js';
 
-const REASONS = {
-  unsubscribed: 'Unsubscribed',
-  admin: 'Added by an admin',
-  bounce: 'Bounced',
-  complaint: 'Reported as spam',
-};
+const reasonLabels = (): Record<Suppression['reason'], string> => ({
+  unsubscribed: t('Unsubscribed'),
+  admin: t('Added by an admin'),
+  bounce: t('Bounced'),
+  complaint: t('Reported as spam'),
+});
 
 /** A page ends with all of its last address, since the next starts after that address. */
 async function page(
-  { parts, text }: RouteContext,
+  { app, actor, text }: RouteContext,
   most: number,
 ): Promise<{ suppressions: Suppression[]; more: boolean }> {
   const { items, more } = await firstOf(
-    parts.suppressions.list({ search: text('search').trim(), after: text('after') }),
+    app.listSuppressions(actor, { search: text('search').trim(), after: text('after') }),
     most,
   );
   const whole = more ? items.filter(({ email }) => email !== items.at(-1)?.email) : items;
@@ -36,24 +37,19 @@ async function screen(context: RouteContext, problem?: string): Promise<RouteRes
     suppressions: suppressions.map((item) => ({
       ...item,
       stopped: describeTopic(item.topic),
-      why: REASONS[item.reason],
+      why: reasonLabels()[item.reason],
     })),
     newer: context.text('after') && linkTo('suppressions', { search }),
     older: more && linkTo('suppressions', { search, after: suppressions.at(-1)?.email }),
   };
-  return { view: 'suppressions', title: 'Suppressions', data, status: problem ? 400 : 200 };
+  return { view: 'suppressions', title: t('Suppressions'), data, status: problem ? 400 : 200 };
 }
 
-async function add({ parts, text }: RouteContext): Promise<{ added: number }> {
-  const addresses = typedAddresses('Addresses', text('email'));
-  if (!addresses.length) throw new PagepostError('bad-request', 'Give at least one address.');
-  for (const address of addresses) await parts.suppressions.add(address, [EVERYTHING], 'admin', text('note'));
-  return { added: addresses.length };
-}
+const add = async ({ app, actor, text }: RouteContext): Promise<{ added: number }> =>
+  app.addSuppressions(actor, typedAddresses('Addresses', text('email')), text('note'));
 
-async function remove({ parts, text }: RouteContext): Promise<{ removed: number }> {
-  return { removed: await parts.suppressions.remove(text('email'), text('topic') ? { topic: text('topic') } : {}) };
-}
+const remove = ({ app, actor, text }: RouteContext): Promise<{ removed: number }> =>
+  app.removeSuppressions(actor, [text('email')], text('topic'));
 
 export const suppressionRoutes: Route[] = [
   {
@@ -67,8 +63,8 @@ export const suppressionRoutes: Route[] = [
     method: 'get',
     path: '/suppressions.csv',
     access: 'admin',
-    screen: ({ parts }) => ({
-      download: suppressionsCsv(parts.suppressions.list()),
+    screen: ({ app, actor }) => ({
+      download: suppressionsCsv(app.listSuppressions(actor)),
       filename: 'suppressions.csv',
       type: 'csv',
     }),
@@ -81,7 +77,11 @@ export const suppressionRoutes: Route[] = [
     screen: (context) =>
       add(context).then(
         ({ added }) =>
-          redirectWith(context, `${counted(added, 'address is', 'addresses are')} suppressed.`, 'suppressions'),
+          redirectWith(
+            context,
+            t('{added, plural, one {# address is} other {# addresses are}} suppressed.', { added }),
+            'suppressions',
+          ),
         (error) => (error instanceof PagepostError ? screen(context, error.message) : Promise.reject(error)),
       ),
   },
@@ -92,9 +92,14 @@ export const suppressionRoutes: Route[] = [
     api: remove,
     async screen(context) {
       await remove(context);
-      return redirectWith(context, `The suppression of ${context.text('email')} is removed.`, 'suppressions', {
-        search: context.text('search'),
-      });
+      return redirectWith(
+        context,
+        t('The suppression of {email} is removed.', { email: context.text('email') }),
+        'suppressions',
+        {
+          search: context.text('search'),
+        },
+      );
     },
   },
 ];

@@ -1,34 +1,13 @@
-import { describeTopic, EVERYTHING } from '../../audience/recipient.js';
-import { readUnsubscribeToken, type Subscription } from '../../audience/unsubscribe.js';
-import { PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
 import { someOf } from '../../base/text/wording.js';
-import { pingAnswer } from '../../doctor/address.js';
+import { describeTopic, EVERYTHING } from '../../base/topics.js';
 import type { Route, RouteContext, RouteResult } from '../route.js';
 
-function subscriptionOf({ parts, text }: RouteContext): Subscription {
-  const found = readUnsubscribeToken(parts.tokens, text('token'));
-  if (!found)
-    throw new PagepostError('not-found', 'This unsubscribe link is not valid. Check that all of it was copied.');
-  return found.topics.length && !found.topics.includes(EVERYTHING) ? found : { ...found, topics: [EVERYTHING] };
-}
-
-async function screen(context: RouteContext, isUndone = false): Promise<RouteResult> {
-  const { email, topics } = subscriptionOf(context);
-  const stops = (await context.parts.suppressions.of(email)).filter(
-    ({ topic }) => topic === EVERYTHING || topics.includes(topic),
-  );
-  const isAll = stops.some(({ topic }) => topic === EVERYTHING);
-  const isStopped = isAll || stops.length === topics.length;
+async function screen({ app, text }: RouteContext, isUndone = false): Promise<RouteResult> {
+  const { topics, ...state } = await app.getSubscription(text('token'));
   const narrow = topics[0] === EVERYTHING ? '' : someOf(topics.map(describeTopic), topics.length, 10);
-  const data = {
-    email,
-    isAll,
-    isStopped,
-    isUndone,
-    narrow,
-    canUndo: stops.every(({ reason }) => reason === 'unsubscribed'),
-  };
-  return { view: 'unsubscribe', title: isStopped ? 'You are unsubscribed' : 'Unsubscribe', data };
+  const title = state.isStopped ? t('You are unsubscribed') : t('Unsubscribe');
+  return { view: 'unsubscribe', title, data: { ...state, isUndone, narrow } };
 }
 
 export const unsubscribeRoutes: Route[] = [
@@ -37,7 +16,7 @@ export const unsubscribeRoutes: Route[] = [
     method: 'get',
     path: '/unsubscribe/ping',
     access: 'public',
-    screen: ({ parts }) => ({ asset: pingAnswer(parts.tokens), type: 'text' }),
+    screen: ({ app }) => ({ asset: app.answerPing(), type: 'text' }),
   },
   {
     method: 'get',
@@ -45,8 +24,8 @@ export const unsubscribeRoutes: Route[] = [
     access: 'public',
     screen: () => ({
       view: 'error',
-      title: 'This is only a preview',
-      data: { message: "In the mail itself, this link leads to the recipient's own page for unsubscribing." },
+      title: t('This is only a preview'),
+      data: { message: t("In the mail itself, this link leads to the recipient's own page for unsubscribing.") },
     }),
   },
   // Scanners follow links, so a GET only asks.
@@ -57,13 +36,10 @@ export const unsubscribeRoutes: Route[] = [
     path: '/unsubscribe/:token',
     access: 'public',
     async screen(context) {
-      const { email, topics } = subscriptionOf(context);
-      const { suppressions } = context.parts;
-      const choice = context.text('choice');
-      if (choice === 'undo')
-        for (const topic of [...topics, EVERYTHING])
-          await suppressions.remove(email, { topic, reason: 'unsubscribed' });
-      else await suppressions.add(email, choice === 'all' ? [EVERYTHING] : topics, 'unsubscribed');
+      const { app, text } = context;
+      const choice = text('choice');
+      if (choice === 'undo') await app.undoUnsubscribe(text('token'));
+      else await app.unsubscribe(text('token'), choice === 'all' ? 'all' : 'these');
       return screen(context, choice === 'undo');
     },
   },

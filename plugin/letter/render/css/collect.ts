@@ -2,7 +2,7 @@ import type { CheerioAPI } from 'cheerio';
 import postcss, { type Root } from 'postcss';
 import safeParse from 'postcss-safe-parser';
 import valueParser from 'postcss-value-parser';
-import type { Limits } from '../../../app/options.js';
+import type { Limits } from '../../../base/limits.js';
 import { overLimit } from '../../../base/limits.js';
 import { decodeText } from '../../../base/text/encoding.js';
 import type { Stylesheet } from '../../../host/host.js';

@@ -7,7 +7,7 @@ import type { Mailing } from '../outbox/mailing.js';
 import type { Sender, SendingContext } from './context.js';
 import { contentFor } from './envelope.js';
 import { toFile } from './files.js';
-import { submit } from './queue.js';
+import { queueMailing } from './queue.js';
 import { type MessageRequest, messageRequest } from './requests.js';
 
 async function plainText(html: string): Promise<string> {
@@ -16,7 +16,7 @@ async function plainText(html: string): Promise<string> {
 }
 
 /** Queues one message with no page and no fields. It is no list mail, so suppressions do not hold it back. */
-export async function sendMessage(context: SendingContext, input: MessageRequest, sender: Sender): Promise<Mailing> {
+export async function queueMessage(context: SendingContext, input: MessageRequest, sender: Sender): Promise<Mailing> {
   const request = validate(messageRequest, input, 'bad-request');
   const { to, cc, bcc, subject, html } = request;
   const everyone = [...to, ...cc, ...bcc];
@@ -36,7 +36,7 @@ export async function sendMessage(context: SendingContext, input: MessageRequest
     to.length ? addressHeader('To', to) : 'To: undisclosed-recipients:;',
     ...(cc.length ? [addressHeader('Cc', cc)] : []),
   ];
-  return submit(context, request, sender, {
+  return queueMailing(context, request, sender, {
     kind: 'message',
     page: '',
     subject: oneLine(subject),

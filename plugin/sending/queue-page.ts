@@ -1,17 +1,20 @@
 import type { Entry } from '../audience/entry.js';
 import { PagepostError } from '../base/error.js';
+import { firstOf } from '../base/iterables.js';
+import { wordingOf } from '../base/reasons.js';
 import { slicesOf } from '../base/text/file-bytes.js';
 import { oneLine, someOf } from '../base/text/wording.js';
 import type { Mailing } from '../outbox/mailing.js';
-import { findByKey } from '../outbox/queue.js';
 import type { NewDelivery, NewFile, NewMailing } from '../outbox/store/mailing-writer.js';
 import { domainRefusal } from './caps.js';
-import type { Sender, SendingContext } from './context.js';
+import type { SendingContext } from './context.js';
 import { slotsIn } from './coverage.js';
-import { type Draft, describeAudience, withDraft } from './draft.js';
+import { type Draft, describeAudience } from './draft.js';
 import { toFile } from './files.js';
-import { submit } from './queue.js';
-import type { PageRequest } from './requests.js';
+import type { SavedRequest, StoredRequest } from './form/saved-request.js';
+import { splitRequest } from './form/saved-request.js';
+import { skippedOf } from './preview.js';
+import { queueMailing } from './queue.js';
 
 /** Returns the function that makes a delivery. Only the values that the letter uses are stored. */
 function deliveryMaker({ letter }: Draft): (entry: Entry) => NewDelivery {
@@ -26,7 +29,7 @@ async function* deliveriesOf(draft: Draft): AsyncGenerator<NewDelivery[]> {
   const toDelivery = deliveryMaker(draft);
   for await (const entries of draft.recipientList.entries()) yield entries.map(toDelivery);
   for await (const skipped of draft.recipientList.skipped()) {
-    yield skipped.map(({ item, reason }) => ({ email: item, name: '', values: {}, topics: [], skipped: reason }));
+    yield skipped.map(({ item, why }) => ({ email: item, name: '', values: {}, topics: [], skipped: why }));
   }
 }
 
@@ -39,10 +42,8 @@ function whatToChoose({ records }: Draft['audience']): string {
 /** Refuses a draft that would reach nobody, or nobody but those who get a copy. */
 export async function checkNotEmpty({ recipientList, audience }: Draft): Promise<void> {
   if (recipientList.recipientCount > recipientList.copyCount) return;
-  const { value: skipped = [] } = await recipientList.skipped().next();
-  const reasons = skipped.map(
-    ({ item, reason }: { item: string; reason: string }) => `${item} (${reason.replace(/\.$/, '')})`,
-  );
+  const { items } = await firstOf(skippedOf(recipientList), 3);
+  const reasons = items.map(({ item, reason }) => `${item} (${reason.replace(/\.$/, '')})`);
   const picked = describeAudience(audience);
   const why = reasons.length
     ? `Skipped: ${someOf(reasons, recipientList.skippedCount)}.`
@@ -63,36 +64,23 @@ function mailingOf({
   return { page: request.page, subject: oneLine(request.subject ?? '') || page.title, content, files };
 }
 
-/** `form` is what "Send again" starts from. */
+/** `saved` is given for a draft that came from a form. */
 export async function queueDraft(
   context: SendingContext,
   draft: Draft,
-  { form, afterSeconds }: { form?: object; afterSeconds?: number } = {},
+  { saved = splitRequest(draft), afterSeconds }: { saved?: SavedRequest; afterSeconds?: number },
 ): Promise<Mailing> {
   await checkNotEmpty(draft);
-  const { request, audience } = draft;
-  const { groups, to, records, allRecords, file } = audience;
-  const { page, subject, message, css, textOnly } = request;
-  const answers = file && { encoding: file.encoding, column: file.column, sheet: file.sheet };
-  return submit(context, request, draft.sender, {
+  const { request, audience, letter } = draft;
+  return queueMailing(context, request, draft.sender, {
     ...mailingOf(draft),
     kind: 'page',
     audience: describeAudience(audience),
-    request: {
-      form: form ?? { page, groups, to, records, allRecords, subject, message, css, textOnly, ...answers },
-      listName: file?.name,
-    },
-    list: file && slicesOf(file.content),
+    request: { ...saved, listName: audience.file?.name, imageCount: letter.images.length } satisfies StoredRequest,
+    list: audience.file && slicesOf(audience.file.content),
     deliveries: deliveriesOf(draft),
     afterSeconds,
   });
-}
-
-export async function sendPage(context: SendingContext, request: PageRequest, sender: Sender): Promise<Mailing> {
-  return (
-    (await findByKey(context, sender, request.idempotencyKey)) ??
-    withDraft(context, request, sender, (draft) => queueDraft(context, draft))
-  );
 }
 
 /** Sends the sender the copy that `entry` would get. */
@@ -101,9 +89,9 @@ export function queueTest(context: SendingContext, draft: Draft, entry: Entry | 
   const { email, name } = sender;
   if (!email) throw new PagepostError('bad-request', 'Your account has no email address to send a test to.');
   const refusal = domainRefusal(context.settings, sender, email);
-  if (refusal) throw new PagepostError('forbidden', refusal);
+  if (refusal) throw new PagepostError('forbidden', wordingOf(refusal));
   const values = entry ? deliveryMaker(draft)(entry).values : { name };
-  return submit(context, { ...request, sendAt: undefined, idempotencyKey: undefined }, sender, {
+  return queueMailing(context, { ...request, sendAt: undefined, idempotencyKey: undefined }, sender, {
     ...mailingOf(draft),
     content: { ...content, subject: ['[Test] ', ...content.subject] },
     kind: 'test',

@@ -1,0 +1,113 @@
+import { BlockList, isIP } from 'node:net';
+import type { Request } from 'express';
+import { z } from 'zod';
+import { PagepostError } from '../base/error.js';
+import { t } from '../base/i18n.js';
+import { manifest } from '../base/manifest.js';
+import type { SettingsOf } from '../base/option-types.js';
+import { shorten } from '../base/text/wording.js';
+import type { Host } from '../host/host.js';
+import { OPERATOR } from '../host/host.js';
+import type { Sender } from '../sending/context.js';
+import { ANONYMOUS } from '../sending/context.js';
+
+/** Who asks for something. Every use case is given one, and checks that they may. */
+export interface Actor extends Sender {
+  maySend: boolean;
+  isAdmin: boolean;
+}
+
+/** `reports` is for senders and admins. The `operator` alone may name a file on the server, or any From address. */
+export type Access = 'send' | 'reports' | 'admin' | 'operator';
+
+/** The command line, or the host's own code. */
+export const THE_OPERATOR: Actor = {
+  id: 'operator',
+  name: 'the operator',
+  reader: OPERATOR,
+  trust: 'admin',
+  maySend: true,
+  isAdmin: true,
+};
+
+const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIP(address) === 6 ? 'ipv6' : 'ipv4');
+
+function isNetwork(value: string): boolean {
+  const [, address = '', bits = '0'] = /^([^/]+)(?:\/(\d+))?$/.exec(value) ?? [];
+  return isIP(address) > 0 && Number(bits) <= (isIP(address) === 4 ? 32 : 128);
+}
+
+export const accessOptions = {
+  /** The group whose members may send. Empty means anyone. */
+  senderGroup: z.string().default(() => manifest().permissions.send.group),
+  /** The group whose members see every mailing, and the mailbox, suppressions and status. */
+  adminGroup: z
+    .string()
+    .min(1)
+    .default(() => manifest().permissions.admin.group),
+  /** IP addresses or networks from which a script may send without signing in. */
+  allowRemoteAddresses: z.array(z.string().refine(isNetwork, 'expected an IP address or network')).default([]),
+  /** Offer "Email this page" among the page's actions. */
+  actionLink: z.boolean().default(true),
+  /** Offer "Email this page" in the toolbox. */
+  toolboxLink: z.boolean().default(true),
+};
+
+interface AccessContext {
+  settings: SettingsOf<typeof accessOptions> & { host: Host };
+}
+
+function isListed(networks: string[], address: string): boolean {
+  const list = new BlockList();
+  for (const [network = '', bits] of networks.map((item) => item.split('/'))) {
+    if (bits) list.addSubnet(network, Number(bits), familyOf(network));
+    else list.addAddress(network, familyOf(network));
+  }
+  return isIP(address) > 0 && list.check(address, familyOf(address));
+}
+
+/** Someone who has not been identified, and may do nothing. */
+export function anonymous(request: Request): Actor {
+  // `request.ip` follows the host's own "trust proxy" setting.
+  const address = shorten(request.ip ?? '', 100);
+  return {
+    id: ANONYMOUS + address,
+    name: `someone at ${address}`,
+    reader: { operator: false, user: null, request },
+    trust: 'anonymous',
+    maySend: false,
+    isAdmin: false,
+  };
+}
+
+export async function identify({ settings }: AccessContext, request: Request): Promise<Actor> {
+  const { host, senderGroup, adminGroup, allowRemoteAddresses } = settings;
+  const user = await host.identify(request);
+  const isScript = allowRemoteAddresses.length > 0 && isListed(allowRemoteAddresses, request.ip ?? '');
+  if (!user) {
+    const script = { id: `script:${request.ip}`, name: `a script at ${request.ip}`, trust: 'member' } as const;
+    return { ...anonymous(request), ...(isScript && script), maySend: isScript || senderGroup === '' };
+  }
+  const isAdmin = user.groups.includes(adminGroup);
+  const hasRight = user.rights?.includes(manifest().permissions.send.right) ?? false;
+  return {
+    id: shorten(`user:${user.id}`, 255),
+    name: user.name,
+    email: user.email,
+    reader: { operator: false, user, request },
+    trust: isAdmin ? 'admin' : 'member',
+    maySend: isScript || hasRight || senderGroup === '' || user.groups.includes(senderGroup),
+    isAdmin,
+  };
+}
+
+export function requireAccess({ settings }: AccessContext, actor: Actor, access: Access): void {
+  const { maySend, isAdmin, reader } = actor;
+  if ({ send: maySend, reports: maySend || isAdmin, admin: isAdmin, operator: reader.operator }[access]) return;
+  const who = {
+    send: t('Only members of the group "{group}" may email pages.', { group: settings.senderGroup }),
+    admin: t('Only members of the group "{group}" may see this.', { group: settings.adminGroup }),
+    operator: t("Only the site's own code and the command line may do this."),
+  }[access === 'reports' ? 'send' : access];
+  throw new PagepostError('forbidden', actor.trust === 'anonymous' ? `${t('Sign in first.')} ${who}` : who);
+}

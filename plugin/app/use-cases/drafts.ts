@@ -1,0 +1,70 @@
+import { isDeepStrictEqual } from 'node:util';
+import { toRecipient } from '../../audience/entry.js';
+import type { Recipient, Skipped } from '../../audience/recipient.js';
+import { firstOf } from '../../base/iterables.js';
+import type { ViewableCopy } from '../../outbox/copy.js';
+import { copyOf } from '../../outbox/copy.js';
+import type { Mailing } from '../../outbox/mailing.js';
+import type { Form } from '../../sending/form/form.js';
+import { entriesOf, skippedOf } from '../../sending/preview.js';
+import { queueTest } from '../../sending/queue-page.js';
+import type { Actor } from '../access.js';
+import { requireAccess } from '../access.js';
+import type { DraftSummary } from '../open-draft.js';
+import { openDraft, ownDraft, storedForm, summaryOf } from '../open-draft.js';
+import type { Services } from '../services.js';
+
+const NOBODY = { email: 'someone@example.org', name: '', values: [] };
+
+/** Works out what a form would send. If the draft `earlierId` is of this very form, that is given again. */
+export async function createDraft(services: Services, actor: Actor, form: Form, earlierId = ''): Promise<DraftSummary> {
+  requireAccess(services, actor, 'send');
+  const earlier = services.drafts.get(earlierId, actor);
+  return summaryOf(earlier && isDeepStrictEqual(earlier.form, form) ? earlier : await openDraft(services, actor, form));
+}
+
+export async function getDraftForm(services: Services, actor: Actor, id: string): Promise<Form> {
+  requireAccess(services, actor, 'send');
+  return storedForm(services, actor, id);
+}
+
+async function* matching<Item>(
+  items: AsyncIterable<Item>,
+  matches: (item: Item) => boolean,
+  skip: number,
+): AsyncGenerator<Item> {
+  let seen = 0;
+  for await (const item of items) if (matches(item) && seen++ >= skip) yield item;
+}
+
+/** A page of a draft's recipients, and of those who are skipped. */
+export async function findDraftRecipients(
+  services: Services,
+  actor: Actor,
+  id: string,
+  { search = '', offset = 0, limit }: { search?: string; offset?: number; limit: number },
+): Promise<{ recipients: Recipient[]; skipped: Skipped[]; more: boolean }> {
+  const { recipientList } = await ownDraft(services, actor, id);
+  const has = (text: string): boolean => text.toLowerCase().includes(search.trim().toLowerCase());
+  const entries = await firstOf(
+    matching(entriesOf(recipientList), ({ name, email }) => has(`${name} ${email}`), offset),
+    limit,
+  );
+  const skipped = await firstOf(
+    matching(skippedOf(recipientList), ({ item, reason }) => has(`${item} ${reason}`), offset),
+    limit,
+  );
+  return { recipients: entries.items.map(toRecipient), skipped: skipped.items, more: entries.more || skipped.more };
+}
+
+/** The copy for this address, or else for the first recipient, or else for someone with no values. */
+export async function getDraftCopy(services: Services, actor: Actor, id: string, email: string): Promise<ViewableCopy> {
+  const { content, recipientList, letter } = await ownDraft(services, actor, id);
+  return { copy: copyOf(content, recipientList.find(email) ?? NOBODY), images: async () => letter.images };
+}
+
+/** Sends the actor the copy that this address would get. */
+export async function sendDraftTest(services: Services, actor: Actor, id: string, email: string): Promise<Mailing> {
+  const draft = await ownDraft(services, actor, id);
+  return queueTest(services, draft, draft.recipientList.find(email));
+}

@@ -1,0 +1,98 @@
+// What a sender needs in order to fill in the form.
+
+import { manifest } from '../../base/manifest.js';
+import type { Address } from '../../base/text/address.js';
+import type { Bytes } from '../../database/blobs.js';
+import type { Choices } from '../../sending/form/choices.js';
+import { readChoices } from '../../sending/form/choices.js';
+import type { Extras, Form } from '../../sending/form/form.js';
+import { formOfMailing } from '../../sending/form/saved-request.js';
+import type { Upload } from '../../sending/form/uploads.js';
+import type { Actor } from '../access.js';
+import { requireAccess } from '../access.js';
+import { extrasFor } from '../open-draft.js';
+import { ownMailing } from '../own-mailing.js';
+import type { Services } from '../services.js';
+
+/** One link for the page's actions and one for the toolbox. Both values are text, for the host to escape. */
+export type PageLinks = Partial<Record<'action' | 'toolbox', { label: string; href: string }>>;
+
+/** The "Email this page" links. There are none for someone who may not send. */
+export function getPageLinks({ settings, publicUrl }: Services, actor: Actor, title: string): PageLinks {
+  if (!actor.maySend) return {};
+  const { origin } = new URL(settings.baseUrl);
+  // On the site's own origin a path will do, and it holds under whatever name the site is reached.
+  const top = `${publicUrl()}/`.startsWith(`${origin}/`) ? publicUrl().slice(origin.length) : publicUrl();
+  const query = title && `?${new URLSearchParams({ page: title })}`;
+  const offered = manifest().pageActions.filter(({ option }) => settings[option]);
+  return Object.fromEntries(offered.map(({ id, label, path }) => [id, { label, href: `${top}/${path}${query}` }]));
+}
+
+/** What the site's settings let a form offer. */
+export interface FormOptions {
+  from: Address;
+  fileBytes: number;
+  canSearchPages: boolean;
+  hasSeveralTransports: boolean;
+  /** Each is there if it can be chosen, and then says whether it is on by default. */
+  smime: { sign?: boolean; encrypt?: boolean };
+}
+
+export function getFormOptions(services: Services, actor: Actor): FormOptions {
+  requireAccess(services, actor, 'reports');
+  const { from, limits, host, smime } = services.settings;
+  return {
+    from,
+    fileBytes: limits.fileBytes,
+    canSearchPages: host.searchPages !== undefined,
+    hasSeveralTransports: services.transports.length > 1,
+    smime: {
+      sign: smime?.certificateFile ? (smime.sign ?? true) : undefined,
+      encrypt: smime?.recipients ? smime.encrypt : undefined,
+    },
+  };
+}
+
+export async function getChoices(services: Services, actor: Actor): Promise<Choices> {
+  requireAccess(services, actor, 'send');
+  return readChoices(services, actor);
+}
+
+export async function searchPages(services: Services, actor: Actor, text: string): Promise<string[]> {
+  requireAccess(services, actor, 'send');
+  return (await services.settings.host.searchPages?.(text, actor.reader)) ?? [];
+}
+
+export async function addUpload(
+  services: Services,
+  actor: Actor,
+  about: Pick<Upload, 'name' | 'type'>,
+  content: Bytes,
+): Promise<Upload> {
+  requireAccess(services, actor, 'reports');
+  return services.uploads.add(actor.id, about, content);
+}
+
+/** Those of the actor's uploads that are still kept. With `required`, one that is not is an error. */
+export async function getUploads(
+  services: Services,
+  actor: Actor,
+  ids: string[],
+  { required = false } = {},
+): Promise<Upload[]> {
+  requireAccess(services, actor, 'reports');
+  return required ? services.uploads.require(actor.id, ids) : services.uploads.find(actor.id, ids);
+}
+
+/** The form that sends a mailing again. */
+export async function getMailingForm(services: Services, actor: Actor, id: string): Promise<Form> {
+  requireAccess(services, actor, 'send');
+  await ownMailing(services, actor, id);
+  return formOfMailing(services, actor, id);
+}
+
+/** What a form keeps from the mailing that it is based on. */
+export async function getFormExtras(services: Services, actor: Actor, form: Form): Promise<Extras> {
+  requireAccess(services, actor, 'send');
+  return extrasFor(services, actor, form);
+}

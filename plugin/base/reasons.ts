@@ -1,0 +1,140 @@
+// Why something was skipped, waits or ended as it did. Code acts on a reason's code, and only this file words it.
+import { t } from './i18n.js';
+import type { AddressProblem } from './text/address.js';
+import { sentence } from './text/wording.js';
+import { describeTopic, type Topic } from './topics.js';
+
+type Text<Name extends string> = Record<Name, string>;
+
+const AUDIENCE = {
+  'left-out-by-host': ({ text }: Text<'text'>) => text,
+  'user-without-address': () => t('This user has no address.'),
+  'record-without-address': () => t('This record has no address.'),
+  'page-without-address': () => t('There is no address on this page.'),
+  'page-unreadable': () => t('You may not read this page.'),
+  'category-empty': () => t('There are no pages in this category.'),
+  'no-categories': () => t('This site has no categories.'),
+  'unknown-item': ({ isOperator, title }: { isOperator: boolean; title?: string }) =>
+    (isOperator
+      ? t('Not an address, and there is no page of that name.')
+      : t('Not an address, and there is no page of that name that you may read.')) +
+    (title ? ` ${t('Did you mean "{title}"?', { title })}` : ''),
+  'invalid-address': ({ problem }: { problem: AddressProblem }) =>
+    ({
+      'no-at': t('Not a valid address: it has no @.'),
+      'several-ats': t('Not a valid address: it has more than one @.'),
+      space: t('Not a valid address: it has a space in it.'),
+      'no-local-part': t('Not a valid address: there is nothing before the @.'),
+      'bad-local-part': t('Not a valid address: the part before the @ is not valid.'),
+      'bad-domain': t('Not a valid address: the domain is not valid.'),
+      'incomplete-domain': t('Not a valid address: the domain is incomplete.'),
+      'too-long': t('Not a valid address: it is too long.'),
+    })[problem],
+  duplicate: (values: Text<'first'>) => t('A duplicate of {first}. The address gets one copy.', values),
+  'row-above-headings': () => t('The row is above the headings.'),
+  'row-hidden': () => t('The row is hidden in the spreadsheet.'),
+  'row-garbled': () => t('The row has garbled characters in it. Retype them.'),
+  'row-without-address': () => t('The row has no address.'),
+  'domain-not-allowed': () => t('Only an admin may send to this domain.'),
+  suppressed({ cause, topic }: { cause: 'unsubscribed' | 'admin' | 'bounce' | 'complaint'; topic: Topic }) {
+    const mail = describeTopic(topic);
+    return {
+      unsubscribed: t('Unsubscribed from {mail}.', { mail }),
+      admin: t('An admin has stopped {mail}.', { mail }),
+      bounce: t('The address bounced, which stopped {mail}.', { mail }),
+      complaint: t('A spam complaint stopped {mail}.', { mail }),
+    }[cause];
+  },
+  'certificate-missing': () => t('There is no S/MIME certificate for this address, and the mail must be encrypted.'),
+  'certificate-unreadable': () => t('The S/MIME certificate for this address cannot be read.'),
+  'certificate-expired': () => t('The S/MIME certificate for this address has expired.'),
+  'certificate-not-rsa': () => t('The S/MIME certificate for this address has no RSA key.'),
+};
+
+const DELIVERY = {
+  accepted: () => t('Accepted.'),
+  'accepted-by-sendmail': () => t('Accepted by sendmail.'),
+  'written-to-file': (values: Text<'name'>) => t('Written to the file {name}, not mailed.', values),
+  'kept-in-memory': () => t('Kept in memory, not mailed.'),
+  rerouted: (values: Text<'to' | 'reply'>) => t('Rerouted to {to}: {reply}', values),
+  blocked: () => t('Not sent, because the mode is "block".'),
+  cancelled: () => t('The mailing was cancelled.'),
+  dismissed: () => t('Dismissed: it may or may not have arrived, and was not sent again.'),
+  'lease-expired': () => t('The worker stopped while this was being sent, so it may or may not have arrived.'),
+  'lease-lost': () => t('Held back, because the worker lost its lease.'),
+  'build-failed': (values: Text<'error'>) => t('The message could not be built: {error}', values),
+  'read-failed': (values: Text<'error'>) => t('The message could not be read: {error}', values),
+  'no-reply': (values: Text<'error'>) => t('The message was handed over, but no reply came ({error}).', values),
+  'needs-smtputf8': () => t('The address has non-ASCII letters before the @, and the mail server lacks SMTPUTF8.'),
+  'sendmail-status': (values: { status: number; output: string }) =>
+    t('sendmail ended with status {status}. {output}', values).trim(),
+  'sendmail-signal': (values: Text<'signal' | 'output'>) => t('sendmail ended with {signal}. {output}', values).trim(),
+};
+
+const MAILING = {
+  scheduled: () => t('It is scheduled.'),
+  overdue: () => t('Its time passed while no worker was running. Send it now, or cancel it.'),
+  'paused-by': (values: Text<'who'>) => t('Paused by {who}.', values),
+  'cancelled-by': (values: Text<'who'>) => t('Cancelled by {who}.', values),
+  'repeated-failures': (values: { count: number; reply: string }) =>
+    t('{count, plural, one {# delivery} other {# deliveries}} in a row ended alike: {reply}', values),
+  'transport-connection': ({ transport, reply }: Text<'transport' | 'reply'>) =>
+    t('The transport "{transport}" cannot be reached: {reply}', { transport, reply: sentence(reply) }),
+  'transport-login': ({ transport, reply }: Text<'transport' | 'reply'>) =>
+    t('The transport "{transport}" refuses the login or the sender: {reply}', { transport, reply: sentence(reply) }),
+  'transport-limit': ({ transport, reply }: Text<'transport' | 'reply'>) =>
+    t('The transport "{transport}" asks for a rest: {reply}', { transport, reply: sentence(reply) }),
+  'message-rate': (values: { transport: string; count: number; period: string }) =>
+    t(
+      'The transport "{transport}" is limited to {count, plural, one {# message} other {# messages}} {period, select, second {a second} minute {a minute} hour {an hour} other {a day}}.',
+      values,
+    ),
+  'byte-rate': (values: { transport: string; count: number }) =>
+    t('The transport "{transport}" is limited to {count, plural, one {# byte} other {# bytes}} a minute.', values),
+  'retry-later': ({ reply }: Text<'reply'>) => t('The server asked to try later: {reply}', { reply: sentence(reply) }),
+  'no-worker': () => t('No worker with its transport seems to be running. Start the site, or run "pagepost work".'),
+};
+
+const MAILBOX = {
+  'message-too-large': (values: { limit: number }) =>
+    t(
+      'This message is over the limit of {limit, plural, one {# byte} other {# bytes}} (option "mailbox.messageBytes"), so only its headers were kept.',
+      values,
+    ),
+  'message-broken': (values: Text<'error'>) =>
+    t('This message is broken, and only its headers could be read ({error}).', values),
+  'message-without-headers': () => t('This message is broken: it has none of the usual headers.'),
+  'soft-bounces': (values: { count: number; reply: string }) =>
+    t('{count, plural, one {# mailing} other {# mailings}} bounced. The last: {reply}', values),
+};
+
+/** Codes and the names of their values are stored, so they never change. */
+const WORDING = { ...AUDIENCE, ...DELIVERY, ...MAILING, ...MAILBOX };
+
+export type ReasonCode = keyof typeof WORDING;
+
+export interface Reason {
+  code: ReasonCode;
+  values?: object;
+}
+
+/** A reason of ours, or somebody else's words, such as a server's reply. */
+export type ReasonOrText = Reason | string;
+
+export function reason<Code extends ReasonCode>(code: Code, ...[values]: Parameters<(typeof WORDING)[Code]>): Reason {
+  return { code, values };
+}
+
+export function wordingOf(why: ReasonOrText): string {
+  return typeof why === 'string' ? why : (WORDING[why.code] as (values: unknown) => string)(why.values);
+}
+
+/** For a `reason_data` column, which stands beside the wording. */
+export function reasonData(why: ReasonOrText): string | null {
+  return typeof why === 'string' ? null : JSON.stringify(why);
+}
+
+/** The code in a `reason_data` column. A row from format 1 has one only where logic needs it, and has no values. */
+export function storedCode(data: string | null): ReasonCode | null {
+  return data ? (JSON.parse(data) as Reason).code : null;
+}

@@ -1,0 +1,16 @@
+import { t } from './i18n.js';
+
+/**
+ * What someone can unsubscribe from: `group:members`, `records:Person`, or everything. A person who was typed in or
+ * came from a file is on no narrower list than that.
+ */
+export type Topic = string;
+export const EVERYTHING: Topic = '*';
+
+export function describeTopic(topic: Topic): string {
+  const name = topic.slice(topic.indexOf(':') + 1);
+  if (topic === EVERYTHING) return t('all mail');
+  return topic.startsWith('group:')
+    ? t('mail to the group “{name}”', { name })
+    : t('mail to everyone with a {name} record', { name });
+}

@@ -1,0 +1,18 @@
+import { z } from 'zod';
+import type { Limits } from '../base/limits.js';
+import type { SettingsOf } from '../base/option-types.js';
+import type { Host } from '../host/host.js';
+
+export const letterOptions = {
+  /** Turn the page's links into plain text. */
+  noLinks: z.boolean().default(false),
+  /** The path of a Handlebars file that replaces the mail's layout. */
+  layout: z.string().min(1).optional(),
+};
+
+export interface LetterSettings extends SettingsOf<typeof letterOptions> {
+  host: Host;
+  baseUrl: string;
+  siteName: string;
+  limits: Limits;
+}

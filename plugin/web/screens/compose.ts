@@ -1,0 +1,111 @@
+import type { DraftSummary } from '../../app/open-draft.js';
+import type { Confirmation } from '../../app/use-cases/sending.js';
+import { PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
+import { formatAddress } from '../../base/text/address.js';
+import type { Extras, Form } from '../../sending/form/form.js';
+import { httpStatusOf } from '../respond.js';
+import type { RouteContext, RouteResult } from '../route.js';
+import { linkTo } from '../route.js';
+
+export interface ComposeState {
+  form: Form;
+  draft?: DraftSummary;
+  problem?: PagepostError;
+  notice?: string;
+  /** The sender asked to see the recipients. */
+  showPeople?: boolean;
+}
+
+const views = (): { value: string; label: string }[] => [
+  { value: 'desktop', label: t('Desktop') },
+  { value: 'phone', label: t('Phone') },
+  { value: 'text', label: t('Text') },
+];
+
+async function previewData({ app, actor, text }: RouteContext, draft: DraftSummary): Promise<object> {
+  const { copy } = await app.getDraftCopy(actor, draft.id, text('look') || text('as'));
+  const { recipients } = await app.findDraftRecipients(actor, draft.id, { limit: 100 });
+  const view = views().find(({ value }) => value === text('view'))?.value ?? 'desktop';
+  const isEmpty = !draft.counts.recipients;
+  return {
+    ...draft,
+    copy,
+    view,
+    isEmpty,
+    fields: isEmpty ? [] : draft.fields,
+    people: await app.findDraftRecipients(actor, draft.id, { search: text('find'), limit: 50 }),
+    others: isEmpty || recipients.some(({ email }) => email === copy.to.email) ? recipients : [copy.to, ...recipients],
+    frame: linkTo(`drafts/${draft.id}/preview`, { as: !isEmpty && copy.to.email, part: view === 'text' && view }),
+  };
+}
+
+/** One line for each thing that is kept from the mailing that is being sent again. */
+function describeExtras({ from, sender, replyTo, bcc, returnPath, headers, ...rest }: Extras): string[] {
+  const fields = { From: from, Sender: sender, 'Reply-To': replyTo, Bcc: bcc, 'Return-Path': returnPath, ...headers };
+  return [
+    ...Object.entries(fields).flatMap(([name, value]) => (value ? `${name}: ${[value].flat().join(', ')}` : [])),
+    ...(rest.readReceipt ? [t('Read receipts go to {address}', { address: String(rest.readReceipt) })] : []),
+    ...(rest.charset ? [t('The charset {charset}', { charset: rest.charset })] : []),
+    ...(rest.unsubscribe ? [t('An unsubscribe link')] : []),
+  ];
+}
+
+/** Where they cannot be read, the draft has failed for the same reason, and says so. */
+function extrasOf({ app, actor }: RouteContext, form: Form): Promise<Extras> {
+  return app.getFormExtras(actor, form).catch((error) => (error instanceof PagepostError ? {} : Promise.reject(error)));
+}
+
+function hasOptions(form: Form): boolean {
+  const { textOnly, mustRead, cc, copyToMe, from, replyTo, attachments, basedOn } = form;
+  return Boolean(
+    textOnly || mustRead || cc || copyToMe || basedOn || attachments.length || [from, replyTo].includes('me'),
+  );
+}
+
+export async function composeScreen(context: RouteContext, state: ComposeState): Promise<RouteResult> {
+  const { app, actor, request, text } = context;
+  const { form, draft, problem, notice, showPeople } = state;
+  // The live preview asks with this header, and keeps its own choices.
+  const isLive = request.headers['x-pagepost-live'] !== undefined;
+  const choices = isLive ? undefined : await app.getChoices(actor);
+  const options = app.getFormOptions(actor);
+  const extras = await extrasOf(context, form);
+  const timeZone = form.timeZone || new Intl.DateTimeFormat().resolvedOptions().timeZone;
+  const question = problem?.question;
+  const { sign, encrypt } = options.smime;
+  const data = {
+    ...{ form, choices, options, showPeople, question, timeZone },
+    file: (await app.getUploads(actor, form.file ? [form.file] : []))[0],
+    attached: await app.getUploads(actor, form.attachments),
+    views: views(),
+    view: text('view') || 'desktop',
+    find: text('find'),
+    problem: problem?.message,
+    preview: draft && (await previewData(context, draft)),
+    css: form.css ?? choices?.defaultStylesheet,
+    answers: (['encoding', 'column', 'sheet'] as const).flatMap((name) =>
+      form[name] && name !== question?.option ? { name, value: form[name] } : [],
+    ),
+    zones: choices && [...new Set([timeZone, 'UTC', ...Intl.supportedValuesOf('timeZone')])],
+    me: actor.email && actor,
+    isKnown: actor.trust !== 'anonymous',
+    usualFrom: extras.from ?? formatAddress(options.from),
+    extras: describeExtras(extras),
+    signing: sign !== undefined && { on: form.sign ?? sign },
+    encrypting: encrypt !== undefined && { on: form.encrypt ?? encrypt },
+    hasOptions: hasOptions(form),
+    ...(notice && { notice }),
+  };
+  const title = draft ? t('Email “{title}”', { title: draft.title }) : t('Email a page');
+  return { view: 'compose', title, data, status: problem && !isLive ? httpStatusOf(problem) : 200 };
+}
+
+export async function confirmScreen(
+  { app, actor }: RouteContext,
+  { draft, ...rest }: Confirmation,
+): Promise<RouteResult> {
+  const { copy } = await app.getDraftCopy(actor, draft.id, '');
+  const data = { draft, ...rest, copy, undoSeconds: app.site.screens.undoSeconds };
+  return { view: 'confirm', title: t('Ready to send?'), data };
+}

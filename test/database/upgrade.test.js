@@ -1,0 +1,60 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { NO_MARIADB, onEachDatabase, rowsOf, runSql, sharedMariadb } from '../support/mariadb.js';
+import { open, openSite } from '../support/pagepost.js';
+import { ROOT } from '../support/scratch.js';
+
+const mariadb = sharedMariadb();
+
+async function format1(place, changes = '') {
+  const dump = readFileSync(join(ROOT, `test/fixtures/format-1.${place.database ? 'mysql' : 'sqlite'}.sql`), 'utf8');
+  await runSql(mariadb, place, dump + changes);
+  return (await rowsOf(mariadb, place, 'select id from pagepost_mailings'))[0].id;
+}
+
+onEachDatabase((empty) => {
+  test('what format 1 knew only by its English gets a code, and keeps its words', async (t) => {
+    const place = await empty();
+    const id = await format1(
+      place,
+      "update pagepost_deliveries set state = 'sent', due_at = 0, reply = 'Rerouted to staging@example.test: 250 Ok' where position = 1;",
+    );
+    const { deliveries, waiting } = await (await open(t, place)).report(id);
+    assert.deepEqual(
+      deliveries.map(({ reasonCode, reply }) => [reasonCode, reply]),
+      [
+        ['rerouted', 'Rerouted to staging@example.test: 250 Ok'],
+        [null, ''],
+        [null, 'This user has no address.'],
+      ],
+    );
+    assert.deepEqual(waiting, { code: null, reason: 'Paused by the operator.', until: null });
+  });
+
+  test('a mailing of format 1 can be sent again, with its attachment', async (t) => {
+    const place = await empty();
+    const id = await format1(place);
+    const { as, smtp } = await openSite(t, place);
+    await as('ada').api('/mailings', await as('ada').api(`/mailings/${id}/form`));
+    assert.equal(String((await smtp.mailTo('mia@example.test')).attachments[0].content), 'An attachment');
+  });
+}, mariadb);
+
+test('an upgrade that was cut short runs again', { skip: NO_MARIADB }, async (t) => {
+  const place = { database: await (await mariadb()).newDatabase() };
+  const id = await format1(place);
+  const { pagepost, reopen } = await open(t, place);
+  await pagepost.close();
+  // Every statement but the last, which records the format, has been run, except for one column.
+  await runSql(
+    mariadb,
+    place,
+    "update pagepost_settings set value = '1' where name = 'schema'; alter table pagepost_deliveries drop column reason_data",
+  );
+  assert.equal((await (await reopen()).report(id)).deliveries[0].reasonCode, null);
+  assert.deepEqual(await rowsOf(mariadb, place, "select value from pagepost_settings where name = 'schema'"), [
+    { value: '2' },
+  ]);
+});
