@@ -1,5 +1,4 @@
 import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { chmodSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
@@ -8,6 +7,8 @@ import { cleanUp, folderOf, freePort, isListening, lacking, pathOf, until } from
 
 export const NO_DOVECOT = lacking('dovecot', '/usr/lib/dovecot/imap', '/usr/lib/dovecot/pop3', 'openssl');
 export const LOGIN = { user: 'wiki@example.test', password: 'pass word' };
+
+let keys;
 
 /** A real Dovecot 2.3 with one mailbox. With `tokenInfoUrl` it also takes the OAuth2 tokens that this address knows. */
 export async function startDovecot(t, tokenInfoUrl) {
@@ -21,7 +22,8 @@ export async function startDovecot(t, tokenInfoUrl) {
   const isRoot = userInfo().uid === 0;
   const user = isRoot ? 'nobody' : userInfo().username;
   const group = String(execFileSync('id', ['-gn', user])).trim();
-  const { certificateFile, privateKeyFile } = identity();
+  keys ??= identity();
+  const { certificateFile, privateKeyFile } = keys;
   const ports = { imap: await freePort(), imaps: await freePort(), pop3: await freePort(), pop3s: await freePort() };
   const listener = (name) => `inet_listener ${name} {\n port = ${ports[name]}\n}\n`;
   const config = `
@@ -42,7 +44,8 @@ export async function startDovecot(t, tokenInfoUrl) {
   const child = spawn(pathOf('dovecot'), ['-F', '-c', join(dir, 'dovecot.conf')], {
     stdio: ['ignore', 'ignore', 'inherit'],
   });
-  cleanUp(t, () => child.kill() && once(child, 'exit'));
+  // It takes a second to end. The next test need not wait for that, and this process does so before it exits.
+  cleanUp(t, () => child.kill());
   await until(() => isListening(ports.pop3));
 
   let delivered = 0;
