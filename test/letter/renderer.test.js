@@ -2,9 +2,11 @@ import assert from 'node:assert/strict';
 import { createServer } from 'node:http';
 import { test } from 'node:test';
 import { open } from '../support/pagepost.js';
+import { useOwnRenderer } from '../support/renderer.js';
 import { listen } from '../support/scratch.js';
 
 test('a render past its time limit is stopped with a clear error', async (t) => {
+  useOwnRenderer(t);
   const files = {
     'Big.html': '<div><p>x</p>'.repeat(150).concat('</div>'.repeat(150)).repeat(150),
     'EmailPage.css': `${'* '.repeat(40)}q, :has(* * * * q){color:red}`.repeat(300),
@@ -17,6 +19,7 @@ test('a render past its time limit is stopped with a clear error', async (t) => 
 });
 
 test('an address that a page names is never requested', async (t) => {
+  useOwnRenderer(t);
   let requests = 0;
   const origin = `http://127.0.0.1:${await listen(
     t,

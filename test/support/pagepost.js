@@ -1,8 +1,12 @@
 import { createServer } from 'node:http';
 import express from 'express';
 import { createPagepost, folderHost } from 'pagepost';
+import { shareRenderer } from './renderer.js';
 import { all, cleanUp, folderOf, listen } from './scratch.js';
 import { startSmtp } from './smtp.js';
+
+// The benchmarks use this file too, and must measure Pagepost as it is.
+if (process.env.NODE_TEST_CONTEXT) shareRenderer();
 
 export const BASE_URL = 'https://wiki.example.test';
 
