@@ -1,4 +1,5 @@
 // Real processes meet real faults. Each test compares what the server received with what the outbox says.
+// Slow: each test starts several processes and waits for leases to end.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';
@@ -6,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import { commandLine } from '../support/cli.js';
-import { isInTransaction, NO_MARIADB, onEachDatabase, sharedMariadb } from '../support/mariadb.js';
+import { isInTransaction, NO_MARIADB, onEachDatabase, ownMariadb } from '../support/mariadb.js';
 import { countsOf } from '../support/pagepost.js';
 import { addresses, fileOf, lacking, SEEDED, until } from '../support/scratch.js';
 import { startSmtp } from '../support/smtp.js';
@@ -14,7 +15,7 @@ import { startSmtp } from '../support/smtp.js';
 /** For each database. `npm run test:kills` asks for 200 in all. */
 const KILLS = Number(process.env.PAGEPOST_KILLS ?? 10) / 2;
 const CONNECTIONS = 4;
-const mariadb = sharedMariadb();
+const mariadb = ownMariadb();
 
 async function queued(t, count, options) {
   const smtp = await startSmtp(t);

@@ -1,4 +1,5 @@
 import { execFileSync, spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
@@ -19,6 +20,29 @@ const PROGRAMS = {
   },
   MySQL: { install: [MYSQLD, '--initialize-insecure'], serve: [MYSQLD, '--mysqlx=off'] },
 }[SERVER_NAME];
+
+function clientOf(port) {
+  async function query(sql, database) {
+    const connection = await createConnection({
+      host: '127.0.0.1',
+      port,
+      user: 'root',
+      database,
+      multipleStatements: true,
+    });
+    return (await connection.query(sql).finally(() => connection.end()))[0];
+  }
+  return {
+    port,
+    query,
+    /** Makes an empty database, and gives its URL. */
+    async newDatabase() {
+      const name = `test${randomBytes(8).toString('hex')}`;
+      await query(`create database ${name}`);
+      return `mysql://root@127.0.0.1:${port}/${name}`;
+    },
+  };
+}
 
 /** A MariaDB of our own. Its defaults are awkward on purpose: Latin-1, and the small packets of MySQL 5.7. */
 export async function startMariadb() {
@@ -43,33 +67,14 @@ export async function startMariadb() {
     '--max-allowed-packet=4M',
   ];
   let child;
-  let databases = 0;
-
-  async function query(sql, database) {
-    const connection = await createConnection({
-      host: '127.0.0.1',
-      port,
-      user: 'root',
-      database,
-      multipleStatements: true,
-    });
-    return (await connection.query(sql).finally(() => connection.end()))[0];
-  }
   const server = {
-    port,
-    query,
+    ...clientOf(port),
     async start() {
       child = spawn(...command([...PROGRAMS.serve, ...own]), { stdio: 'ignore' });
-      await until(() => query('select 1').catch(() => false));
+      await until(() => server.query('select 1').catch(() => false));
     },
     async kill() {
       if (child.kill('SIGKILL')) await once(child, 'exit');
-    },
-    /** Makes an empty database, and gives its URL. */
-    async newDatabase() {
-      const name = `test${++databases}`;
-      await query(`create database ${name}`);
-      return `mysql://root@127.0.0.1:${port}/${name}`;
     },
   };
   process.on('exit', () => child.kill('SIGKILL'));
@@ -78,13 +83,19 @@ export async function startMariadb() {
 }
 
 /** Call it at the top of a file. It gives a function that gives the file's server, started when first asked for. */
-export function sharedMariadb() {
+export function ownMariadb() {
   let starting;
   after(async () => (await starting)?.kill());
   return () => {
     starting ??= startMariadb();
     return starting;
   };
+}
+
+/** The same, but under `npm test` all files use one server. It cannot be killed, and holds other tests' transactions. */
+export function sharedMariadb() {
+  const port = Number(process.env.PAGEPOST_TEST_MARIADB_PORT);
+  return port ? async () => clientOf(port) : ownMariadb();
 }
 
 /** Runs a suite on both databases. It is given a function that gives the options for an empty one. */
