@@ -1,3 +1,4 @@
+// Slow: each command is a new process.
 import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';

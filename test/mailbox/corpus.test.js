@@ -1,4 +1,5 @@
 // Public mail from the test sets of Sisimai and of Ruby's mail gem. It is not kept here: PAGEPOST_CORPUS names its folder.
+// Slow: it imports every message through the command line.
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';

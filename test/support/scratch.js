@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-import { delimiter, dirname, join } from 'node:path';
+import { basename, delimiter, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 
@@ -92,8 +92,12 @@ export function pathOf(program) {
   return (program.includes('/') ? [program] : folders.map((folder) => join(folder, program))).find(existsSync);
 }
 
+/** How the reason for a skip starts when `npm run test:quick` leaves a test out. */
+export const LEFT_OUT = 'The quick set does not use ';
+
 /** A test's `skip` option: the reason, where a program is missing. In CI nothing may be missing. */
 export function lacking(...programs) {
+  if (process.env.PAGEPOST_TEST_QUICK) return LEFT_OUT + basename(programs[0]);
   const missing = programs.find((program) => !pathOf(program));
   if (missing && process.env.CI) throw new Error(`${missing} is not installed, and CI skips nothing.`);
   return missing ? `${missing} is not installed` : false;
