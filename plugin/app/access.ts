@@ -11,7 +11,7 @@ import { OPERATOR } from '../host/host.js';
 import type { Sender } from '../sending/context.js';
 import { ANONYMOUS } from '../sending/context.js';
 
-/** Who asks for something. Every use case is given one, and checks that they may. */
+/** Who asks for something. A use case that is not open to all is given one, and checks that they may. */
 export interface Actor extends Sender {
   maySend: boolean;
   isAdmin: boolean;

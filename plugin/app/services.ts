@@ -25,6 +25,8 @@ import { Workers } from './workers.js';
 /** What happens in this process, reported once it is stored. */
 export interface PagepostEvents extends OutboxEvents, MailboxEvents, SuppressionEvents {}
 
+const EVENT_NAMES = ['delivery', 'fault', 'mailing', 'response', 'suppression'] as const;
+
 export interface Services extends SendingContext, MailboxContext, DoctorContext {
   settings: Settings;
   events: Events<PagepostEvents>;
@@ -47,7 +49,7 @@ export async function openServices(settings: Settings, publicUrl: () => string):
   const signers = await signersFor(settings);
   const database = await Database.open(settings, settings.outbox.leaseSeconds);
   try {
-    const events = new Events<PagepostEvents>(settings.logger);
+    const events = new Events<PagepostEvents>(EVENT_NAMES, settings.logger);
     const accounts = openAccounts(settings, database);
     const uploads = new Uploads(database, settings.limits);
     const shared = {

@@ -1,4 +1,5 @@
-import { messageOf } from './error.js';
+import { messageOf, PagepostError } from './error.js';
+import { t } from './i18n.js';
 import type { Logger } from './logger.js';
 
 /** What a folder is given to report its own events through. `Payloads` has each event's name and type. */
@@ -9,17 +10,22 @@ export interface Emitter<Payloads> {
 }
 
 export class Events<Payloads> implements Emitter<Payloads> {
-  readonly #listeners = new Map<keyof Payloads, Set<(event: never) => unknown>>();
+  readonly #listeners: Map<keyof Payloads, Set<(event: never) => unknown>>;
   readonly #logger: Logger;
 
-  constructor(logger: Logger) {
+  constructor(names: readonly (keyof Payloads)[], logger: Logger) {
+    this.#listeners = new Map(names.map((name) => [name, new Set()]));
     this.#logger = logger;
   }
 
   /** Returns a function that stops the listening. */
   on<Name extends keyof Payloads>(name: Name, listener: (event: Payloads[Name]) => unknown): () => void {
-    const listeners = this.#listeners.get(name) ?? new Set();
-    this.#listeners.set(name, listeners.add(listener));
+    const listeners = this.#listeners.get(name);
+    if (!listeners) {
+      const values = { name: String(name), known: [...this.#listeners.keys()].join(', ') };
+      throw new PagepostError('bad-request', t('There is no event "{name}". The events are {known}.', values));
+    }
+    listeners.add(listener);
     return () => void listeners.delete(listener);
   }
 

@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type InsertQueryBuilder, type RawBuilder, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import { PagepostError, systemCodeOf } from '../base/error.js';
+import { t } from '../base/i18n.js';
 import { databaseFault } from '../base/mysql-url.js';
 import type { DbConnection, Engine } from './engine.js';
 import { migrate } from './migrate.js';
@@ -28,6 +29,7 @@ export class Database {
   readonly #engine: Engine;
   readonly #queriesOn: QueriesOn;
   readonly #afterCommit = new WeakMap<Queries, (() => void)[]>();
+  #isClosed = false;
 
   /** A server is told to end a transaction that has been idle for `leaseSeconds`. */
   static async open({ database, data, tablePrefix }: DatabaseSettings, leaseSeconds: number): Promise<Database> {
@@ -53,13 +55,13 @@ export class Database {
     this.#engine = engine;
     this.#queriesOn = queryBuilders(engine.kind, prefix);
     this.description = engine.description;
-    this.queries = this.#queriesOn(engine.read);
+    this.queries = this.#queriesOn(async () => this.#openEngine().read());
   }
 
   /** Commits what `work` does, or none of it. After a deadlock `work` runs again, so it must change nothing else. */
   async transaction<Result>(work: (db: Queries, now: number) => Promise<Result>): Promise<Result> {
     for (let tries = 1; ; tries++) {
-      const { connection, now } = await this.#engine.begin();
+      const { connection, now } = await this.#openEngine().begin();
       const held: DbConnection = { run: connection.run, release() {} };
       const db = this.#queriesOn(async () => held);
       try {
@@ -137,6 +139,12 @@ export class Database {
   }
 
   close(): Promise<void> {
+    this.#isClosed = true;
     return this.#engine.close();
+  }
+
+  #openEngine(): Engine {
+    if (this.#isClosed) throw new PagepostError('database', t('This Pagepost has been closed.'));
+    return this.#engine;
   }
 }

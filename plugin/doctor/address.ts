@@ -13,7 +13,7 @@ export function pingAnswer(tokens: Tokens): string {
 export async function checkAddress({ publicUrl, tokens }: DoctorContext): Promise<Verdict> {
   const url = publicUrl();
   const advice =
-    'Check that the site is running, that "baseUrl" or "publicUrl" is its public address, and that /unsubscribe/ below it needs no login.';
+    'Check that the site is running on this same database, that "baseUrl" or "publicUrl" is its public address, and that /unsubscribe/ below it needs no login.';
   try {
     const response = await fetch(`${url}/unsubscribe/ping`, {
       redirect: 'manual',

@@ -38,6 +38,12 @@ const messageFilter = z.strictObject({
   search: z.string().optional(),
 });
 
+const doctorOptions = z.strictObject({ sendTo: z.string().optional() });
+
+const copyArguments = z.object({ position: z.int().positive() });
+
+const importArguments = z.object({ path: z.string().min(1) });
+
 /** A message in the mailbox, with its bytes and those of its attachments. */
 export interface MailboxMessage extends MessageSummary, Described {
   /** Sanitised, and without remote images. */
@@ -142,7 +148,10 @@ export function startPagepost(app: App): Pagepost {
     async *responses(id) {
       yield* await app.listResponses(actor, id);
     },
-    copy: async (id, position) => (await app.getCopy(actor, id, position)).copy,
+    async copy(id, position) {
+      validate(copyArguments, { position }, 'bad-request');
+      return (await app.getCopy(actor, id, position)).copy;
+    },
     control: (id, action) => app.controlMailing(actor, id, action),
     suppressions: {
       list: () => app.listSuppressions(actor),
@@ -151,13 +160,14 @@ export function startPagepost(app: App): Pagepost {
     },
     mailbox: {
       fetch: () => app.checkMail(actor),
-      import: (path) => toArray(app.importMessages(actor, path)),
+      import: async (path) =>
+        toArray(app.importMessages(actor, validate(importArguments, { path }, 'bad-request').path)),
       async *list(filter = {}) {
         yield* app.listMessages(actor, validate(messageFilter, filter, 'bad-request'));
       },
       read: (id) => readMessage(app, id),
     },
-    doctor: (options) => app.runDoctor(actor, options?.sendTo),
+    doctor: async (options = {}) => app.runDoctor(actor, validate(doctorOptions, options, 'bad-request').sendTo),
     on: app.on,
     drain: () => worker?.drained() ?? app.startWorker(actor, { life: 'drain' }).ended,
     close: app.close,

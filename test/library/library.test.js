@@ -124,6 +124,7 @@ test('mailing() says why mail waits, with a code', async (t) => {
   assert.deepEqual((await pagepost.mailing(id)).waiting, {
     code: 'paused-by',
     reason: 'Paused by the operator.',
+    advice: '',
     until: null,
   });
   await pagepost.control(id, 'cancel');
@@ -179,4 +180,16 @@ test("mailbox.read() gives an attachment's bytes, and mailbox.fetch() needs a se
   const { html, attachments, raw } = await pagepost.mailbox.read(id);
   assert.deepEqual([html.trim(), String(attachments[0].content), raw], ['<p>Hi</p>', 'Text', smtp.messages[0].raw]);
   await assert.rejects(pagepost.mailbox.fetch(), { code: 'bad-option', message: /mailbox\.url/ });
+});
+
+test('a slip in a call is refused by name', async (t) => {
+  const { pagepost, deliver } = await open(t);
+  const { id } = await deliver(hello('a@example.test'));
+  const refused = (message) => ({ name: 'PagepostError', code: 'bad-request', message });
+  assert.throws(() => pagepost.on('mailng', () => {}), refused(/no event "mailng".*mailing/));
+  await assert.rejects(pagepost.copy(id), refused(/"position".*required/));
+  await assert.rejects(pagepost.mailbox.import(), refused(/"path".*required/));
+  await assert.rejects(pagepost.doctor({ sendto: 'a@example.test' }), refused(/Did you mean "sendTo"/));
+  await pagepost.close();
+  await assert.rejects(pagepost.mailing(id), { code: 'database', message: /has been closed/ });
 });

@@ -85,6 +85,7 @@ onEachDatabase((empty) => {
       assert.deepEqual([$('b').length, $('main').text().includes('<b>')], [0, true], path);
     }
     const rows = parse(await as('ada').text(`/mailings/${id}/deliveries.csv`), { columns: true, bom: true });
+    assert.deepEqual(Object.keys(rows[0]), ['Email', 'Name', 'State', 'Meaning', 'Reply', 'Tries', 'Time']);
     assert.deepEqual(
       rows.map(({ Name }) => Name),
       ["'=1+1", '<b>', ''],

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { PagepostError } from '../../base/error.js';
 import { t } from '../../base/i18n.js';
-import type { Address } from '../../base/text/address.js';
+import { type Address, parseAddress } from '../../base/text/address.js';
 import { oneLine, shorten } from '../../base/text/wording.js';
 import type { OauthAccount } from '../../connection/oauth/account.js';
 import { pingAnswer } from '../../doctor/address.js';
@@ -65,6 +65,8 @@ export async function getStatus(services: Services, actor: Actor): Promise<Statu
 
 export async function sendTestMail(services: Services, actor: Actor, to: string): Promise<Mailing> {
   requireAccess(services, actor, 'admin');
+  if (!parseAddress(to, { localDomain: true }))
+    throw new PagepostError('bad-request', t('The test mail needs an address, and "{to}" is not one.', { to }));
   const { siteName, baseUrl } = services.settings;
   const text = t(
     "This is a test from Pagepost at {baseUrl}.\n\nIn the message's source, the Authentication-Results header shows what your provider made of SPF, DKIM and DMARC.\n",

@@ -52,6 +52,6 @@ export function isHard({ status, diagnostic, delayed, aboutSender, maybeAfterDat
   if (NOT_IN_DIRECTORY.test(words)) return true;
   if (ANOTHER_CAUSE.test(words)) return false;
   if (NO_SUCH_ADDRESS_STATUS.test(status)) return true;
-  // Some mobile transports say "user unknown" after the data when their customer's filter refuses the sender.
+  // Some mobile carriers say "user unknown" after the data when their customer's filter refuses the sender.
   return !maybeAfterData && NO_SUCH_ADDRESS.test(words);
 }

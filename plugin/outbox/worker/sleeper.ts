@@ -21,7 +21,7 @@ export class Sleeper {
       });
       this.#interrupt = undefined;
     }
-    // Whatever else is ready in this cycle of the event loop goes first, and so allocations the next round.
+    // Whatever else is ready in this turn of the event loop goes first, and so shares the next round.
     await new Promise(setImmediate);
     this.#isWoken = false;
   }

@@ -61,7 +61,7 @@ export class Uploads {
     return (await this.add(userId, about, streamBlob(this.#database, owner, 'list'))).id;
   }
 
-  /** Those of `ids` that are still kept and are this user's, in the same request. */
+  /** Those of `ids` that are still kept and are this user's, in the same order. */
   async find(userId: string, ids: string[]): Promise<Upload[]> {
     const query = this.#database.queries.selectFrom('uploads').select(['id', 'name', 'type', 'size']);
     const rows = ids.length ? await query.where('user_id', '=', userId).where('id', 'in', ids).execute() : [];

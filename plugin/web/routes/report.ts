@@ -25,7 +25,7 @@ const CSV_COLUMNS = {
   Name: ({ name }) => name,
   State: ({ state }) => state,
   Meaning: explain,
-  RouteResult: ({ reply }) => reply,
+  Reply: ({ reply }) => reply,
   Tries: ({ attempts }) => attempts,
   Time: ({ updatedAt }) => updatedAt.toISOString(),
 } satisfies Record<string, (delivery: Delivery) => string | number>;
@@ -63,7 +63,8 @@ export const reportRoutes: Route[] = [
     access: 'reports',
     async api(context) {
       const all = await context.app.listResponses(context.actor, context.text('id'), numberIn(context, 'offset'));
-      return { responses: (await firstOf(all, API_PAGE_SIZE)).items };
+      const { items, more } = await firstOf(all, API_PAGE_SIZE);
+      return { responses: items, more };
     },
   },
   ...CONTROLS.map(
