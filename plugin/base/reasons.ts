@@ -84,6 +84,25 @@ const MAILING = {
     t('The transport "{transport}" refuses the login or the sender: {reply}', { transport, reply: sentence(reply) }),
   'transport-limit': ({ transport, reply }: Text<'transport' | 'reply'>) =>
     t('The transport "{transport}" asks for a rest: {reply}', { transport, reply: sentence(reply) }),
+  'transport-refusal': ({ transport, reply }: Text<'transport' | 'reply'>) =>
+    t('The transport "{transport}" refuses this mail, whoever it is for: {reply}', {
+      transport,
+      reply: sentence(reply),
+    }),
+  'from-refused': ({ from, reply }: Text<'from' | 'reply'>) =>
+    t("The mail server refuses mail from {from}: {reply} Send the page again from the site's address.", {
+      from,
+      reply: sentence(reply),
+    }),
+  'return-path-refused': ({ from, reply }: Text<'from' | 'reply'>) =>
+    t("The mail server refuses the return path {from}: {reply} Send the page again with the site's own.", {
+      from,
+      reply: sentence(reply),
+    }),
+  'mailing-refused': ({ reply }: Text<'reply'>) =>
+    t('The mail server takes other mail, but refuses this mailing: {reply}', { reply: sentence(reply) }),
+  'refused-for-long': ({ reply }: Text<'reply'>) =>
+    t('The mail server has refused this mailing each time that it was tried: {reply}', { reply: sentence(reply) }),
   'message-rate': (values: { transport: string; count: number; period: string }) =>
     t(
       'The transport "{transport}" is limited to {count, plural, one {# message} other {# messages}} {period, select, second {a second} minute {a minute} hour {an hour} other {a day}}.',
@@ -123,6 +142,24 @@ export type ReasonOrText = Reason | string;
 
 export function reason<Code extends ReasonCode>(code: Code, ...[values]: Parameters<(typeof WORDING)[Code]>): Reason {
   return { code, values };
+}
+
+/** What the sender can do about a mailing that waits for this reason. Empty where the reason says it, or nothing is needed. */
+export function adviceFor(code: ReasonCode | null): string {
+  const again = t('Nothing is lost, and it is tried again by itself.');
+  const change = t(
+    'Mend what the reply names and resume the mailing, or cancel it and send the page again with changes.',
+  );
+  const advice: Partial<Record<ReasonCode, string>> = {
+    'transport-connection': `${again} ${t('If this goes on, an admin should run the checks on the Status screen.')}`,
+    'transport-login': `${again} ${t("An admin has to mend the login, the site's address or its rights on the mail server.")}`,
+    'transport-limit': `${again} ${t('An admin can avoid this by giving the transport its limits, in the option "rates".')}`,
+    'transport-refusal': `${again} ${t('A sending limit passes. If the reply names something else, ask an admin or cancel the mailing.')}`,
+    'mailing-refused': change,
+    'refused-for-long': change,
+    'repeated-failures': change,
+  };
+  return (code && advice[code]) || '';
 }
 
 export function wordingOf(why: ReasonOrText): string {

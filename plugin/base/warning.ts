@@ -14,6 +14,7 @@ export type WarningCode =
   | 'css-too-large'
   | 'record-duplicate'
   | 'domain-typo'
+  | 'from-unaligned'
   | 'page-restricted';
 
 /** Something that the sender should look at before sending, and can do something about. */

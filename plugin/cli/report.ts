@@ -42,6 +42,7 @@ export async function printReport(app: App, output: Output, id: string, which: '
     }
     yield headline(mailing);
     if (waiting) yield `${waiting.reason}${waiting.until ? ` It waits until ${localTime(waiting.until)}.` : ''}`;
+    if (waiting?.advice) yield waiting.advice;
     if (mailing.counts.queued && !/paused|held/.test(mailing.state)) yield WHO_DELIVERS;
     const came = Object.entries(responses).flatMap(([kind, count]) => (count ? `${kind} ${count}` : []));
     if (came.length) yield `Came back: ${came.join(', ')}.`;

@@ -21,7 +21,7 @@ export interface MailingRow extends Counts {
   reason_data: ReasonData;
   page: string;
   subject: string;
-  /** The audience, in dialect. */
+  /** The audience, in words. */
   audience: string;
   sender_id: string;
   sender_name: string;
@@ -58,7 +58,7 @@ export interface DeliveryRow {
   /** While `queued`, the earliest next try. While `sending`, the end of the lease. Otherwise 0. */
   due_at: number;
   attempts: number;
-  /** Names the claim under which it was last sent. Only its holder may record the outcome. */
+  /** Names the claim under which it was last sent. Only its holder may record the outcome. See also `DOUBTFUL`. */
   claim: string | null;
   reply: string;
   reason_data: ReasonData;

@@ -7,7 +7,12 @@ import type { RemoteMessage, Session, SessionSetup } from './servers/session.js'
 
 export async function connect(setup: SessionSetup, signal: AbortSignal): Promise<Session> {
   const { openSession } = await (setup.protocol === 'imap' ? import('./servers/imap.js') : import('./servers/pop3.js'));
-  return openSession(setup, signal);
+  const accessToken = await setup.token?.get();
+  return openSession({ ...setup, accessToken }, signal).catch((error: unknown) => {
+    // The token may be the cause, and a new one costs little.
+    if (accessToken) setup.token?.discard(accessToken);
+    throw error;
+  });
 }
 
 function sourceOf({ protocol, server, options }: SessionSetup): string {

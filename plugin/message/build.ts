@@ -8,8 +8,8 @@ import { fill, type Values } from '../letter/template.js';
 import { type Entity, entityPieces, prepareBody } from './body.js';
 import type { Pieces } from './bytes.js';
 import { encoderFor } from './charset.js';
-import type { Content, Mode } from './content.js';
-import { addressHeader, dateHeader, header, textHeader } from './headers.js';
+import type { Content, Mode, SiteAddresses } from './content.js';
+import { addressHeader, dateHeader, header, textHeader, withAsciiAddresses } from './headers.js';
 import { type DeliveryRef, referenceTo } from './reference.js';
 
 /** One recipient of one mailing. */
@@ -20,7 +20,12 @@ export interface Addressee extends Address, DeliveryRef {
 
 /** A message that is ready for a transport. */
 export interface Message {
+  /** The envelope's sender. */
   from: string;
+  /** The From header. */
+  author: Address;
+  /** What those two are for the site's own mail. */
+  site: SiteAddresses;
   /** The recipient comes first. Any others get a copy because of the mode. */
   to: string[];
   /** Whether the mode has taken the recipient out of `to`. */
@@ -87,6 +92,9 @@ export async function createMessageBuilder(
   const { mode, modeAddresses } = modeFor(content, settings);
   const rerouted = mode === 'reroute';
   const fixedHeaders = content.headers.filter((line) => !(rerouted && /^(To|Cc):/.test(line)));
+  const asciiHeaders = fixedHeaders.map(withAsciiAddresses);
+  const from = wireAddress(content.returnPath);
+  const { site = { from: content.from.email, returnPath: from } } = content;
   const copies = mode === 'bcc' || rerouted ? modeAddresses.map(({ email }) => wireAddress(email)) : [];
   const isProtected = content.smime.sign || content.smime.encrypt;
 
@@ -103,13 +111,21 @@ export async function createMessageBuilder(
     // A message with To and Cc of its own is one message, whoever reads it.
     const messageId = isShared ? referenceTo(tokens, { ...addressee, position: 0 }) : reference;
 
+    const to = [...new Set(rerouted ? copies : [wireAddress(addressee.email), ...copies])];
+    // Only an envelope that is not ASCII makes a message go with SMTPUTF8.
+    const isUtf8 = /\P{ASCII}/u.test(from + to.join());
+
     const headers = [dateHeader(date), fromHeader];
-    if (rerouted) headers.push(addressHeader('To', modeAddresses), addressHeader('X-Intended-Recipient', [addressee]));
+    if (rerouted)
+      headers.push(
+        addressHeader('To', modeAddresses),
+        withAsciiAddresses(addressHeader('X-Intended-Recipient', [addressee])),
+      );
     else if (!isShared) headers.push(addressHeader('To', [addressee], charset));
     headers.push(
       textHeader('Subject', `${rerouted ? `[For ${addressee.email}] ` : ''}${fill(content.subject, values)}`, charset),
       `Message-ID: <${rerouted ? reference : messageId}@${domain}>`,
-      ...fixedHeaders,
+      ...(isUtf8 ? fixedHeaders : asciiHeaders),
     );
     if (content.unsubscribe) {
       headers.push(
@@ -121,8 +137,10 @@ export async function createMessageBuilder(
     if (signers.dkim) headers.unshift(await signers.dkim({ headers, body: body.body }));
 
     return {
-      from: wireAddress(content.returnPath),
-      to: [...new Set(rerouted ? copies : [wireAddress(addressee.email), ...copies])],
+      from,
+      author: content.from,
+      site,
+      to,
       rerouted,
       reference,
       pieces: entityPieces({ headers, body: body.body }),

@@ -9,6 +9,11 @@ export interface Mode {
   modeAddresses: Address[];
 }
 
+export interface SiteAddresses {
+  from: string;
+  returnPath: string;
+}
+
 export interface FileInfo {
   filename: string;
   type: string;
@@ -27,6 +32,8 @@ export interface Content extends Mode {
   from: Address;
   /** The envelope's sender, where bounces go. */
   returnPath: string;
+  /** The site's own From address and return path. A mailing from format 1 lacks them. */
+  site?: SiteAddresses;
   /** Fixed headers, already encoded. Without a To among them, each message is addressed to its own recipient. */
   headers: string[];
   /** The router's address, for unsubscribe links. */

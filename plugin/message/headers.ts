@@ -64,6 +64,17 @@ export function addressHeader(name: string, addresses: Address[], charset?: Word
   return header(name, written.join(', '));
 }
 
+/** RFC 6857, 3.1.8: in a header from `addressHeader`, an address that is not ASCII becomes an empty group of that name. */
+export function withAsciiAddresses(line: string): string {
+  if (!/\P{ASCII}/u.test(line)) return line;
+  const colon = line.indexOf(':');
+  const value = line
+    .slice(colon + 1)
+    .replaceAll('\r\n', '')
+    .replace(/[^\s,]+/g, (word) => (/\P{ASCII}/u.test(word) ? `${encodedWords(` ${word}`)} :;` : word));
+  return header(line.slice(0, colon), value);
+}
+
 /** A header with a file name, which RFC 2231 carries in any script. */
 export function fileHeader(name: string, value: string, parameter: string, filename: string): string {
   return header(name, buildHeaderValue({ value, params: { [parameter]: flat(filename) } }));

@@ -17,7 +17,7 @@ export interface Person {
 export interface Mailing {
   id: string;
   state: MailingState;
-  /** Why it is paused or held. */
+  /** Why it is paused, held or cancelled. */
   reason: string;
   counts: Counts;
   /** `message` has no page, and `test` went to its sender alone. */

@@ -1,4 +1,4 @@
-// The one place in which a mailing's status changes.
+// The one place in which a mailing's stored status changes.
 
 import { sql } from 'kysely';
 import type { Reason } from '../base/reasons.js';

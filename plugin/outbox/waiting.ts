@@ -1,5 +1,5 @@
 import type { Reason } from '../base/reasons.js';
-import { reason, storedCode, wordingOf } from '../base/reasons.js';
+import { adviceFor, reason, storedCode, wordingOf } from '../base/reasons.js';
 import type { Database } from '../database/database.js';
 import type { Fault, Transport } from '../transport/transport.js';
 import type { OutboxContext } from './context.js';
@@ -14,6 +14,8 @@ export interface Waiting {
   /** Such as `scheduled`, `paused-by` or `transport-login`. It is `null` for a mailing that an older release paused. */
   code: string | null;
   reason: string;
+  /** What to do about it, where `reason` does not say and something can be done. */
+  advice: string;
   /** When it is tried again, if that is known. */
   until: Date | null;
 }
@@ -22,7 +24,7 @@ export interface Waiting {
 const QUIET_MS = 15_000;
 
 function waitingFor(why: Reason, until = 0): Waiting {
-  return { code: why.code, reason: wordingOf(why), until: until ? new Date(until) : null };
+  return { code: why.code, reason: wordingOf(why), advice: adviceFor(why.code), until: until ? new Date(until) : null };
 }
 
 function faultOf({ name, fault, reason: reply, rest_until: until }: Health): Waiting {
@@ -50,7 +52,8 @@ export async function whyWaiting({ database, transports }: OutboxContext, mailin
 
   const db = database.queries;
   const row = await db.selectFrom('mailings').selectAll().where('id', '=', id).executeTakeFirstOrThrow();
-  if (isStopped) return { code: storedCode(row.reason_data), reason: mailing.reason, until: null };
+  const code = storedCode(row.reason_data);
+  if (isStopped) return { code, reason: mailing.reason, advice: adviceFor(code), until: null };
   const usable = transports.filter((transport) => mayUse(row, transport));
   const troubles = await Promise.all(
     usable.map((transport) => transportTrouble(database, transport, row.message_bytes)),

@@ -12,11 +12,13 @@ import type { Letter } from '../letter/letter.js';
 import type { Rendered } from '../letter/render/job.js';
 import { readPage, writeLetter } from '../letter/write.js';
 import type { NewMailing } from '../outbox/store/mailing-writer.js';
+import { fromWarnings } from './alignment.js';
 import { checkAudience, checkCount, domainRefusal } from './caps.js';
 import type { Sender, SendingContext } from './context.js';
 import type { FieldCoverage } from './coverage.js';
 import { contentFor, smimeFor } from './envelope.js';
 import { readListFile } from './files.js';
+import { listHeaders } from './list-headers.js';
 import { preflight } from './preflight.js';
 import type { PageRequest } from './requests.js';
 
@@ -82,9 +84,11 @@ export async function makeDraft(context: SendingContext, request: PageRequest, s
   try {
     const notes = await resolveAudience(recipientList, audience, { ...context, refuse }, sender.reader);
     checkCount(settings, sender, recipientList.recipientCount);
-    const unsubscribe = request.unsubscribe ?? (isList || recipientList.recipientCount > A_FEW);
+    const isBulk = isList || recipientList.recipientCount > A_FEW;
+    const unsubscribe = request.unsubscribe ?? isBulk;
     const { letter, warnings } = await (writing ?? write(unsubscribe));
     const content = contentFor(context, request, { ...letter, unsubscribe });
+    if (isBulk || unsubscribe) content.headers.push(...listHeaders(settings, audience, request.headers));
     return { request, sender, page, letter, content, audience, recipientList, notes, pageWarnings: warnings };
   } catch (error) {
     recipientList.close();
@@ -111,11 +115,11 @@ export interface Review {
 
 export async function review(
   { settings }: SendingContext,
-  { page, letter, recipientList, sender, pageWarnings }: Draft,
+  { page, letter, recipientList, sender, content, pageWarnings }: Draft,
 ): Promise<Review> {
   await markReaders(recipientList, page, settings, sender.reader);
   const { fields, warnings } = await preflight(page, letter, recipientList);
-  return { fields, warnings: [...pageWarnings, ...warnings] };
+  return { fields, warnings: [...fromWarnings(settings, content.from), ...pageWarnings, ...warnings] };
 }
 
 /** Hashes of what was asked for and of what it came to: first for the page, then for the audience. */

@@ -1,4 +1,5 @@
 import { PagepostError } from '../base/error.js';
+import { wireAddress } from '../base/text/address.js';
 import { pickKnown } from '../base/text/spelling.js';
 import type { Template } from '../letter/template.js';
 import type { Content } from '../message/content.js';
@@ -59,6 +60,7 @@ export function contentFor(
     unsubscribe,
     from,
     returnPath: (request.returnPath ?? settings.returnPath ?? settings.from).email,
+    site: { from: settings.from.email, returnPath: wireAddress((settings.returnPath ?? settings.from).email) },
     charset: request.charset ?? settings.charset,
     headers: fixedHeaders(request, { from }),
     publicUrl: publicUrl(),

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { address, charset, count, type SettingsOf } from '../base/option-types.js';
-import type { SmimeOptions } from '../message/options.js';
+import type { DkimOptions, SmimeOptions } from '../message/options.js';
 
 export const sendingOptions = {
   /** The site's From address, with or without a name. */
@@ -24,4 +24,5 @@ export const sendingOptions = {
 
 export interface SendingSettings extends SettingsOf<typeof sendingOptions> {
   smime?: SmimeOptions;
+  dkim?: DkimOptions;
 }

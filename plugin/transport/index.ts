@@ -35,7 +35,7 @@ function smtpConnector(
   return {
     description: `${server.host}:${server.port}`,
     connect: async (signal) =>
-      (await import('./smtp.js')).connectSmtp({ name, server, options, logger, token }, signal),
+      (await import('./smtp/index.js')).connectSmtp({ name, server, options, logger, token }, signal),
   };
 }
 

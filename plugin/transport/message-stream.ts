@@ -8,6 +8,8 @@ import { LEASE_LOST, type Outcome } from './transport.js';
 /** A message on its way out. Until the stream has ended, the other side cannot have accepted it. */
 export class MessageStream {
   readonly stream: Readable;
+  /** Whether the first bytes have been asked for. */
+  started = false;
   /** Whether every byte has been taken. From then on, silence may mean that the message was accepted. */
   complete = false;
   /** Set when we aborted it ourselves. */
@@ -29,6 +31,7 @@ export class MessageStream {
       }
     };
     const read = (): void => {
+      this.started = true;
       chunks
         .next()
         .then(pass, (error) => abort({ kind: 'temporary', reply: reason('read-failed', { error: messageOf(error) }) }));
@@ -39,6 +42,6 @@ export class MessageStream {
 }
 
 /** A VERP return path: the site's own, with the delivery's reference as its `+` part. */
-export function verpAddress({ from, reference }: Message): string {
+export function verpAddress({ from, reference }: Pick<Message, 'from' | 'reference'>): string {
   return from.replace(/(\+[^@]*)?@/, `+${reference}@`);
 }

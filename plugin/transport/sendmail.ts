@@ -1,31 +1,66 @@
 import { spawn } from 'node:child_process';
+import type { ReasonOrText } from '../base/reasons.js';
 import { reason } from '../base/reasons.js';
 import { oneLine } from '../base/text/wording.js';
 import type { Message } from '../message/build.js';
+import { outcomeOfStatus } from './exit-status.js';
 import { MessageStream, verpAddress } from './message-stream.js';
 import type { SendmailOptions } from './options.js';
-import type { Outcome } from './transport.js';
+import type { Outcome, Refusal, Stage } from './transport.js';
 
-// From sysexits.h: bad data, no such user, no such host; and "try again".
-const PERMANENT = [65, 67, 68];
-const TEMPORARY = 75;
+/** How msmtp names the step that failed. Other programs quote a reply with no step, or say nothing. */
+const MSMTP_STEPS: [RegExp, Stage][] = [
+  [/envelope from address .* not accepted/, 'sender'],
+  [/recipient address .* not accepted/, 'recipient'],
+  [/server (did not accept the mail|does not accept mail data)/, 'message'],
+];
+const MSMTP_UNCONNECTED =
+  /: (cannot (connect to|locate host|get initial OK)|TLS (handshake|certificate verification) failed)/;
+
+/** The server's refusal, if the program quotes one. A bare number in its own words must not pass for that. */
+function quotedReply(output: string): string {
+  const lines = output.matchAll(/server message: ([45]\d\d.*)|(?:^|: )([45]\d\d[ -][45]\.\d+\.\d+.*)/gm);
+  return Array.from(lines, ([, msmtp, other]) => msmtp ?? other).join('\n');
+}
+
+function outcomeOfFailure(
+  status: number | null,
+  output: string,
+  complete: boolean,
+  shown: ReasonOrText,
+): Outcome | Refusal {
+  const reply = quotedReply(output);
+  const [, stage] = MSMTP_STEPS.find(([pattern]) => pattern.test(output)) ?? [];
+  if (reply && (stage || !output.includes('server message:')))
+    return { kind: 'refused', stage: stage ?? 'message', reply, shown };
+  // msmtp was refused at the greeting, at STARTTLS or at the login, or never got that far.
+  if (reply || MSMTP_UNCONNECTED.test(output))
+    return { kind: 'fault', fault: status === 77 ? 'login' : 'connection', reply: shown };
+  return outcomeOfStatus(status, complete, shown);
+}
 
 /** sendmail takes the system's own line ends. A chunk never ends between a CR and its LF. */
 function withUnixLineEnds(chunk: Buffer): Buffer {
   return Buffer.from(chunk.toString('latin1').replaceAll('\r\n', '\n'), 'latin1');
 }
 
-export function runSendmail(options: SendmailOptions, message: Message, mayFinish: () => boolean): Promise<Outcome> {
+export function runSendmail(
+  options: SendmailOptions,
+  message: Message,
+  mayFinish: () => boolean,
+): Promise<Outcome | Refusal> {
   const from = options.verp ? verpAddress(message) : message.from;
   const outgoing = new MessageStream(message, mayFinish);
   const child = spawn(options.path, [...options.args, '-i', '-f', from, '--', ...message.to], {
     stdio: ['pipe', 'ignore', 'pipe'],
     killSignal: 'SIGKILL',
+    // msmtp would translate the words that say which step failed.
+    env: { ...process.env, LANGUAGE: 'C', LC_MESSAGES: 'C' },
   });
   const deadline = setTimeout(() => child.kill('SIGKILL'), options.replySeconds * 1000);
   let said = '';
   child.stderr.on('data', (text) => {
-    said = (said + text).slice(-1000);
+    said = (said + text).slice(-2000);
   });
   child.stdin.on('error', () => {});
   // The end of its input would tell sendmail that the message is whole, so a broken one must kill it first.
@@ -35,7 +70,7 @@ export function runSendmail(options: SendmailOptions, message: Message, mayFinis
     .on('error', () => {})
     .pipe(child.stdin);
 
-  return new Promise<Outcome>((resolve) => {
+  return new Promise<Outcome | Refusal>((resolve) => {
     child.on('error', (error) => resolve({ kind: 'fault', fault: 'connection', reply: error.message }));
     child.on('close', (status, signal) => {
       const reply = signal
@@ -43,10 +78,7 @@ export function runSendmail(options: SendmailOptions, message: Message, mayFinis
         : reason('sendmail-status', { status: status ?? 0, output: oneLine(said) });
       if (outgoing.aborted) resolve(outgoing.aborted);
       else if (status === 0 && outgoing.complete) resolve({ kind: 'sent', reply: reason('accepted-by-sendmail') });
-      else if (status === null && outgoing.complete) resolve({ kind: 'unknown', reply });
-      else if (status === TEMPORARY) resolve({ kind: 'temporary', reply });
-      else if (PERMANENT.includes(status ?? 0)) resolve({ kind: 'permanent', reply });
-      else resolve({ kind: 'fault', fault: 'connection', reply });
+      else resolve(outcomeOfFailure(status, said, outgoing.complete, reply));
     });
   }).finally(() => clearTimeout(deadline));
 }

@@ -30,7 +30,7 @@ onEachDatabase((empty) => {
         [null, 'This user has no address.'],
       ],
     );
-    assert.deepEqual(waiting, { code: null, reason: 'Paused by the operator.', until: null });
+    assert.deepEqual(waiting, { code: null, reason: 'Paused by the operator.', advice: '', until: null });
   });
 
   test('a mailing of format 1 can be sent again, with its attachment', async (t) => {

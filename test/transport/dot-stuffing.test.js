@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import DataStream from 'nodemailer/lib/smtp-connection/data-stream';
-import { withQuickStuffing } from '#plugin/transport/dot-stuffing.js';
+import { withQuickStuffing } from '#plugin/transport/smtp/dot-stuffing.js';
 import { SEEDED } from '../support/scratch.js';
 
 test("dots are stuffed exactly as nodemailer's own way does it, wherever the chunks split", async () => {

@@ -3,6 +3,7 @@
 import { manifest } from '../../base/manifest.js';
 import type { Address } from '../../base/text/address.js';
 import type { Bytes } from '../../database/blobs.js';
+import { canSendAs, viaSite } from '../../sending/alignment.js';
 import type { Choices } from '../../sending/form/choices.js';
 import { readChoices } from '../../sending/form/choices.js';
 import type { Extras, Form } from '../../sending/form/form.js';
@@ -31,6 +32,10 @@ export function getPageLinks({ settings, publicUrl }: Services, actor: Actor, ti
 /** What the site's settings let a form offer. */
 export interface FormOptions {
   from: Address;
+  /** The actor's name on the site's address. */
+  via: Address;
+  /** Whether mail from the actor's own address can pass DMARC. */
+  canSendAsSelf: boolean;
   fileBytes: number;
   canSearchPages: boolean;
   hasSeveralTransports: boolean;
@@ -43,6 +48,8 @@ export function getFormOptions(services: Services, actor: Actor): FormOptions {
   const { from, limits, host, smime } = services.settings;
   return {
     from,
+    via: viaSite(services.settings, actor.name),
+    canSendAsSelf: canSendAs(services.settings, actor.email ?? ''),
     fileBytes: limits.fileBytes,
     canSearchPages: host.searchPages !== undefined,
     hasSeveralTransports: services.transports.length > 1,

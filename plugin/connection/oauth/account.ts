@@ -14,18 +14,17 @@ interface TokenResponse {
 
 interface Access {
   token: string;
-  gotAt: number;
   goodUntil: number;
 }
 
 const TIMEOUT_MS = 30_000;
-/** Connections that were refused together share the one new token. */
-const JUST_RENEWED_MS = 2000;
 const RECONNECT = 'An admin must press "Connect" on the Status screen.';
 
 /** One entry of the option `oauth`. It caches access tokens, and asks for one at a time. */
 export class OauthAccount {
   readonly name: string;
+  /** The logins that use it. */
+  readonly users = new Set<string>();
   readonly #provider: Provider;
   readonly #tokenStore: TokenStore | undefined;
   readonly #access = new Map<string, Access>();
@@ -46,12 +45,15 @@ export class OauthAccount {
     return !this.#provider.consent || (await this.#tokenStore?.read(this.name)) !== undefined;
   }
 
-  /** `renew` says that the last token was refused. */
-  token(user: string, renew = false): Promise<string> {
+  /** Connections that were refused together share the one new token, since only the first finds the old one. */
+  discard(token: string): void {
+    for (const [key, held] of this.#access) if (held.token === token) this.#access.delete(key);
+  }
+
+  token(user: string): Promise<string> {
     const key = this.#provider.consent ? '' : user;
     const held = this.#access.get(key);
-    const now = Date.now();
-    if (held && now < (renew ? held.gotAt + JUST_RENEWED_MS : held.goodUntil)) return Promise.resolve(held.token);
+    if (held && Date.now() < held.goodUntil) return Promise.resolve(held.token);
     const pending = this.#pending.get(key) ?? this.#fetch(key).finally(() => this.#pending.delete(key));
     this.#pending.set(key, pending);
     return pending;
@@ -61,11 +63,13 @@ export class OauthAccount {
     const { consent } = this.#provider;
     if (!consent)
       throw new PagepostError('bad-request', `The account "${this.name}" logs in by itself, and needs no connecting.`);
+    const [user] = this.users;
     const challenge = {
       code_challenge: createHash('sha256').update(verifier).digest('base64url'),
       code_challenge_method: 'S256',
     };
-    return `${consent.url}?${new URLSearchParams({ ...consent.parameters, response_type: 'code', redirect_uri: redirectUri, state, ...challenge })}`;
+    const parameters = { ...consent.parameters, response_type: 'code', redirect_uri: redirectUri, state, ...challenge };
+    return `${consent.url}?${new URLSearchParams({ ...parameters, ...(user && { login_hint: user }) })}`;
   }
 
   async connect(code: string, redirectUri: string, verifier: string): Promise<void> {
@@ -104,7 +108,7 @@ export class OauthAccount {
       );
     if (refresh) await this.#tokenStore?.write(this.name, refresh);
     const lifeMs = Number(expires_in ?? 600) * 1000;
-    this.#access.set(key, { token, gotAt: Date.now(), goodUntil: Date.now() + Math.max(lifeMs / 2, lifeMs - 120_000) });
+    this.#access.set(key, { token, goodUntil: Date.now() + Math.max(lifeMs / 2, lifeMs - 120_000) });
     return token;
   }
 

@@ -8,8 +8,12 @@ import { TokenStore } from './token-store.js';
 
 export type OauthAccounts = Map<string, OauthAccount>;
 
-/** Gives an access token. `renew` says that the last one was refused. */
-export type TokenSource = (renew?: boolean) => Promise<string>;
+export interface TokenSource {
+  /** Gives an access token. */
+  get(): Promise<string>;
+  /** Says that a server has refused this one, so that the next is new. */
+  discard(token: string): void;
+}
 
 export function openAccounts(settings: OauthSettings, database: SettingStore): OauthAccounts {
   return new Map(
@@ -29,7 +33,8 @@ export function tokenSourceFor(
   if (!oauth) return undefined;
   const account = accounts.get(oauth);
   if (!account) throw badOption(`${option}.oauth`, `the option "oauth" has no entry "${oauth}"`);
-  return (renew) => account.token(user, renew);
+  account.users.add(user);
+  return { get: () => account.token(user), discard: (token) => account.discard(token) };
 }
 
 /** The SASL XOAUTH2 response. */

@@ -56,7 +56,11 @@ function microsoft(options: AccountOptions & { provider: 'microsoft' }, option: 
   return {
     tokenUrl,
     client,
-    consent: { url: options.authorizeUrl ?? `${base}/authorize`, parameters: { client_id: clientId, scope } },
+    // Without the prompt, the account that the admin is signed in to would be connected unasked.
+    consent: {
+      url: options.authorizeUrl ?? `${base}/authorize`,
+      parameters: { client_id: clientId, scope, prompt: 'select_account' },
+    },
   };
 }
 
@@ -87,8 +91,8 @@ function google(options: AccountOptions & { provider: 'google' }, option: string
     });
     return { tokenUrl, client: () => ({}), grant };
   }
-  // Without the last two, Google gives no refresh token.
-  const parameters = { client_id: clientId, scope, access_type: 'offline', prompt: 'consent' };
+  // Without offline access and a fresh consent, Google gives no refresh token.
+  const parameters = { client_id: clientId, scope, access_type: 'offline', prompt: 'consent select_account' };
   return {
     tokenUrl,
     client: () => ({ client_id: clientId, client_secret: clientSecret }),

@@ -1,9 +1,9 @@
 import { ImapFlow } from 'imapflow';
-import type { RemoteMessage, Session, SessionSetup } from './session.js';
+import type { Login, RemoteMessage, Session } from './session.js';
 
 const STARTTLS = { implicit: undefined, starttls: true, auto: undefined, none: false };
 
-export async function openSession({ server, options, token }: SessionSetup, signal: AbortSignal): Promise<Session> {
+export async function openSession({ server, options, accessToken }: Login, signal: AbortSignal): Promise<Session> {
   const timeout = options.timeoutSeconds * 1000;
   const user = server.user ?? '';
   const client = new ImapFlow({
@@ -12,7 +12,7 @@ export async function openSession({ server, options, token }: SessionSetup, sign
     secure: server.tls === 'implicit',
     doSTARTTLS: STARTTLS[server.tls],
     tls: { ca: server.ca, rejectUnauthorized: server.checkCertificate },
-    auth: token ? { user, accessToken: await token() } : { user, pass: server.password },
+    auth: accessToken ? { user, accessToken } : { user, pass: server.password },
     connectionTimeout: timeout,
     greetingTimeout: timeout,
     socketTimeout: timeout,

@@ -1,10 +1,11 @@
 // The POP3 packages for Node garble 8-bit mail or lack STLS, so this is a small client of our own.
+
 import { once } from 'node:events';
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import { xoauth2 } from '../../connection/oauth/index.js';
 import { Pop3Refusal, Pop3Replies } from './pop3-replies.js';
-import type { RemoteMessage, Session, SessionSetup } from './session.js';
+import type { Login, RemoteMessage, Session } from './session.js';
 
 /** Gives nothing where the server refuses, and passes on any other trouble. */
 function ifRefused(error: unknown): undefined {
@@ -13,12 +14,12 @@ function ifRefused(error: unknown): undefined {
 }
 
 class Pop3 implements Session {
-  readonly #setup: SessionSetup;
+  readonly #setup: Login;
   readonly #signal: AbortSignal;
   #socket: Socket;
   #replies: Pop3Replies;
 
-  constructor(setup: SessionSetup, signal: AbortSignal) {
+  constructor(setup: Login, signal: AbortSignal) {
     this.#setup = setup;
     this.#signal = signal;
     this.#socket = this.#watch(connect({ host: setup.server.host, port: setup.server.port }));
@@ -83,14 +84,14 @@ class Pop3 implements Session {
   }
 
   async #logIn(): Promise<void> {
-    const { server, token } = this.#setup;
+    const { server, accessToken } = this.#setup;
     const { user = '', password } = server;
-    if (!token) {
+    if (!accessToken) {
       await this.#ask(`USER ${user}`);
       await this.#ask(`PASS ${password}`);
       return;
     }
-    const response = xoauth2(user, await token());
+    const response = xoauth2(user, accessToken);
     // Microsoft wants the response on a line of its own. A second challenge holds an error, and awaits an empty line.
     await this.#ask('AUTH XOAUTH2');
     if (!(await this.#ask(response)).startsWith('+OK')) await this.#ask('');
@@ -112,7 +113,7 @@ class Pop3 implements Session {
   }
 }
 
-export async function openSession(setup: SessionSetup, signal: AbortSignal): Promise<Session> {
+export async function openSession(setup: Login, signal: AbortSignal): Promise<Session> {
   const session = new Pop3(setup, signal);
   await session.open().catch((error: unknown) => {
     session.close();

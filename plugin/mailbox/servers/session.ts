@@ -27,3 +27,6 @@ export interface SessionSetup {
   options: MailboxOptions;
   token: TokenSource | undefined;
 }
+
+/** With the token to log in with, where it is by OAuth2. */
+export type Login = Omit<SessionSetup, 'token'> & { accessToken: string | undefined };

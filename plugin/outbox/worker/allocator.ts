@@ -41,9 +41,10 @@ export class Allocator {
   }
 
   /** The transports that are working and that this mailing may use. */
-  candidatesFor(needs: Needs): Allocation[] {
+  candidatesFor(mailing: Needs & { id?: string }): Allocation[] {
     const usable = this.allocations.filter(
-      ({ capacity: { pool, unavailableMs } }) => !unavailableMs && mayUse(needs, pool.transport),
+      ({ capacity: { pool, unavailableMs, backedOff } }) =>
+        !unavailableMs && !backedOff.has(mailing.id ?? '') && mayUse(mailing, pool.transport),
     );
     return this.#routing === 'failover' ? usable.slice(0, 1) : usable;
   }

@@ -17,7 +17,9 @@ export interface Capacity extends PoolState {
   allowance: Allowance;
   /** Set during a back-off, or when its quota is used up: the milliseconds until it is worth trying again. */
   unavailableMs: number | undefined;
-  /** Someone has asked to try it again now. */
+  /** The mailings that it is not given just now, each with the end of that back-off by the database's clock. */
+  backedOff: Map<string, number>;
+  /** Someone has asked to try it again now, or it has taken other mail. */
   isBackoffCleared: boolean;
 }
 
@@ -32,11 +34,16 @@ export async function readCapacity(tx: Transaction, state: PoolState): Promise<C
   const health = await syncHealth(tx, transport.name, state.healthChange, hasRates(transport));
   await recordUsage(db, now, transport, 0, state.excessBytes);
   const allowance = await readAllowance(db, now, transport);
-  const isBackoffCleared = backoffMs > 0 && !health.fault && state.pool.healthChange === state.healthChange;
+  const backedOff = new Map(
+    [...state.pool.runs].flatMap(([id, { backoffUntil }]) => (backoffUntil > now ? [[id, backoffUntil]] : [])),
+  );
+  const isBackoffCleared =
+    (backoffMs > 0 || backedOff.size > 0) && !health.fault && state.pool.healthChange === state.healthChange;
+  if (isBackoffCleared) backedOff.clear();
   const waits = [
     isBackoffCleared ? 0 : backoffMs,
     health.fault === 'limit' ? health.rest_until - now : 0,
     allowance.refill?.isQuota ? allowance.refill.at - now : 0,
   ];
-  return { allowance, isBackoffCleared, unavailableMs: Math.max(...waits) || undefined, ...state };
+  return { allowance, backedOff, isBackoffCleared, unavailableMs: Math.max(...waits) || undefined, ...state };
 }

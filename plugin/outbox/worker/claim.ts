@@ -12,6 +12,8 @@ import type { Pool } from './pool.js';
 /** A delivery that this worker, and no other, may send. */
 export interface Claim extends Addressee {
   token: string;
+  /** By the database's clock. */
+  claimedAt: number;
   attempts: number;
   pool: Pool;
   estimatedBytes: number;
@@ -53,7 +55,7 @@ export async function claim(cycle: Cycle, due: Due, ended: Claim[], context: Wor
     const { mailing, key: _key, ...addressee } = candidate;
     const why = due.suppressed.get(candidate);
     const pool = why ? undefined : allocator.place(mailing);
-    if (pool) result.claims.push({ token, pool, estimatedBytes: mailing.message_bytes, ...addressee });
+    if (pool) result.claims.push({ token, claimedAt: now, pool, estimatedBytes: mailing.message_bytes, ...addressee });
     else result.moreDue = true;
     if (!why) continue;
     await change(mailing.id, [candidate.position], { state: 'skipped', due_at: 0, ...replyColumns(why) });

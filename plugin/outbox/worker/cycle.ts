@@ -1,14 +1,18 @@
 import { newId } from '../../base/id.js';
 import type { WorkerContext } from '../context.js';
 import { inTransaction } from '../context.js';
+import { transition } from '../states.js';
 import { CountChanges } from '../store/counts.js';
 import { recordUsage } from '../store/rate-limits.js';
+import { requeueDoubtful } from '../store/refusals.js';
 import { Allocator } from './allocator.js';
 import type { Capacity, PoolState } from './capacity.js';
 import { readCapacity } from './capacity.js';
 import { type Claim, type Claimed, type Cycle, claim } from './claim.js';
 import { findDue } from './due.js';
 import type { Pool } from './pool.js';
+import type { Review } from './review.js';
+import { reviewRefusals } from './review.js';
 import { countFailure, type Finished, renew, type Settled, settle } from './settle.js';
 
 export interface CycleRequest {
@@ -35,12 +39,43 @@ export interface CycleResult extends Claimed {
   settled: Settled[];
   renewed: Claim[];
   capacities: Capacity[];
+  reviews: Map<Pool, Review>;
   allocator: Allocator;
 }
 
+/** Stores the outcomes. Those that turn out to be about us go back to the queue, with the earlier ones of their run. */
+async function reviewAndSettle(
+  cycle: Cycle,
+  capacities: Capacity[],
+  finished: Finished[],
+  context: WorkerContext,
+): Promise<Pick<CycleResult, 'settled' | 'reviews'> & Pick<Review, 'verdicts'>> {
+  const reviews = new Map<Pool, Review>();
+  for (const capacity of capacities) {
+    const review = await reviewRefusals(cycle, capacity, finished, context);
+    if (review) reviews.set(capacity.pool, review);
+  }
+  const released = [...reviews.values()].flatMap((review) => review.released);
+  const reviewed = finished.map(
+    (one): Finished =>
+      released.includes(one) ? { claim: one.claim, outcome: { kind: 'released', reply: one.outcome.reply } } : one,
+  );
+  const settled = await settle(cycle, reviewed, context);
+  for (const [pool, { verdicts }] of reviews) {
+    const transport = pool.transport.name;
+    for (const { mailingId, since } of verdicts) {
+      const requeued = await requeueDoubtful(cycle, cycle.counts, { mailingId, transport, since });
+      settled.push(
+        ...requeued.map(({ email, reply }) => ({ mailingId, email, state: 'queued', reply, transport }) as const),
+      );
+    }
+  }
+  return { settled, reviews, verdicts: [...reviews.values()].flatMap(({ verdicts }) => verdicts) };
+}
+
 /**
- * A worker's one kind of transaction: it settles finished deliveries and claims new deliveries. A connection's last outcome is
- * therefore stored by the time that its next message leaves, and all connections allocation one commit.
+ * A worker's one kind of transaction: it settles finished deliveries and claims new ones. A connection's last outcome
+ * is therefore stored by the time that its next message leaves, and all connections share one commit.
  */
 export function runCycle(request: CycleRequest, context: WorkerContext): Promise<CycleResult> {
   return inTransaction(context, async (tx) => {
@@ -67,22 +102,25 @@ export function runCycle(request: CycleRequest, context: WorkerContext): Promise
     const finished = [...request.finished];
     if (!request.stopping.aborted) allocator.countConnections();
 
-    const settled = await settle(cycle, finished, context);
+    const { settled, reviews, verdicts } = await reviewAndSettle(cycle, capacities, finished, context);
     const renewed: Claim[] = [];
     for (const held of request.renewing) if (await renew(cycle, held, context)) renewed.push(held);
 
     const claimed = await claim(
       cycle,
-      due,
+      {
+        ...due,
+        candidates: due.candidates.filter(({ mailingId }) => !verdicts.some((one) => one.mailingId === mailingId)),
+      },
       finished.map(({ claim }) => claim),
       context,
     );
     for (const allocation of allocator.allocations)
       await recordUsage(db, now, allocation.capacity.pool.transport, allocation.claimed, allocation.bytes);
     await cycle.counts.write(tx);
-    for (const failure of settled) {
-      if (failure.state === 'failed' || failure.state === 'unknown') await countFailure(tx, failure, context);
-    }
+    for (const { mailingId, pause: why } of verdicts)
+      if (why) await transition(tx, mailingId, { name: 'suspend', by: 'worker', why });
+    for (const failure of settled) await countFailure(tx, failure, context);
     request.beforeCommit(claimed.claims);
     return {
       now,
@@ -91,6 +129,7 @@ export function runCycle(request: CycleRequest, context: WorkerContext): Promise
       settled,
       renewed,
       capacities,
+      reviews,
       allocator,
       ...claimed,
     };

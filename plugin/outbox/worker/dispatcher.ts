@@ -9,6 +9,7 @@ import { BuilderCache } from './builder-cache.js';
 import type { PoolState } from './capacity.js';
 import type { Claim } from './claim.js';
 import { type CycleResult, runCycle } from './cycle.js';
+import type { Judged } from './diagnosis.js';
 import { Pool, type PooledConnection } from './pool.js';
 import type { Finished } from './settle.js';
 import { Sleeper } from './sleeper.js';
@@ -53,9 +54,7 @@ export class Dispatcher {
     this.#context = context;
     this.#only = only;
     this.#changed = changed;
-    this.#pools = context.transports.map(
-      (transport) => new Pool(transport, context.settings.retry.firstDelaySeconds, changed),
-    );
+    this.#pools = context.transports.map((transport) => new Pool(transport, context, changed));
     this.#builders = new BuilderCache(context);
     this.#leaseMs = context.settings.outbox.leaseSeconds * 1000;
   }
@@ -127,7 +126,7 @@ export class Dispatcher {
     return performance.now() - startedAt;
   }
 
-  #acknowledge(pools: PoolState[], { capacities, settled, skipped }: CycleResult): void {
+  #acknowledge(pools: PoolState[], { now, capacities, reviews, settled, skipped }: CycleResult): void {
     const { events, settings } = this.#context;
     for (const { pool, isBackoffCleared } of capacities)
       if (isBackoffCleared && !pool.healthChange) pool.clearBackoff();
@@ -142,11 +141,12 @@ export class Dispatcher {
       };
       settings.logger.warn(
         fault,
-        `The transport "${fault.transport}" is not used for ${Math.round(healthChange.backoffMs / 1000)} s: ${healthChange.reason}`,
+        `The transport "${fault.transport}" backs off for ${Math.round(healthChange.backoffMs / 1000)} s: ${healthChange.reason}`,
       );
       events.emit('fault', fault);
     }
-    for (const { reasonCode: _reasonCode, ...event } of settled) events.emit('delivery', event);
+    for (const [pool, review] of reviews) pool.adopt(review, now);
+    for (const { streakKind: _streakKind, ...event } of settled) events.emit('delivery', event);
     for (const { mailingId, email, why } of skipped) {
       events.emit('delivery', { mailingId, email, state: 'skipped', reply: wordingOf(why), transport: '' });
     }
@@ -155,6 +155,7 @@ export class Dispatcher {
   #nextStep({ now, nextAt, moreDue, skipped, settled, capacities }: CycleResult): NextStep {
     const underWay = this.#inFlight.length > 0 || this.#pools.some((pool) => pool.opening);
     const waits = [nextAt - now, ...capacities.flatMap(({ unavailableMs }) => unavailableMs ?? [])];
+    for (const { backedOff } of capacities) waits.push(...Array.from(backedOff.values(), (until) => until - now));
     // What came back to the queue in this cycle was not yet counted there when the cycle looked for work.
     const requeued = settled.some(({ state }) => state === 'queued');
     if (skipped.length || requeued) waits.push(0);
@@ -195,13 +196,15 @@ export class Dispatcher {
     }
   }
 
-  async #send(sending: InFlight, { connection }: PooledConnection): Promise<Outcome> {
+  async #send(sending: InFlight, { connection, messageCount }: PooledConnection): Promise<Judged> {
     const { claim } = sending;
     const message = await sending.message;
     if ('kind' in message) return message;
     claim.pool.excessBytes += Math.max(0, lengthOf(message.pieces) - claim.estimatedBytes);
     // A worker that was frozen past its lease must not finish what the sender may since have sent again.
-    const outcome = await connection.send(message, () => performance.now() < sending.until);
+    const result = await connection.send(message, () => performance.now() < sending.until);
+    const attempt = { delivery: claim, message, connection, isReused: messageCount > 0 };
+    const outcome = await claim.pool.diagnosis.judge(result, attempt);
     return message.rerouted && outcome.kind === 'sent'
       ? { ...outcome, reply: reason('rerouted', { to: message.to.join(', '), reply: wordingOf(outcome.reply) }) }
       : outcome;

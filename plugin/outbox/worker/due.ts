@@ -32,8 +32,10 @@ async function openMailings(cycle: Cycle): Promise<(Routed & { due_at: number })
     .filter(({ capacity }) => !capacity.unavailableMs)
     .map(({ capacity }) => capacity.pool.transport.name);
   const unnamed = [0, 1].filter((needs_server) => allocator.candidatesFor({ transport: null, needs_server }).length);
+  // Those that are backed off have waited longest, and must not crowd out the others.
+  const limit = allocator.allocations.reduce((sum, { capacity }) => sum + capacity.backedOff.size, MAILINGS_PER_CYCLE);
   return named.length
-    ? (await selectOpenMailings(cycle, { named, unnamed, only: only ? [only] : [] }, MAILINGS_PER_CYCLE)).rows
+    ? (await selectOpenMailings(cycle, { named, unnamed, only: only ? [only] : [] }, limit)).rows
     : [];
 }
 

@@ -1,7 +1,13 @@
 import { messageOf } from '../../base/error.js';
 import { wordingOf } from '../../base/reasons.js';
-import type { Connection, FaultOutcome, Outcome, Transport } from '../../transport/transport.js';
+import type { Connection, Fault, FaultOutcome, Transport } from '../../transport/transport.js';
+import type { WorkerContext } from '../context.js';
 import type { HealthChange } from '../store/health.js';
+import { lastAccepted } from '../store/refusals.js';
+import type { Judged } from './diagnosis.js';
+import { Diagnosis } from './diagnosis.js';
+import type { Review } from './review.js';
+import type { Runs } from './runs.js';
 
 /** A connection, with what the pool needs to know of its use. */
 export interface PooledConnection {
@@ -12,11 +18,15 @@ export interface PooledConnection {
 
 const IDLE_MS = 2000;
 const AT_CONNECTION_LIMIT_MS = 30_000;
+/** A transport that refuses more mailings than this is not tried for new ones either. */
+const MOST_MAILINGS_BACKED_OFF = 8;
 const LONGEST_BACKOFF_MS = 15 * 60_000;
 
 /** One worker's connections to one transport, and its back-off. Times here are the process's own. */
 export class Pool {
   readonly transport: Transport;
+  readonly diagnosis: Diagnosis;
+  runs: Runs = new Map();
   /** Waiting to be stored. */
   healthChange: HealthChange | undefined;
   /** Bytes by which finished messages exceeded their estimates, waiting to be stored. */
@@ -35,9 +45,13 @@ export class Pool {
   #lastFaultAt = 0;
   #knownToWork = false;
 
-  constructor(transport: Transport, firstBackoffSeconds: number, changed: () => void) {
+  constructor(transport: Transport, { settings, database }: WorkerContext, changed: () => void) {
     this.transport = transport;
-    this.#firstBackoffMs = Math.max(firstBackoffSeconds, 1) * 1000;
+    // A staging site names none of the live site's recipients to its server.
+    this.diagnosis = new Diagnosis(transport, async (most) =>
+      settings.mode === 'reroute' ? [] : lastAccepted(database, transport.name, most),
+    );
+    this.#firstBackoffMs = Math.max(settings.retry.firstDelaySeconds, 1) * 1000;
     this.#changed = changed;
   }
 
@@ -86,16 +100,33 @@ export class Pool {
     return pooled;
   }
 
-  release(pooled: PooledConnection, outcome: Outcome, startedAt: number): void {
+  release(pooled: PooledConnection, outcome: Judged, startedAt: number): void {
     this.#busy--;
     if (outcome.kind === 'fault') this.#noteFault(outcome, startedAt);
-    else if (outcome.kind !== 'released' && startedAt > this.#lastFaultAt) this.#noteSuccess();
+    else if (outcome.kind !== 'released' && !outcome.doubt && startedAt > this.#lastFaultAt) this.#noteSuccess();
 
     const { messagesPerConnection = Infinity, reconnectPauseSeconds } = this.transport.rates;
     const isUsedUp = ++pooled.messageCount >= messagesPerConnection;
     if (isUsedUp && reconnectPauseSeconds) this.#pauses.push(performance.now() + reconnectPauseSeconds * 1000);
     if (isUsedUp || outcome.kind === 'fault') pooled.connection.close();
     else this.#idle.push({ ...pooled, idleSince: performance.now() });
+  }
+
+  /** How long to back off after this many faults in a row. */
+  backoffAfter(faults: number, fault: Fault): number {
+    const first = fault === 'connection' ? Math.min(this.#firstBackoffMs, 5000) / 2 : this.#firstBackoffMs;
+    return Math.round(Math.min(first * 2 ** (faults - 1), Math.max(LONGEST_BACKOFF_MS, first)));
+  }
+
+  /** Takes over what a committed cycle has found out. */
+  adopt({ runs, backoff }: Review, now: number): void {
+    this.runs = runs;
+    if (!backoff) return;
+    this.#lastFaultAt = performance.now();
+    this.#knownToWork = false;
+    this.healthChange = backoff;
+    const refused = [...runs.values()].filter(({ backoffUntil }) => backoffUntil > now).length;
+    if (refused > MOST_MAILINGS_BACKED_OFF) this.#backoffUntil = performance.now() + backoff.backoffMs;
   }
 
   clearBackoff(): void {
@@ -133,8 +164,7 @@ export class Pool {
     this.#faults++;
     // Servers hang up on old connections as a matter of course, so the first time costs no back-off.
     if (fault === 'connection' && this.#faults === 1) return;
-    const first = fault === 'connection' ? Math.min(this.#firstBackoffMs, 5000) / 2 : this.#firstBackoffMs;
-    const backoffMs = Math.round(Math.min(first * 2 ** (this.#faults - 1), Math.max(LONGEST_BACKOFF_MS, first)));
+    const backoffMs = this.backoffAfter(this.#faults, fault);
     this.#backoffUntil = performance.now() + backoffMs;
     this.#knownToWork = false;
     this.healthChange = { fault, reason: wordingOf(reply), backoffMs };

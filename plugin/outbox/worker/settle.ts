@@ -1,21 +1,24 @@
-import type { ReasonCode } from '../../base/reasons.js';
 import { reason } from '../../base/reasons.js';
 import type { DeliveryRow, DeliveryState } from '../../database/tables.js';
 import { statusOf } from '../../transport/replies.js';
-import type { Outcome } from '../../transport/transport.js';
 import type { OutboxEvents, Transaction, WorkerContext } from '../context.js';
 import { replyColumns } from '../mailing.js';
 import type { OutboxSettings } from '../options.js';
 import { lockMailing, transition } from '../states.js';
+import { DOUBTFUL } from '../store/refusals.js';
 import { updateClaimed } from '../store/statements.js';
 import type { Claim, Cycle } from './claim.js';
+import type { Judged } from './diagnosis.js';
 
 export interface Finished {
   claim: Claim;
-  outcome: Outcome;
+  outcome: Judged;
 }
 
-export type Settled = OutboxEvents['delivery'] & { reasonCode: ReasonCode | undefined };
+export type Settled = OutboxEvents['delivery'] & {
+  /** Set for an end that pauses the mailing if it keeps coming, and equal for those that are alike. */
+  streakKind?: string;
+};
 
 const LONGEST_DELAY_MS = 6 * 3_600_000;
 
@@ -33,7 +36,7 @@ export function retryDelayMs(
 
 type Change = Pick<DeliveryRow, 'state' | 'due_at' | 'attempts'>;
 
-function changeFor({ claim, outcome }: Finished, now: number, retry: OutboxSettings['retry']): Change {
+export function changeFor({ claim, outcome }: Finished, now: number, retry: OutboxSettings['retry']): Change {
   const attempts = claim.attempts + 1;
   switch (outcome.kind) {
     case 'sent':
@@ -70,6 +73,13 @@ function batchesOf(finished: Finished[]): Batch[] {
   return batches;
 }
 
+/** A refusal that is known to be its recipient's does not count, and runs.ts deals with those that are in real doubt. */
+function streakKindOf({ kind, reply, doubt }: Judged, state: DeliveryState): string | undefined {
+  if (state === 'unknown') return state;
+  if (state !== 'failed' || (doubt ? doubt.weight !== 'slight' : kind === 'permanent')) return undefined;
+  return typeof reply === 'string' ? `${reply.slice(0, 3)} ${statusOf(reply) ?? ''}` : reply.code;
+}
+
 async function settleBatch(cycle: Cycle, batch: Batch, { settings }: WorkerContext): Promise<Settled[]> {
   const { now, counts } = cycle;
   const { mailingId, token } = batch[0].claim;
@@ -89,7 +99,7 @@ async function settleBatch(cycle: Cycle, batch: Batch, { settings }: WorkerConte
     if (stored === batch.length) break;
     const { numAffectedRows } = await updateClaimed(cycle, {
       held: { mailing_id: mailingId, claim: token, state: from },
-      change: { state, due_at, claim: null, updated_at: now },
+      change: { state, due_at, claim: batch[0].outcome.doubt ? DOUBTFUL : null, updated_at: now },
       rows,
     });
     counts.move(mailingId, from, state, Number(numAffectedRows));
@@ -98,9 +108,15 @@ async function settleBatch(cycle: Cycle, batch: Batch, { settings }: WorkerConte
   // A message that went out is reported even if its delivery has since passed to another claim.
   return (stored || state === 'sent' ? batch : []).map((finished) => {
     const { email, pool } = finished.claim;
-    const { reply } = finished.outcome;
-    const reasonCode = typeof reply === 'string' ? undefined : reply.code;
-    return { mailingId, email, state, reply: replyColumns(reply).reply, transport: pool.transport.name, reasonCode };
+    const { reply } = replyColumns(finished.outcome.reply);
+    return {
+      mailingId,
+      email,
+      state,
+      reply,
+      transport: pool.transport.name,
+      streakKind: streakKindOf(finished.outcome, state),
+    };
   });
 }
 
@@ -128,10 +144,10 @@ export async function renew(
 /** Pauses a mailing in which one failure keeps coming, since the cause is then unlikely to be the recipients. */
 export async function countFailure(
   tx: Transaction,
-  { mailingId, state, reply, reasonCode }: Settled,
+  { mailingId, reply, streakKind: kind }: Settled,
   { settings }: WorkerContext,
 ): Promise<void> {
-  const kind = state === 'unknown' ? state : (reasonCode ?? `${reply.slice(0, 3)} ${statusOf(reply) ?? ''}`);
+  if (!kind) return;
   const mailing = await lockMailing(tx, mailingId);
   const streak = (mailing?.streak_kind === kind ? mailing.streak : 0) + 1;
   await tx.db.updateTable('mailings').set({ streak, streak_kind: kind }).where('id', '=', mailingId).execute();

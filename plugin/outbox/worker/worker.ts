@@ -101,7 +101,7 @@ export class Worker {
     return { waitMs: Math.min(waitMs, untilScheduled, POLL_MS), busy };
   }
 
-  /** Another worker's deliveries get one lease in which to end, or to cycle out `unknown`, so that a report is final. */
+  /** Another worker's deliveries get one lease in which to end, or to turn out `unknown`, so that a report is final. */
   #awaitsOthers(): boolean {
     const { only } = this.#options;
     const waited = performance.now() - (this.#idleSince ?? 0);

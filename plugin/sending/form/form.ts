@@ -5,6 +5,7 @@ import { splitList } from '../../audience/split-list.js';
 import { PagepostError } from '../../base/error.js';
 import { parseAddress, typedAddress } from '../../base/text/address.js';
 import { validate } from '../../base/validate.js';
+import { viaSite } from '../alignment.js';
 import type { Sender, SendingContext } from '../context.js';
 import { type Attachment, CONTENT_TYPE, type PageRequest, pageRequest, type SendRequest } from '../requests.js';
 import { flag, lastOf, list, text } from './field-types.js';
@@ -23,7 +24,6 @@ export const audienceFields = z.object({
   allRecords: flag,
 });
 
-const whose = z.enum(['site', 'me']).default('site');
 const choice = z.union([z.boolean(), z.enum(['true', 'false']).transform((value) => value === 'true')]).optional();
 
 /** What someone on the web may ask for. Unlike the host's own code, they can name no path, header or From address. */
@@ -37,8 +37,9 @@ export const formSchema = z.strictObject({
   textOnly: flag,
   /** Leave out the unsubscribe link. */
   mustRead: flag,
-  from: whose,
-  replyTo: whose,
+  /** `via` is the sender's name on the site's address, with their own address in Reply-To. */
+  from: z.enum(['site', 'via', 'me']).default('site'),
+  replyTo: z.enum(['site', 'me']).default('site'),
   cc: text,
   copyToMe: flag,
   priority: z.preprocess(lastOf, z.enum(['high', 'normal', 'low']).default('normal')),
@@ -122,7 +123,8 @@ export async function toRequest(
     textOnly: form.textOnly,
     unsubscribe: form.mustRead ? false : extras.unsubscribe,
     ...(form.from === 'me' && { from: ownAddress(sender), sender: settings.from.email }),
-    replyTo: form.replyTo === 'me' ? ownAddress(sender) : extras.replyTo,
+    ...(form.from === 'via' && { from: typedAddress(viaSite(settings, sender.name)), sender: undefined }),
+    replyTo: form.replyTo === 'me' || form.from === 'via' ? ownAddress(sender) : extras.replyTo,
     cc: [...typedAddresses('Cc', form.cc), ...(form.copyToMe ? [ownAddress(sender)] : [])],
     priority: form.priority,
     readReceipt: form.readReceipt && (extras.readReceipt ?? true),

@@ -59,7 +59,7 @@ function extrasOf({ app, actor }: RouteContext, form: Form): Promise<Extras> {
 function hasOptions(form: Form): boolean {
   const { textOnly, mustRead, cc, copyToMe, from, replyTo, attachments, basedOn } = form;
   return Boolean(
-    textOnly || mustRead || cc || copyToMe || basedOn || attachments.length || [from, replyTo].includes('me'),
+    textOnly || mustRead || cc || copyToMe || basedOn || attachments.length || from !== 'site' || replyTo === 'me',
   );
 }
 

@@ -1,4 +1,4 @@
-import type { Logger } from '../base/logger.js';
+import type { Logger } from '../../base/logger.js';
 
 type Line = (entry: { tnx?: string; sid?: string }, message: string) => void;
 

@@ -1,18 +1,20 @@
 import type { NodemailerError } from 'nodemailer/lib/errors';
 import SmtpConnection, { type SMTPConnectionAuth, type SMTPConnectionSendInfo } from 'nodemailer/lib/smtp-connection';
-import { messageOf } from '../base/error.js';
-import type { Logger } from '../base/logger.js';
-import { reason } from '../base/reasons.js';
-import { type TokenSource, xoauth2 } from '../connection/oauth/index.js';
-import type { Server } from '../connection/server.js';
-import type { Message } from '../message/build.js';
-import { lengthOf } from '../message/bytes.js';
+import { messageOf } from '../../base/error.js';
+import type { Logger } from '../../base/logger.js';
+import { reason } from '../../base/reasons.js';
+import { type TokenSource, xoauth2 } from '../../connection/oauth/index.js';
+import type { Server } from '../../connection/server.js';
+import type { Message } from '../../message/build.js';
+import { lengthOf } from '../../message/bytes.js';
+import { MessageStream, verpAddress } from '../message-stream.js';
+import { connectionFault, refusalIn } from '../nodemailer-errors.js';
+import type { SmtpOptions } from '../options.js';
+import { queueIdOf } from '../replies.js';
+import type { Connection, FaultOutcome, Outcome, Refusal } from '../transport.js';
+import { probeEnvelope, step } from './commands.js';
 import { withQuickStuffing } from './dot-stuffing.js';
-import { MessageStream, verpAddress } from './message-stream.js';
-import type { SmtpOptions } from './options.js';
-import { judgeRefusal, queueIdOf, type Stage } from './replies.js';
 import { transcriptLogger } from './transcript.js';
-import type { Connection, FaultOutcome, Outcome } from './transport.js';
 
 export interface SmtpSetup {
   name: string;
@@ -22,43 +24,27 @@ export interface SmtpSetup {
   token: TokenSource | undefined;
 }
 
-const STAGES: Record<string, Stage> = { 'MAIL FROM': 'sender', 'RCPT TO': 'recipient', DATA: 'message' };
-
-/** Runs one step, which nodemailer may end by its callback, by an event, or by hanging up. */
-function step<Result>(
-  smtp: SmtpConnection,
-  start: (done: (error?: Error | null, result?: Result) => void) => void,
-): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    function done(error?: Error | null, result?: Result): void {
-      smtp.off('error', done).off('end', ended);
-      if (error) reject(error);
-      else resolve(result as Result);
-    }
-    // The callback that tells why may come just after this event.
-    function ended(): void {
-      setImmediate(done, new Error('Connection closed unexpectedly'));
-    }
-    smtp.on('error', done).on('end', ended);
-    start(done);
-  });
-}
-
-function judgeError(error: NodemailerError, outgoing: MessageStream): Outcome {
-  if (outgoing.aborted) return outgoing.aborted;
-  const { response = '', command = '' } = error;
-  if (/^[45]\d\d/.test(response))
-    return judgeRefusal(response, STAGES[command] ?? (outgoing.complete ? 'message' : 'sender'));
+function judgeError(error: NodemailerError, outgoing: MessageStream): Outcome | Refusal {
+  const known = outgoing.aborted ?? refusalIn(error);
+  if (known) return known;
+  const stage = outgoing.started ? 'message' : 'recipient';
+  // A server that is closing may send its last reply at any step.
+  if (/^[45]\d\d/.test(error.response ?? ''))
+    return { kind: 'fault', fault: 'connection', reply: error.message, stage };
   if (outgoing.complete) return { kind: 'unknown', reply: reason('no-reply', { error: error.message }) };
-  if (error.code === 'EMESSAGE') return { kind: 'permanent', reply: error.message };
-  return { kind: 'fault', fault: 'connection', reply: error.message };
+  // nodemailer itself refuses a message that is over the size that the server announced.
+  if (error.code === 'EMESSAGE') return { kind: 'refused', stage: 'sender', reply: '552 5.3.4', shown: error.message };
+  return { kind: 'fault', fault: 'connection', reply: error.message, stage };
 }
 
 function connectionOver(smtp: SmtpConnection, { options }: SmtpSetup, takesUtf8: boolean): Connection {
   const dsn = options.dsn && { ret: 'HDRS', notify: options.dsn.join(',').toUpperCase() };
 
-  async function send(message: Message, mayFinish: () => boolean): Promise<Outcome> {
-    const from = options.verp ? verpAddress(message) : message.from;
+  const senderOf = (message: Pick<Message, 'from' | 'reference'>): string =>
+    options.verp ? verpAddress(message) : message.from;
+
+  async function send(message: Message, mayFinish: () => boolean): Promise<Outcome | Refusal> {
+    const from = senderOf(message);
     if (!takesUtf8 && /\P{ASCII}/u.test(from + message.to.join())) {
       return {
         kind: 'permanent',
@@ -81,7 +67,7 @@ function connectionOver(smtp: SmtpConnection, { options }: SmtpSetup, takesUtf8:
       return refusal ? judgeError(refusal, outgoing) : { kind: 'sent', reply, queueId: queueIdOf(reply) };
     } catch (error) {
       const outcome = judgeError(error as NodemailerError, outgoing);
-      const refusedEnvelope = (error as NodemailerError).code === 'EENVELOPE' && outcome.kind !== 'fault';
+      const refusedEnvelope = (error as NodemailerError).code === 'EENVELOPE' && outcome.kind === 'refused';
       // Only after a refused envelope is the conversation known to be in step.
       if (refusedEnvelope) await step(smtp, (done) => smtp.reset(done)).catch(() => smtp.close());
       else smtp.close();
@@ -95,7 +81,12 @@ function connectionOver(smtp: SmtpConnection, { options }: SmtpSetup, takesUtf8:
     setTimeout(() => smtp.close(), 1000).unref();
   }
 
-  return { send, isOpen: () => !smtp.destroyed, close };
+  return {
+    send,
+    probe: (message, to) => probeEnvelope(smtp, senderOf(message), to),
+    isOpen: () => !smtp.destroyed,
+    close,
+  };
 }
 
 async function logIn(smtp: SmtpConnection, { server: { user, password }, options, token }: SmtpSetup): Promise<void> {
@@ -104,17 +95,30 @@ async function logIn(smtp: SmtpConnection, { server: { user, password }, options
     await attempt({ user, method: options.method, credentials: { user, pass: password } });
     return;
   }
+  let offered = '';
+  let offers = 0;
   const oauth2 = {
     options: { user },
-    getToken: (renew: boolean, done: (error: Error | null, token?: string) => void) =>
-      // nodemailer overwrites the code of the error that it is given.
-      token(renew).then(
-        (value) => done(null, value),
+    getToken(_renew: boolean, done: (error: Error | null, token?: string) => void) {
+      if (offers++) token.discard(offered);
+      token.get().then(
+        (value) => {
+          offered = value;
+          done(null, value);
+        },
+        // nodemailer overwrites the code of the error that it is given.
         (cause) => done(new Error(messageOf(cause), { cause })),
-      ),
+      );
+    },
     buildXOAuth2Token: (value: string) => xoauth2(user ?? '', value),
-  };
-  await attempt({ user, method: 'XOAUTH2', oauth2: oauth2 as unknown as SMTPConnectionAuth['oauth2'] });
+  } as unknown as SMTPConnectionAuth['oauth2'];
+  // A token may be refused long before it expires. nodemailer tries a new one only after a challenge.
+  await attempt({ user, method: 'XOAUTH2', oauth2 }).catch((error: NodemailerError) => {
+    if (!error.response?.startsWith('5')) throw error;
+    token.discard(offered);
+    if (offers > 1 || smtp.destroyed) throw error;
+    return attempt({ user, method: 'XOAUTH2', oauth2 });
+  });
 }
 
 /**
@@ -150,11 +154,7 @@ export async function connectSmtp(setup: SmtpSetup, signal: AbortSignal): Promis
     return connectionOver(smtp, setup, takesUtf8);
   } catch (error) {
     smtp.close();
-    const { response = '', code } = error as NodemailerError;
-    const judged = judgeRefusal(response, 'sender');
-    const fault =
-      judged.kind === 'fault' && judged.fault === 'limit' ? 'limit' : code === 'EAUTH' ? 'login' : 'connection';
-    return { kind: 'fault', fault, reply: messageOf(error), cause: Object(error).cause };
+    return connectionFault(error as NodemailerError);
   } finally {
     clearTimeout(deadline);
     signal.removeEventListener('abort', abort);
