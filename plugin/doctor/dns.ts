@@ -1,13 +1,9 @@
 import { Resolver } from 'node:dns/promises';
 import { clauseOf, systemCodeOf } from '../base/error.js';
-import { wireAddress } from '../base/text/address.js';
+import { domainOf } from '../base/text/address.js';
 import { publicKeyText, readDkimKey } from '../message/dkim.js';
 import type { DoctorSettings } from './context.js';
 import { fail, pass, type Verdict, warn } from './finding.js';
-
-function domainOf({ email }: { email: string }): string {
-  return wireAddress(email).split('@')[1]?.toLowerCase() ?? '';
-}
 
 async function readRecords({ dnsServers }: DoctorSettings, name: string, start: RegExp): Promise<string[]> {
   const resolver = new Resolver({ timeout: 3000, tries: 2 });
@@ -22,7 +18,7 @@ async function readRecords({ dnsServers }: DoctorSettings, name: string, start: 
 
 /** Receivers look up SPF for the return path's domain. */
 export async function checkSpf(settings: DoctorSettings): Promise<Verdict> {
-  const domain = domainOf(settings.returnPath ?? settings.from);
+  const domain = domainOf((settings.returnPath ?? settings.from).email);
   const [record, second] = await readRecords(settings, domain, /^v=spf1(\s|$)/i);
   if (!record)
     return fail(
@@ -50,17 +46,17 @@ export async function checkDkim(settings: DoctorSettings): Promise<Verdict> {
   if (!record) return fail(`There is no DKIM record at ${name}.`, advice);
   if (/(?:^|;)p=([^;]*)/.exec(record.replace(/\s/g, ''))?.[1] !== key)
     return fail(`The record at ${name} holds another key.`, advice);
-  const [signing, sending] = [`.${dkim.domain.toLowerCase()}`, `.${domainOf(from)}`];
+  const [signing, sending] = [`.${dkim.domain.toLowerCase()}`, `.${domainOf(from.email)}`];
   if (sending.endsWith(signing) || signing.endsWith(sending)) return pass(`The record at ${name} matches the key.`);
   return warn(
-    `Mail from ${domainOf(from)} is signed as ${dkim.domain}, which does not count for DMARC.`,
+    `Mail from ${domainOf(from.email)} is signed as ${dkim.domain}, which does not count for DMARC.`,
     'Sign with the domain of the From address.',
   );
 }
 
 /** A domain without a record of its own has its parent's. */
 export async function checkDmarc(settings: DoctorSettings): Promise<Verdict> {
-  const labels = domainOf(settings.from).split('.');
+  const labels = domainOf(settings.from.email).split('.');
   const name = `_dmarc.${labels.join('.')}`;
   for (let from = 0; from < labels.length - 1; from++) {
     const [record, second] = await readRecords(settings, `_dmarc.${labels.slice(from).join('.')}`, /^v\s*=\s*DMARC1\b/);

@@ -2,11 +2,9 @@
 
 import { t } from '../base/i18n.js';
 import type { Address } from '../base/text/address.js';
-import { addressKey } from '../base/text/address.js';
+import { domainOf } from '../base/text/address.js';
 import type { Warning } from '../base/warning.js';
 import type { SendingSettings } from './options.js';
-
-const domainOf = (email: string): string => addressKey(email).replace(/.*@/, '');
 
 /** The site's own From domain counts too, since its mail service may sign for it. */
 export function canSendAs({ from, returnPath = from, dkim }: SendingSettings, email: string): boolean {

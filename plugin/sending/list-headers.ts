@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { ALL_USERS } from '../audience/groups.js';
 import type { Audience } from '../audience/resolve.js';
 import type { Address } from '../base/text/address.js';
-import { wireAddress } from '../base/text/address.js';
+import { domainOf } from '../base/text/address.js';
 import { addressHeader } from '../message/headers.js';
 
 /** A label of RFC 2919 for a name. One that has to be changed to fit gets a hash, so that two names never share one. */
@@ -34,7 +34,7 @@ export function listHeaders(
   audience: Audience,
   own: Record<string, string>,
 ): string[] {
-  const domain = wireAddress(from.email).replace(/.*@/, '').toLowerCase();
+  const domain = domainOf(from.email);
   const taken = Object.keys(own).map((name) => name.toLowerCase());
   return [
     addressHeader('List-Id', [{ name: siteName, email: `${listOf(audience)}pagepost.${domain}` }]),

@@ -5,16 +5,24 @@ import { listen } from './scratch.js';
 const USUAL = { greeting: '220 Ready', EHLO: '250 Hello', DATA: '354 Go on', QUIT: '221 Bye' };
 
 /**
- * An SMTP server that misbehaves on request. `behave(stage, recipient)` may give `drop`, `stall` or a reply. The stages
- * are `greeting`, the commands, `body` (at a message's first line) and `dot` (once it has been accepted).
+ * An SMTP server that misbehaves on request. `behave(stage, recipient, session)` may give `drop`, `stall` or a reply. The
+ * stages are `greeting`, the commands, `body` (at a message's first line) and `dot`, where the message counts as accepted
+ * unless it is refused. `session` has the envelope's `sender`, the message's `text`, and how many this connection has
+ * had `accepted`.
  */
 export async function startUnrulySmtp(t, behave) {
   const accepted = [];
   const server = createServer((socket) => {
     let recipient;
-    let body;
+    let isInBody = false;
+    const session = { sender: '', text: '', accepted: 0 };
     function answer(stage, usual = USUAL[stage] ?? '250 Ok') {
-      const reply = behave(stage, recipient) ?? usual;
+      const reply = behave(stage, recipient, session) ?? usual;
+      if (stage === 'dot' && !/^[45]/.test(reply)) {
+        accepted.push(recipient);
+        session.accepted++;
+      }
+      if (stage === 'DATA') isInBody = !/^[45]/.test(reply);
       if (reply === 'drop') socket.destroy();
       else if (reply === 'stall') lines.removeAllListeners('line');
       else if (reply) socket.write(`${reply}\r\n`);
@@ -22,15 +30,16 @@ export async function startUnrulySmtp(t, behave) {
     const lines = createInterface({ input: socket.on('error', () => {}), crlfDelay: Infinity }).on('error', () => {});
     lines.on('line', (line) => {
       if (socket.destroyed) return;
-      if (body && line === '.') {
-        body = undefined;
-        accepted.push(recipient);
+      if (isInBody && line === '.') {
+        isInBody = false;
         answer('dot');
-      } else if (body) {
-        if (!body.lines++) answer('body', '');
+      } else if (isInBody) {
+        if (!session.text) answer('body', '');
+        session.text += `${line}\n`;
       } else {
         recipient = /^RCPT TO:<(.*?)>/.exec(line)?.[1] ?? recipient;
-        if (line === 'DATA') body = { lines: 0 };
+        session.sender = /^MAIL FROM:<(.*?)>/.exec(line)?.[1] ?? session.sender;
+        session.text = '';
         answer(line.slice(0, 4));
       }
     });

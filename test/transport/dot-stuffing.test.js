@@ -1,11 +1,13 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import DataStream from 'nodemailer/lib/smtp-connection/data-stream';
 import { withQuickStuffing } from '#plugin/transport/smtp/dot-stuffing.js';
-import { SEEDED } from '../support/scratch.js';
+import { ROOT, SEEDED } from '../support/scratch.js';
 
 test("dots are stuffed exactly as nodemailer's own way does it, wherever the chunks split", async () => {
   const chunk = fc
@@ -18,4 +20,9 @@ test("dots are stuffed exactly as nodemailer's own way does it, wherever the chu
     }),
     SEEDED,
   );
+});
+
+test('nodemailer is pinned to one version, since its private parts are used here and for probes', () => {
+  const { dependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json')));
+  assert.match(dependencies.nodemailer, /^\d+\.\d+\.\d+$/);
 });

@@ -4,9 +4,10 @@ import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { identity, NO_OPENSSL } from '../support/keys.js';
 import { startTokenServer } from '../support/oauth.js';
-import { countsOf, openSite } from '../support/pagepost.js';
+import { countsOf, open, openSite } from '../support/pagepost.js';
 import { addresses, fileOf } from '../support/scratch.js';
 import { refusal, startSmtp } from '../support/smtp.js';
+import { startUnrulySmtp } from '../support/unruly-smtp.js';
 
 const HELLO = { to: addresses(20), text: 'Hello' };
 const APP = { clientId: 'app', clientSecret: 'app-secret' };
@@ -92,4 +93,25 @@ test("a consent with another's state is refused", async (t) => {
   const { as, consent, tokens } = await siteWith(t, { provider: 'google', ...APP });
   assert.equal((await as('ada').get((await consent()).replace(/state=.{8}/, 'state=AAAAAAAA'))).status, 403);
   assert.equal(tokens.requests, 0);
+});
+
+for (const provider of ['microsoft', 'google']) {
+  test(`${provider}: "Connect" asks which account, and suggests the transport's`, async (t) => {
+    const { as } = await siteWith(t, { provider, ...APP, ...(provider === 'microsoft' && { tenant: 'club' }) });
+    const { searchParams } = new URL((await as('ada').post('/oauth/connect', { account: 'work' })).headers.get('location'));
+    assert.match(searchParams.get('prompt'), /select_account/);
+    assert.equal(searchParams.get('login_hint'), 'wiki@example.test');
+  });
+}
+
+test('a token that is refused with no challenge is replaced at once', async (t) => {
+  const account = { provider: 'microsoft', grant: 'client', tenant: 'club', ...APP };
+  const tokens = await startTokenServer(t, 'microsoft');
+  const { url } = await startUnrulySmtp(t, (stage) => {
+    if (stage === 'EHLO') return '250-Hello\r\n250 AUTH XOAUTH2';
+    if (stage === 'AUTH') return tokens.requests < 2 ? '535 5.7.3 Authentication unsuccessful' : '235 Welcome';
+  });
+  const transports = { main: { type: 'smtp', url, user: 'wiki@example.test', oauth: 'work' } };
+  const { deliver } = await open(t, { transports, oauth: { work: { ...account, ...tokens.urls } } });
+  assert.deepEqual([countsOf(await deliver(HELLO)), tokens.requests], [{ sent: 20 }, 2]);
 });

@@ -1,5 +1,5 @@
 // What release 0.2 adds to the public types. It is type-checked and never run.
-import type { Mailing, Pagepost } from 'pagepost';
+import type { Mailing, Pagepost, Transport } from 'pagepost';
 import { same } from './exact.js';
 
 declare const pagepost: Pagepost;
@@ -35,3 +35,10 @@ pagepost.on('response', ({ mailingId, email, hard }) => mailingId + email + hard
 pagepost.on('suppression', ({ email, topic, reason }) => email + topic + reason);
 // @ts-expect-error A filter is checked.
 pagepost.mailings({ state: 'sent' });
+
+declare const other: Transport;
+export const delegating: Transport = {
+  async send(message) {
+    return other.send(message);
+  },
+};

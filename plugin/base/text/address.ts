@@ -129,3 +129,8 @@ export function typedAddress({ name, email }: Address): string {
   if (!name) return email;
   return `${/^[\p{L}\p{M} .'-]+$/u.test(name) ? name : `"${name.replace(/["\\]/g, '\\$&')}"`} <${email}>`;
 }
+
+/** In lower case, and in the form in which addresses are compared. */
+export function domainOf(email: string): string {
+  return addressKey(email).replace(/.*@/, '');
+}

@@ -1,13 +1,14 @@
 // Finds out whose trouble one refusal is, by asking the server where that can be done.
 
-import type { Reason } from '../../base/reasons.js';
+import type { Reason, ReasonOrText } from '../../base/reasons.js';
 import { reason, wordingOf } from '../../base/reasons.js';
-import { addressKey, wireAddress } from '../../base/text/address.js';
+import { domainOf, wireAddress } from '../../base/text/address.js';
 import type { Message } from '../../message/build.js';
 import type { DeliveryRef } from '../../message/reference.js';
 import type { Reading } from '../../transport/replies.js';
 import { judgeRefusal, namesAddress, signatureOf, statusOf } from '../../transport/replies.js';
 import type { Connection, Fault, FaultOutcome, Outcome, Refusal, Transport } from '../../transport/transport.js';
+import { isSame, type KnownGood, probeAll } from './probes.js';
 
 /** Why a refusal that has not been shown to be about its recipient may be about us. See runs.ts. */
 export interface Doubt {
@@ -31,30 +32,20 @@ export interface Attempt {
   delivery: DeliveryRef;
   message: Message;
   connection: Connection;
+  mayFinish: () => boolean;
   /** Whether the connection has been used before. */
   isReused: boolean;
 }
 
-/** A server that refuses both of its last two recipients has not merely lost them. */
-const KNOWN_GOOD_KEPT = 2;
 const MOST_BREAKS_KEPT = 1000;
 
-const domainOf = (address: string): string => addressKey(address).replace(/.*@/, '');
-const isSame = (a: string, b: string): boolean => addressKey(a) === addressKey(b);
+const recipientOf = ({ message }: Attempt): string => message.to[0] ?? '';
 
-/** Gives `accepted` if the server takes any of these, and `alike` if it refuses them all with the refusal's code. */
-async function probeAll(
-  { connection, message }: Attempt,
-  addresses: string[],
-  reply = '',
-): Promise<'accepted' | 'alike' | undefined> {
-  let alike = 0;
-  for (const address of addresses) {
-    const answer = await connection.probe?.(message, address);
-    if (answer === 'accepted') return answer;
-    if (typeof answer === 'object' && answer.reply.slice(0, 3) === reply.slice(0, 3)) alike++;
-  }
-  return alike && alike === addresses.length ? 'alike' : undefined;
+/** It asks once more, since the trouble may have passed just before the site's own return path was tried. */
+async function blameReturnPath(attempt: Attempt, to: string, reply: ReasonOrText): Promise<Judged> {
+  if ((await probeAll(attempt, [to])) === 'accepted') return { kind: 'released', reply };
+  const { from } = attempt.message;
+  return { kind: 'released', reply, pause: reason('return-path-refused', { from, reply: wordingOf(reply) }) };
 }
 
 /** The addresses that a reply quotes count for more than its words. */
@@ -72,24 +63,22 @@ function readingOf({ reply, stage }: Refusal, { to: [recipient = ''], from, auth
 /** One worker's knowledge of one transport. */
 export class Diagnosis {
   readonly #transport: Transport;
-  readonly #readAccepted: (most: number) => Promise<string[]>;
-  /** The latest addresses that it took. */
-  #accepted: string[] = [];
+  readonly #knownGood: KnownGood;
   /** The mailings and deliveries during which a connection broke, and that have had no success since. */
   readonly #broken = new Set<string>();
+  /** The signature of the last reply that addresses which are known to be good got too. */
+  #generalRefusal: string | undefined;
 
-  /** `readAccepted` gives addresses that the transport took before this worker started. */
-  constructor(transport: Transport, readAccepted: (most: number) => Promise<string[]>) {
+  constructor(transport: Transport, knownGood: KnownGood) {
     this.#transport = transport;
-    this.#readAccepted = readAccepted;
+    this.#knownGood = knownGood;
   }
 
   async judge(result: Outcome | Refusal, attempt: Attempt): Promise<Judged> {
     if (result.kind === 'refused') return this.#judgeRefusal(result, attempt);
     if (result.kind === 'fault') return this.#judgeBreak(result, attempt);
     if (result.kind !== 'sent') return result;
-    const [address = ''] = attempt.message.to;
-    if (!this.#accepted.includes(address)) this.#accepted = [address, ...this.#accepted.slice(0, KNOWN_GOOD_KEPT - 1)];
+    this.#knownGood.add(recipientOf(attempt));
     this.#broken.delete(attempt.delivery.mailingId);
     return result;
   }
@@ -101,38 +90,67 @@ export class Diagnosis {
     const { kind, about, fault, isCertain } = reading;
     if (isCertain) return fault ? { kind: 'fault', fault, reply } : { kind, reply };
 
-    // Some servers allow so many messages on one connection. Whether that is so here, a new one will show.
-    const reconnect = (): Judged => {
-      connection.close();
-      return { kind: 'released', reply };
-    };
-    const mayBeUsedUp = fault === 'connection' || (stage === 'sender' ? about !== 'content' : stage === 'data');
-    if (isReused && connection.probe && mayBeUsedUp) return reconnect();
+    const mayBeUsedUp = fault === 'connection' || (stage === 'message' ? !about : stage !== 'recipient');
+    if (isReused && connection.probe && mayBeUsedUp) return this.#sendAfresh(refusal, attempt);
     if (stage === 'sender' && about !== 'content') return this.#judgeSender(refusal, reading, attempt);
     if (fault === 'connection') return this.#judgeBreak({ kind: 'fault', fault, reply, stage }, attempt);
+    if (stage !== 'recipient') return this.#judgeUnproven(refusal, reading, attempt);
+    return (
+      (await this.#judgeByProbes(refusal, reading, attempt)) ??
+      (about === 'sender'
+        ? this.#judgeSender(refusal, reading, attempt)
+        : this.#judgeUnproven(refusal, reading, attempt))
+    );
+  }
 
-    if (stage === 'recipient' && connection.probe) {
-      const answer = await probeAll(attempt, await this.#knownGood(attempt), refusal.reply);
-      if (answer === 'accepted') return { kind, reply };
-      if (answer === 'alike') return isReused ? reconnect() : this.#judgeSender(refusal, reading, attempt);
+  /** Some servers allow so many messages on one connection. Whether that is so here, a new one will show. */
+  async #sendAfresh({ reply, shown = reply }: Refusal, attempt: Attempt): Promise<Judged> {
+    const outcome = await this.#onNewConnection(attempt, async (again) =>
+      this.judge(await again.connection.send(again.message, again.mayFinish), again),
+    );
+    return outcome ?? { kind: 'released', reply: shown };
+  }
+
+  /** For a refusal at RCPT. It gives nothing if the server cannot be asked, or its answers prove nothing. */
+  async #judgeByProbes(refusal: Refusal, reading: Reading, attempt: Attempt): Promise<Judged | undefined> {
+    const { connection, message, isReused } = attempt;
+    if (!connection.probe) return undefined;
+    const { shown: reply = refusal.reply } = refusal;
+    const recipient = recipientOf(attempt);
+    const signature = signatureOf(refusal.reply);
+    const answer = await probeAll(attempt, await this.#knownGood.otherThan(recipient), refusal.reply);
+    if (answer === 'accepted') {
+      // A quota may have passed between the refusal and the probe.
+      const hasPassed = signature === this.#generalRefusal && (await probeAll(attempt, [recipient])) === 'accepted';
+      return { kind: hasPassed ? 'released' : reading.kind, reply };
     }
-    if (about === 'sender' && stage === 'recipient') return this.#judgeSender(refusal, reading, attempt);
-    return this.#judgeUnproven(refusal, reading, attempt);
+    if (answer === 'alike') {
+      this.#generalRefusal = signature;
+      return isReused ? this.#sendAfresh(refusal, attempt) : this.#judgeSender(refusal, reading, attempt);
+    }
+    if (isSame(message.from, message.site.returnPath)) return undefined;
+    const fromSite = await connection.probe({ ...message, from: message.site.returnPath }, recipient);
+    return fromSite === 'accepted' ? blameReturnPath(attempt, recipient, reply) : undefined;
   }
 
   /** The envelope is refused whoever it is for. If the site's own return path fares better, one mailing is to blame. */
-  async #judgeSender(refusal: Refusal, { kind, fault }: Reading, { connection, message }: Attempt): Promise<Judged> {
+  async #judgeSender(refusal: Refusal, { kind, fault }: Reading, attempt: Attempt): Promise<Judged> {
+    const { connection, message } = attempt;
     const { stage, shown: reply = refusal.reply } = refusal;
-    const { from, site, reference, to } = message;
+    const {
+      from,
+      site,
+      reference,
+      to: [recipient = ''],
+    } = message;
     if (!isSame(from, site.returnPath)) {
-      const [knownGood = to[0] ?? ''] = this.#accepted;
+      const [knownGood = recipient] = await this.#knownGood.otherThan(recipient);
       const answer = (await connection.probe?.({ from: site.returnPath, reference }, knownGood)) ?? 'unanswered';
       const isOwnFault =
         answer === 'unanswered'
           ? kind === 'permanent' && fault !== 'limit'
           : answer === 'accepted' || signatureOf(answer.reply) !== signatureOf(refusal.reply);
-      if (isOwnFault)
-        return { kind: 'released', reply, pause: reason('return-path-refused', { from, reply: wordingOf(reply) }) };
+      if (isOwnFault) return blameReturnPath(attempt, knownGood, reply);
     }
     const usual = kind === 'permanent' ? 'login' : 'connection';
     return { kind: 'fault', fault: fault ?? (stage === 'sender' ? usual : 'refusal'), reply };
@@ -159,7 +177,8 @@ export class Diagnosis {
     });
     if (about === 'sender' && ownFrom)
       return { kind: 'released', reply, pause: reason('from-refused', { from: ownFrom, reply: wordingOf(reply) }) };
-    if (about === 'sender' || about === 'transport') return doubtful('strong');
+    // At DATA the recipient has been accepted, and nothing of the message has been seen.
+    if (about === 'sender' || about === 'transport' || (stage === 'data' && !about)) return doubtful('strong');
     // A recipient who is put off is tried again in any case.
     if (about === 'recipient' || (stage === 'recipient' && kind === 'temporary')) return { kind, reply };
 
@@ -193,15 +212,19 @@ export class Diagnosis {
   }
 
   async #takesOthers(attempt: Attempt): Promise<boolean> {
-    const knownGood = attempt.connection.probe ? await this.#knownGood(attempt) : [];
-    const connection = knownGood.length > 0 && (await this.#transport.connect(AbortSignal.timeout(60_000)));
-    if (!connection || 'kind' in connection) return false;
-    return (await probeAll({ ...attempt, connection }, knownGood).finally(connection.close)) === 'accepted';
+    const knownGood = attempt.connection.probe ? await this.#knownGood.otherThan(recipientOf(attempt)) : [];
+    if (!knownGood.length) return false;
+    return (await this.#onNewConnection(attempt, (again) => probeAll(again, knownGood))) === 'accepted';
   }
 
-  async #knownGood({ message }: Attempt): Promise<string[]> {
-    // Without the database there is merely less evidence.
-    const known = this.#accepted.length ? this.#accepted : await this.#readAccepted(KNOWN_GOOD_KEPT).catch(() => []);
-    return known.map(wireAddress).filter((address) => !isSame(address, message.to[0] ?? ''));
+  /** Gives nothing if no connection can be made. */
+  async #onNewConnection<Result>(
+    attempt: Attempt,
+    use: (again: Attempt) => Promise<Result>,
+  ): Promise<Result | undefined> {
+    attempt.connection.close();
+    const connection = await this.#transport.connect(AbortSignal.timeout(60_000));
+    if ('kind' in connection) return undefined;
+    return use({ ...attempt, connection, isReused: false }).finally(connection.close);
   }
 }

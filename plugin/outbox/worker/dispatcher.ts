@@ -202,8 +202,9 @@ export class Dispatcher {
     if ('kind' in message) return message;
     claim.pool.excessBytes += Math.max(0, lengthOf(message.pieces) - claim.estimatedBytes);
     // A worker that was frozen past its lease must not finish what the sender may since have sent again.
-    const result = await connection.send(message, () => performance.now() < sending.until);
-    const attempt = { delivery: claim, message, connection, isReused: messageCount > 0 };
+    const mayFinish = (): boolean => performance.now() < sending.until;
+    const result = await connection.send(message, mayFinish);
+    const attempt = { delivery: claim, message, connection, mayFinish, isReused: messageCount > 0 };
     const outcome = await claim.pool.diagnosis.judge(result, attempt);
     return message.rerouted && outcome.kind === 'sent'
       ? { ...outcome, reply: reason('rerouted', { to: message.to.join(', '), reply: wordingOf(outcome.reply) }) }

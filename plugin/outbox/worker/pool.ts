@@ -6,6 +6,7 @@ import type { HealthChange } from '../store/health.js';
 import { lastAccepted } from '../store/refusals.js';
 import type { Judged } from './diagnosis.js';
 import { Diagnosis } from './diagnosis.js';
+import { KnownGood } from './probes.js';
 import type { Review } from './review.js';
 import type { Runs } from './runs.js';
 
@@ -48,9 +49,10 @@ export class Pool {
   constructor(transport: Transport, { settings, database }: WorkerContext, changed: () => void) {
     this.transport = transport;
     // A staging site names none of the live site's recipients to its server.
-    this.diagnosis = new Diagnosis(transport, async (most) =>
+    const knownGood = new KnownGood(async (most) =>
       settings.mode === 'reroute' ? [] : lastAccepted(database, transport.name, most),
     );
+    this.diagnosis = new Diagnosis(transport, knownGood);
     this.#firstBackoffMs = Math.max(settings.retry.firstDelaySeconds, 1) * 1000;
     this.#changed = changed;
   }

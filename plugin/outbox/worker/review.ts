@@ -8,7 +8,7 @@ import { bringSamplesForward } from '../store/refusals.js';
 import type { Capacity } from './capacity.js';
 import type { Cycle } from './claim.js';
 import type { Run, Runs, Standing } from './runs.js';
-import { conclude, FEW, forgetOldRuns, isAboutUs, noteAccepted, noteDoubt, othersAlike } from './runs.js';
+import { conclude, FEW, forgetOldRuns, isAboutUs, noteAccepted, noteDoubt, noteTried, othersAlike } from './runs.js';
 import type { Finished } from './settle.js';
 import { changeFor } from './settle.js';
 
@@ -55,6 +55,7 @@ export async function reviewRefusals(
   for (const { claim, outcome } of own) if (outcome.kind === 'sent') noteAccepted(runs, claim, now);
   for (const one of own) {
     const { claim, outcome } = one;
+    noteTried(runs, claim);
     if (outcome.pause) review.verdicts.push({ mailingId: claim.mailingId, since: now, pause: outcome.pause });
     if (outcome.doubt && noteDoubt(runs, claim, outcome.doubt, wordingOf(outcome.reply), now))
       review.released.push(one);

@@ -15,7 +15,7 @@ export interface Run {
   /** The deliveries refused since the last verdict, and how many of the latest got the same reply. */
   positions: number[];
   alike: number;
-  /** Deliveries from elsewhere in the list that were brought forward, and have not been refused yet. */
+  /** Deliveries from elsewhere in the list that were brought forward, and have not been tried yet. */
   samples: number[] | undefined;
   /** How many verdicts there have been, and when the last was. */
   verdicts: number;
@@ -67,6 +67,11 @@ export function forgetOldRuns(runs: Runs, now: number): void {
   for (const [id, run] of runs) if (now - Math.max(run.lastAt, run.backoffUntil) > FORGOTTEN_MS) runs.delete(id);
 }
 
+export function noteTried(runs: Runs, { mailingId, position }: Claim): void {
+  const run = runs.get(mailingId);
+  if (run?.samples) run.samples = run.samples.filter((sample) => sample !== position);
+}
+
 /** A message that was already on its way when a run began proves nothing about it. */
 export function noteAccepted(runs: Runs, { mailingId, claimedAt }: Claim, now: number): void {
   for (const [id, run] of runs) {
@@ -98,7 +103,7 @@ export function noteDoubt(
   if (!isAlike) Object.assign(run, { alike: 0, verdicts: 0 });
   if (!isRepeat) run.positions.push(position);
   if (!isRepeat || !isAlike) run.alike++;
-  Object.assign(run, { doubt, reply, lastAt: now, samples: run.samples?.filter((sample) => sample !== position) });
+  Object.assign(run, { doubt, reply, lastAt: now });
   runs.set(mailingId, run);
   return false;
 }
@@ -124,14 +129,15 @@ export function isAboutUs(runs: Runs, id: string, { isExhausted }: Standing, pau
   const many = Math.min(MANY, pauseAfterFailures);
   // A sample is waited for, but not for ever, since another worker may have taken it.
   if (run.positions.length >= (run.samples?.length ? 3 * many : many)) return true;
-  const elsewhere = othersAlike(runs, id).reduce((sum, [, other]) => sum + (other.verdicts ? FEW : other.alike), 0);
-  return isExhausted && run.alike + elsewhere >= FEW;
+  const elsewhere = othersAlike(runs, id).reduce((sum, [, other]) => sum + (other.verdicts ? many : other.alike), 0);
+  return run.alike + elsewhere >= (isExhausted ? FEW : elsewhere ? many : Infinity);
 }
 
 /** Records a verdict. Gives the reason to pause the mailing, or nothing if it is to be tried again after a back-off. */
 export function conclude(runs: Runs, id: string, run: Run, { sent }: Standing, now: number): Reason | undefined {
   const { doubt, reply, positions } = run;
-  const isAlone = !othersAlike(runs, id).length;
+  // Another mailing from the same person is no sign that the trouble is everybody's.
+  const isAlone = othersAlike(runs, id).every(([, other]) => doubt.ownFrom && other.doubt.ownFrom === doubt.ownFrom);
   if (run.othersAccepted) run.timesSingledOut++;
   Object.assign(run, { verdicts: run.verdicts + 1, verdictAt: now, positions: [], alike: 0, othersAccepted: false });
 

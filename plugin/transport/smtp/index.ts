@@ -75,8 +75,10 @@ function connectionOver(smtp: SmtpConnection, { options }: SmtpSetup, takesUtf8:
     }
   }
 
+  let isClosing = false;
   function close(): void {
-    if (!smtp.destroyed) smtp.quit();
+    if (!isClosing && !smtp.destroyed) smtp.quit();
+    isClosing = true;
     // A server that never answers QUIT must not keep the process alive.
     setTimeout(() => smtp.close(), 1000).unref();
   }
@@ -84,7 +86,7 @@ function connectionOver(smtp: SmtpConnection, { options }: SmtpSetup, takesUtf8:
   return {
     send,
     probe: (message, to) => probeEnvelope(smtp, senderOf(message), to),
-    isOpen: () => !smtp.destroyed,
+    isOpen: () => !isClosing && !smtp.destroyed,
     close,
   };
 }
