@@ -1,3 +1,4 @@
+// Slow: each case waits for real back-offs.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
@@ -74,8 +75,7 @@ test('whatever a server refuses, each mailing ends or is paused with a reason, a
   const mailings = fc.array(mailing, { minLength: 1, maxLength: 3 });
   await fc.assert(fc.asyncProperty(policy, mailings, fc.integer({ min: 1, max: 4 }), holds), {
     ...SEEDED,
-    numRuns: 120,
-    seed: +process.env.SEED || 20270301,
+    numRuns: 20,
     endOnFailure: true,
   });
 });

@@ -26,7 +26,10 @@ test("mail to a group has that group's List-Id, and holds back automatic replies
 test("a long typed list is the site's list, unless the request has its own List-Id", async (t) => {
   const { deliver, smtp } = await open(t, { ...CLUB, siteName: 'Båtklubben, "Tern"' });
   await deliver({ to: addresses(11) });
-  assert.match(headerOf(await smtp.mailTo('p1@example.test'), 'list-id'), /^List-Id: =\?[!-~ ]+ <pagepost\.club\.test>$/);
+  assert.match(
+    headerOf(await smtp.mailTo('p1@example.test'), 'list-id'),
+    /^List-Id: =\?[!-~ ]+ <pagepost\.club\.test>$/,
+  );
   await deliver({ to: addresses(11, 'q'), headers: { 'list-id': '<own.club.test>' } });
   const { headerLines } = await smtp.mailTo('q1@example.test');
   assert.deepEqual(
@@ -58,7 +61,10 @@ test("a sender from another domain is offered their name on the site's address, 
   const { from, replyTo } = await smtp.mailTo('bob@example.test');
   assert.deepEqual(
     [from.value, replyTo.value],
-    [[{ name: 'Ada Admin via Club Wiki', address: 'wiki@club.test' }], [{ name: 'Ada Admin', address: 'ada@example.test' }]],
+    [
+      [{ name: 'Ada Admin via Club Wiki', address: 'wiki@club.test' }],
+      [{ name: 'Ada Admin', address: 'ada@example.test' }],
+    ],
   );
 });
 

@@ -98,7 +98,9 @@ test("a consent with another's state is refused", async (t) => {
 for (const provider of ['microsoft', 'google']) {
   test(`${provider}: "Connect" asks which account, and suggests the transport's`, async (t) => {
     const { as } = await siteWith(t, { provider, ...APP, ...(provider === 'microsoft' && { tenant: 'club' }) });
-    const { searchParams } = new URL((await as('ada').post('/oauth/connect', { account: 'work' })).headers.get('location'));
+    const { searchParams } = new URL(
+      (await as('ada').post('/oauth/connect', { account: 'work' })).headers.get('location'),
+    );
     assert.match(searchParams.get('prompt'), /select_account/);
     assert.equal(searchParams.get('login_hint'), 'wiki@example.test');
   });
