@@ -1,20 +1,17 @@
 // Postfix's own tools for load tests.
-import { execFileSync, spawn } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { cleanUp, freePort, isListening, pathOf, ROOT, until } from '../test/support/scratch.js';
-
-const UNPACKED = join(ROOT, 'node_modules/.cache/postfix');
+import { spawn } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { cleanUp, freePort, isListening, pathOf, until } from '../test/support/scratch.js';
+import { unpack, unpacked } from '../test/support/unpack.js';
 
 /** Where Postfix is not installed, its Debian package is unpacked, which starts no mail server. */
 export function postfixTool(name) {
   if (pathOf(name)) return { program: pathOf(name), env: {} };
-  if (!existsSync(join(UNPACKED, 'usr'))) {
-    mkdirSync(UNPACKED, { recursive: true });
-    execFileSync('apt-get', ['download', 'postfix'], { cwd: UNPACKED, stdio: 'ignore' });
-    execFileSync('dpkg', ['-x', readdirSync(UNPACKED)[0], '.'], { cwd: UNPACKED });
-  }
-  return { program: join(UNPACKED, 'usr/sbin', name), env: { LD_LIBRARY_PATH: join(UNPACKED, 'usr/lib/postfix') } };
+  unpack('postfix');
+  return {
+    program: unpacked('postfix', `usr/sbin/${name}`),
+    env: { LD_LIBRARY_PATH: unpacked('postfix', 'usr/lib/postfix') },
+  };
 }
 
 /** `expect(count, work)` checks that so many messages arrive during `work`, and adds their mean size to its result. */

@@ -9,9 +9,6 @@ import { fileURLToPath } from 'node:url';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const EXAMPLE = join(ROOT, 'example');
 
-/** Where `scripts/unpack-mail-servers.js` puts a Debian package's files. */
-export const unpacked = (name, path = '') => join(ROOT, 'node_modules/.cache', name, path);
-
 const made = [];
 process.on('exit', () => {
   for (const dir of made) rmSync(dir, { recursive: true, force: true, maxRetries: 5 });
