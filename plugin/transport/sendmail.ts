@@ -6,7 +6,7 @@ import type { Message } from '../message/build.js';
 import { outcomeOfStatus } from './exit-status.js';
 import { MessageStream, verpAddress } from './message-stream.js';
 import type { SendmailOptions } from './options.js';
-import type { Outcome, Refusal, Stage } from './transport.js';
+import type { Fault, Outcome, Refusal, Stage } from './transport.js';
 
 /** How msmtp names the step that failed. Other programs quote a reply with no step, or say nothing. */
 const MSMTP_STEPS: [RegExp, Stage][] = [
@@ -14,8 +14,13 @@ const MSMTP_STEPS: [RegExp, Stage][] = [
   [/recipient address .* not accepted/, 'recipient'],
   [/server (did not accept the mail|does not accept mail data)/, 'message'],
 ];
-const MSMTP_UNCONNECTED =
-  /: (cannot (connect to|locate host|get initial OK)|TLS (handshake|certificate verification) failed)/;
+/** What msmtp says when it gives up before it has named the sender. Its status may then be that of a refused message. */
+const MSMTP_FAULTS: [RegExp, Fault][] = [
+  [/: (the server does not support|cannot (use a secure|find a usable)) authentication/, 'login'],
+  [/: the server does not support (TLS|DSN)/, 'connection'],
+  [/: cannot (connect to|locate host|get initial OK)/, 'connection'],
+  [/: TLS (handshake|certificate verification) failed/, 'connection'],
+];
 
 /** The server's refusal, if the program quotes one. A bare number in its own words must not pass for that. */
 function quotedReply(output: string): string {
@@ -33,9 +38,10 @@ function outcomeOfFailure(
   const [, stage] = MSMTP_STEPS.find(([pattern]) => pattern.test(output)) ?? [];
   if (reply && (stage || !output.includes('server message:')))
     return { kind: 'refused', stage: stage ?? 'message', reply, shown };
-  // msmtp was refused at the greeting, at STARTTLS or at the login, or never got that far.
-  if (reply || MSMTP_UNCONNECTED.test(output))
-    return { kind: 'fault', fault: status === 77 ? 'login' : 'connection', reply: shown };
+  const [, fault] = MSMTP_FAULTS.find(([pattern]) => pattern.test(output)) ?? [];
+  if (fault) return { kind: 'fault', fault, reply: shown };
+  // msmtp was refused at EHLO, at STARTTLS or at the login.
+  if (reply) return { kind: 'fault', fault: status === 77 ? 'login' : 'connection', reply: shown };
   return outcomeOfStatus(status, complete, shown);
 }
 

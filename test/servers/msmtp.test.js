@@ -19,12 +19,12 @@ function openWithMsmtp(t, { url }, args = [], options = {}) {
 
 async function checkBacksOff({ deliver, report }, code, said) {
   const { id } = await deliver({ to: addresses(12), text });
-  const waiting = await until(async () => {
+  const stopped = await until(async () => {
     const { state, waiting, counts } = await report(id);
     return (waiting || state === 'done') && !counts.sending && report(id);
   });
-  assert.deepEqual([triesOf(waiting), waiting.waiting?.code], [{ 'queued 0': 12 }, code]);
-  assert.match(waiting.waiting.reason, said);
+  assert.deepEqual([triesOf(stopped), stopped.waiting?.code], [{ 'queued 0': 12 }, code]);
+  assert.match(stopped.waiting.reason, said);
 }
 
 describe('msmtp as sendmail', { skip: lacking('msmtp') }, () => {
@@ -50,6 +50,17 @@ describe('msmtp as sendmail', { skip: lacking('msmtp') }, () => {
       await pagepost.control(ended.id, 'resend');
       await pagepost.drain();
       assert.deepEqual([countsOf(await report(ended.id)), server.accepted.slice(3)], [{ sent: 3 }, [P2]]);
+    });
+  }
+
+  // msmtp says the same of a drop at any step, so the message may have been accepted for all that can be known.
+  for (const stage of ['greeting', 'RCPT']) {
+    test(`after a drop at ${stage}, the delivery is unknown, and the others go`, async (t) => {
+      let seen = 0;
+      const server = await startUnrulySmtp(t, (at) => (at === stage && ++seen === 1 ? 'drop' : undefined));
+      const report = await (await openWithMsmtp(t, server)).deliver({ to: [P1, P2, P3], text });
+      const sent = report.deliveries.filter(({ state }) => state === 'sent').map(({ email }) => email);
+      assert.deepEqual([countsOf(report), server.accepted.toSorted()], [{ sent: 2, unknown: 1 }, sent]);
     });
   }
 
@@ -97,6 +108,12 @@ describe('msmtp as sendmail', { skip: lacking('msmtp') }, () => {
   test('a server that offers no login backs the transport off, and nobody fails', async (t) => {
     const server = await startUnrulySmtp(t, () => undefined);
     await checkBacksOff(await openWithMsmtp(t, server, LOGIN), 'transport-login', /does not support authentication/);
+  });
+
+  test('a server that offers no secure login backs the transport off, and nobody fails', async (t) => {
+    const smtp = await startSmtp(t, { allowInsecureAuth: true });
+    const opened = await openWithMsmtp(t, smtp, [...LOGIN, '--auth=on']);
+    await checkBacksOff(opened, 'transport-login', /cannot use a secure authentication method/);
   });
 
   test('a certificate that is not trusted backs the transport off, and nobody fails', {
