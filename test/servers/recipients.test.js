@@ -26,6 +26,7 @@ const SERVERS = [
 const live = addresses(10);
 const dead = addresses(40, 'dead');
 const outside = ['out@other.test'];
+const manyOutside = addresses(15, 'out').map((address) => address.replace('example', 'other'));
 
 for (const { name, skip, start, ...replies } of SERVERS) {
   /** Mails `to`, and checks that each of `refused` fails once with the reply, and that each of the others gets a copy. */
@@ -50,6 +51,9 @@ for (const { name, skip, start, ...replies } of SERVERS) {
 
     test('an address that it will not relay to fails, even as the first that it is offered', (t) =>
       checkOnlyRefusedFail(t, [...outside, ...live], outside, replies.relay));
+
+    test('15 addresses that it will not relay to, at the head of the list, fail once each, and the rest go', (t) =>
+      checkOnlyRefusedFail(t, [...manyOutside, ...live], manyOutside, replies.relay));
 
     test('40 dead addresses in a row fail once each, and the rest go', (t) =>
       checkOnlyRefusedFail(t, live.toSpliced(5, 0, ...dead), dead, replies.dead));
