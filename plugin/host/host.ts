@@ -1,4 +1,5 @@
 import type { Request } from 'express';
+import type { Warning } from '../base/warning.js';
 
 /** Someone who is signed in to the host. */
 export interface User {
@@ -25,6 +26,8 @@ export interface Page {
   dir?: 'ltr' | 'rtl';
   /** The groups that may read it, if not everyone may. */
   readers?: string[];
+  /** What the host could not render as its author meant. The sender sees these with the preflight's own. */
+  warnings?: Warning[];
 }
 
 export interface Stylesheet {

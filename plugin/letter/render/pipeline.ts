@@ -51,15 +51,18 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
   resolveLinks(mail, url, marks);
 
   const reader = new SheetReader(readFile, job.limits);
-  const defaultLook = { css: readFileSync(packageFile('templates/mail/look.css'), 'utf8'), url };
-  const own = await readSheets(reader, [defaultLook, ...stylesIn(mail.$, url)]);
+  const defaultLook = ['look.css', 'markdown.css'].map((name) => ({
+    css: readFileSync(packageFile(`templates/mail/${name}`), 'utf8'),
+    url,
+  }));
+  const own = await readSheets(reader, [...defaultLook, ...stylesIn(mail.$, url)]);
   // The stylesheet that the sender chose comes last, and so has the last word.
   const site = await readSheets(reader, job.stylesheet ? [...pageStyles, job.stylesheet] : pageStyles);
   const { kept, numbered } = applyStyles(mail, { own, site }, url);
 
   removeHidden(mail, kept);
   const embedded = job.textOnly ? { images: [], warnings: [] } : await embedImages(mail, job, readFile);
-  const pageWarnings = checkPage(mail, job.site.url, marks, numbered);
+  const pageWarnings = [...(job.page.warnings ?? []), ...checkPage(mail, job.site.url, marks, numbered)];
   const floats = fitToPhone(mail);
   anchorLinks(mail, url);
   keepMailSafe(mail);
