@@ -1,5 +1,6 @@
 import type { ConnectionOptions } from 'mysql2';
 import { clauseOf, systemCodeOf } from './error.js';
+import { t } from './i18n.js';
 import { isLoopback } from './text/loopback.js';
 
 const RETRIEVAL = 'allowPublicKeyRetrieval';
@@ -23,9 +24,17 @@ export function connectionTo(text: string): ConnectionOptions {
   return { uri: url.href, charset: 'utf8mb4', ...(trustsKey && { [RETRIEVAL]: true }) };
 }
 
-/** Why a database could not be used, in terms of what can be changed in its URL. */
+/** Why a database could not be used, in terms of what can be changed in its URL or on its server. */
 export function databaseFault(error: unknown): string {
-  return systemCodeOf(error) === 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED'
-    ? `the server takes this password only over TLS. Add ?ssl={"verifyIdentity":true} to the URL, or ?${RETRIEVAL}=true if you trust the network`
-    : clauseOf(error);
+  switch (systemCodeOf(error)) {
+    case 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED':
+      return `the server takes this password only over TLS. Add ?ssl={"verifyIdentity":true} to the URL, or ?${RETRIEVAL}=true if you trust the network`;
+    // InnoDB cannot log by statement at the isolation level "read committed".
+    case 'ER_BINLOG_STMT_MODE_AND_ROW_ENGINE':
+      return t(
+        'the server writes its binary log by statement. Its binlog_format must be ROW or MIXED. Change that setting, and start Pagepost again',
+      );
+    default:
+      return clauseOf(error);
+  }
 }

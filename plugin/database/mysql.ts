@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import mysql, { type Pool, type PoolConnection, type ResultSetHeader } from 'mysql2';
 import { connectionTo } from '../base/mysql-url.js';
 import type { DbConnection, Engine } from './engine.js';
@@ -32,6 +33,15 @@ function wrapConnection(pooled: PoolConnection): DbConnection {
 
 async function firstValue(connection: DbConnection, sql: string, parameters?: unknown[]): Promise<unknown> {
   return Object.values((await connection.run(sql, parameters)).rows[0] ?? {})[0];
+}
+
+/**
+ * The name that release 0.1.0 takes, so that the two take turns during an upgrade. It is a hash because a lock's name
+ * has at most 64 characters, and it is made here because MySQL 9.6 has no MD5 function.
+ */
+async function migrationLockName(connection: DbConnection, prefix: string): Promise<string> {
+  const hex = await firstValue(connection, "select hex(concat(database(), '/', ?))", [prefix]);
+  return createHash('md5').update(String(hex), 'hex').digest('hex');
 }
 
 function ownPool(url: string, leaseSeconds: number): Pool {
@@ -84,7 +94,8 @@ export async function openMysql(source: string | MysqlPool, prefix: string, leas
     async exclusively(migrate) {
       const connection = await read();
       try {
-        const locked = await firstValue(connection, "select get_lock(md5(concat(database(), '/', ?)), 600)", [prefix]);
+        const name = await migrationLockName(connection, prefix);
+        const locked = await firstValue(connection, 'select get_lock(?, 600)', [name]);
         if (Number(locked) !== 1) throw new Error('another process has been upgrading it for ten minutes');
         await migrate(connection);
         await connection.run('commit');

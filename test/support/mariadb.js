@@ -45,7 +45,7 @@ function clientOf(port) {
 }
 
 /** A MariaDB of our own. Its defaults are awkward on purpose: Latin-1, and the small packets of MySQL 5.7. */
-export async function startMariadb() {
+export async function startMariadb(...settings) {
   const dir = folderOf();
   const port = await freePort();
   const common = [
@@ -65,6 +65,7 @@ export async function startMariadb() {
     `--socket=${join(dir, 'socket')}`,
     '--character-set-server=latin1',
     '--max-allowed-packet=4M',
+    ...settings,
   ];
   let child;
   const server = {
