@@ -40,7 +40,9 @@ export class Database {
         ? await (await import('./mysql.js')).openMysql(database, tablePrefix, leaseSeconds)
         : await (await import('./sqlite.js')).openSqlite(file);
       await migrate(engine, tablePrefix);
-      return new Database(engine, tablePrefix);
+      const opened = new Database(engine, tablePrefix);
+      if (engine.kind === 'mysql') await opened.#checkBinaryLog();
+      return opened;
     } catch (error) {
       await engine?.close();
       if (error instanceof PagepostError) throw error;
@@ -141,6 +143,16 @@ export class Database {
   close(): Promise<void> {
     this.#isClosed = true;
     return this.#engine.close();
+  }
+
+  /** A server that logs by statement refuses every write. One that changes nothing shows it before the first mailing. */
+  async #checkBinaryLog(): Promise<void> {
+    try {
+      await this.transaction((db) => db.updateTable('settings').set({ value: '' }).where('name', '=', '').execute());
+    } catch (error) {
+      // An account or a replica that can only read is still good for reports.
+      if (systemCodeOf(error) === 'ER_BINLOG_STMT_MODE_AND_ROW_ENGINE') throw error;
+    }
   }
 
   #openEngine(): Engine {
