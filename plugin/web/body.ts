@@ -1,15 +1,27 @@
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import busboy from 'busboy';
 import type { Request } from 'express';
 import { clauseOf, PagepostError } from '../base/error.js';
+import { slicesOf } from '../base/text/file-bytes.js';
+import { isWholeForm } from './form-length.js';
+import { contentOf, hostFilesOf, middlewareOrderError } from './host-files.js';
 import type { Fields } from './route.js';
 
 export interface BodyReader {
   /** The most that the fields may come to, files apart. */
   mostBytes: number;
   /** Takes a file, knowing the fields that came before it, and gives the value that it stands as. */
-  onFile?(field: string, about: { name: string; type: string }, content: Readable, before: Fields): Promise<string>;
+  onFile?(
+    field: string,
+    about: { name: string; type: string },
+    content: AsyncIterable<Buffer>,
+    before: Fields,
+  ): Promise<string>;
 }
+
+const MOST_FILES = 50;
+
+const tooManyFiles = (): PagepostError => new PagepostError('limit', 'At most 50 files can be uploaded at once.');
 
 const tooLarge = (): PagepostError =>
   new PagepostError('limit', 'The request is too large. Upload a long list as a file.');
@@ -36,7 +48,7 @@ function parseText(text: string, type: string): Fields {
   }
 }
 
-function readMultipart(request: Request, { mostBytes, onFile }: BodyReader): Promise<Fields> {
+function readMultipart(request: Request, source: Readable, { mostBytes, onFile }: BodyReader): Promise<Fields> {
   const fields: Fields = Object.create(null);
   let bytes = 0;
   // Each part waits for the one before, so that the fields keep their order.
@@ -45,7 +57,7 @@ function readMultipart(request: Request, { mostBytes, onFile }: BodyReader): Pro
     const parser = busboy({
       headers: request.headers,
       defParamCharset: 'utf8',
-      limits: { fieldSize: mostBytes + 1, files: 50 },
+      limits: { fieldSize: mostBytes + 1, files: MOST_FILES },
     });
     const inTurn = (step: () => Promise<void> | void): void => {
       done = done.then(step);
@@ -62,11 +74,11 @@ function readMultipart(request: Request, { mostBytes, onFile }: BodyReader): Pro
       if (!name || !onFile) content.resume();
       else inTurn(async () => append(fields, field, await onFile(field, { name, type }, content, fields)));
     });
-    parser.on('filesLimit', () => reject(new PagepostError('limit', 'At most 50 files can be uploaded at once.')));
+    parser.on('filesLimit', () => reject(tooManyFiles()));
     parser.on('error', reject).on('close', () => inTurn(() => resolve(fields)));
-    request.on('error', (error) => parser.destroy(error)).pipe(parser);
+    source.on('error', (error) => parser.destroy(error)).pipe(parser);
   }).catch((error: unknown) => {
-    request.unpipe().resume();
+    source.unpipe().resume();
     throw error instanceof PagepostError
       ? error
       : new PagepostError('bad-request', `The form could not be read: ${clauseOf(error)}.`, { cause: error });
@@ -83,11 +95,29 @@ function asParsedByHost(body: unknown, type: string): Fields {
   );
 }
 
+/** Takes the files from where the host's parser has put them, and refuses a form of which a part is missing. */
+async function readMultipartFromHost(request: Request, type: string, reader: BodyReader): Promise<Fields> {
+  const { body } = request;
+  if (Buffer.isBuffer(body)) return readMultipart(request, Readable.from(slicesOf(body)), reader);
+  const fields: Fields = Object.assign(Object.create(null), asParsedByHost(body, type));
+  if (!reader.onFile) return fields;
+  const files = hostFilesOf(request);
+  if (files && files.length > MOST_FILES) throw tooManyFiles();
+  const isWhole = isWholeForm(request, fields, files ?? []) ?? files !== undefined;
+  if (!isWhole) throw middlewareOrderError();
+  for (const file of files ?? [])
+    append(fields, file.field, await reader.onFile(file.field, file, contentOf(file), fields));
+  return fields;
+}
+
 /** The fields of a POST, whether or not the host has read them first. */
 export async function readBody(request: Request, reader: BodyReader): Promise<Fields> {
   const type = request.headers['content-type'] ?? '';
+  if (/^multipart\//i.test(type))
+    return request.readableEnded
+      ? readMultipartFromHost(request, type, reader)
+      : readMultipart(request, request, reader);
   if (request.readableEnded) return asParsedByHost(request.body, type);
-  if (/^multipart\//i.test(type)) return readMultipart(request, reader);
   const chunks: Buffer[] = [];
   let bytes = 0;
   for await (const chunk of request.iterator({ destroyOnReturn: false })) {
