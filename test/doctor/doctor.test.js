@@ -1,5 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import cookieParser from 'cookie-parser';
+import csurf from 'csurf';
+import express from 'express';
 import { commandLine } from '../support/cli.js';
 import { dkimKey } from '../support/dkim.js';
 import { startDns } from '../support/dns.js';
@@ -58,4 +61,34 @@ test('each failure says what to do', async (t) => {
   assert.deepEqual(results(await commandLine(t, { database: `mysql://u@${nowhere}/x` }).json('doctor')), {
     database: 'fail',
   });
+});
+
+test("a host's CSRF check before the router is warned of, and both remedies in the guide work", async (t) => {
+  const dnsServers = await startDns(t, {});
+  const check = csurf({ cookie: true });
+  const exempting = (request, response, next) =>
+    request.path.startsWith('/email/') ? next() : check(request, response, next);
+  const newApp = () => express().set('env', 'test').use(cookieParser(), express.urlencoded());
+  async function visit(mount) {
+    const { pagepost, deliver, smtp } = await openSite(t, { dnsServers, mount });
+    const finding = (await pagepost.doctor()).findings.find(({ check }) => check === 'address');
+    await deliver({ groups: ['racers'] });
+    const { url } = (await smtp.mailTo('ned@example.test')).headers.get('list').unsubscribe;
+    const body = new URLSearchParams({ 'List-Unsubscribe': 'One-Click' });
+    return { status: (await fetch(url, { method: 'POST', body })).status, ...finding };
+  }
+
+  const behind = await visit((router) => newApp().use(check).use('/email', router));
+  assert.deepEqual([behind.status, behind.result], [403, 'warn']);
+  assert.match(behind.detail, /one-click unsubscribe POST is refused \(status 403\)/);
+  assert.match(behind.advice, /Mount the router before any CSRF check.*exempt its path/);
+
+  for (const mount of [
+    (router) => newApp().use('/email', router).use(check),
+    (router) => newApp().use(exempting).use('/email', router),
+  ]) {
+    const { status, detail } = await visit(mount);
+    assert.equal(status, 200);
+    assert.match(detail, /works only on this machine/);
+  }
 });

@@ -10,14 +10,14 @@ async function screen({ app, text }: RouteContext, isUndone = false): Promise<Ro
   return { view: 'unsubscribe', title, data: { ...state, isUndone, narrow } };
 }
 
+function ping({ app }: RouteContext): RouteResult {
+  return { asset: app.answerPing(), type: 'text' };
+}
+
 export const unsubscribeRoutes: Route[] = [
   // It is below /unsubscribe so that it meets whatever a proxy or a login does to the real links.
-  {
-    method: 'get',
-    path: '/unsubscribe/ping',
-    access: 'public',
-    screen: ({ app }) => ({ asset: app.answerPing(), type: 'text' }),
-  },
+  { method: 'get', path: '/unsubscribe/ping', access: 'public', screen: ping },
+  { method: 'post', path: '/unsubscribe/ping', access: 'public', screen: ping },
   {
     method: 'get',
     path: '/unsubscribe/preview',
