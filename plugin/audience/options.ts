@@ -24,4 +24,6 @@ export const audienceOptions = {
 export interface AudienceSettings extends SettingsOf<typeof audienceOptions> {
   host: Host;
   limits: Limits;
+  /** The data folder, where a long list goes if the system's temporary folders are read-only. */
+  data: string;
 }

@@ -1,4 +1,4 @@
-import type { Database, Statement } from 'better-sqlite3';
+import type { Statement } from 'better-sqlite3';
 import { yieldToEventLoop } from '../base/event-loop.js';
 import type { Limits } from '../base/limits.js';
 import { overLimit } from '../base/limits.js';
@@ -8,7 +8,9 @@ import { type Address, addressKey, addressProblem } from '../base/text/address.j
 import { oneLine, shorten } from '../base/text/wording.js';
 import type { Topic } from '../base/topics.js';
 import { type Entry, type EntryRow, entryMaker } from './entry.js';
+import type { AudienceSettings } from './options.js';
 import type { Addressed } from './suppressions.js';
+import { openTemporaryDatabase, type TemporaryDatabase } from './temporary-database.js';
 
 /** Someone who was picked, and where from. */
 export interface Selection extends Address {
@@ -37,9 +39,6 @@ const CANDIDATES = `
   from people`;
 
 const SCHEMA = `
-  pragma page_size = 16384;
-  pragma journal_mode = off;
-  pragma cache_size = -8000;
   create table people (position integer primary key, key text unique, email text, name text, topics text, list text, item text, row text);
   create table records (key text primary key, title text, fields text, own integer, duplicate text) without rowid;
   create table readers (key text primary key) without rowid;
@@ -55,23 +54,24 @@ export class RecipientList {
   skippedCount = 0;
   /** How many times someone turned up on a further list. */
   mergedCount = 0;
-  readonly #database: Database;
+  readonly #storage: TemporaryDatabase;
   readonly #limits: Limits;
   readonly #statements = new Map<string, Statement>();
   readonly #toEntry = entryMaker();
 
-  static async open(limits: Limits): Promise<RecipientList> {
-    const { default: Sqlite } = await import('better-sqlite3');
-    return new RecipientList(new Sqlite('').exec(SCHEMA), limits);
+  static async open({ data, limits }: Pick<AudienceSettings, 'data' | 'limits'>): Promise<RecipientList> {
+    const storage = await openTemporaryDatabase(data);
+    storage.database.exec(SCHEMA);
+    return new RecipientList(storage, limits);
   }
 
-  private constructor(database: Database, limits: Limits) {
-    this.#database = database;
+  private constructor(storage: TemporaryDatabase, limits: Limits) {
+    this.#storage = storage;
     this.#limits = limits;
   }
 
   close(): void {
-    this.#database.close();
+    this.#storage.close();
   }
 
   skip(item: string, why: Reason): void {
@@ -200,7 +200,7 @@ export class RecipientList {
   }
 
   #sql(text: string): Statement {
-    const statement = this.#statements.get(text) ?? this.#database.prepare(text);
+    const statement = this.#statements.get(text) ?? this.#storage.database.prepare(text);
     this.#statements.set(text, statement);
     return statement;
   }

@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite, { type Database, type Statement } from 'better-sqlite3';
 import { systemCodeOf } from '../base/error.js';
+import { hasTemporaryFiles, NO_TEMPORARY_FILES } from '../base/sqlite-temporary-files.js';
 import type { DbConnection, Engine } from './engine.js';
 
 const LONGEST_WAIT_MS = 30_000;
@@ -51,6 +52,7 @@ export async function openSqlite(file: string): Promise<Engine> {
   reader.aggregate('bit_or', { start: 0, step: (all: number, bits: number) => (all | bits) >>> 0 });
   const reading: DbConnection = { run: runner(reader), release() {} };
   await reading.run('pragma cache_size = -4000');
+  if (!hasTemporaryFiles(Sqlite)) for (const run of [write, reading.run]) await run(NO_TEMPORARY_FILES);
 
   let log: Promise<FileHandle> | undefined;
   /**

@@ -1,6 +1,7 @@
 import { PagepostError } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
 import { connectionTo, databaseFault } from '../base/mysql-url.js';
+import { hasTemporaryFiles, NO_TEMPORARY_FILES } from '../base/sqlite-temporary-files.js';
 
 /** Every value is text, and NULL is empty. */
 export type Row = Record<string, string>;
@@ -24,6 +25,7 @@ async function* fromSqlite(file: string, sql: string, parameters: string[]): Asy
   const { default: Sqlite } = await import('better-sqlite3');
   const database = new Sqlite(file, { readonly: true, fileMustExist: true });
   try {
+    if (!hasTemporaryFiles(Sqlite)) database.exec(NO_TEMPORARY_FILES);
     yield* database.prepare<string[], object>(sql).iterate(...parameters);
   } finally {
     database.close();

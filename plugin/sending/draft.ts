@@ -77,7 +77,7 @@ export async function makeDraft(context: SendingContext, request: PageRequest, s
     writeLetter(context, page, { ...request, unsubscribe }, sender.reader);
   const isList = audience.groups.length > 0 || audience.file !== undefined || audience.allRecords;
 
-  const recipientList = await RecipientList.open(settings.limits);
+  const recipientList = await RecipientList.open(settings);
   // Unless the letter depends on how many there are, it renders while they are resolved. Its errors come after theirs.
   const writing = isList ? write(request.unsubscribe ?? true) : undefined;
   writing?.catch(() => {});

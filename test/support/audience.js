@@ -16,7 +16,7 @@ export async function resolve(audience, { reader = OPERATOR, ...options } = {}) 
     ...options,
   });
   const context = { settings, suppressions: { check: async () => new Map() }, refuse() {} };
-  const recipientList = await RecipientList.open(settings.limits);
+  const recipientList = await RecipientList.open(settings);
   try {
     const notes = await resolveAudience(
       recipientList,
