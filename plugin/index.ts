@@ -16,5 +16,7 @@ export type { Options, Pagepost };
 /** Checks the options, opens the database and starts delivering. */
 export async function createPagepost(options: Options): Promise<Pagepost> {
   // The rest is loaded only now, so that importing the package costs little.
+  // The check comes first, since some dependencies fail as they load from a bundle.
+  (await import('./base/package-file.js')).requirePackageFiles();
   return (await import('./library/pagepost.js')).openPagepost(options);
 }
