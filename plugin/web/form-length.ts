@@ -17,7 +17,9 @@ function partLength(boundary: string, field: string, size: number, rest = ''): n
 }
 
 function fileLength(boundary: string, { field, name, type, size }: HostFile): number {
-  return partLength(boundary, field, size, `; filename="${name}"\r\nContent-Type: ${type}`);
+  // Browsers escape these, and multer undoes it.
+  const escaped = name.replace(/["\r\n]/g, encodeURIComponent);
+  return partLength(boundary, field, size, `; filename="${escaped}"\r\nContent-Type: ${type}`);
 }
 
 /** What the empty inputs can come to. Browsers give each an empty file name, and Node's `fetch` gives it none. */

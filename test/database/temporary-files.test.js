@@ -1,3 +1,5 @@
+// Slow: it queues 100,000 recipients, and needs a process in which SQLite has not run yet.
+
 import assert from 'node:assert/strict';
 import { mkdirSync, readdirSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
