@@ -54,7 +54,8 @@ export async function startMariadb(...settings) {
     // As it starts, MariaDB deletes all temporary tables in this folder, another server's too.
     `--tmpdir=${dir}`,
     `--user=${userInfo().username}`,
-    '--innodb-log-file-size=32M',
+    // MySQL 9.6 no longer has this setting, and "loose" lets it start all the same.
+    '--loose-innodb-log-file-size=32M',
     '--innodb-buffer-pool-size=256M',
   ];
   const command = ([program, ...flags]) => [pathOf(program), [...common, ...flags]];
