@@ -51,9 +51,10 @@ const PHRASES: Rule[] = [
   [/^421\b|\b4\.3\.[15]\b/, { about: 'transport', fault: 'connection' }],
   [/\b5\.(3\.4|6\.\d+)\b|spam|virus|message (size|too (large|big))/i, { about: 'content' }],
   [
-    /user unknown|unknown (user|recipient)|no such (user|mailbox|recipient)|unroute?able address/i,
+    /user unknown|unknown (user|recipient)|no such (user|mailbox|recipient)|unroute?able address|(user|mailbox) not found/i,
     { about: 'recipient' },
   ],
+  [/try (again )?later/i, { kind: 'temporary' }],
 ];
 
 /** The enhanced status code of RFC 3463, if the reply has one. */

@@ -99,6 +99,16 @@ describe('one recipient', () => {
     }
   }
 
+  test('who is refused with a 550 that asks to try later is tried later', async (t) => {
+    const { deliver } = await withServer(
+      t,
+      'RCPT',
+      (address) => address.endsWith('@other.test') && '550 Try again later',
+    );
+    const { deliveries } = await deliver({ to: ['in@example.test', 'out@other.test'], text });
+    assert.deepEqual([deliveries[1].state, deliveries[1].attempts], ['queued', 1]);
+  });
+
   test('for whom the server always hangs up does not stop the others', async (t) => {
     const { deliver, report } = await withServer(t, 'RCPT', (address) => address === 'p3@example.test' && 'drop', {
       retry: { attempts: 2, firstDelaySeconds: 0.01 },
@@ -134,6 +144,7 @@ onEachDatabase((empty) => {
     ['MAIL', '550 Límite por hora superado', 20],
     ['dot', '554 一小时内发信过多', 40],
     ['dot', '550 Uurlimiet bereikt', 9],
+    ['dot', '554 5.7.1 Rejected under suspicion of SPAM', 30],
   ]) {
     test(`a quota that says "${reply}" at ${stage} fails nobody of ${count}`, async (t) => {
       let quota = 5;

@@ -65,13 +65,14 @@ describe('msmtp as sendmail', { skip: lacking('msmtp') }, () => {
   }
 
   test('a 554 after the data fails that delivery', async (t) => {
+    const offered = [];
     const server = await startUnrulySmtp(t, (at, to) =>
-      at === 'dot' && to === P2 ? '554 Transaction failed' : undefined,
+      at === 'dot' && offered.push(to) && to === P2 ? '554 Transaction failed' : undefined,
     );
     const report = await (await openWithMsmtp(t, server)).deliver({ to: [P1, P2, P3], text });
     assert.deepEqual([report.state, triesOf(report)], ['done', { 'sent 1': 2, 'failed 1': 1 }]);
     assert.match(report.deliveries[1].reply, /554 Transaction failed/);
-    assert.deepEqual(server.accepted.toSorted(), [P1, P2, P3]);
+    assert.deepEqual(offered.toSorted(), [P1, P2, P3]);
   });
 
   test('a 450 for one recipient is tried later, and uses a try', async (t) => {

@@ -142,7 +142,8 @@ export function conclude(runs: Runs, id: string, run: Run, { sent }: Standing, n
   Object.assign(run, { verdicts: run.verdicts + 1, verdictAt: now, positions: [], alike: 0, othersAccepted: false });
 
   if (doubt.ownFrom && !sent && isAlone) return reason('from-refused', { from: doubt.ownFrom, reply });
-  if (doubt.isAboutContent) return reason('repeated-failures', { count: positions.length, reply });
+  // A server that took the same text before has more likely blocked the account for a while.
+  if (doubt.isAboutContent && !sent) return reason('repeated-failures', { count: positions.length, reply });
   // Under a rolling quota, another mailing may by chance get the one message that is allowed.
   if (run.timesSingledOut >= (!sent && isAlone ? 1 : FEW)) return reason('mailing-refused', { reply });
   const isHopeless = now - run.since > (sent ? PATIENCE_MS.started : PATIENCE_MS.unstarted);
