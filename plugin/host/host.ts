@@ -62,6 +62,8 @@ export interface Host {
   /** The page; `null` if there is none or the reader may not see it. */
   page(title: string, reader: Reader): Answer<Page | null>;
 
+  /** Asked when a page that is to be mailed is `null`. It may give a sentence, which the sender sees. */
+  whyMissing?(title: string, reader: Reader): Answer<string | undefined>;
   /** The bytes of an image or a linked stylesheet. Pagepost itself never requests an address that a page names. */
   file?(address: FileAddress, reader: Reader): Answer<Uint8Array | null>;
   /** Turns the message above the page `title` into HTML. Without this, the message is plain text. */
@@ -96,3 +98,6 @@ export interface Host {
 }
 
 export const OPERATOR: Reader = { operator: true };
+
+/** Marks an element that stands around a page's content on its site, and is kept only so that CSS selectors match. */
+export const ANCESTOR = 'data-pagepost-ancestor';

@@ -40,10 +40,8 @@ export async function readPage(
 ): Promise<Page> {
   const page = await host.page(title, reader);
   if (!page) {
-    throw new PagepostError(
-      'not-found',
-      `There is no page called "${title}"${reader.operator ? '' : ' that you may read'}.`,
-    );
+    const missing = `There is no page called "${title}"${reader.operator ? '' : ' that you may read'}.`;
+    throw new PagepostError('not-found', [missing, await host.whyMissing?.(title, reader)].join(' ').trim());
   }
   if (Buffer.byteLength(page.html) > limits.pageBytes) {
     throw overLimit(limits, 'pageBytes', `The page "${title}" has too many bytes`);

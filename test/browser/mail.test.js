@@ -27,7 +27,7 @@ test('an awkward page stays readable at any width, with and without the style bl
         const isFloated = getComputedStyle(box).float !== 'none';
         return box.parentElement.clientWidth - (isFloated ? box.offsetWidth : 0);
       });
-      const colour = await page.locator('.note').evaluate((note) => getComputedStyle(note).color);
+      const colour = await page.getByText('A note').evaluate((note) => getComputedStyle(note).color);
       assert.deepEqual(
         [await overflowOf(page), Math.round(imageWidth / height), colour, roomForText > 140],
         [0, 4, 'rgb(170, 17, 17)', true],

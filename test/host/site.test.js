@@ -116,3 +116,42 @@ for (const [source, people] of Object.entries(SOURCES)) {
     if (options.database) await assert.rejects(siteHost({ ...options, groups }).groups(), { message: /read.?only/i });
   });
 }
+
+async function docsSite(t, options) {
+  const app = express()
+    .get('/fees', (_request, response) =>
+      response.send(`<link rel="stylesheet" href="/a.css"><link rel="stylesheet" href="/b.css"><body class="site"><nav>Menu</nav>
+        <div class="docs"><p>Beside</p><article><h1>Fees<a class="headerlink" href="#fees">¶</a></h1><p>Ten <em>pounds</em></p></article></div>`),
+    )
+    .get('/a.css', (_request, response) =>
+      response.type('css').send('.site > .docs article p{color:red} .docs{margin-left:30px;font-style:italic}'),
+    )
+    .get('/b.css', (_request, response) => response.type('css').send('em{color:green}'));
+  const url = `http://127.0.0.1:${await listen(t, createServer(app))}`;
+  return open(t, { host: siteHost({ url, selector: 'article', user, ...options }) });
+}
+
+for (const [options, colours] of [
+  [{}, ['red', 'green']],
+  [{ stylesheets: ['/a.css', '/b.css'] }, ['red', 'green']],
+  [{ stylesheets: [['/a.css', '/b.css']], pageStyles: false }, ['red', 'green']],
+  [{ stylesheets: ['/a.css'] }, ['red']],
+]) {
+  test(`with ${JSON.stringify(options)}, the site's rules match through the content's ancestors`, async (t) => {
+    const { deliver, smtp } = await docsSite(t, options);
+    await deliver({ page: 'fees', to: 'mia@example.test' });
+    const { html, subject } = await smtp.mailTo('mia@example.test');
+    assert.deepEqual([subject, html.match(/(?<=color:)(red|green)/g)], ['Fees', colours]);
+    assert.match(html, /font-style:italic/);
+    assert.doesNotMatch(html, /Menu|Beside|margin-left|¶/);
+  });
+}
+
+test('a selector that finds nothing, or is no selector, is named', async (t) => {
+  const request = { page: 'fees', to: 'mia@example.test' };
+  await assert.rejects((await docsSite(t, { selector: '#content' })).deliver(request), {
+    code: 'not-found',
+    message: /selector "#content" finds nothing/,
+  });
+  await assert.rejects((await docsSite(t, { selector: 'a[' })).deliver(request), { message: /^Option "selector"/ });
+});

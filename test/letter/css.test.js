@@ -27,7 +27,7 @@ for (const [name, css, property, expected] of CASES) {
   test(`inlines ${name}`, async () => {
     const { find, html } = await letterOf(PAGE, { css });
     assert.equal(
-      find('.due')
+      find('b')
         .css(property)
         ?.replace(/ ?!important/, ''),
       expected,
@@ -72,7 +72,7 @@ test("the page's own links and imports are read through the host, and a missing 
     `<link rel="stylesheet" href="/site.css"><link rel="stylesheet" href="/gone.css">${PAGE}`,
     { files },
   );
-  assert.deepEqual([find('.due').css('color'), codes], ['#456', ['css-missing']]);
+  assert.deepEqual([find('b').css('color'), codes], ['#456', ['css-missing']]);
 });
 
 test('a stylesheet cannot break out of its attribute or its element', async () => {

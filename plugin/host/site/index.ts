@@ -1,6 +1,7 @@
 import { PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
 import { validate } from '../../base/validate.js';
-import type { Host, Reader } from '../host.js';
+import type { Host, Page, Reader } from '../host.js';
 import { atOrigin, fileIn, type HttpResponse, httpRequest } from '../http.js';
 import { extractPage, textIn } from './extract.js';
 import { type SiteOptions, siteSchema } from './options.js';
@@ -41,12 +42,31 @@ export function siteHost(options: SiteOptions): Host {
   const publicPath = ({ href, pathname, search }: URL): string =>
     href.startsWith(`${top}/`) ? `./${href.slice(top.length + 1)}` : pathname + search;
 
+  const choices = new Map(stylesheets.map((entry) => [[entry].flat().join(' + '), [entry].flat()]));
+  const listed = new Set(stylesheets.flat().map((path) => below(path).pathname));
+  const usesSheet = (url: URL | undefined): boolean =>
+    settings.pageStyles ?? (!listed.size || (url !== undefined && listed.has(url.pathname)));
+
+  async function readPage(title: string, reader: Reader): Promise<Page | 'missing' | 'not-selected'> {
+    const answer = await read(below(title), reader);
+    const page = leadsToLogin(below(title), answer.url) ? 'missing' : await extractPage(answer, settings, usesSheet);
+    return typeof page === 'string' ? page : { ...page, url: publicPath(answer.url) };
+  }
+
   return {
     identify: async (request) => (request.headers[OWN_REQUEST] ? null : ((await settings.user(request)) ?? null)),
     async page(title, reader) {
-      const answer = await read(below(title), reader);
-      const page = leadsToLogin(below(title), answer.url) ? null : await extractPage(answer, settings);
-      return page && { ...page, url: publicPath(answer.url) };
+      const page = await readPage(title, reader);
+      return typeof page === 'string' ? null : page;
+    },
+    async whyMissing(title, reader) {
+      if ((await readPage(title, reader)) !== 'not-selected') return undefined;
+      return t(
+        'The site answers there, but the selector "{selector}" finds nothing in its answer. Check that option.',
+        {
+          selector: settings.selector,
+        },
+      );
     },
     async file({ url, path }, reader) {
       const address = new URL(url);
@@ -56,10 +76,15 @@ export function siteHost(options: SiteOptions): Host {
           : below(path.replace(/[%?#]/g, encodeURIComponent) + address.search);
       return fileIn(await read(own, reader));
     },
-    defaultStylesheet: stylesheets[0],
-    stylesheets: () => stylesheets,
-    async stylesheet(path, reader) {
-      const answer = stylesheets.includes(path) && (await read(below(path), reader));
+    defaultStylesheet: [...choices.keys()][0],
+    stylesheets: () => [...choices.keys()],
+    async stylesheet(title, reader) {
+      const [path, ...more] = choices.get(title) ?? [];
+      if (path && more.length) {
+        const imports = [path, ...more].map((one) => `@import "${publicPath(below(one))}";`);
+        return { css: imports.join('\n'), url: './' };
+      }
+      const answer = path && (await read(below(path), reader));
       return answer && fileIn(answer) ? { css: textIn(answer), url: publicPath(answer.url) } : null;
     },
     ...peopleIn(settings),

@@ -20,8 +20,10 @@ export const siteSchema = z
     user: callback<(request: Request) => User | null | undefined | Promise<User | null | undefined>>(),
     /** Headers with which the host's own code reads pages, such as a cookie. Without them it reads as a visitor. */
     operatorHeaders: z.record(z.string(), z.string()).default({}),
-    /** The paths of stylesheets to offer. The first is the default. */
-    stylesheets: z.array(path).default([]),
+    /** The paths of stylesheets to offer, where a list is several that go together. The first is the default. */
+    stylesheets: z.array(z.union([path, z.array(path).min(1)])).default([]),
+    /** Use the stylesheets that a page itself has. Default: all if `stylesheets` is empty, and else those that it lists. */
+    pageStyles: z.boolean().optional(),
     /** For the queries: a `mysql://` URL or the path of an SQLite file. It is only read. */
     database: path.optional(),
     /** One row for each membership, with `group`, `name` and `email`. */

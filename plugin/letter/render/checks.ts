@@ -1,10 +1,10 @@
 import type { Element } from 'domhandler';
 import { NAME } from '../../base/fields.js';
+import { t } from '../../base/i18n.js';
 import { isLoopback } from '../../base/text/loopback.js';
 import { oneLine, shorten, someOf } from '../../base/text/wording.js';
 import type { Warning } from '../../base/warning.js';
-import { elementsIn } from './dom.js';
-import { unsupportedLayout } from './fit.js';
+import { elementsIn, textIn } from './dom.js';
 import type { Mail } from './layout.js';
 import type { Marks } from './marks.js';
 
@@ -37,8 +37,17 @@ function localLinks({ body }: Mail, siteUrl: string, marks: Marks): Warning[] {
   return [{ code: 'link-localhost', message: `These links work only on the author's own machine: ${examples}.` }];
 }
 
-function layoutCss(mail: Mail): Warning[] {
-  const used = unsupportedLayout(mail);
+/** MediaWiki and DokuWiki mark a link to a page that does not exist. */
+function redLinks({ content }: Mail): Warning[] {
+  const isRed = ({ attribs }: Element): boolean =>
+    attribs.href !== undefined && (attribs.href.includes('redlink=1') || attribs.class === 'wikilink2');
+  const names = content.flatMap((part) => elementsIn(part).filter(isRed)).map((link) => `"${oneLine(textIn(link))}"`);
+  if (!names.length) return [];
+  const message = t('These links lead to no page: {examples}.', { examples: someOf([...new Set(names)]) });
+  return [{ code: 'link-missing', message }];
+}
+
+function layoutCss(used: string[]): Warning[] {
   if (!used.length) return [];
   const message = `The page is laid out with ${someOf(used, used.length, 4)}, which Outlook ignores, so those parts will be stacked. A table keeps things side by side.`;
   return [{ code: 'css-unsupported', message }];
@@ -53,6 +62,17 @@ function lostNumbers({ body }: Mail, numbered: Element[]): Warning[] {
 }
 
 /** What is wrong with the page itself, whoever gets it. */
-export function checkPage(mail: Mail, siteUrl: string, marks: Marks, numbered: Element[]): Warning[] {
-  return [...cutFields(marks), ...localLinks(mail, siteUrl, marks), ...layoutCss(mail), ...lostNumbers(mail, numbered)];
+export function checkPage(
+  mail: Mail,
+  siteUrl: string,
+  marks: Marks,
+  { numbered, moved }: { numbered: Element[]; moved: string[] },
+): Warning[] {
+  return [
+    ...cutFields(marks),
+    ...localLinks(mail, siteUrl, marks),
+    ...redLinks(mail),
+    ...layoutCss(moved),
+    ...lostNumbers(mail, numbered),
+  ];
 }

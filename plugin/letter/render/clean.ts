@@ -1,13 +1,26 @@
-import type { CheerioAPI } from 'cheerio';
 import { type ChildNode, type Element, isTag, isText, type ParentNode } from 'domhandler';
-import { oneLine } from '../../base/text/wording.js';
-import { classesOf, closest, createElement, createText, elementsIn, rewrite, setChildren, textIn } from './dom.js';
+import {
+  classesOf,
+  closest,
+  createElement,
+  createText,
+  elementsIn,
+  hasWords,
+  rewrite,
+  setChildren,
+  textIn,
+} from './dom.js';
+import { formulaAsCode } from './formulas.js';
+import type { Inventory } from './inventory.js';
+import { opensSection } from './unfold.js';
 
 const REMOVED_TAGS = new Set(
-  'script style link meta base title template form button input select textarea datalist dialog canvas map area applet frame frameset noembed noframes param track'.split(
+  'script style link meta base title template button input select textarea datalist dialog noembed noframes param track'.split(
     ' ',
   ),
 );
+/** What these show cannot be carried over, and the sender is told. */
+const UNSUPPORTED_TAGS = new Set('canvas map applet frame frameset'.split(' '));
 const REMOVED_CLASSES = new Set(
   'noprint noemail mw-editsection editsection secedit magnify toctogglespan headerlink header-anchor'.split(' '),
 );
@@ -20,6 +33,10 @@ const MEDIA: Record<string, string> = {
 };
 /** These would swallow the rest of the mail, or hold text that is written out unescaped. */
 const RAW_TEXT = new Set(['xmp', 'plaintext', 'listing']);
+
+const isHeading = ({ name }: Element): boolean => /^(h[1-6]|summary|dt|th)$/.test(name);
+const isChoice = ({ name, attribs }: Element): boolean =>
+  name === 'input' && /^(checkbox|radio)$/i.test(attribs.type ?? '');
 
 function mediaLink(element: Element): ChildNode[] {
   const { src, data, title, poster, 'data-src': lazy, 'aria-label': ariaLabel } = element.attribs;
@@ -36,70 +53,79 @@ function mediaLink(element: Element): ChildNode[] {
   ];
 }
 
-/** No mail client draws inline SVG, so it goes the way of any other image. */
-function svgImage(element: Element, $: CheerioAPI): ChildNode[] {
-  const { width, height, style, class: classes, 'aria-hidden': decorative, 'aria-label': label } = element.attribs;
-  if (decorative === 'true') return [];
-  const title = elementsIn(element).find((child) => child.name === 'title');
-  delete element.attribs.style;
-  element.attribs.xmlns = 'http://www.w3.org/2000/svg';
-  const xml = $.html(element).replaceAll('&nbsp;', '&#160;');
-  const declared = xml.includes('xmlns:xlink')
-    ? xml
-    : xml.replace('<svg', '<svg xmlns:xlink="http://www.w3.org/1999/xlink"');
-  const src = `data:image/svg+xml;base64,${Buffer.from(declared).toString('base64')}`;
-  const kept = Object.entries({ width, height, style, class: classes }).filter(([, value]) => value);
-  return [createElement('img', { ...Object.fromEntries(kept), src, alt: label ?? (title ? textIn(title) : '') })];
+/** A link that edits a section. A red link also leads to the editor, but its words belong to the sentence. */
+function isEditLink(link: Element, href: string): boolean {
+  return /[?&](?:ve)?(?:action|do)=edit\b/.test(href) && /^\[?\s*edit( source| section)?\s*\]?$/i.test(textIn(link));
 }
 
-function formula(element: Element): ChildNode[] {
-  const annotation = elementsIn(element).find((child) => child.name === 'annotation');
-  return [createElement('code', {}, [createText(oneLine(element.attribs.alttext ?? textIn(annotation ?? element)))])];
+/** The ¶, # or icon beside a heading. */
+function isPermalink(link: Element, href: string): boolean {
+  const isBare = !hasWords(textIn(link)) && !elementsIn(link).some(({ name }) => name === 'img');
+  return href.includes('#') && isBare && !link.attribs.id && !link.attribs.name && Boolean(closest(link, isHeading));
 }
 
 function isUnwanted(element: Element): boolean {
-  if (element.attribs.hidden === 'until-found') delete element.attribs.hidden;
-  if ('hidden' in element.attribs || classesOf(element).some((name) => REMOVED_CLASSES.has(name))) return true;
+  const { name, attribs } = element;
+  if (attribs.hidden === 'until-found') delete attribs.hidden;
+  if ('hidden' in attribs || attribs.role === 'dialog') return true;
+  // Some themes give the class of a permalink to a link around the whole heading.
+  const isAroundHeading = name === 'a' && attribs.class === 'header-anchor' && hasWords(textIn(element));
+  if (!isAroundHeading && classesOf(element).some((word) => REMOVED_CLASSES.has(word))) return true;
+  if (name === 'a') return isEditLink(element, attribs.href ?? '') || isPermalink(element, attribs.href ?? '');
+  if (name === 'svg') return attribs['aria-hidden'] === 'true';
+  if (name === 'label') return 'for' in attribs && !hasWords(textIn(element));
   // Beside a lazy image, <noscript> holds the same image again.
   const before = element.prev && isText(element.prev) ? element.prev.prev : element.prev;
-  return element.name === 'noscript' && !!before && isTag(before) && /^(img|picture)$/.test(before.name);
+  return name === 'noscript' && !!before && isTag(before) && /^(img|picture)$/.test(before.name);
 }
 
-function cleaned(node: ChildNode, $: CheerioAPI): ChildNode[] {
+/** A button's words are content where they are a link's or a heading's. */
+function isLabel(button: Element): boolean {
+  const isTitle = opensSection(button) && hasWords(textIn(button));
+  return isTitle || Boolean(closest(button, (outer) => outer.name === 'a' || isHeading(outer)));
+}
+
+function symbolFor({ attribs }: Element): ChildNode[] {
+  const [off, on] = attribs.type?.toLowerCase() === 'radio' ? '○◉' : '☐☑';
+  return [createText(('checked' in attribs ? on : off) ?? '')];
+}
+
+function cleaned(node: ChildNode, inventory: Inventory): ChildNode[] {
   if (isText(node)) return [node];
-  if (!isTag(node) || isUnwanted(node)) return [];
+  if (!isTag(node) || isUnwanted(node)) return inventory.leaveOut(node);
   const { name, attribs } = node;
-  if (name === 'input' && attribs.type === 'checkbox' && 'disabled' in attribs) {
-    return [createText('checked' in attribs ? '☑' : '☐')];
+  const formula = formulaAsCode(node);
+  if (formula) return [...inventory.leaveOut(node), formula];
+  if (isChoice(node)) {
+    // Themes hide a task's box in order to draw their own. Any other box stays only if the stylesheet shows it.
+    const isTask =
+      attribs.type === 'checkbox' && ('disabled' in attribs || closest(node, (outer) => outer.name === 'li'));
+    return isTask ? symbolFor(node) : [node];
   }
-  if (name === 'button' && closest(node, (outer) => outer.name === 'a')) node.name = 'span';
-  if (REMOVED_TAGS.has(node.name)) return [];
-  if (Object.hasOwn(MEDIA, name)) return mediaLink(node);
-  if (name === 'svg') return svgImage(node, $);
-  if (name === 'math') return formula(node);
+  if (name === 'button' && isLabel(node)) node.name = 'span';
+  if (REMOVED_TAGS.has(node.name)) return inventory.leaveOut(node);
+  if (UNSUPPORTED_TAGS.has(name)) return [];
+  if (Object.hasOwn(MEDIA, name)) return [...inventory.leaveOut(node), ...mediaLink(node)];
+  if (name === 'svg') return [node];
   if (name === 'details') attribs.open = '';
   if (RAW_TEXT.has(name)) node.name = 'pre';
-  cleanChildren(node, $);
+  clean(node, inventory);
   return name === 'noscript' ? node.children : [node];
 }
 
-function cleanChildren(parent: ParentNode, $: CheerioAPI): void {
+/** Takes out what runs, what asks for input and what is marked as not for print or mail. */
+export function clean(parent: ParentNode, inventory: Inventory): void {
   setChildren(
     parent,
-    parent.children.flatMap((child) => cleaned(child, $)),
+    parent.children.flatMap((child) => cleaned(child, inventory)),
   );
 }
 
-/** Takes out of the body what runs, what asks for input and what is marked as not for print or mail. */
-export function clean($: CheerioAPI): Element {
-  const body = $('body')[0] ?? createElement('body');
-  cleanChildren(body, $);
-  rewrite(body, (element) => (isEditLink(element) ? [] : undefined));
-  return body;
-}
-
-/** A link that edits a section. A red link also leads to the editor, but its words belong to the sentence. */
-function isEditLink(element: Element): boolean {
-  const href = element.name === 'a' ? (element.attribs.href ?? '') : '';
-  return /[?&](?:ve)?(?:action|do)=edit\b/.test(href) && /^\[?\s*edit( source| section)?\s*\]?$/i.test(textIn(element));
+/** Outside a form, a radio button only switches tabs. */
+export function choicesToSymbols(body: Element): void {
+  rewrite(body, (element) => {
+    if (!isChoice(element)) return undefined;
+    const isInForm = closest(element, ({ name }) => name === 'form' || name === 'fieldset');
+    return isInForm || element.attribs.type === 'checkbox' ? symbolFor(element) : [];
+  });
 }

@@ -56,6 +56,17 @@ export function textIn(node: AnyNode): string {
   return 'children' in node ? node.children.map(textIn).join('') : '';
 }
 
+/** A node and all below it. */
+export function nodesIn(root: AnyNode, found: AnyNode[] = []): AnyNode[] {
+  found.push(root);
+  if ('children' in root) for (const child of root.children) nodesIn(child, found);
+  return found;
+}
+
+export function hasWords(text: string): boolean {
+  return /[\p{L}\p{N}]/u.test(text);
+}
+
 export function classesOf(element: Element): string[] {
   return element.attribs.class?.split(/\s+/).filter(Boolean) ?? [];
 }

@@ -1,7 +1,8 @@
 import type { ChildNode, Element } from 'domhandler';
+import { colourIn, hexOf } from './css/colour.js';
 import { createElement, createText, elementsIn, rewrite, setChildren } from './dom.js';
 import type { Mail } from './layout.js';
-import { type Style, setStyle, styleOf } from './style.js';
+import { parseStyle, type Style, setStyle, styleOf, styleText } from './style.js';
 
 const words = (list: string): Set<string> => new Set(list.split(' '));
 
@@ -10,7 +11,7 @@ const TAGS = words(
 );
 /** Gmail and Outlook drop these tags, and their styles with them. */
 const BLOCKS = words(
-  'address article aside details fieldset figcaption figure footer header hgroup legend main menu nav search section summary',
+  'address article aside details fieldset figcaption figure footer form header hgroup legend main menu nav search section summary',
 );
 const ATTRIBUTES = words(
   'align alt aria-hidden aria-label bgcolor border cellpadding cellspacing class color colspan dir face height id lang name reversed role rowspan scope size span start style title type valign value width',
@@ -30,6 +31,19 @@ function addTableAttributes({ name, attribs }: Element, style: Style): void {
   if (width) attribs.width = `${width[1]}${width[2] ?? ''}`;
 }
 
+/** Outlook and Yahoo draw no gradient, so its first colour stands behind it. One that fills letters has to go. */
+function addGradientFallback(style: Style): void {
+  const property = ['background', 'background-image'].find((name) => style.get(name)?.includes('gradient('));
+  const colour = property && colourIn(style.get(property) ?? '');
+  if (!colour) return;
+  if (style.get('background-clip') === 'text') {
+    style.delete(property);
+    style.set('color', hexOf(colour));
+  } else if (colour[3] === 1 && !style.has('background-color')) {
+    style.set('background-color', hexOf(colour));
+  }
+}
+
 function toMailElement(element: Element): ChildNode[] | undefined {
   if (element.name === 'source' || element.name === 'style') return [];
   if (!TAGS.has(element.name)) {
@@ -44,6 +58,7 @@ function toMailElement(element: Element): ChildNode[] | undefined {
   );
   const style = styleOf(element);
   for (const property of POSITIONING) style.delete(property);
+  addGradientFallback(style);
   setStyle(element, style);
   addTableAttributes(element, style);
   return undefined;
@@ -57,17 +72,26 @@ export function keepMailSafe({ body }: Mail): void {
 /** Webmail throws away `<html>` and `<body>`, so a wrapper repeats their language, direction and style. */
 export function wrapBody({ html, body }: Mail): Element {
   const inherited = [...styleOf(html)].filter(([property]) => property !== 'font-size');
+  const shows = ([property, value]: [string, string]): boolean =>
+    property.startsWith('background') ? Boolean(colourIn(value)?.[3]) : value !== 'inherit';
+  setStyle(body, parseStyle(styleText([...inherited, ...styleOf(body)].filter(shows))));
   const wrapper = createElement('div', {}, body.children);
   for (const name of ['lang', 'dir']) if (html.attribs[name]) wrapper.attribs[name] = html.attribs[name];
-  setStyle(wrapper, new Map([...inherited, ...styleOf(body)]));
-  delete html.attribs.style;
+  setStyle(wrapper, styleOf(body));
+  html.attribs = Object.fromEntries(Object.entries(html.attribs).filter(([name]) => /^(lang|dir|xmlns.*)$/.test(name)));
+  body.attribs = Object.fromEntries(Object.entries(body.attribs).filter(([name]) => !/^(id|data-.*)$/.test(name)));
   setChildren(body, [wrapper]);
   return wrapper;
 }
 
-export function writeHtml({ $, html }: Mail, css: string): string {
+export function writeHtml({ $, html }: Mail, css: string, colourScheme: string): string {
   const head = elementsIn(html).find(({ name }) => name === 'head') ?? html;
   rewrite(head, ({ name }) => (/^(style|link|script)$/.test(name) ? [] : undefined));
+  const isDeclared = elementsIn(head).some(({ attribs }) => attribs.name === 'color-scheme');
+  const declarations = ['color-scheme', 'supported-color-schemes'].map((name) =>
+    createElement('meta', { name, content: colourScheme }),
+  );
+  if (!isDeclared) setChildren(head, [...head.children, ...declarations]);
   if (css) setChildren(head, [...head.children, createElement('style', {}, [createText(css)])]);
   // The serialiser writes a <style>'s text unescaped only when the element is known to be HTML.
   for (const element of elementsIn(head)) element.namespace = html.namespace;

@@ -1,26 +1,11 @@
 import type { ChildNode, Element } from 'domhandler';
 import type { KeptRule } from './css/conditional.js';
-import { COLUMN_WIDTH, closest, createElement, elementsIn, parentOf, rewrite } from './dom.js';
+import { COLUMN_WIDTH, closest, createElement, parentOf, rewrite } from './dom.js';
 import type { Mail } from './layout.js';
 import { pixels, type Style, setStyle, styleOf } from './style.js';
 
 /** What is left of a 360 px screen inside the margins. */
 const PHONE_WIDTH = 320;
-
-function isHidden(style: Style): boolean {
-  const forScreenReaders = style.get('position') === 'absolute' && (style.has('clip') || style.has('clip-path'));
-  return style.get('display') === 'none' || style.get('visibility') === 'hidden' || forScreenReaders;
-}
-
-/** Removes what the page hides, which would otherwise turn up in the text part and in Outlook. */
-export function removeHidden({ content }: Mail, kept: KeptRule[]): void {
-  const sometimesShown = new Set(
-    kept.filter((rule) => /(^|;)display:(?!none)/.test(rule.declarations)).flatMap((rule) => rule.elements),
-  );
-  for (const part of content) {
-    rewrite(part, (element) => (isHidden(styleOf(element)) && !sometimesShown.has(element) ? [] : undefined));
-  }
-}
 
 function narrow(element: Element, style: Style): void {
   if ((pixels(style.get('min-width')) ?? 0) > PHONE_WIDTH / 2) style.delete('min-width');
@@ -79,22 +64,4 @@ export function fitToPhone({ content }: Mail): KeptRule {
     declarations: 'float:none!important;max-width:100%!important;margin-left:0!important;margin-right:0!important',
     elements: floats,
   };
-}
-
-/** The layout properties in use that Outlook or Gmail ignore, where that moves things. */
-export function unsupportedLayout({ content }: Mail): string[] {
-  const found = new Set<string>();
-  for (const element of content.flatMap((part) => elementsIn(part))) {
-    const style = styleOf(element);
-    const display = /flex|grid/.exec(style.get('display') ?? '')?.[0];
-    const sideBySide =
-      display === 'grid'
-        ? style.has('grid-template-columns')
-        : display && !style.get('flex-direction')?.includes('column');
-    if (sideBySide && element.children.filter((child) => child.type === 'tag').length > 1)
-      found.add(`display: ${display}`);
-    const position = style.get('position');
-    if (position === 'absolute' || position === 'fixed') found.add(`position: ${position}`);
-  }
-  return [...found];
 }

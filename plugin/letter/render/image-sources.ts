@@ -29,7 +29,7 @@ export function sourcesOf(image: Element): ImageSource[] {
   const lazy = [...LAZY_SOURCES.flatMap((name) => plain(attribs[name])), ...candidates(attribs['data-srcset'])];
   const picture = parentOf(image);
   const alternatives = (picture?.name === 'picture' ? elementsIn(picture) : [])
-    .filter((source) => source.name === 'source')
+    .filter((source) => source.name === 'source' && !source.attribs.media?.includes('dark'))
     .flatMap((source) => candidates(source.attribs.srcset ?? source.attribs['data-srcset']));
   const sets = [...candidates(attribs.srcset), ...alternatives];
   // Where the real image comes later, `src` holds a placeholder.

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { type ChildNode, type Element, isTag } from 'domhandler';
+import { t } from '../../base/i18n.js';
 import { overLimit } from '../../base/limits.js';
 import { percentDecode } from '../../base/text/escape.js';
 import { counted, shorten, someOf } from '../../base/text/wording.js';
@@ -8,12 +9,16 @@ import type { InlineImage } from '../letter.js';
 import { type Bitmap, toBitmap } from './bitmap.js';
 import { COLUMN_WIDTH, createText, elementsIn, parentOf, rewrite } from './dom.js';
 import { sourcesOf } from './image-sources.js';
+import type { Inventory } from './inventory.js';
 import type { FileAnswer, ReadFile, RenderJob } from './job.js';
 import type { Mail } from './layout.js';
 import { resolveUrl } from './links.js';
 import { changeStyle, pixels, styleOf } from './style.js';
 
 type Loaded = Bitmap | 'missing' | 'outside';
+
+/** By its name, or from a service that draws formulas or badges. */
+const OUTSIDE_SVG = /\.svg$|\/svg\/|^img\.shields\.io\/(?!.*\.png$)/i;
 
 function dataBytes(url: string): FileAnswer {
   const comma = url.indexOf(',');
@@ -56,7 +61,10 @@ function altText({ attribs }: Element): ChildNode[] {
   return attribs.alt ? [createText(`[${attribs.alt}]`)] : [];
 }
 
-function warningsAbout(missing: Set<string>, linked: Set<string>, budget: number): Warning[] {
+function warningsAbout(
+  { missing, linked, vector }: Record<'missing' | 'linked' | 'vector', Set<string>>,
+  budget: number,
+): Warning[] {
   const warnings: Warning[] = [];
   if (missing.size) {
     const message = `${counted(missing.size, 'image')} could not be read and will be left out: ${someOf([...missing])}.`;
@@ -66,6 +74,13 @@ function warningsAbout(missing: Set<string>, linked: Set<string>, budget: number
     const message = `The images come to more than ${counted(budget, 'byte')}, so ${someOf([...linked])} will be linked, not embedded. Recipients who cannot reach the wiki will not see them.`;
     warnings.push({ code: 'image-budget', message });
   }
+  if (vector.size) {
+    const message = t(
+      'Gmail and Outlook show no SVG, and these are on another site, so they cannot be converted: {examples}.',
+      { examples: someOf([...vector]) },
+    );
+    warnings.push({ code: 'image-svg', message });
+  }
   return warnings;
 }
 
@@ -74,11 +89,12 @@ export async function embedImages(
   { body }: Mail,
   { page, limits }: RenderJob,
   readFile: ReadFile,
+  inventory: Inventory,
 ): Promise<{ images: InlineImage[]; warnings: Warning[] }> {
   const elements = elementsIn(body).filter(({ name }) => name === 'img');
   const loaded = new Map<string, Loaded>();
   const embedded = new Map<string, InlineImage>();
-  const [missing, linked] = [new Set<string>(), new Set<string>()];
+  const [missing, linked, vector] = [new Set<string>(), new Set<string>(), new Set<string>()];
   const dropped = new Set<Element>();
   let budget = limits.embeddedImageBytes;
 
@@ -113,6 +129,7 @@ export async function embedImages(
       const cid = found === 'outside' ? undefined : embed(found, nameOf(url));
       if (!cid && url.protocol === 'data:') continue;
       if (!cid && found !== 'outside') linked.add(nameOf(url));
+      if (found === 'outside' && OUTSIDE_SVG.test(url.host + url.pathname)) vector.add(shorten(url.href, 60));
       image.attribs.src = cid ?? url.href;
       image.attribs.alt ??= '';
       setSize(
@@ -126,6 +143,10 @@ export async function embedImages(
   }
 
   for (const image of elements) if (!(await place(image))) dropped.add(image);
+  for (const image of dropped) if (sourcesOf(image).length) inventory.leaveOut(image);
   rewrite(body, (element) => (dropped.has(element) ? altText(element) : undefined));
-  return { images: [...embedded.values()], warnings: warningsAbout(missing, linked, limits.embeddedImageBytes) };
+  return {
+    images: [...embedded.values()],
+    warnings: warningsAbout({ missing, linked, vector }, limits.embeddedImageBytes),
+  };
 }

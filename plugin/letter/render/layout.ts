@@ -2,7 +2,8 @@ import { type CheerioAPI, load } from 'cheerio';
 import type { ChildNode, Element } from 'domhandler';
 import Handlebars from 'handlebars';
 import { messageOf, PagepostError } from '../../base/error.js';
-import { classesOf, createElement, createText, elementsIn, rewrite, setChildren, textIn } from './dom.js';
+import { showsTitle } from '../title.js';
+import { classesOf, createElement, createText, elementsIn, parentOf, rewrite, setChildren, textIn } from './dom.js';
 import type { RenderJob } from './job.js';
 
 /** The mail as one parsed document. */
@@ -12,6 +13,8 @@ export interface Mail {
   body: Element;
   /** The page's and the message's own wrappers, as opposed to the layout around them. */
   content: Element[];
+  /** What the page's own `html` and `body` say in their attributes about the look of the mail's. */
+  pageStyles: Map<Element, string>;
 }
 
 const UNSUBSCRIBE_URL = '{unsubscribe_url}';
@@ -42,13 +45,21 @@ function unsubscribeFooter(): Element {
   return createElement('div', { class: 'pagepost-footer' }, [link]);
 }
 
+/** Gives the mail's `html` or `body` what the page's has for CSS to match, and returns its look as a style. */
+function adopt(own: Element, { attribs }: Element): string {
+  for (const [name, value] of Object.entries(attribs)) if (/^(id|data-.*)$/.test(name)) own.attribs[name] = value;
+  if (attribs.class) own.attribs.class = [...classesOf(own), attribs.class].join(' ');
+  const colour = (value = ''): string => value.replace(/^[\da-f]{6}$/i, '#$&').replace(/[^#\w]/g, '');
+  return `background-color:${colour(attribs.bgcolor)};color:${colour(attribs.text)};${attribs.style ?? ''}`;
+}
+
 /**
  * Puts the page and the message into the layout. Handlebars sees only a marker for each, so nothing that they hold is
  * compiled, and a stray closing tag cannot break out of the layout.
  */
 export function layOut(job: RenderJob, page: Element, message: Element): Mail {
   const hasMessage = textIn(message).trim() !== '' || elementsIn(message).some(({ name }) => name === 'img');
-  const hasHeading = elementsIn(page).some(({ name }) => name === 'h1');
+  const hasHeading = showsTitle(job.page.html, job.page.title);
   const source = fillLayout(job, hasMessage, hasHeading);
   const $ = load(/^\s*<!doctype/i.test(source) ? source : `<!doctype html>${source}`);
   const [html, body] = [$('html')[0], $('body')[0]];
@@ -64,11 +75,14 @@ export function layOut(job: RenderJob, page: Element, message: Element): Mail {
   rewrite(body, (element) => (element === pageMarker ? atPage : element === messageMarker ? [messagePart] : undefined));
   if (job.unsubscribe && !source.includes(UNSUBSCRIBE_URL)) setChildren(body, [...body.children, unsubscribeFooter()]);
 
-  const pageRoot = page.parent as Element | null;
+  const pageRoot = parentOf(page) ?? page;
   for (const name of ['lang', 'dir'] as const) {
-    const value = job.page[name] ?? page.attribs[name] ?? pageRoot?.attribs[name];
+    const value = job.page[name] ?? page.attribs[name] ?? pageRoot.attribs[name];
     if (value) html.attribs[name] = value;
   }
-  if (page.attribs.class) body.attribs.class = [...classesOf(body), ...classesOf(page)].join(' ');
-  return { $, html, body, content: [messagePart, pagePart] };
+  const pageStyles = new Map([
+    [html, adopt(html, pageRoot)],
+    [body, adopt(body, page)],
+  ]);
+  return { $, html, body, content: [messagePart, pagePart], pageStyles };
 }

@@ -1,10 +1,25 @@
 import type { Element } from 'domhandler';
 import { percentDecode } from '../../base/text/escape.js';
-import { createElement, elementsIn, rewrite, setChildren } from './dom.js';
+import { addClass, createElement, elementsIn, rewrite, setChildren } from './dom.js';
+import type { Inventory } from './inventory.js';
 import type { Mail } from './layout.js';
 import type { Marks } from './marks.js';
 
-const LINK_PROTOCOLS = new Set(['http:', 'https:', 'mailto:', 'tel:', 'sms:', 'ftp:', 'webcal:', 'geo:']);
+const LINK_PROTOCOLS = new Set([
+  'http:',
+  'https:',
+  'mailto:',
+  'tel:',
+  'sms:',
+  'ftp:',
+  'webcal:',
+  'geo:',
+  'xmpp:',
+  'irc:',
+  'ircs:',
+  'matrix:',
+  'sip:',
+]);
 /** An anchor cannot be put inside these. */
 const NO_ANCHOR_INSIDE = /^(a|img|hr|br|table|ul|ol|dl)$/;
 const TABLE_PART = /^(thead|tbody|tfoot|tr)$/;
@@ -19,9 +34,12 @@ function unlink(link: Element): void {
 }
 
 /** For `noLinks`. A link to unsubscribe stays, since the recipient has a right to it. */
-export function removeLinks({ content }: Mail): void {
+export function removeLinks({ content }: Mail, inventory: Inventory): void {
   for (const element of content.flatMap((part) => elementsIn(part))) {
-    if (element.name === 'a' && !/unsubscribe_url/i.test(element.attribs.href ?? '')) unlink(element);
+    if (element.name !== 'a' || /unsubscribe_url/i.test(element.attribs.href ?? '')) continue;
+    unlink(element);
+    addClass(element, 'pagepost-link');
+    inventory.leaveOutTag(element);
   }
 }
 

@@ -6,7 +6,10 @@ import { INLINE_TAGS } from './dom.js';
 
 type Context = 'content' | 'attribute' | 'url' | 'mailto' | 'link';
 
-const NO_FIELDS = new Set(['pre', 'code', 'style', 'script']);
+const NO_FIELDS = new Set(['pre', 'code', 'style', 'script', 'svg']);
+/** TeX that a script would have drawn, and TeX as an image's description. Its braces are no fields. */
+const FORMULA = /\\\(.{1,2000}?\\\)|\\\[.{1,2000}?\\\]|\$\$.{1,2000}?\$\$/gs;
+const TEX = /\\[a-z]{2}|\^\{|(?<!\p{L}{2})_\{/iu;
 
 /**
  * Stands a mark in for each field while the mail is rendered. A mark is one plain word, so it comes through URL
@@ -90,7 +93,7 @@ export class Marks {
   #markAttributes({ name, attribs }: Element): void {
     for (const attribute of ['alt', 'title']) {
       const value = attribs[attribute];
-      if (value) attribs[attribute] = this.#replace(value, findFields(value), () => 'attribute');
+      if (value && !TEX.test(value)) attribs[attribute] = this.#replace(value, findFields(value), () => 'attribute');
     }
     const href = name === 'a' && attribs.href?.trim();
     if (!href) return;
@@ -103,7 +106,8 @@ export class Marks {
   /** A field may span elements, as in `{name|<i>dear</i> friend}`. Its mark goes where it starts. */
   #markRun(nodes: Text[]): void {
     const text = nodes.map((node) => node.data).join('');
-    const fields = findFields(text).reverse();
+    const prose = text.replace(FORMULA, (formula) => ' '.repeat(formula.length));
+    const fields = findFields(prose).reverse();
     let from = 0;
     let end = 0;
     for (const node of fields.length ? nodes : []) {
@@ -117,7 +121,7 @@ export class Marks {
       node.data += text.slice(from, end);
       from = Math.max(from, end);
     }
-    if (/[{}]/.test(text)) this.passages.push(nodes.map((node) => node.data).join(''));
+    if (/[{}]/.test(prose) && prose === text) this.passages.push(nodes.map((node) => node.data).join(''));
   }
 }
 

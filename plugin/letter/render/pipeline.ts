@@ -1,24 +1,36 @@
 import { readFileSync } from 'node:fs';
+import type { CheerioAPI } from 'cheerio';
+import type { Element } from 'domhandler';
 import type { Root } from 'postcss';
 import { packageFile } from '../../base/package-file.js';
 import { oneLine, someOf } from '../../base/text/wording.js';
 import type { Warning } from '../../base/warning.js';
-import type { Stylesheet } from '../../host/host.js';
+import { ANCESTOR, type Stylesheet } from '../../host/host.js';
 import { checkPage } from './checks.js';
-import { clean } from './clean.js';
+import { choicesToSymbols, clean } from './clean.js';
+import { colourSchemeOf, darkModeRepairs, keepReadable } from './contrast.js';
 import { SheetReader, stylesIn } from './css/collect.js';
 import { writeKeptRules } from './css/conditional.js';
 import { applyStyles } from './css/index.js';
-import { elementsIn } from './dom.js';
+import { flatten, type Rule } from './css/rules.js';
+import { setDirection } from './direction.js';
+import { createElement, elementsIn } from './dom.js';
 import { keepMailSafe, wrapBody, writeHtml } from './finish.js';
-import { fitToPhone, removeHidden } from './fit.js';
+import { fitToPhone } from './fit.js';
+import { simplifyLayout } from './flow.js';
+import { removeHidden } from './hidden.js';
 import { embedImages } from './images.js';
+import { Inventory } from './inventory.js';
 import type { ReadFile, Rendered, RenderJob } from './job.js';
 import { layOut } from './layout.js';
 import { anchorLinks, removeLinks, resolveLinks } from './links.js';
 import { Marks } from './marks.js';
+import { removeNavigation } from './navigation.js';
 import { parseHtml } from './parse.js';
+import { slim } from './slim.js';
+import { includeSymbols, svgsToImages } from './svg.js';
 import { writeText } from './text.js';
+import { unfold } from './unfold.js';
 
 async function readSheets(reader: SheetReader, sheets: Stylesheet[]): Promise<Root[]> {
   const roots: Root[] = [];
@@ -38,39 +50,64 @@ function styleWarnings(missing: string[], complete: boolean): Warning[] {
   return warnings;
 }
 
+/** The page's body with only its content left, and the list of what that holds. */
+function readContent($: CheerioAPI, source: string, rules: Rule[]): { body: Element; inventory: Inventory } {
+  const body = $('body')[0] ?? createElement('body');
+  const inventory = new Inventory(body);
+  includeSymbols(body);
+  for (const tab of unfold($, body, rules)) inventory.leaveOutTag(tab);
+  // A host that gives a fragment, or marks what is around it, has picked the content already.
+  if (/<(html|body)[\s>]/i.test(source) && !source.includes(ANCESTOR)) removeNavigation(body, inventory);
+  clean(body, inventory);
+  return { body, inventory };
+}
+
+function defaultLook(url: string): Stylesheet[] {
+  return ['look.css', 'markdown.css'].map((name) => ({
+    css: readFileSync(packageFile(`templates/mail/${name}`), 'utf8'),
+    url,
+  }));
+}
+
 /** Turns a page into a letter. */
 export async function render(job: RenderJob, readFile: ReadFile): Promise<Rendered> {
   const { url } = job.page;
   const marks = new Marks();
+  const reader = new SheetReader(readFile, job.limits);
   const page = parseHtml(job.page.html, job.limits);
-  const pageStyles = stylesIn(page, url);
+  // The stylesheet that the sender chose comes last, and so has the last word.
+  const siteSheets = [...stylesIn(page, url), ...(job.stylesheet ? [job.stylesheet] : [])];
+  const siteRules = flatten(await readSheets(reader, siteSheets), false);
+  const { body, inventory } = readContent(page, job.page.html, siteRules);
+  const message = readContent(parseHtml(job.messageHtml, job.limits), job.messageHtml, []);
 
-  const mail = layOut(job, clean(page), clean(parseHtml(job.messageHtml, job.limits)));
-  if (job.noLinks) removeLinks(mail);
+  const mail = layOut(job, body, message.body);
+  setDirection(mail);
+  if (job.noLinks) removeLinks(mail, inventory);
   marks.markDocument(mail.html);
   resolveLinks(mail, url, marks);
 
-  const reader = new SheetReader(readFile, job.limits);
-  const defaultLook = ['look.css', 'markdown.css'].map((name) => ({
-    css: readFileSync(packageFile(`templates/mail/${name}`), 'utf8'),
-    url,
-  }));
-  const own = await readSheets(reader, [...defaultLook, ...stylesIn(mail.$, url)]);
-  // The stylesheet that the sender chose comes last, and so has the last word.
-  const site = await readSheets(reader, job.stylesheet ? [...pageStyles, job.stylesheet] : pageStyles);
-  const { kept, numbered } = applyStyles(mail, { own, site }, url);
+  const ownRules = flatten(await readSheets(reader, [...defaultLook(url), ...stylesIn(mail.$, url)]), true);
+  const { kept, numbered } = applyStyles(mail, [...ownRules, ...siteRules], url);
+  removeHidden(mail, kept, inventory);
+  choicesToSymbols(mail.body);
+  svgsToImages(mail, inventory);
+  const moved = simplifyLayout(mail);
+  const embedded = job.textOnly ? { images: [], warnings: [] } : await embedImages(mail, job, readFile, inventory);
+  const pageWarnings = [...(job.page.warnings ?? []), ...checkPage(mail, job.site.url, marks, { numbered, moved })];
+  const rules = [fitToPhone(mail), ...kept];
 
-  removeHidden(mail, kept);
-  const embedded = job.textOnly ? { images: [], warnings: [] } : await embedImages(mail, job, readFile);
-  const pageWarnings = [...(job.page.warnings ?? []), ...checkPage(mail, job.site.url, marks, numbered)];
-  const floats = fitToPhone(mail);
   anchorLinks(mail, url);
   keepMailSafe(mail);
   const wrapper = wrapBody(mail);
-  for (const rule of kept) if (rule.elements.includes(mail.body)) rule.elements.push(wrapper);
-  const { css, complete } = writeKeptRules([floats, ...kept], new Set(elementsIn(mail.html)));
+  for (const { elements } of kept)
+    if (elements.includes(mail.body) || elements.includes(mail.html)) elements.push(mail.body, wrapper);
+  pageWarnings.push(...inventory.compareWith(mail.body, job.textOnly ? [] : keepReadable(mail)));
+  slim(mail, rules);
+  rules.push(...darkModeRepairs(mail, kept));
+  const { css, complete } = writeKeptRules(rules, new Set(elementsIn(mail.html)));
 
-  const html = writeHtml(mail, css);
+  const html = writeHtml(mail, css, colourSchemeOf(mail, kept));
   const text = writeText(html, marks, (nodes) => mail.$.html(nodes));
   return {
     letter: {

@@ -112,6 +112,7 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
       { selector: 'h1', format: 'heading', options: { underline: '=' } },
       ...['h2', 'h3', 'h4', 'h5', 'h6'].map((selector) => ({ selector, format: 'heading' })),
       ...['td', 'th', 'dt', 'dd', 'caption'].map((selector) => ({ selector, format: 'block' })),
+      { selector: 'div.pagepost-footer', format: 'block', options: { leadingLineBreaks: 2 } },
       { selector: 'a', format: 'link' },
       { selector: 'img', format: 'image' },
       { selector: 'table', format: 'table' },

@@ -12,9 +12,12 @@ import { resolveUrl } from '../links.js';
 
 const IMPORT = /^(?:url\(\s*)?(["']?)([^"')]+)\1\s*\)?\s*(layer(?:\(([^)]*)\))?)?\s*(?:supports\(.*\))?(.*)$/is;
 
+/** A font service's sheet changes nothing that a mail could show. */
+const ONLY_FONTS = /\/\/(fonts\.|use\.typekit\.)|font-?awesome/i;
+
 /** A document's `<style>` and `<link>` elements, as stylesheets. */
 export function stylesIn($: CheerioAPI, url: string): Stylesheet[] {
-  return $('style, link[rel=stylesheet i][href]')
+  return $('style, link[rel~=stylesheet i][href]:not([rel~=alternate i], [disabled])')
     .toArray()
     .filter((element) => !$(element).closest('svg').length)
     .map((element) => {
@@ -42,7 +45,7 @@ export function resolveUrls(value: string, base: string): string {
 
 /** Parses stylesheets, however broken, and brings in the host's own sheets that they import. */
 export class SheetReader {
-  /** The host's own sheets that were asked for and not found. */
+  /** The sheets that were asked for, and were not found or are on another site. */
   readonly missing: string[] = [];
   readonly #seen = new Set<string>();
   readonly #readFile: ReadFile;
@@ -78,7 +81,7 @@ export class SheetReader {
     if (!url || this.#seen.has(url)) return [];
     this.#seen.add(url);
     const bytes = await this.#readFile(url);
-    if (bytes === 'missing') this.missing.push(url);
+    if (bytes === 'missing' || (bytes === 'outside' && !ONLY_FONTS.test(url))) this.missing.push(url);
     if (typeof bytes === 'string') return [];
 
     let { nodes } = await this.read({ css: decodeText(Buffer.from(bytes), url), url });

@@ -1,24 +1,26 @@
 import type { Element } from 'domhandler';
-import type { Root } from 'postcss';
+import { ANCESTOR } from '../../../host/host.js';
+import { elementsIn } from '../dom.js';
 import type { Mail } from '../layout.js';
 import { computeStyles } from './compute.js';
 import { isConditional, type KeptRule, keptRules, withoutVariableThemes } from './conditional.js';
 import { materialise, numberedIn } from './generated.js';
-import { declarationFilter, inline, readStyleAttributes } from './inline.js';
+import { declarationFilter, inline, readStyle, readStyleAttributes } from './inline.js';
 import { type Match, matchRules } from './match.js';
-import { flatten } from './rules.js';
+import type { Declaration, Rule } from './rules.js';
 
-/** What a site's `html` and `body` rules may set. Their margins, widths and layout are about the site's window. */
+/** What a site may set on the elements around its pages. Their margins, widths and layout are about the site's window. */
 const PAGE_WIDE = /^(--|font|color$|background(-color)?$|line-height$|letter-spacing$|text-align$|direction$)/;
 
-function limitPageWide(matches: Match[], { html, body }: Mail): Match[] {
+const isPageWide = ({ property }: Declaration): boolean => PAGE_WIDE.test(property);
+
+function limitPageWide(matches: Match[], around: Set<Element>): Match[] {
   return matches.flatMap((match) => {
-    const roots = match.elements.filter((element) => element === html || element === body);
-    if (match.rule.own || !roots.length) return match;
-    const declarations = match.rule.declarations.filter(({ property }) => PAGE_WIDE.test(property));
+    const outer = match.elements.filter((element) => around.has(element));
+    if (match.rule.own || !outer.length) return match;
     return [
-      { ...match, elements: roots, rule: { ...match.rule, declarations } },
-      { ...match, elements: match.elements.filter((element) => !roots.includes(element)) },
+      { ...match, elements: outer, rule: { ...match.rule, declarations: match.rule.declarations.filter(isPageWide) } },
+      { ...match, elements: match.elements.filter((element) => !around.has(element)) },
     ];
   });
 }
@@ -31,11 +33,17 @@ export interface Leftovers {
 }
 
 /** Writes the stylesheets into `style` attributes. */
-export function applyStyles(mail: Mail, sheets: { own: Root[]; site: Root[] }, pageUrl: string): Leftovers {
-  const rules = [...flatten(sheets.own, true), ...flatten(sheets.site, false)];
+export function applyStyles(mail: Mail, rules: Rule[], pageUrl: string): Leftovers {
+  const ancestors = elementsIn(mail.body).filter(({ attribs }) => ANCESTOR in attribs);
+  const around = new Set([mail.html, mail.body, ...ancestors]);
   const attributes = readStyleAttributes(mail, pageUrl);
+  for (const element of ancestors) attributes.set(element, attributes.get(element)?.filter(isPageWide) ?? []);
+  for (const [element, style] of mail.pageStyles) {
+    const declarations = readStyle(style, pageUrl).filter(isPageWide);
+    attributes.set(element, [...(attributes.get(element) ?? []), ...declarations]);
+  }
   const matching = withoutVariableThemes(matchRules(mail, rules));
-  const found = limitPageWide(materialise(matching), mail);
+  const found = limitPageWide(materialise(matching), around);
 
   const isUseful = declarationFilter([...found.map((match) => match.rule.declarations), ...attributes.values()].flat());
   for (const [element, declarations] of attributes) attributes.set(element, declarations.filter(isUseful));

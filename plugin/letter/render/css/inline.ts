@@ -27,15 +27,15 @@ export function declarationFilter(everything: Declaration[]): (declaration: Decl
   };
 }
 
+export function readStyle(style: string, pageUrl: string): Declaration[] {
+  const declarations = declarationsOf(safeParse(style, { map: false }) as Root);
+  return declarations.map((found) => ({ ...found, value: resolveUrls(found.value, pageUrl) }));
+}
+
 /** The declarations in each element's own `style` attribute. */
 export function readStyleAttributes({ html }: Mail, pageUrl: string): Map<Element, Declaration[]> {
   const styled = [html, ...elementsIn(html)].filter((element) => element.attribs.style !== undefined);
-  return new Map(
-    styled.map((element) => {
-      const declarations = declarationsOf(safeParse(element.attribs.style ?? '', { map: false }) as Root);
-      return [element, declarations.map((found) => ({ ...found, value: resolveUrls(found.value, pageUrl) }))];
-    }),
-  );
+  return new Map(styled.map((element) => [element, readStyle(element.attribs.style ?? '', pageUrl)]));
 }
 
 function cssText(declarations: Declaration[]): string {

@@ -65,9 +65,11 @@ export function matchRules({ $, html, body, content }: Mail, rules: Rule[]): Mat
     const scope = own || namesItsSubject(selector) ? inBody : inContent;
     // Nothing in a mail has the focus, but the selector engine does not know these states.
     const text = String(selector).replace(/:(focus(-visible|-within)?|target)\b/g, ':not(*)');
+    // The layout stands between the body and the page.
+    const placed = own ? text : text.replace(/(?<![\w.#-])(body[^\s>+~]*)\s*>/, '$1 .pagepost-page >');
     try {
       return $.root()
-        .find(text.trim())
+        .find(placed.trim())
         .toArray()
         .filter((element) => scope.has(element));
     } catch {

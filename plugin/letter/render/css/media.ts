@@ -25,13 +25,13 @@ function judgeTerm(term: string): Condition {
   const bound = /^(min|max)-(?:device-)?width$/.exec(feature ?? '')?.[1];
   const width = pixels(value.replace('rem', 'em'));
   if (!bound || width === undefined) return false;
-  // The column is no wider in a wide window, so a rule for wide windows never suits it.
-  if (bound === 'min' && width > COLUMN_WIDTH + 40) return false;
+  // The column is no wider in a wide window, so the rules for narrow windows always suit it, and those for wide ones never.
+  if (width > COLUMN_WIDTH + 40) return bound === 'max';
   return (bound === 'min' && width === 0) || `(${bound}-width:${width}px)`;
 }
 
 function judgeQuery(query: string): Condition {
-  if (query.startsWith('not ')) return query === 'not print';
+  if (query.startsWith('not ')) return /width|print/.test(query) && judgeQuery(query.slice('not '.length)) === false;
   return withoutRanges(query)
     .replace(/^only /, '')
     .split(/\s*\band\b\s*/)

@@ -1,9 +1,7 @@
 import { calc } from '@csstools/css-calc';
-import { color, serializeRGB } from '@csstools/css-color-parser';
-import { parseComponentValue } from '@csstools/css-parser-algorithms';
-import { tokenize } from '@csstools/css-tokenizer';
 import { lexer } from 'css-tree';
 import valueParser, { type FunctionNode } from 'postcss-value-parser';
+import { hexOf, parseColour } from './colour.js';
 
 export type Variables = (name: string) => string | undefined;
 
@@ -42,13 +40,8 @@ export function substitute(value: string, variables: Variables): string | undefi
 
 /** Hex where it can be, since Outlook ignores other forms and Gmail drops a style with `rgb(0 0 0)` in it. */
 function plainColour(text: string): string | undefined {
-  const node = parseComponentValue(tokenize({ css: text }));
-  const parsed = node && color(node);
-  if (!parsed) return undefined;
-  const rgb = serializeRGB(parsed).toString();
-  const channels = rgb.match(/[\d.]+(?:e-\d+)?/g)?.map(Number) ?? [];
-  if (channels.length !== 3) return rgb;
-  return `#${channels.map((channel) => Math.round(channel).toString(16).padStart(2, '0')).join('')}`;
+  const colour = parseColour(text);
+  return colour && (colour[3] === 1 ? hexOf(colour) : `rgba(${colour.join(', ')})`);
 }
 
 function lowerColours(value: string): string {

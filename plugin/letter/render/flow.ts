@@ -1,0 +1,107 @@
+// Turns a site's layout into one that needs no flexbox, grid or positioning, which Gmail and Outlook lack in part or whole.
+
+import { type Element, isTag, isText } from 'domhandler';
+import { COLUMN_WIDTH, elementsIn, INLINE_TAGS, rewrite } from './dom.js';
+import type { Mail } from './layout.js';
+import { Measure } from './measure.js';
+import { changeSides, changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
+
+/** The most that a margin or padding may take of a phone's width: around the whole page, and around a part of it. */
+const WIDEST_SPACE = { page: 40, part: 96 };
+const GAP = 12;
+
+function columnCount(style: Style, items: Element[]): number {
+  if (style.get('display')?.includes('flex'))
+    return items.every((item) => /^[1-9]/.test(styleOf(item).get('flex') ?? styleOf(item).get('flex-grow') ?? ''))
+      ? items.length
+      : 0;
+  const columns = style.get('grid-template-columns') ?? '';
+  return Number(/^repeat\((\d+)/.exec(columns)?.[1] ?? (columns.includes('(') ? 2 : columns.split(' ').length));
+}
+
+function isRow(style: Style): boolean {
+  if (style.get('display')?.includes('grid')) return / |repeat/.test(style.get('grid-template-columns') ?? '');
+  return !`${style.get('flex-direction')} ${style.get('flex-flow')}`.includes('column');
+}
+
+/** Inline blocks stand side by side where there is room, and below each other on a phone. */
+function placeInRow(items: Element[], columns: number): void {
+  const share = columns === 2 || columns === 3 ? Math.floor(COLUMN_WIDTH / columns) - 2 * GAP : undefined;
+  for (const item of items) {
+    const style = styleOf(item);
+    if (share) style.set('width', '100%').set('max-width', `${share}px`).set('box-sizing', 'border-box');
+    else if (!style.has('max-width')) style.set('max-width', '100%');
+    if (item !== items.at(-1) && !style.has('margin') && !style.has('margin-right'))
+      style.set('margin-right', `${share ? GAP : GAP / 2}px`);
+    setStyle(item, style.set('display', 'inline-block').set('vertical-align', 'top'));
+  }
+}
+
+/** Says whether blocks of text stood side by side. */
+function replaceFlexOrGrid(element: Element, measure: Measure): boolean {
+  const style = styleOf(element);
+  const items = element.children.filter(isTag).filter((item) => !measure.isEmpty(item));
+  const blocks = items.filter(({ name }) => !INLINE_TAGS.has(name) && name !== 'img');
+  const hasOwnText = element.children.some((child) => isText(child) && child.data.trim());
+  const isPageFrame = items.some((item) => measure.holdsMost(item) && measure.letters(item) > 200);
+  const isSideBySide = isRow(style) && items.length > 1 && !isPageFrame;
+  if (isSideBySide && !hasOwnText) placeInRow(items, columnCount(style, items));
+  else if (!isRow(style))
+    for (const item of items) if (!styleOf(item).has('display')) changeStyle(item, { display: 'block' });
+  const isCentred = isRow(style) && style.get('justify-content') === 'center' && measure.letters(element) < 80;
+  if (isCentred) style.set('text-align', 'center');
+  setStyle(element, style.set('display', style.get('display')?.startsWith('inline') ? 'inline-block' : 'block'));
+  return isSideBySide && blocks.filter((item) => measure.letters(item)).length > 1;
+}
+
+/** Drops the room that was left for a sidebar, and the sizes that were meant for a window. */
+function dropWindowSizes(element: Element, measure: Measure): void {
+  if (!measure.letters(element) || /^t[dh]$/.test(element.name)) return;
+  const style = styleOf(element);
+  const isPage = measure.holdsMost(element);
+  for (const box of ['margin', 'padding'] as const) {
+    changeSides(style, box, (value, side) => {
+      const size = pixels(value.replace(/^-/, ''), COLUMN_WIDTH) ?? 0;
+      if (value.startsWith('-')) return size > 24 ? '0' : value;
+      if (side === 'top' || side === 'bottom') return size > 120 ? '32px' : value;
+      if (isPage) return size <= WIDEST_SPACE.page ? value : box === 'margin' ? '0' : '16px';
+      return size <= WIDEST_SPACE.part ? value : `${WIDEST_SPACE.part}px`;
+    });
+  }
+  const scrolls = /auto|scroll|hidden/.test(`${style.get('overflow')} ${style.get('overflow-y')}`);
+  for (const name of ['height', 'min-height', 'max-height'])
+    if (isPage || (scrolls && name !== 'min-height') || /vh|%/.test(style.get(name) ?? '')) style.delete(name);
+  if (isPage && element.name !== 'table') {
+    style.delete('float');
+    for (const name of ['width', 'max-width']) if (/%|calc/.test(style.get(name) ?? '')) style.delete(name);
+  }
+  if (style.get('white-space') === 'nowrap' && measure.letters(element) > 30) style.delete('white-space');
+  setStyle(element, style);
+}
+
+/** An empty box that is positioned or masked is an ornament, and would be a blot without that. */
+function isOrnament(element: Element, measure: Measure): boolean {
+  const style = styleOf(element);
+  const isDrawn = /absolute|fixed/.test(style.get('position') ?? '') || style.has('mask-image') || style.has('mask');
+  return isDrawn && measure.isEmpty(element) && !element.attribs.id && !element.attribs.name;
+}
+
+/** Gives the properties by which parts of the page stood where they will not stand in Outlook. */
+export function simplifyLayout({ content }: Mail): string[] {
+  const moved = new Set<string>();
+  for (const part of content) {
+    const measure = new Measure(part);
+    rewrite(part, (element) => (isOrnament(element, measure) ? [] : undefined));
+    // Children come first, so that a row's own display is replaced before its parent places it.
+    for (const element of elementsIn(part).reverse()) {
+      const style = styleOf(element);
+      const [display] = /flex|grid/.exec(style.get('display') ?? '') ?? [];
+      if (display && replaceFlexOrGrid(element, measure)) moved.add(`display: ${display}`);
+      const [position] = /absolute|fixed/.exec(style.get('position') ?? '') ?? [];
+      const isWholePage = measure.holdsMost(element) && measure.letters(element) > 200;
+      if (position && measure.letters(element) && !isWholePage) moved.add(`position: ${position}`);
+      dropWindowSizes(element, measure);
+    }
+  }
+  return [...moved];
+}

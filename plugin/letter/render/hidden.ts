@@ -1,0 +1,73 @@
+import type { Element } from 'domhandler';
+import type { KeptRule } from './css/conditional.js';
+import { classesOf, closest, rewrite } from './dom.js';
+import type { Inventory } from './inventory.js';
+import type { Mail } from './layout.js';
+import { Measure } from './measure.js';
+import { type Style, setStyle, styleOf } from './style.js';
+import { PANEL } from './unfold.js';
+
+const HIDING = ['display', 'visibility', 'opacity', 'height', 'max-height', 'overflow', 'position', 'transform'];
+/** A script fades these in as the reader scrolls. */
+const FADES_IN = /fade|reveal|animat|^wow$/i;
+
+const isZero = (value: string | undefined): boolean => /^0*\.?0+[a-z%]*$/.test(value ?? '');
+
+function isOffScreen(style: Style): boolean {
+  const isFar = (length: string): boolean => Number.parseFloat(length) <= (/r?em$/.test(length) ? -6 : -100);
+  const shifts = /translate[XY3d]*\(([^)]*)\)/.exec(style.get('transform') ?? '')?.[1]?.split(',') ?? [];
+  const offsets = ['left', 'right', 'top'].map((side) => style.get(side) ?? '');
+  const isClipped = style.has('clip') || style.has('clip-path') || style.get('width') === '1px';
+  return /^(absolute|fixed)$/.test(style.get('position') ?? '') && (isClipped || [...offsets, ...shifts].some(isFar));
+}
+
+function isHidden(style: Style): boolean {
+  const isClosed =
+    /hidden|clip/.test(style.get('overflow') ?? '') && ['height', 'max-height'].some((name) => isZero(style.get(name)));
+  const hasRoom = style.has('padding-bottom') || style.has('padding-top');
+  return (
+    style.get('display') === 'none' ||
+    style.get('visibility') === 'hidden' ||
+    isZero(style.get('opacity')) ||
+    (isClosed && !hasRoom) ||
+    isOffScreen(style)
+  );
+}
+
+function reveal(element: Element, measure: Measure): void {
+  const style = styleOf(element);
+  const fadesIn = 'data-aos' in element.attribs || classesOf(element).some((name) => FADES_IN.test(name));
+  // A page that is see-through as a whole waits for a script to show it.
+  if (fadesIn || (isZero(style.get('opacity')) && measure.holdsMost(element) && measure.letters(element) > 500)) {
+    style.delete('opacity');
+    style.delete('visibility');
+  }
+  if (PANEL in element.attribs && isHidden(style)) for (const property of HIDING) style.delete(property);
+  setStyle(element, style);
+}
+
+/** A bar or a menu that stays in the window while the page scrolls. */
+function isPinnedMenu(element: Element, style: Style, measure: Measure): boolean {
+  if (!/^(fixed|sticky)$/.test(style.get('position') ?? '') || measure.holdsMost(element)) return false;
+  if (closest(element, ({ name }) => name === 'article' || name === 'table')) return false;
+  return /^(nav|aside)$/.test(element.name) || measure.isMostlyLinks(element) || !measure.letters(element);
+}
+
+/** Removes what the page hides, which would otherwise turn up in the text part and in Outlook. */
+export function removeHidden({ content }: Mail, kept: KeptRule[], inventory: Inventory): void {
+  const sometimesShown = new Set(
+    kept
+      .filter((rule) => !rule.hover && /(^|;)display:(?!none)/.test(rule.declarations))
+      .flatMap((rule) => rule.elements),
+  );
+  for (const part of content) {
+    const measure = new Measure(part);
+    rewrite(part, (element) => {
+      reveal(element, measure);
+      const style = styleOf(element);
+      const isShownLater = sometimesShown.has(element) && style.get('display') === 'none';
+      const isGone = (isHidden(style) && !isShownLater) || isPinnedMenu(element, style, measure);
+      return isGone ? inventory.leaveOut(element) : undefined;
+    });
+  }
+}

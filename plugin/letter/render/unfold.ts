@@ -1,0 +1,131 @@
+// Nothing in a mail can be clicked open, so every tab and accordion is shown, each under its label.
+
+import type { CheerioAPI } from 'cheerio';
+import type { Element } from 'domhandler';
+import type { Rule } from './css/rules.js';
+import { classesOf, closest, createElement, elementsIn, hasWords, parentOf, rewrite, textIn } from './dom.js';
+import { Measure } from './measure.js';
+
+/** Marks what is shown whatever the stylesheet says. */
+export const PANEL = 'data-pagepost-panel';
+
+/** For the scripts that use no ARIA roles. */
+const PANEL_CLASS =
+  /(^|[-_])(tab(bed|s)?[-_]*(pane|panel|content|block|body)|(accordion|collapsible|expand|spoiler)[-_]*(body|content|collapse|panel))$|^collapse$/i;
+const SHOWING = /^(display|visibility|opacity|(max-)?height)$/;
+
+const isTab = ({ attribs }: Element): boolean =>
+  attribs.role === 'tab' || /^(tab|pill)$/.test(attribs['data-bs-toggle'] ?? attribs['data-toggle'] ?? '');
+
+function controlledBy({ attribs }: Element): string | undefined {
+  const target = attribs['data-bs-target'] ?? attribs['data-target'] ?? attribs.href;
+  return attribs['aria-controls'] ?? (target?.startsWith('#') ? target.slice(1) : undefined);
+}
+
+export function opensSection(element: Element): boolean {
+  const { attribs } = element;
+  const isCollapse = (attribs['data-bs-toggle'] ?? attribs['data-toggle']) === 'collapse';
+  return isTab(element) || isCollapse || ('aria-expanded' in attribs && !('aria-haspopup' in attribs));
+}
+
+/** What the stylesheet shows or hides by the state of a radio button or a checkbox. */
+function switchedByInputs($: CheerioAPI, rules: Rule[]): Element[] {
+  if (!$('input[type=radio], input[type=checkbox]').length) return [];
+  return rules
+    .filter(({ selector }) => selector.includes(':checked'))
+    .filter(({ declarations }) => declarations.some(({ property }) => SHOWING.test(property)))
+    .flatMap(({ selector }) => {
+      try {
+        return $.root()
+          .find(selector.replace(/:not\(:checked\)|:checked/g, ':is(input)'))
+          .toArray();
+      } catch {
+        return [];
+      }
+    })
+    .filter((element) => !closest(element, ({ name }) => name === 'label' || name === 'input'));
+}
+
+/** The tabs of each set, in order. A radio button's tab is its label. */
+function tabSets(elements: Element[]): Element[][] {
+  const labels = new Map(elements.filter(({ name }) => name === 'label').map((label) => [label.attribs.for, label]));
+  const sets = new Map<Element | undefined, Element[]>();
+  for (const element of elements) {
+    const { type, id } = element.attribs;
+    const tab = isTab(element) ? element : type === 'radio' && id ? labels.get(id) : undefined;
+    if (!tab) continue;
+    const owner = closest(
+      element,
+      ({ name, attribs }) => attribs.role === 'tablist' || (tab === element && name === 'ul'),
+    );
+    const key = owner ?? parentOf(element);
+    if (!sets.get(key)?.push(tab)) sets.set(key, [tab]);
+  }
+  return [...sets.values()];
+}
+
+/** Where tabs do not name their panels, those are the nearest siblings of which there are as many. */
+function panelsInOrder(tabs: Element[], panels: Set<Element>): Element[] {
+  let around = tabs[0];
+  for (let steps = 0; around && steps < 4; steps++) {
+    around = parentOf(around);
+    const parents = new Set((around ? elementsIn(around) : []).filter((one) => panels.has(one)).map(parentOf));
+    for (const parent of parents) {
+      const siblings = (parent?.children ?? []).filter((child): child is Element => panels.has(child as Element));
+      if (siblings.length === tabs.length) return siblings;
+    }
+  }
+  return [];
+}
+
+function asLabel(tab: Element): Element {
+  return createElement('p', {}, [createElement('b', {}, tab.children)]);
+}
+
+/** Gives the tabs that have been replaced by labels. */
+export function unfold($: CheerioAPI, body: Element, rules: Rule[]): Element[] {
+  const elements = elementsIn(body);
+  const measure = new Measure(body);
+  const byId = new Map(elements.map((element) => [element.attribs.id, element]));
+  const panelOf = (control: Element): Element | undefined => byId.get(controlledBy(control) ?? '');
+  const mayBeMenus = [
+    ...elements.filter((element) => classesOf(element).some((name) => PANEL_CLASS.test(name))),
+    ...elements.filter(opensSection).flatMap((control) => panelOf(control) ?? []),
+    ...switchedByInputs($, rules),
+  ];
+  const panels = new Set([
+    ...elements.filter(({ attribs }) => attribs.role === 'tabpanel'),
+    ...mayBeMenus.filter((panel) => !measure.isEmpty(panel) && !(measure.isMostlyLinks(panel) && isMenu(panel))),
+  ]);
+
+  const labelled = new Map<Element, Element>();
+  for (const tabs of tabSets(elements)) {
+    const named = tabs.flatMap((tab) => panelOf(tab) ?? []);
+    const found = named.length === tabs.length ? named : panelsInOrder(tabs, panels);
+    for (const [index, panel] of found.entries()) {
+      const tab = tabs[index];
+      if (tab && hasWords(textIn(tab)) && !closest(tab, (outer) => outer === panel)) labelled.set(panel, tab);
+    }
+  }
+  for (const panel of [...panels, ...labelled.keys()]) {
+    panel.attribs[PANEL] = '';
+    delete panel.attribs.hidden;
+    delete panel.attribs['aria-hidden'];
+  }
+
+  const moved = new Set(labelled.values());
+  const emptied = new Set([...moved].map(parentOf));
+  rewrite(body, (element) => {
+    const tab = labelled.get(element);
+    if (tab) return [asLabel(tab), element];
+    const isLeftEmpty = emptied.has(element) && !textIn(element).trim();
+    if (isLeftEmpty) emptied.add(parentOf(element));
+    return moved.has(element) || isLeftEmpty ? [] : undefined;
+  });
+  return [...moved];
+}
+
+function isMenu(panel: Element): boolean {
+  const names = [panel, ...elementsIn(panel)].flatMap(({ name, attribs }) => [name, attribs.class, attribs.role]);
+  return /nav|menu|sidebar|toc/i.test(names.join(' '));
+}

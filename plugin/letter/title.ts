@@ -1,0 +1,34 @@
+import { Parser } from 'htmlparser2';
+
+const UNSEEN = /^(head|title|script|style|template|nav|svg)$/;
+
+const wordsOf = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+
+/** Whether a page has a title of its own: a heading that says `title`, or a single `<h1>` that stands for it. */
+export function showsTitle(html: string, title: string): boolean {
+  const headings: { name: string; text: string; lettersBefore: number }[] = [];
+  let [unseen, letters, isOpen] = [0, 0, false];
+  new Parser({
+    onopentagname(name) {
+      if (UNSEEN.test(name)) unseen++;
+      if (unseen || !/^h[1-3]$/.test(name)) return;
+      isOpen = true;
+      headings.push({ name, text: '', lettersBefore: letters });
+    },
+    ontext(text) {
+      const heading = headings.at(-1);
+      if (isOpen && heading) heading.text += text;
+      if (!unseen) letters += text.trim().length;
+    },
+    onclosetag(name) {
+      if (UNSEEN.test(name)) unseen--;
+      if (/^h[1-3]$/.test(name)) isOpen = false;
+    },
+  }).end(html);
+
+  const saysTitle = ({ text }: { text: string }): boolean => wordsOf(text) === wordsOf(title);
+  const [first, ...others] = headings.filter(({ name }) => name === 'h1');
+  if (!first) return headings.some((heading) => !heading.lettersBefore && saysTitle(heading));
+  // A whole document is shown as it is on its site, where no title is put above it.
+  return [first, ...others].some(saysTitle) || /<body[\s>]/i.test(html) || (!others.length && !first.lettersBefore);
+}

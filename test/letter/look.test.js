@@ -1,0 +1,120 @@
+// Colours, direction, layout and size.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import sharp from 'sharp';
+import { contrastOf, parseColour } from '#plugin/letter/render/css/colour.js';
+import { letterOf } from '../support/letter.js';
+
+const contrast = (text, background) => contrastOf(parseColour(text), parseColour(background));
+const stylesOf = ({ find }, selector) => Array.from(find(selector), ({ attribs }) => attribs.style);
+
+for (const page of [
+  '<body style="background:#111;margin:99px">',
+  '<body bgcolor="111111">',
+  '<style>[data-theme=night]{background:#111}</style><body data-theme="night">',
+  '<html class="night"><style>.night{background:#111} body{background:transparent}</style>',
+]) {
+  test(`the dark background of ${page} is kept, also below the body`, async () => {
+    const { $, codes } = await letterOf(`${page}<p style="color:#fff">Ice warning</p>`);
+    for (const style of [$('body').attr('style'), $('body > div').attr('style')]) {
+      assert.match(style.match(/background[^;]*/g).at(-1), /#111/);
+      assert.doesNotMatch(style, /99px/);
+    }
+    assert.deepEqual([$('meta[name=color-scheme]').attr('content'), codes], ['light dark', []]);
+  });
+}
+
+test("links and the footer suit a page's dark background", async () => {
+  const { $, find } = await letterOf('<style>body{background:#333;color:#eee}</style><p>Hi <a href="/x">link</a></p>');
+  for (const element of [find('a'), $('.pagepost-footer'), $('.pagepost-footer a')])
+    assert.ok(contrast(element.css('color'), '#333') >= 4.5);
+});
+
+test('links suit the dark mode of a page that has one', async () => {
+  const { $, find } = await letterOf(
+    '<style>@media(prefers-color-scheme:dark){body{background:#111;color:#eee}}</style><p>Hi <a href="/x">link</a></p>',
+  );
+  const [, colour] = new RegExp(`dark\\)\\{\\.${find('a').attr('class')}\\{color:(#\\w+)`).exec($('style').text());
+  assert.deepEqual([find('a').css('color'), contrast(colour, '#111') >= 4.5], ['#0b5cad', true]);
+  assert.equal($('meta[name=color-scheme]').attr('content'), 'light dark');
+  assert.equal((await letterOf('<p>Hi</p>')).$('meta[name=color-scheme]').attr('content'), 'light');
+});
+
+test('light text has a colour behind it where a client shows no picture or gradient', async () => {
+  const { find } = await letterOf(`<div style="background-image:url(/sea.jpg);color:#fff">Sea</div>
+    <div style="background:linear-gradient(#123,#456);color:#fff">Sky</div>`);
+  assert.deepEqual(
+    Array.from(find('div'), (_, index) => find('div').eq(index).css('background-color')),
+    ['#333333', '#112233'],
+  );
+});
+
+test('an icon takes the colour of the text around it', async () => {
+  const { letter } = await letterOf(`<style>.bar{background:#123;color:#fff} svg{fill:currentColor}</style>
+    <svg style="display:none"><symbol id="box"><rect width="20" height="20"/></symbol></svg>
+    <div class="bar"><svg width="20" height="20"><use href="#box"/></svg> Menu</div>`);
+  const pixels = await sharp(letter.images[0].content).raw().toBuffer();
+  assert.deepEqual([letter.images.length, ...pixels.subarray(0, 4)], [1, 255, 255, 255, 255]);
+});
+
+test('the direction is taken from the text, where the page states none', async () => {
+  const { $, find } = await letterOf('<p>שלום לכולם, המרוץ ביום שבת!</p><ul><li>אחד</li></ul><p>See you</p>');
+  assert.deepEqual(
+    [$('body > div').attr('dir'), find('[dir]').text(), find('[dir]').attr('dir')],
+    ['rtl', 'See you', 'ltr'],
+  );
+  assert.equal((await letterOf('<p>The word שלום means peace.</p>')).$('[dir]').length, 0);
+});
+
+test('the room that was left for a sidebar is dropped', async () => {
+  const mail = await letterOf('<div class="main"><p>The spring regatta starts on Saturday.</p></div>', {
+    css: '.main{margin-left:180px;padding:16px;float:right;width:70%}',
+  });
+  assert.deepEqual(stylesOf(mail, 'div'), ['padding:16px']);
+});
+
+test('a query that always holds in the column is inlined, and a menu that it puts away is left out', async () => {
+  const mail = await letterOf('<nav class="side">Menu</nav><div class="main"><p>Regatta</p></div>', {
+    css: '.side{position:fixed;left:0;width:300px}.main{margin-left:300px}@media(max-width:768px){.side{left:-300px}.main{margin-left:0;color:#123}}',
+  });
+  assert.deepEqual(
+    [mail.words, stylesOf(mail, 'div'), mail.$('style').length, mail.codes],
+    ['Regatta', ['color:#123'], 0, []],
+  );
+});
+
+test('a flex column becomes plain blocks, and a row becomes blocks that wrap', async () => {
+  const column = await letterOf('<section style="display:flex;flex-direction:column"><p>One</p><p>Two</p></section>');
+  assert.deepEqual([/flex/.test(column.html), column.codes], [false, []]);
+  const row = await letterOf('<div style="display:grid;grid-template-columns:1fr 1fr"><p>One</p><p>Two</p></div>');
+  assert.deepEqual([row.find('p').css('display'), row.find('p').css('max-width')], ['inline-block', '276px']);
+});
+
+test('long words are broken in the way that each client knows', async () => {
+  const column = (await letterOf('<p>Hi</p>')).$('.pagepost-column');
+  assert.deepEqual([column.css('overflow-wrap'), column.css('word-wrap')], ['break-word', 'break-word']);
+});
+
+test('a rule for the children of the body still finds them', async () => {
+  assert.equal((await letterOf('<p>Hi</p>', { css: 'body > p{color:#123}' })).find('p').css('color'), '#123');
+});
+
+test('declarations, classes, ids and tags that do nothing are dropped', async () => {
+  const { $ } = await letterOf('<p class="MsoNormal intro" id="p1"><span>a</span><o:p></o:p></p>', {
+    css: '*{box-sizing:inherit;border:0 solid #eee} p{font-style:normal;text-indent:0;float:none;counter-increment:x}',
+  });
+  assert.equal($('.pagepost-page').html(), '<p style="margin:0 0 16px">a</p>');
+});
+
+test('a usual value is kept where it undoes something', async () => {
+  const mail = await letterOf(
+    `<p style="font-style:italic;margin:0"><span style="font-style:normal">a</span></p><b style="font-weight:normal">b</b>
+     <div style="padding:8px;padding-left:0;border:0 solid red;border-top-width:1px">c</div>`,
+  );
+  assert.deepEqual(stylesOf(mail, '*'), [
+    'font-style:italic;margin:0',
+    'font-style:normal',
+    'font-weight:normal',
+    'padding:8px;padding-left:0;border:0 solid red;border-top-width:1px',
+  ]);
+});

@@ -1,0 +1,124 @@
+// What the author showed is kept, and what the author hid stays hidden.
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import { letterOf } from '../support/letter.js';
+
+/** The text part's lines for the page alone. */
+const linesOf = ({ text }) =>
+  text
+    .split(/\n\nSent from/)[0]
+    .split('\n')
+    .filter((line) => !/^(Rota|[-=]*)$/.test(line));
+
+describe('tabs and accordions are unfolded', () => {
+  for (const [name, html] of Object.entries({
+    'with radio buttons': `<style>.pane{display:none} input:checked + label + .pane{display:block}</style>
+      <input type="radio" checked><label>Sail</label><div class="pane">Rig the mast.</div>
+      <input type="radio"><label>Row</label><div class="pane">Fit the oars.</div>`,
+    'with the labels in a row of their own': `<style>.b{display:none} #t1:checked ~ div > :first-child, #t2:checked ~ div > :last-child{display:block}</style>
+      <div><input type="radio" id="t1" checked><input type="radio" id="t2"><p><label for="t1">Sail</label><label for="t2">Row</label></p>
+      <div><div class="b">Rig the mast.</div><div class="b">Fit the oars.</div></div></div>`,
+    'with roles and no ids': `<div><ul role="tablist"><li role="tab">Sail</li><li role="tab">Row</li></ul>
+      <div><div role="tabpanel">Rig the mast.</div><div role="tabpanel" hidden>Fit the oars.</div></div></div>`,
+    "with Bootstrap's attributes": `<style>.x{display:none;opacity:0}</style><ul><li><a data-toggle="tab" href="#a">Sail</a></li>
+      <li><a data-toggle="tab" href="#b">Row</a></li></ul><div class="x" id="a">Rig the mast.</div><div class="x" id="b">Fit the oars.</div>`,
+    'with buttons in headings': `<h2><button aria-expanded="true">Sail</button></h2><div>Rig the mast.</div>
+      <h2><button aria-expanded="false" aria-controls="b">Row</button></h2><div id="b" style="max-height:0;overflow:hidden">Fit the oars.</div>`,
+  })) {
+    test(name, async () => {
+      const mail = await letterOf(html);
+      assert.deepEqual([linesOf(mail), mail.codes], [['Sail', 'Rig the mast.', 'Row', 'Fit the oars.'], []]);
+      assert.doesNotMatch(mail.html, /display:none|opacity|max-height/);
+    });
+  }
+
+  test('also where no tab names the panel', async () => {
+    const { words } = await letterOf('<p>First</p><div role="tabpanel" hidden>Second</div><div hidden>Private</div>');
+    assert.equal(words, 'FirstSecond');
+  });
+});
+
+test('a checkbox shows whether it is ticked, unless it only works a menu', async () => {
+  const mail = await letterOf(`<style>.toggle{display:none}</style><input type="checkbox" class="toggle">
+    <ul><li><input type="checkbox" checked> Paint</li><li><input type="checkbox"> Sand</li></ul>`);
+  assert.deepEqual(linesOf(mail), ['- ☑ Paint', '- ☐ Sand']);
+});
+
+test('the prose of a form is kept, and its controls are not', async () => {
+  const { words, html } = await letterOf(
+    '<form><p>Book by May.</p><label><input type="radio" checked>Crew</label><input name="x"><button>Send</button></form>',
+  );
+  assert.equal(words, 'Book by May.◉Crew');
+  assert.doesNotMatch(html, /<(form|input|button)/);
+});
+
+for (const style of ['opacity:0', 'height:0;overflow:hidden', 'position:absolute;left:-9999px', 'visibility:hidden']) {
+  test(`text with ${style} is in neither part`, async () => {
+    const { html, text, codes } = await letterOf(`<p>Shown</p><div style="${style}">Private</div>`);
+    assert.deepEqual([/Private/.test(html + text), codes], [false, []]);
+  });
+}
+
+test('text that a script would fade in is shown', async () => {
+  const { html } = await letterOf('<p class="fade-in">Welcome</p>', { css: '.fade-in{opacity:0}' });
+  assert.match(html, /<p style="margin:0 0 16px">Welcome/);
+});
+
+test("a whole document loses its site's menus, and keeps its own contents", async () => {
+  const { words } = await letterOf(`<body><nav><a href="/">Home</a></nav><div id="sidebar"><a href="/a">Other</a></div>
+    <main><h1>Fees<a href="#fees">¶</a></h1><nav><a href="#late">Contents</a></nav><aside>Tip</aside></main><footer>Club</footer>`);
+  assert.equal(words.trim(), 'FeesContentsTipClub');
+});
+
+describe('formulas', () => {
+  test('a picture of one is described by it, and an outside SVG is warned of', async () => {
+    const mail = await letterOf(`<p>Area <span style="display:none"><math alttext="r^2"><mi>r</mi></math></span><img
+      src="https://maths.example.test/r2.svg" aria-hidden="true" style="width:3ex;height:2ex"></p>`);
+    assert.deepEqual([mail.find('img').attr('alt'), mail.find('img').attr('width')], ['r^2', '24']);
+    assert.deepEqual([linesOf(mail), mail.codes], [['Area [r^2]'], ['image-svg']]);
+  });
+
+  test('they hold no fields, and each is shown once', async () => {
+    const { letter, words } = await letterOf(String.raw`<img src="https://maths.example.test/a" alt="x_{ij}+y^{2}">
+      <p>\(\mathrm{email}\)</p><span class="katex"><math><annotation>a^{2}</annotation></math><span>a2</span></span><script
+      type="math/tex">b_{n}</script>`);
+    assert.deepEqual(
+      letter.html.filter((part) => typeof part !== 'string'),
+      [],
+    );
+    assert.equal(words.trim(), String.raw`\(\mathrm{email}\)a^{2}b_{n}`);
+  });
+});
+
+describe('what goes missing for no documented reason is warned of', () => {
+  for (const [html, lost] of [
+    ['<a href="file:///C:/minutes.doc">Minutes</a>', 'file:///C:/minutes.doc'],
+    ['<canvas>Wind by the hour</canvas>', 'Wind by the hour'],
+    ['<map><area href="/north"></map>', '/north'],
+    ['<svg width="9" height="9"><foreignObject><p>Start</p></foreignObject><rect/></svg>', 'Start'],
+    ['<p style="color:#fff">Ice</p>', 'Ice'],
+    ['<img alt="The bay">', 'The bay'],
+  ]) {
+    test(html, async () => {
+      const { warnings } = await letterOf(html);
+      assert.deepEqual(
+        warnings.map(({ code, message }) => [code, message.includes(`"${lost}"`)]),
+        [['content-lost', true]],
+      );
+    });
+  }
+});
+
+test('a red link and a stylesheet on another site are warned of, and a font service is not', async () => {
+  const codesOf = async (html) => (await letterOf(html)).codes;
+  assert.deepEqual(await codesOf('<a href="/w?title=Gone&action=edit&redlink=1">Gone</a>'), ['link-missing']);
+  assert.deepEqual(await codesOf('<link rel="stylesheet" href="https://cdn.example.test/site.css">'), ['css-missing']);
+  assert.deepEqual(await codesOf('<link rel="stylesheet" href="https://fonts.example.test/css?family=A">'), []);
+});
+
+test('the title heads the mail, unless the page has one of its own', async () => {
+  const headingsOf = async (html) => Array.from((await letterOf(html)).$('h1, h2'), ({ children }) => children[0].data);
+  assert.deepEqual(await headingsOf('<p>Intro</p><h1>Dates</h1><h1>Fees</h1>'), ['Rota', 'Dates', 'Fees']);
+  assert.deepEqual(await headingsOf('<h1>The summer rota</h1><p>Intro</p>'), ['The summer rota']);
+  assert.deepEqual(await headingsOf('<h2>Rota</h2><p>Intro</p>'), ['Rota']);
+});
