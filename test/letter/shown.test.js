@@ -22,6 +22,9 @@ describe('tabs and accordions are unfolded', () => {
       <div><div role="tabpanel">Rig the mast.</div><div role="tabpanel" hidden>Fit the oars.</div></div></div>`,
     "with Bootstrap's attributes": `<style>.x{display:none;opacity:0}</style><ul><li><a data-toggle="tab" href="#a">Sail</a></li>
       <li><a data-toggle="tab" href="#b">Row</a></li></ul><div class="x" id="a">Rig the mast.</div><div class="x" id="b">Fit the oars.</div>`,
+    'with a class that a script sets': `<style>.a{max-height:0;overflow:hidden} .q.open .a{max-height:9em} .modal{display:none} .modal.open{display:block}</style>
+      <div class="q"><p>Sail</p><p class="a">Rig the mast.</p></div><button class="accordion">Row</button>
+      <p style="display:none">Fit the oars.</p><div class="modal">Saved</div>`,
     'with buttons in headings': `<h2><button aria-expanded="true">Sail</button></h2><div>Rig the mast.</div>
       <h2><button aria-expanded="false" aria-controls="b">Row</button></h2><div id="b" style="max-height:0;overflow:hidden">Fit the oars.</div>`,
   })) {

@@ -1,7 +1,7 @@
 // Turns a site's layout into one that needs no flexbox, grid or positioning, which Gmail and Outlook lack in part or whole.
 
 import { type Element, isTag, isText } from 'domhandler';
-import { COLUMN_WIDTH, elementsIn, INLINE_TAGS, rewrite } from './dom.js';
+import { COLUMN_WIDTH, closest, elementsIn, INLINE_TAGS, parentOf, rewrite } from './dom.js';
 import type { Mail } from './layout.js';
 import { Measure } from './measure.js';
 import { changeSides, changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
@@ -50,8 +50,10 @@ function replaceFlexOrGrid(element: Element, measure: Measure): boolean {
     for (const item of items) if (!styleOf(item).has('display')) changeStyle(item, { display: 'block' });
   const isCentred = isRow(style) && style.get('justify-content') === 'center' && measure.letters(element) < 80;
   if (isCentred) style.set('text-align', 'center');
+  if (items.length > 1) style.delete('height');
   setStyle(element, style.set('display', style.get('display')?.startsWith('inline') ? 'inline-block' : 'block'));
-  return isSideBySide && blocks.filter((item) => measure.letters(item)).length > 1;
+  const isTrim = closest(element, ({ name }) => /^(header|footer|nav)$/.test(name));
+  return isSideBySide && !isTrim && blocks.filter((item) => measure.letters(item)).length > 1;
 }
 
 /** Drops the room that was left for a sidebar, and the sizes that were meant for a window. */
@@ -61,20 +63,25 @@ function dropWindowSizes(element: Element, measure: Measure): void {
   const isPage = measure.holdsMost(element);
   for (const box of ['margin', 'padding'] as const) {
     changeSides(style, box, (value, side) => {
-      const size = pixels(value.replace(/^-/, ''), COLUMN_WIDTH) ?? 0;
-      if (value.startsWith('-')) return size > 24 ? '0' : value;
+      const size = pixels(value, COLUMN_WIDTH) ?? 0;
+      // Gmail, Outlook and Yahoo all lack negative margins.
+      if (value.startsWith('-') || value.includes('(')) return '0';
       if (side === 'top' || side === 'bottom') return size > 120 ? '32px' : value;
       if (isPage) return size <= WIDEST_SPACE.page ? value : box === 'margin' ? '0' : '16px';
       return size <= WIDEST_SPACE.part ? value : `${WIDEST_SPACE.part}px`;
     });
   }
+  for (const name of ['width', 'min-width', 'max-width']) if (style.get(name)?.includes('(')) style.delete(name);
   const scrolls = /auto|scroll|hidden/.test(`${style.get('overflow')} ${style.get('overflow-y')}`);
   for (const name of ['height', 'min-height', 'max-height'])
     if (isPage || (scrolls && name !== 'min-height') || /vh|%/.test(style.get(name) ?? '')) style.delete(name);
   if (isPage && element.name !== 'table') {
     style.delete('float');
-    for (const name of ['width', 'max-width']) if (/%|calc/.test(style.get(name) ?? '')) style.delete(name);
+    for (const name of ['width', 'max-width']) if (style.get(name)?.endsWith('%')) style.delete(name);
   }
+  // Padding on an inline box would indent only the first line of a listing.
+  if (element.name === 'code' && parentOf(element)?.name === 'pre' && style.has('padding'))
+    style.set('display', 'block');
   if (style.get('white-space') === 'nowrap' && measure.letters(element) > 30) style.delete('white-space');
   setStyle(element, style);
 }

@@ -57,6 +57,12 @@ function setSize(image: Element, natural?: { width: number; height: number }): v
   changeStyle(image, { width: null, 'max-width': '100%', ...(!keepsHeight && { height: 'auto' }) });
 }
 
+function labelOf({ attribs }: Element, address: string): string {
+  return address.startsWith('data:')
+    ? attribs.alt || t('a picture that is written into the page')
+    : percentDecode(address);
+}
+
 function altText({ attribs }: Element): ChildNode[] {
   return attribs.alt ? [createText(`[${attribs.alt}]`)] : [];
 }
@@ -138,7 +144,7 @@ export async function embedImages(
       );
       return true;
     }
-    if (sources[0]) missing.add(shorten(percentDecode(sources[0].address), 60));
+    if (sources[0]) missing.add(shorten(labelOf(image, sources[0].address), 60));
     return false;
   }
 

@@ -17,6 +17,7 @@ export function includeSymbols(body: Element): void {
   for (const use of elements.filter(({ name }) => name === 'use')) {
     const [svg, symbol] = [svgOf(use), byId.get(use.attribs.href ?? '')];
     if (!svg || !symbol || symbol.name === 'svg' || svgOf(symbol) === svg) continue;
+    if (symbol.attribs.viewBox) svg.attribs.viewBox ??= symbol.attribs.viewBox;
     setChildren(svg, [createElement('defs', {}, [cloneNode(symbol, true)]), ...svg.children]);
   }
 }

@@ -2,6 +2,7 @@
 
 import type { CheerioAPI } from 'cheerio';
 import type { Element } from 'domhandler';
+import { list } from 'postcss';
 import type { Rule } from './css/rules.js';
 import { classesOf, closest, createElement, elementsIn, hasWords, parentOf, rewrite, textIn } from './dom.js';
 import { Measure } from './measure.js';
@@ -12,7 +13,12 @@ export const PANEL = 'data-pagepost-panel';
 /** For the scripts that use no ARIA roles. */
 const PANEL_CLASS =
   /(^|[-_])(tab(bed|s)?[-_]*(pane|panel|content|block|body)|(accordion|collapsible|expand|spoiler)[-_]*(body|content|collapse|panel))$|^collapse$/i;
-const SHOWING = /^(display|visibility|opacity|(max-)?height)$/;
+const SHOWING = /^(display|visibility|opacity|(max-)?height|grid-template-rows)$/;
+const CHECKED = /:not\(:checked\)|:checked/g;
+const STATE = /(?<=[\w\]-])(\.(is-)?(active|open|opened|expanded|show)(?![\w-])|\[(aria-expanded|open)[^\]]*\])/g;
+const POP_UP =
+  /modal|pop-?(up|over)|dialog|dropdown|toast|tooltip|overlay|cookie|lightbox|search|alert|error|success|message|notif|loading|to-?top/i;
+const MENU = /nav|menu|sidebar|toc/i;
 
 const isTab = ({ attribs }: Element): boolean =>
   attribs.role === 'tab' || /^(tab|pill)$/.test(attribs['data-bs-toggle'] ?? attribs['data-toggle'] ?? '');
@@ -22,23 +28,30 @@ function controlledBy({ attribs }: Element): string | undefined {
   return attribs['aria-controls'] ?? (target?.startsWith('#') ? target.slice(1) : undefined);
 }
 
+const isAccordionButton = ({ name, attribs }: Element): boolean =>
+  name === 'button' && /accordion|collaps|faq|question|spoiler/i.test(attribs.class ?? '');
+
 export function opensSection(element: Element): boolean {
   const { attribs } = element;
   const isCollapse = (attribs['data-bs-toggle'] ?? attribs['data-toggle']) === 'collapse';
-  return isTab(element) || isCollapse || ('aria-expanded' in attribs && !('aria-haspopup' in attribs));
+  return (
+    isTab(element) ||
+    isCollapse ||
+    isAccordionButton(element) ||
+    ('aria-expanded' in attribs && !('aria-haspopup' in attribs))
+  );
 }
 
-/** What the stylesheet shows or hides by the state of a radio button or a checkbox. */
-function switchedByInputs($: CheerioAPI, rules: Rule[]): Element[] {
-  if (!$('input[type=radio], input[type=checkbox]').length) return [];
-  return rules
-    .filter(({ selector }) => selector.includes(':checked'))
-    .filter(({ declarations }) => declarations.some(({ property }) => SHOWING.test(property)))
-    .flatMap(({ selector }) => {
+/** What the stylesheet shows or hides by a state: a checked input, or a class that a script sets. */
+function switchedByRules($: CheerioAPI, rules: Rule[]): Element[] {
+  const switching = rules.filter(({ declarations }) => declarations.some(({ property }) => SHOWING.test(property)));
+  return switching
+    .flatMap(({ selector }) => list.comma(selector))
+    .flatMap((selector) => {
+      const inAnyState = selector.replace(CHECKED, ':is(input)').replace(STATE, '');
+      const namesPanel = selector.includes(':checked') || /\.[\w-]+$/.test(inAnyState);
       try {
-        return $.root()
-          .find(selector.replace(/:not\(:checked\)|:checked/g, ':is(input)'))
-          .toArray();
+        return inAnyState !== selector && namesPanel ? $.root().find(inAnyState).toArray() : [];
       } catch {
         return [];
       }
@@ -91,11 +104,12 @@ export function unfold($: CheerioAPI, body: Element, rules: Rule[]): Element[] {
   const mayBeMenus = [
     ...elements.filter((element) => classesOf(element).some((name) => PANEL_CLASS.test(name))),
     ...elements.filter(opensSection).flatMap((control) => panelOf(control) ?? []),
-    ...switchedByInputs($, rules),
+    ...switchedByRules($, rules),
+    ...elements.filter(isAccordionButton).flatMap((button) => $(button).next().toArray()),
   ];
   const panels = new Set([
     ...elements.filter(({ attribs }) => attribs.role === 'tabpanel'),
-    ...mayBeMenus.filter((panel) => !measure.isEmpty(panel) && !(measure.isMostlyLinks(panel) && isMenu(panel))),
+    ...mayBeMenus.filter((panel) => !measure.isEmpty(panel) && !isPopUp(panel, measure)),
   ]);
 
   const labelled = new Map<Element, Element>();
@@ -125,7 +139,9 @@ export function unfold($: CheerioAPI, body: Element, rules: Rule[]): Element[] {
   return [...moved];
 }
 
-function isMenu(panel: Element): boolean {
-  const names = [panel, ...elementsIn(panel)].flatMap(({ name, attribs }) => [name, attribs.class, attribs.role]);
-  return /nav|menu|sidebar|toc/i.test(names.join(' '));
+/** Such parts open as tabs do, but they are no part of the text. */
+function isPopUp(panel: Element, measure: Measure): boolean {
+  const namesOf = ({ name, attribs }: Element): string => `${name} ${attribs.class} ${attribs.id} ${attribs.role}`;
+  if (closest(panel, (outer) => POP_UP.test(namesOf(outer)) && !measure.holdsMost(outer))) return true;
+  return measure.isMostlyLinks(panel) && [panel, ...elementsIn(panel)].some((part) => MENU.test(namesOf(part)));
 }

@@ -58,18 +58,28 @@ export function matchRules({ $, html, body, content }: Mail, rules: Rule[]): Mat
     ]),
   );
 
+  /** The layout stands between the body and what were its children. */
+  function acrossLayout({ nodes }: Selector): string {
+    const at = nodes.findIndex((node, index) => {
+      const before = node.value === '>' ? nodes.slice(0, index) : [];
+      return before.some(({ type }) => type !== 'universal') && $(body).is(before.join('').trim());
+    });
+    return nodes.map((node, index) => (index === at ? ' .pagepost-page > ' : String(node))).join('');
+  }
+
   function select(selector: Selector, own: boolean): Element[] {
     // Most of a site's rules name a class that the page lacks, and need no search.
     if (selector.nodes.some((node) => !present.has(tokenOf(node) ?? 'html'))) return [];
     // The site's `div {}` and `* {}` are about its pages, and would wreck the layout around them.
     const scope = own || namesItsSubject(selector) ? inBody : inContent;
-    // Nothing in a mail has the focus, but the selector engine does not know these states.
-    const text = String(selector).replace(/:(focus(-visible|-within)?|target)\b/g, ':not(*)');
-    // The layout stands between the body and the page.
-    const placed = own ? text : text.replace(/(?<![\w.#-])(body[^\s>+~]*)\s*>/, '$1 .pagepost-page >');
     try {
+      // Nothing in a mail has the focus, but the selector engine does not know these states.
+      const text = (own ? String(selector) : acrossLayout(selector)).replace(
+        /:(focus(-visible|-within)?|target)\b/g,
+        ':not(*)',
+      );
       return $.root()
-        .find(placed.trim())
+        .find(text.trim())
         .toArray()
         .filter((element) => scope.has(element));
     } catch {

@@ -105,7 +105,10 @@ export function isNeedless(
   const { hasEarlier, isOverridden } = relativesOf(style, property);
   if (!USEFUL.test(property) || isOverridden) return true;
   if (property === 'box-sizing')
-    return value !== 'border-box' || !/(^|;)(max-)?(width|height)/.test([...style.keys()].join(';'));
+    return (
+      value !== 'border-box' ||
+      !/(^|;)((max-)?(width|height)|display;.*padding|padding.*;display)/.test([...style.keys()].join(';'))
+    );
   if (property === 'display')
     return (
       value === (element.name === 'div' || element.name === 'p' ? 'block' : element.name === 'span' ? 'inline' : '')
