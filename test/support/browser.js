@@ -2,18 +2,17 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { after } from 'node:test';
 import axe from 'axe-core';
-import { chromium } from 'playwright-core';
-import { cleanUp, lacking, pathOf } from './scratch.js';
+import { launchChromium } from './chromium.js';
+import { cleanUp, lacking } from './scratch.js';
 
 export const NO_CHROMIUM = lacking('chromium');
 
-const args = ['--disable-gpu', '--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'];
 let launching;
 after(async () => (await launching)?.close());
 
 /** A page in real Chromium, which can reach nothing but loopback. Unless it is `lenient`, a console error fails the test. */
 export async function openPage(t, { user, lenient, ...options } = {}) {
-  launching ??= chromium.launch({ executablePath: pathOf('chromium'), args });
+  launching ??= launchChromium();
   const context = await (await launching).newContext({
     viewport: { width: 1280, height: 900 },
     locale: 'en-GB',

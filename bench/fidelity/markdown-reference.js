@@ -1,0 +1,101 @@
+// Reads the source with patterns of its own, so that a fault of the product's parser is not repeated here.
+import { decoded } from './site.js';
+import { withDefaults } from './words.js';
+
+const FRONT_MATTER = [
+  /^\s*---[ \t]*\n(?=\s*[\w"'#-]).*?\n(?:---|\.\.\.)[ \t]*(?:\n|$)/s,
+  /^\s*(\+\+\+|;;;)\n.*?\n\1[ \t]*(?:\n|$)/s,
+  /^\{\s*\n\s*".*?\n\}[ \t]*\n/s,
+  /^(?=(?:.+\n)*title:)(?:[\w-]+:.*\n){2,}\n/i,
+];
+const FENCE = /^[ \t>]*(?<fence>`{3,}|~{3,})(?<info>[^`\n]*)\n(?<block>.*?)(?:^[ \t>]*\k<fence>[`~]*[ \t]*$|(?![^]))/;
+const CODE_SPAN = /(?<ticks>`+)(?<span>(?:(?!\n\n).)+?)\k<ticks>/;
+const COMMENT = /<!--(?<html>.*?)-->|%%(?<obsidian>.*?)%%|^\[[^\]\n]*\]: *(?:#|<>) +(?<label>[^\n]*)/;
+const TEMPLATE_COMMENT =
+  /(?<template>\{%-? *comment *-?%\}.*?\{%-? *endcomment *-?%\}|\{\{?-? ?\/\*.*?\*\/ ?-?\}\}?|\{#\s.*?#\})/;
+/** One pattern, because whichever starts first decides: a comment in code is shown, and code in a comment is not. */
+const CODE_OR_COMMENT = new RegExp(
+  [FENCE, CODE_SPAN, COMMENT, TEMPLATE_COMMENT].map(({ source }) => source).join('|'),
+  'gms',
+);
+
+const TARGET = String.raw`\(\s*(<[^>]*>|(?:[^()\s]|\([^()]*\))*)(?:[^()]|\([^()]*\))*\)`;
+const IMAGE = new RegExp(String.raw`!\[([^\[\]]*)\]${TARGET}`, 'g');
+const LINK = new RegExp(String.raw`\[((?:[^\[\]]|\[[^\[\]]*\])*)\]${TARGET}`, 'g');
+const CONTENTS = /\[\[?_?toc_?\]\]?|^.*\n\{:toc\}/gim;
+
+/** Letters that are syntax, and so need not be shown. */
+const SYNTAX = [
+  /<(script|style|svg)\b.*?<\/\1>/gis,
+  /<\/?[a-z][\w:-]*(\s[^<>]*)?\/?>/gi,
+  /\{\{.*?\}\}|\{%.*?%\}|\{:? *[.#:][^{}\n]*\}|\{:? *[\w-]+=[^{}\n]*\}/gs,
+  /\$\$.*?\$\$|\$[^\s$][^$\n]*\$|\\[a-z]+/gis,
+  /^ *\[[^\]^]+\]:.*|\[\^[^\]]+\]|(?<=\])\[[^\]]*\]|\[![\w|-]+\]|\[[xX]\]/gm,
+  /^[ \t>]*(!!!|\?\?\?\+?|:::+) *[\w-]*|^[ \t>]*\d+[.)] |^(import .* from .*|--8<--.*)/gm,
+  /:[a-z\d_+-]+:|&#?\w+;| \^[\w-]+$|\((c|r|tm)\)/gim,
+];
+
+function separate(body) {
+  const code = [];
+  const hidden = [];
+  const prose = body.replace(CODE_OR_COMMENT, (...match) => {
+    const { block, span, html, obsidian, label, template } = match.at(-1);
+    const comment = html ?? obsidian ?? label ?? template?.replace(/\{%.*?%\}/g, '');
+    if (comment === undefined) code.push(...(block ?? span).split('\n'));
+    else hidden.push(...comment.split('\n').map((text) => ({ text, codes: template ? ['template-syntax'] : [] })));
+    return ' ¦ ';
+  });
+  return { prose, code, hidden };
+}
+
+function takeLinksAndImages(prose) {
+  const links = [];
+  const images = [];
+  const outside = (target) => /^<?(https?:\/\/[^>]+)/.exec(target)?.[1].replaceAll('&amp;', '&').replaceAll('\\', '');
+  function takeImage(alt, target) {
+    if (/\.(pdf|mp[34]|webm|ogg)$/i.test(target)) return '¦';
+    images.push({ url: outside(target), name: decoded(target), alt: alt.split('|')[0], ratio: null });
+    return '¦';
+  }
+  function takeLink(text, target) {
+    links.push({ url: outside(target), text: text.replace(SYNTAX[1], '').replace(SYNTAX.at(-1), '').split('¦')[0] });
+    return `¦${text}¦`;
+  }
+  const rest = prose
+    .replace(CONTENTS, '¦')
+    .replace(/!\[\[([^\]]+)\]\]/g, (_, name) =>
+      /\.(png|jpe?g|gif|svg|webp)\b/i.test(name) ? takeImage('', name) : '¦',
+    )
+    .replace(/<img\b[^>]*\bsrc=["']([^"']+)[^>]*>/gi, (_, target) => takeImage('', target))
+    .replace(IMAGE, (_, alt, target) => takeImage(alt, target))
+    .replace(LINK, (_, text, target) => takeLink(text, target))
+    .replace(/\[\[([^\]]+)\]\]/g, (_, inner) => takeLink(inner.split(inner.includes('|') ? '|' : /[/#]/).at(-1), ''));
+  return { rest, links, images };
+}
+
+/** What the mail of a Markdown page must hold and must not. */
+export function markdownReference(file) {
+  const source = file.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
+  const matter = FRONT_MATTER.map((pattern) => pattern.exec(source)?.[0]).find(Boolean) ?? '';
+  const { prose, code, hidden } = separate(source.slice(matter.length));
+  const { rest, links, images } = takeLinksAndImages(withDefaults(prose));
+  const words = SYNTAX.reduce((text, pattern) => text.replace(pattern, '¦'), rest);
+  // A record's fields are shown on purpose.
+  const settings = /^record:/im.test(matter) ? [] : matter.split('\n').filter((line) => /\w"? *[:=] *\S/.test(line));
+  return {
+    phrases: [...words.split(/[^\p{L}\p{N}\p{M} ,.'’-]+/u), ...code],
+    links,
+    images,
+    hidden: [...hidden, ...settings.map((text) => ({ text, codes: [] }))],
+    allowed: [prose, ...code].join(' '),
+    literal:
+      prose
+        .match(/(\\[^\w\s]|&[lg]t;)\S*/g)
+        ?.join(' ')
+        .replaceAll('\\', '')
+        .replaceAll('&lt;', '<')
+        .replaceAll('&gt;', '>') ?? '',
+    titles: [/^"?title"? *[:=] *(.+)/im.exec(matter)?.[1], /^\s*# +(.+)/.exec(prose)?.[1]].filter(Boolean),
+    contrasts: { light: new Map(), dark: new Map() },
+  };
+}

@@ -1,0 +1,48 @@
+// The folder seen as a web site: which address is which file.
+import { readdirSync, statSync } from 'node:fs';
+import { join, sep } from 'node:path';
+
+export const SITE = 'https://wiki.example.test';
+
+const ENDINGS = ['', '.md', '.markdown', '.html', '.htm', '/index.html', '/index.htm', '/index.md', '/README.md'];
+
+export const isMarkdown = (path) => /\.(md|markdown)$/i.test(path);
+export const isInternal = (url) => url.startsWith(`${SITE}/`);
+export const urlOf = (path) => `${SITE}/${path.split('/').map(encodeURIComponent).join('/')}`;
+
+export function decoded(text) {
+  return text.replace(/(%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
+}
+
+export function pagesIn(dir) {
+  return readdirSync(dir, { recursive: true })
+    .map((path) => path.replaceAll(sep, '/'))
+    .filter((path) => /\.(md|markdown|html?)$/i.test(path) && !/(^|\/)(\.|node_modules\/)/.test(path))
+    .sort();
+}
+
+function isFile(path) {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** The file that an address of the site leads to, if there is one. */
+export function fileAt(dir, url) {
+  const path = decoded(new URL(url).pathname).replace(/\/$/, '');
+  if (path.split(/[/\\]/).includes('..')) return undefined;
+  return [path, path.replaceAll('_', ' '), path.normalize('NFD')]
+    .flatMap((spelling) => ENDINGS.map((ending) => join(dir, spelling + ending)))
+    .find(isFile);
+}
+
+/** Equal for two addresses that lead to the same place. */
+export function targetOf(url) {
+  const address = decoded(url.split('#')[0]);
+  return (isInternal(url) ? address.replace(/\.(md|markdown|html?)$/, '').replace(/\/index$/, '') : address).replace(
+    /\/$/,
+    '',
+  );
+}
