@@ -11,7 +11,7 @@ export async function openMailer(dir) {
     baseUrl: SITE,
     from: 'Wiki <wiki@example.test>',
     data: folderOf(),
-    transports: [{ type: 'custom', name: 'memory', transport }],
+    transports: { memory: { type: 'custom', transport } },
   });
 
   async function mail(page) {

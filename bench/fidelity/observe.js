@@ -134,7 +134,7 @@ export function observe() {
     links: all('a[href]:not(svg *)').map((link) => ({
       url: link.href,
       written: link.getAttribute('href'),
-      text: link.innerText.trim(),
+      text: link.textContent.trim(),
       ...stateOf(link),
     })),
     images: all('img, svg:not(svg *)').map((image) => ({
