@@ -8,7 +8,8 @@ const FRONT_MATTER = [
   /^\{\s*\n\s*".*?\n\}[ \t]*\n/s,
   /^(?=(?:.+\n)*title:)(?:[\w-]+:.*\n){2,}\n/i,
 ];
-const FENCE = /^[ \t>]*(?<fence>`{3,}|~{3,})(?<info>[^`\n]*)\n(?<block>.*?)(?:^[ \t>]*\k<fence>[`~]*[ \t]*$|(?![\s\S]))/;
+const FENCE =
+  /^[ \t>]*(?<fence>`{3,}|~{3,})(?<info>[^`\n]*)\n(?<block>.*?)(?:^[ \t>]*\k<fence>[`~]*[ \t]*$|(?![\s\S]))/;
 const CODE_SPAN = /(?<ticks>`+)(?<span>(?:(?!\n\n).)+?)\k<ticks>/;
 const COMMENT = /<!--(?<html>.*?)-->|%%(?<obsidian>.*?)%%|^\[[^\]\n]*\]: *(?:#|<>) +(?<label>[^\n]*)/;
 const TEMPLATE_COMMENT =
