@@ -43,8 +43,7 @@ const HARMLESS = [
   [
     /^box-sizing$/,
     'Without padding or a border, both box models give the same size.',
-    ({ element }) =>
-      !element.is('style') && !Object.keys(styleOf(element)).some((name) => /^(padding|border)/.test(name)),
+    ({ element }) => !Object.keys(styleOf(element)).some((name) => /^(padding|border)/.test(name)),
   ],
   [
     /^(float|clear)$/,
@@ -58,7 +57,7 @@ const HARMLESS = [
   ],
   [
     /^(display|gap|align-items|justify-content)$/,
-    'A row that may wrap becomes blocks below each other, or stays a row.',
+    'A plain flex row stays a row, or becomes blocks below each other.',
     ({ element }) =>
       styleOf(element).display === 'flex' &&
       !/column|reverse/.test(element.attr('style')) &&
@@ -93,7 +92,11 @@ const HARMLESS = [
   ],
   [/^color-scheme$/, 'A client without it chooses its own dark mode.', () => true],
   [/^\[role\]$/, 'It only informs screen readers.', () => true],
-  [/^@media$/, 'The inline styles stand alone, as test/browser/mail.test.js checks.', () => true],
+  [
+    /^[^<]/,
+    'The inline styles stand without the style block, as test/browser/mail.test.js checks.',
+    ({ element }) => element.is('head > style'),
+  ],
 ];
 
 function unexplainedIn(html) {
