@@ -4,9 +4,9 @@ import { lettersOf, textOf, withDefaults } from './words.js';
 /** An inline SVG that is smaller than this, in pixels, is an icon. */
 const ICON_SIZE = 48;
 
-function lowestContrasts({ runs }) {
+function lowestContrasts(runs) {
   const lowest = new Map();
-  for (const { text, contrast } of runs) {
+  for (const { text, contrast } of runs.filter(({ shown, folded }) => shown || folded)) {
     const key = lettersOf(text) || text;
     if (contrast) lowest.set(key, Math.min(contrast, lowest.get(key) ?? contrast));
   }
@@ -36,6 +36,6 @@ export function htmlReference({ wide, narrow, dark }, path) {
     allowed: [allowed, ...wide.labels, ...wide.links.map(({ url }) => url)].join(' '),
     literal: allowed,
     titles: wide.titles,
-    contrasts: { light: lowestContrasts(wide), dark: lowestContrasts(dark) },
+    contrasts: { light: lowestContrasts([...wide.runs, ...narrow.runs]), dark: lowestContrasts(dark.runs) },
   };
 }

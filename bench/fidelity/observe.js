@@ -107,7 +107,7 @@ export function observe() {
     const element = node.parentElement;
     const text = node.data.replace(/\s+/g, ' ').trim();
     if (node.nodeType === Node.COMMENT_NODE) comments.push(text);
-    else if (text && !element.closest('script, style, title, iframe, annotation')) {
+    else if (text && !element.closest('script, style, title, iframe')) {
       const range = document.createRange();
       range.selectNode(node);
       const lines = [...range.getClientRects()];
@@ -118,7 +118,9 @@ export function observe() {
         code: Boolean(element.closest('pre, code, kbd, samp, tt')),
         inGrid: Boolean(element.closest('td, th')?.closest('table').querySelector(':scope > * > tr > th')),
         contrast: contrastOf(element),
-        lineWidths: lines.map(({ width }) => Math.round(width)),
+        lineWidths: [...Map.groupBy(lines, ({ top }) => top).values()].map((parts) =>
+          Math.round(parts.reduce((sum, { width }) => sum + width, 0)),
+        ),
       });
     }
   }
@@ -142,7 +144,8 @@ export function observe() {
       alt: image.alt ?? '',
       ratio: image.naturalWidth ? image.naturalWidth / image.naturalHeight : null,
       size: Math.max(image.getBoundingClientRect().width, image.getBoundingClientRect().height),
-      ...stateOf(image),
+      // An outside image is not loaded, and so may have no size.
+      ...stateOf(image, image.naturalWidth === 0 ? [{ width: 1, height: 1, right: 1, bottom: 1 }] : undefined),
     })),
     overflow: document.documentElement.scrollWidth - innerWidth,
   };
