@@ -53,13 +53,13 @@ function lostLinks({ reference, views, mail }) {
   });
 }
 
-/** An embedded image has lost its address, so it is recognised by its proportions. */
+/** An embedded image has lost its address, so it is recognised by its proportions. An SVG may have none of its own. */
 function lostImages({ reference, views }) {
   const left = shown(views.wide.images);
   const fits = (image, other) =>
     image.url?.startsWith('http') && !isInternal(image.url)
       ? decoded(other.url ?? '') === decoded(image.url)
-      : other.ratio && (!image.ratio || Math.abs(other.ratio / image.ratio - 1) < 0.05);
+      : other.ratio && (!image.ratio || /\.svg$/i.test(image.url) || Math.abs(other.ratio / image.ratio - 1) < 0.05);
   const lost = reference.images
     .toSorted((a, b) => Boolean(b.ratio) - Boolean(a.ratio))
     .filter((image) => {

@@ -12,6 +12,9 @@ function overflow({ views }) {
     .map(([form, name]) => ({ kind: 'overflow', example: `${views[form].overflow} px ${name}`, codes: [] }));
 }
 
+/** A line can also end early before a long word, so of a few lines the widest counts. */
+const widthOf = (lines) => (lines.length < 6 ? Math.max(...lines) : median(lines.slice(1, -1)));
+
 /** The cells of a table with headings are not running text. */
 function squeezedText({ views }) {
   return Object.entries(FORMS).flatMap(([form, name]) =>
@@ -20,7 +23,7 @@ function squeezedText({ views }) {
         ({ shown, code, inGrid, text, lineWidths }) =>
           shown && !code && !inGrid && text.length >= 40 && lineWidths.length >= 3,
       )
-      .map(({ text, lineWidths }) => ({ text, width: median(lineWidths.slice(1, -1)) }))
+      .map(({ text, lineWidths }) => ({ text, width: widthOf(lineWidths) }))
       .filter(({ width }) => width < NARROWEST_LINE)
       .map(({ text, width }) => ({ kind: 'squeezed text', example: `${width} px ${name}: ${text}`, codes: [] })),
   );

@@ -25,13 +25,24 @@ export function prepareReference() {
     details.removeAttribute('name');
     details.open = true;
   }
-  for (const panel of all('[role=tabpanel], .tabbed-block, .tab-pane, .accordion-collapse, .sd-tab-content')) {
+  const controlled = all('[aria-expanded]:not([aria-haspopup], nav *, header *)').flatMap(
+    (button) =>
+      document.getElementById(button.getAttribute('aria-controls')) ??
+      (button.closest('h2, h3, h4, h5, h6') ?? button).nextElementSibling ??
+      [],
+  );
+  for (const panel of [
+    ...controlled,
+    ...all('[role=tabpanel], .tabbed-block, .tab-pane, .accordion-collapse, .sd-tab-content'),
+  ]) {
     panel.hidden = false;
-    panel.style.cssText += ';display:block!important;opacity:1!important;visibility:visible!important';
+    const open = { display: 'block', opacity: '1', visibility: 'visible', height: 'auto', 'max-height': 'none' };
+    for (const [name, value] of Object.entries(open)) panel.style.setProperty(name, value, 'important');
   }
   for (const element of all('body *')) {
     if (element.matches(OPTIONAL) || isFurniture(element)) element.setAttribute('data-optional', '');
-    else if (FOLDING.test(namesOf(element)) && !element.checkVisibility()) element.setAttribute('data-folded', '');
+    else if (FOLDING.test(namesOf(element)) && element.getBoundingClientRect().height === 0)
+      element.setAttribute('data-folded', '');
   }
 }
 
@@ -144,8 +155,12 @@ export function observe() {
       alt: image.alt ?? '',
       ratio: image.naturalWidth ? image.naturalWidth / image.naturalHeight : null,
       size: Math.max(image.getBoundingClientRect().width, image.getBoundingClientRect().height),
-      // An outside image is not loaded, and so may have no size.
-      ...stateOf(image, image.naturalWidth === 0 ? [{ width: 1, height: 1, right: 1, bottom: 1 }] : undefined),
+      ...stateOf(image),
+      // An outside image is not loaded, and so may take no room.
+      ...(image.naturalWidth === 0 && {
+        shown: image.checkVisibility(),
+        size: Number.parseInt(image.getAttribute('width') ?? '100', 10),
+      }),
     })),
     overflow: document.documentElement.scrollWidth - innerWidth,
   };
