@@ -14,7 +14,7 @@ const BEHIND_IMAGE: Colour = [51, 51, 51, 1];
 /** The colours of text in templates/mail/look.css. */
 const OWN_COLOURS = new Set(['#1f2933', '#0b5cad', '#616e7c']);
 /** Our own colours must read well. A page's are its author's choice, until they can hardly be seen. */
-const LEAST_CONTRAST = { own: 4.5, darkMode: 3, page: 1.5 };
+const LEAST_CONTRAST = { own: 4.5, darkMode: 3, page: 2 };
 
 interface Paint {
   text: Colour;

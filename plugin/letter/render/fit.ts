@@ -1,6 +1,6 @@
 import type { ChildNode, Element } from 'domhandler';
 import type { KeptRule } from './css/conditional.js';
-import { COLUMN_WIDTH, closest, createElement, parentOf, rewrite } from './dom.js';
+import { COLUMN_WIDTH, closest, createElement, parentOf, rewrite, textIn } from './dom.js';
 import type { Mail } from './layout.js';
 import { pixels, type Style, setStyle, styleOf } from './style.js';
 
@@ -36,7 +36,8 @@ export function fitToPhone({ content }: Mail): KeptRule {
     const style = styleOf(element);
     const side = floatSide(element, style);
     const width = pixels(style.get('width') ?? element.attribs.width);
-    if (side && (width ?? Infinity) > PHONE_WIDTH / 3 && !/^(span|a|li)$/.test(element.name)) {
+    const isWord = /^(span|a|li)$/.test(element.name) && textIn(element).length < 30;
+    if (side && (width ?? Infinity) > PHONE_WIDTH / 3 && !isWord) {
       floats.push(element);
       style.set('max-width', '55%');
       // Outlook floats by this attribute alone.

@@ -72,6 +72,15 @@ function dropWindowSizes(element: Element, measure: Measure): void {
     });
   }
   for (const name of ['width', 'min-width', 'max-width']) if (style.get(name)?.includes('(')) style.delete(name);
+  // A block fills its line by itself, and with a margin or padding this would be more than that.
+  if (
+    style.get('width') === '100%' &&
+    /^(div|p|section|main|article)$/.test(element.name) &&
+    !style.get('display')?.includes('table')
+  ) {
+    style.delete('width');
+    if (style.get('display') === 'inline-block') style.delete('display');
+  }
   const scrolls = /auto|scroll|hidden/.test(`${style.get('overflow')} ${style.get('overflow-y')}`);
   for (const name of ['height', 'min-height', 'max-height'])
     if (isPage || (scrolls && name !== 'min-height') || /vh|%/.test(style.get(name) ?? '')) style.delete(name);
