@@ -31,7 +31,7 @@ export async function addTypedList(
   async function addContact(title: string, list: string): Promise<boolean> {
     const page = await host.page(title, reader);
     const email = page && firstAddress(page.html);
-    if (email) add({ email, name: page.title.replace(/^.*[/:]/, '') }, title, list);
+    if (email) add({ email, name: (page.contactName ?? page.title).replace(/^.*[/:]/, '') }, title, list);
     else if (page) recipientList.skip(title, reason('page-without-address'));
     return page !== null;
   }

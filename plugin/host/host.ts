@@ -18,6 +18,8 @@ export type Reader = { operator: true } | { operator: false; user: User | null; 
 export interface Page {
   /** The title to show, and the default subject. */
   title: string;
+  /** What a contact page's recipient is named after, if not `title`. */
+  contactName?: string;
   /** The page's address, absolute or relative to `baseUrl`. */
   url: string;
   /** The page's content, as a fragment or a whole document. */

@@ -1,13 +1,15 @@
+import { readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import type { Request, RequestHandler, Response } from 'express';
 import type { Site } from '../../app/index.js';
 import { PagepostError } from '../../base/error.js';
 import { escapeAngleFields } from '../../base/fields.js';
 import { manifest } from '../../base/manifest.js';
+import { packageFile } from '../../base/package-file.js';
 import { escapeHtml, percentDecode } from '../../base/text/escape.js';
 import { pathOf } from '../../host/folder/files.js';
 import type { Folder } from '../../host/folder/folder.js';
-import { mayRead } from '../../host/folder/index.js';
+import { mayRead } from '../../host/folder/source.js';
 import type { Page, Reader } from '../../host/host.js';
 import type { Pagepost } from '../../library/pagepost.js';
 import { renderView } from '../../web/views.js';
@@ -30,6 +32,7 @@ async function listPages(folder: Folder, reader: Reader): Promise<{ label: strin
 /** Shows the folder's pages and files, read-only. */
 export function wikiPages(folder: Folder, { host, siteName, baseUrl }: Site, pagepost: Pagepost): RequestHandler {
   const top = new URL(`${baseUrl}/`).pathname;
+  const markdownCss = readFileSync(packageFile('templates/mail/markdown.css'), 'utf8');
 
   async function show(request: Request, response: Response): Promise<void> {
     const reader = { operator: false, user: await host.identify(request), request } as const;
@@ -48,9 +51,9 @@ export function wikiPages(folder: Folder, { host, siteName, baseUrl }: Site, pag
     const page = found?.page ?? missing;
     const links = await pagepost.pageLinks(request, found?.name ?? '');
     const data = {
-      ...{ top, siteName, page },
+      ...{ top, siteName, page, markdownCss },
       html: escapeAngleFields(page.html),
-      hasHeading: /<h1\b/i.test(page.html),
+      hasHeading: /^\s*<h1\b/i.test(page.html) || page.html.match(/<h1\b/gi)?.length === 1,
       user: reader.user,
       pages: await listPages(folder, reader),
       links: found && links,

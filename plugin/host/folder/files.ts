@@ -14,7 +14,7 @@ export interface FolderFile {
 
 const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE']);
 
-function isHidden(name: string): boolean {
+export function isHidden(name: string): boolean {
   return name.startsWith('.') || name === 'node_modules';
 }
 
@@ -25,11 +25,21 @@ function fileAt(root: string, path: string): FolderFile | null {
   return info?.isFile() ? { path, version: `${info.ctimeMs}/${info.size}`, read: () => readFileSync(real) } : null;
 }
 
+function isAbsent(path: string): boolean {
+  try {
+    return !statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return false;
+  }
+}
+
 /** The file at `path`, unless it is hidden or, by `..` or a link, lies outside `root`. */
 export function findFile(root: string, path: string): FolderFile | null {
   if (path.split(/[/\\]/).some(isHidden)) return null;
   // macOS stores accented names decomposed, and they stay so when the folder is copied.
   for (const spelling of new Set([path, path.normalize('NFC'), path.normalize('NFD')])) {
+    // Most paths that are tried for a link do not exist, and an exception costs far more than this.
+    if (isAbsent(join(root, spelling))) continue;
     try {
       const real = realpathSync(join(root, spelling));
       const inside = relative(root, real).split(sep);

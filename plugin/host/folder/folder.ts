@@ -4,7 +4,8 @@ import { addressKey } from '../../base/text/address.js';
 import { declaredEncoding, decodeText } from '../../base/text/encoding.js';
 import type { User } from '../host.js';
 import { type FolderFile, findFile, walk } from './files.js';
-import { formatOf, parseSource, type Source, titleOf } from './source.js';
+import { NameIndex } from './names.js';
+import { EXTENSIONS, formatOf, parseSource, type Source, titleOf } from './source.js';
 import { parseUsers, USERS_FILE } from './users.js';
 
 /** What a listing needs to know about a page. */
@@ -33,6 +34,7 @@ function decodeFile(bytes: Buffer, path: string, encoding: string | undefined): 
 
 /** A wiki folder's contents, with no regard to who is reading. */
 export class Folder {
+  readonly names: NameIndex;
   readonly #root: string;
   readonly #encoding: string | undefined;
   #summaries = new Map<string, { version: string; summary: Summary }>();
@@ -44,12 +46,13 @@ export class Folder {
     }
     this.#root = realpathSync(dir);
     this.#encoding = encoding;
+    this.names = new NameIndex(this.#root, () => this.summaries());
   }
 
   /** The page called `title`. As on most wikis, an underscore may stand for a space. */
   async page(title: string): Promise<(Source & { name: string }) | null> {
     for (const name of new Set([title, title.replaceAll('_', ' ')])) {
-      for (const path of [`${name}.md`, `${name}.html`, name]) {
+      for (const path of [...EXTENSIONS.map((extension) => name + extension), name]) {
         const file = findFile(this.#root, path);
         const source = file && formatOf(file.path) && this.#source(file, file.read());
         if (source) return { ...source, name: titleOf(file.path) };
@@ -73,6 +76,12 @@ export class Folder {
       }
       yield known.summary;
     }
+  }
+
+  /** The real path of the file at `path`, if a link may lead to it. */
+  locate(path: string): string | undefined {
+    const found = findFile(this.#root, path)?.path;
+    return found === USERS_FILE ? undefined : found;
   }
 
   async attachment(path: string): Promise<Buffer | null> {
@@ -114,7 +123,8 @@ export class Folder {
       const { body: _body, ...about } = source;
       return { name: titleOf(file.path), ...about };
     } catch (error) {
-      const matters = needed && new RegExp(`^\\s*${needed}\\s*:`, 'im').test(String(bytes).replaceAll('\0', ''));
+      const matters =
+        needed && new RegExp(`^[ \\t{]*"?${needed}"?\\s*[:=]`, 'im').test(String(bytes).replaceAll('\0', ''));
       if (matters || !(error instanceof PagepostError)) throw error;
       return undefined;
     }

@@ -2,17 +2,16 @@ import type { Request } from 'express';
 import { z } from 'zod';
 import { callback } from '../../base/option-types.js';
 import { addressKey } from '../../base/text/address.js';
-import { escapeHtml } from '../../base/text/escape.js';
 import { validate } from '../../base/validate.js';
 import type { Host, Reader, User } from '../host.js';
 import { pathOf } from './files.js';
 import { Folder, type Summary } from './folder.js';
-import type { Source } from './source.js';
+import { mayRead } from './source.js';
 
 type SignedIn = string | User | null | undefined;
 
 export const folderSchema = z.strictObject({
-  /** The folder of `.md`, `.html` and `.css` pages. */
+  /** The folder of Markdown, HTML and CSS pages. */
   dir: z.string().min(1),
   /** Who is signed in: a name or address from `users.yaml`, or a whole user. Default: nobody. */
   user: callback<(request: Request) => SignedIn | Promise<SignedIn>>().optional(),
@@ -22,21 +21,8 @@ export const folderSchema = z.strictObject({
 
 export type FolderOptions = z.input<typeof folderSchema>;
 
-export function mayRead({ readers }: Pick<Source, 'readers'>, reader: Reader): boolean {
-  return reader.operator || !readers || readers.some((group) => reader.user?.groups.includes(group));
-}
-
 /** This module is loaded with the package, and the parsers only when they are needed. */
-const markdown = (): Promise<typeof import('./markdown.js')> => import('./markdown.js');
-
-async function htmlOf(page: Source & { name: string }): Promise<string> {
-  if (page.format === 'css') return `<pre>${escapeHtml(page.body)}</pre>`;
-  const rows = Object.entries(page.record?.fields ?? {}).map(
-    ([name, value]) => `<tr><th>${escapeHtml(name)}</th><td>${escapeHtml(value)}</td></tr>`,
-  );
-  const table = rows.length ? `<table class="record">${rows.join('')}</table>\n` : '';
-  return table + (page.format === 'md' ? (await markdown()).renderPage(page.body, page.name) : page.body);
-}
+const rendering = (): Promise<typeof import('./render.js')> => import('./render.js');
 
 function sameName(a: string, b: string): boolean {
   return a.replaceAll('_', ' ').toLowerCase() === b.replaceAll('_', ' ').toLowerCase();
@@ -74,9 +60,7 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
 
     async page(title, reader) {
       const page = await readable(title, reader);
-      if (!page) return null;
-      const { name, lang, dir, readers } = page;
-      return { title: page.title ?? name, url: pathOf(name), html: await htmlOf(page), lang, dir, readers };
+      return page && (await rendering()).renderPage(page, folder, reader);
     },
 
     async file({ path = '' }, reader) {
@@ -85,7 +69,7 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
       return page && Buffer.from(page.body);
     },
 
-    renderMessage: async (source, title) => (await markdown()).renderMessage(source, title),
+    renderMessage: async (source, title, reader) => (await rendering()).renderMessage(source, title, folder, reader),
 
     defaultStylesheet: 'EmailPage.css',
     stylesheets: (reader) => collect(reader, (page) => (page.format === 'css' ? page.name : undefined)),

@@ -1,14 +1,17 @@
 import { PagepostError } from '../../base/error.js';
 import { textOfHtml } from '../../base/text/html-text.js';
+import { withoutComments } from './markdown/index.js';
+import { Problems } from './problems.js';
 import type { Source } from './source.js';
 
 type Lookup = (title: string) => Promise<(Source & { name: string }) | null>;
 
 const TEMPLATE = /\{\{:?([^{}\n]+)\}\}/g;
 
-function listText({ format, body }: Source): string {
-  if (format === 'html') return textOfHtml(body);
-  return body.replace(/<!--[\s\S]*?-->/g, '').replace(/^#{1,6} [^@\n]*$/gm, '');
+function listText(source: Source): string {
+  const text = withoutComments(source, new Problems());
+  if (source.format === 'html') return textOfHtml(text);
+  return text.replace(/<!--[\s\S]*?(?:-->|$)/g, '').replace(/^#{1,6} [^@\n]*$/gm, '');
 }
 
 /**

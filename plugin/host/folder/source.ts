@@ -1,10 +1,16 @@
-import { PagepostError } from '../../base/error.js';
-import { asList, asText, entryOf, isMapping, readYaml } from './yaml.js';
+import type { Reader } from '../host.js';
+import { readFrontMatter } from './front-matter.js';
+import { asList, asText, entryOf, isMapping } from './yaml.js';
 
 /** A page's file, with its front matter read. */
 export interface Source {
   format: 'md' | 'html' | 'css';
+  isMdx: boolean;
   body: string;
+  /** The first of the lines that were taken for front matter, if they may have been prose. */
+  doubtful?: string;
+  /** Other names and addresses by which links find the page. */
+  aliases: string[];
   title?: string;
   lang?: string;
   dir?: 'ltr' | 'rtl';
@@ -13,35 +19,54 @@ export interface Source {
   record?: { type: string; fields: Record<string, string> };
 }
 
-const FRONT_MATTER = /^(\s*---[^\S\n]*\n)((?:.*\n)*?)(?:---|\.\.\.)[^\S\n]*(?:\n|$)/;
+export type NamedSource = Source & { name: string };
+
 const ABOUT_THE_PAGE = new Set(['record', 'categories', 'readers']);
+const ALIAS_KEYS = ['aliases', 'alias', 'permalink', 'slug', 'url', 'id', 'redirect_from'];
+const PAGE_EXTENSION = /\.(md|markdown|mdx|html?)$/i;
+
+/** What may follow a page's name in its file's, in the order in which they are tried. */
+export const EXTENSIONS = ['md', 'html', 'markdown', 'mdx', 'htm'].flatMap((name) => [
+  `.${name}`,
+  `.${name.toUpperCase()}`,
+  `.${name.charAt(0).toUpperCase()}${name.slice(1)}`,
+]);
 
 export function formatOf(path: string): Source['format'] | undefined {
-  return /\.(md|html|css)$/.exec(path)?.[1] as Source['format'] | undefined;
+  if (path.endsWith('.css')) return 'css';
+  const extension = PAGE_EXTENSION.exec(path)?.[1];
+  return extension ? (/^h/i.test(extension) ? 'html' : 'md') : undefined;
 }
 
 export function titleOf(path: string): string {
-  return path.replace(/\.(md|html)$/, '').normalize('NFC');
+  return path.replace(PAGE_EXTENSION, '').normalize('NFC');
+}
+
+export function mayRead({ readers }: Pick<Source, 'readers'>, reader: Reader): boolean {
+  return reader.operator || !readers || readers.some((group) => reader.user?.groups.includes(group));
 }
 
 export function parseSource(text: string, path: string, format: Source['format']): Source {
-  const [whole, opening = '', yaml = ''] = FRONT_MATTER.exec(text) ?? [];
-  // Reading such a file as having no front matter would drop its `readers`.
-  if (!whole && /^\s*---\s*\n[\w ]+:\s/.test(text)) {
-    throw new PagepostError('bad-file', `${path}, line 1: the front matter has no closing "---" line.`);
-  }
-  const matter = readYaml(yaml, path, opening.split('\n').length) ?? {};
-  if (!whole || !isMapping(matter)) return { format, body: text, categories: [] };
+  const isMdx = /\.mdx$/i.test(path);
+  const found = readFrontMatter(text, path, format === 'md');
+  if (!found) return { format, isMdx, body: text, categories: [], aliases: [] };
 
+  const matter = found.values;
   const entry = (key: string): string | undefined => asText(entryOf(matter, key)) || undefined;
   const [type, dir] = [entry('record'), entry('dir')];
   const fields = Object.entries(matter)
     .filter(([key]) => !ABOUT_THE_PAGE.has(key.toLowerCase()))
     .map(([key, value]): [string, string] => [key, asText(value)]);
-  const readers = entryOf(matter, 'readers');
+  // Hugo keeps a site's own keys under `params`.
+  const params = entryOf(matter, 'params');
+  const own = entryOf(matter, 'readers');
+  const readers = own === undefined && isMapping(params) ? entryOf(params, 'readers') : own;
   return {
     format,
-    body: text.slice(whole.length),
+    isMdx,
+    body: text.slice(found.length),
+    doubtful: found.isDoubtful ? text.split('\n', 1)[0] : undefined,
+    aliases: ALIAS_KEYS.flatMap((key) => asList(entryOf(matter, key))),
     title: entry('title'),
     lang: entry('lang'),
     dir: dir === 'rtl' || dir === 'ltr' ? dir : undefined,

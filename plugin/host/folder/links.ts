@@ -1,0 +1,95 @@
+import { findFieldsInUrl } from '../../base/fields.js';
+import { escapeHtml, percentDecode } from '../../base/text/escape.js';
+import { pathOf } from './files.js';
+import { slugOf } from './markdown/headings.js';
+import type { Outline, Reference } from './outline.js';
+import type { Problems } from './problems.js';
+import type { NamedSource } from './source.js';
+import type { FindTarget } from './targets.js';
+
+export interface LinkContext {
+  /** The name of the page on which the links were typed. */
+  from: string;
+  /** The way from the page that is shown to the top of the folder. */
+  top: string;
+  find: FindTarget;
+  problems: Problems;
+  /** The HTML of a page or of a section of it; `undefined` if it has to stay a link. */
+  embed?(page: NamedSource, anchor: string): Promise<string | undefined>;
+}
+
+const OUTSIDE = /^([a-z][a-z\d+.-]*:|\/\/|\?)/i;
+
+/** Each site generator makes ids in its own way, but they agree on the letters and digits. */
+function looseId(id: string): string {
+  return id
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(/^user-content-|[^\p{L}\p{N}]/gu, '');
+}
+
+function startTag(tag: string, attributes: Record<string, string>): string {
+  const written = Object.entries(attributes).map(([name, value]) => ` ${name}="${escapeHtml(value)}"`);
+  return `<${tag}${written.join('')}>`;
+}
+
+/** Points links and images at the pages and files that they name, and puts embedded pages in place. */
+export async function resolveLinks(html: string, { references, ids }: Outline, context: LinkContext): Promise<string> {
+  const { from, top, find, problems } = context;
+  const looseIds = new Map([...ids].reverse().map((id) => [looseId(id), id]));
+
+  function withinPage(hash: string): string {
+    const id = percentDecode(hash.slice(1));
+    if (ids.has(id) || /^(top)?$|^[/!]/i.test(id)) return hash;
+    const found = looseIds.get(looseId(id));
+    if (found) return `#${found}`;
+    problems.add('link', `#${id}`);
+    return hash;
+  }
+
+  /** The new markup, and where the markup that it replaces ends. */
+  async function rewrite({ tag, attributes, end }: Reference): Promise<[string, number, isBlock?: true] | undefined> {
+    const { 'data-wiki': wiki, 'data-embed': embedded, 'data-label': label, ...kept } = attributes;
+    const name = tag === 'a' ? 'href' : 'src';
+    const address = (kept[name] ?? '').trim();
+    const [, path = '', query = '', hash = ''] = /^([^?#]*)(\?[^#]*)?(#.*)?$/s.exec(address) ?? [];
+    const isWiki = wiki !== undefined;
+    if (OUTSIDE.test(address) || findFieldsInUrl(path || hash).length || /\{[{%]/.test(percentDecode(path))) {
+      return isWiki ? [startTag(tag, kept), end] : undefined;
+    }
+    const withAddress = (value: string): string => startTag(tag, { ...kept, [name]: value });
+    const typed = isWiki ? (wiki.split('#')[0] ?? '').trim() : percentDecode(path).replaceAll('\\', '/');
+    const afterLink = (): number => html.indexOf('</a>', end) + 4 || end;
+    const target = typed || embedded !== undefined ? await find(typed || `/${from}`, from, isWiki) : undefined;
+
+    if (target?.page && embedded !== undefined) {
+      const inside = await context.embed?.(target.page, wiki?.split('#').slice(1).at(-1) ?? '');
+      if (inside !== undefined) return [`<div class="embed">\n${inside}</div>`, afterLink(), true];
+    }
+    if (!typed) return tag === 'a' ? [withAddress(withinPage(hash)), end] : undefined;
+    if (target) {
+      // Obsidian writes a heading as it is typed, even in an ordinary link.
+      const anchor = target.page && /%20/.test(hash) ? `#${slugOf(percentDecode(hash))}` : hash;
+      return [withAddress(top + pathOf(target.path) + (tag === 'img' ? '' : query + anchor)), end];
+    }
+    // A GitHub wiki puts the label first.
+    const swapped = label ? await find(label, from, true) : undefined;
+    if (swapped) return [`${withAddress(top + pathOf(swapped.path))}${escapeHtml(typed)}</a>`, afterLink()];
+    // The letter itself warns of an image that is missing.
+    if (tag !== 'img' && typed !== '/') problems.add('link', typed);
+    return [withAddress(path.replace(/\.md$/, '') + query + hash), end];
+  }
+
+  let result = '';
+  let done = 0;
+  for (const reference of references) {
+    const change = reference.start >= done && (await rewrite(reference));
+    if (!change) continue;
+    const [markup, end, isBlock] = change;
+    const before = html.slice(done, reference.start);
+    const fillsParagraph = isBlock && before.endsWith('<p>') && html.startsWith('</p>', end);
+    result += (fillsParagraph ? before.slice(0, -3) : before) + markup;
+    done = fillsParagraph ? end + 4 : end;
+  }
+  return result + html.slice(done);
+}

@@ -1,0 +1,93 @@
+import type { MarkdownIt, StateBlock, StateCore } from 'markdown-it';
+import { findEnd, inBox } from './containers.js';
+import { DEEPEST, envOf, INTERRUPTS, lineAt, markerLine, readBody } from './state.js';
+
+const MARKDOWN_ATTRIBUTE = /\smarkdown(?:=["']?(?:1|block|span|true)["']?)?(?=[\s>])/;
+const COMPONENT = /<(?!(?:Br|Hr|Img|Div|Span|Table|Tr|Td|Th|Center|Font|Ul|Ol|Li)\b)([A-Z][A-Z\d]*[a-z][\w.]*)[\s/>]/g;
+const DIRECTIVE = /\s(v-(?:if|for|show|html|else)|:(?:src|href))=/;
+const MODULE_LINE =
+  /^(import (['"]|\{[^}]*$|.* from ['"])|export (const \w+ =|function \w+\(|default (function|[({]|\w+;?$)|\{))/;
+
+function attribute(tag: string, name: string): string | undefined {
+  return new RegExp(`\\s${name}=(["'])(.*?)\\1`).exec(tag)?.[2];
+}
+
+function pushHtml(state: StateBlock, content: string): void {
+  state.push('html_block', '', 0).content = content;
+}
+
+/** An element whose content is Markdown: one with `markdown="1"`, a component, or any element in MDX. */
+function markdownElement(state: StateBlock, start: number, end: number, silent: boolean): boolean {
+  const text = markerLine(state, start);
+  const [tag, name] = /^<([A-Za-z][\w.-]*)(?:\s(?:"[^"]*"|[^<>"])*)?>/.exec(text) ?? [];
+  if (!tag || !name || tag.endsWith('/>') || state.level > DEEPEST) return false;
+  const isMarked = MARKDOWN_ATTRIBUTE.test(tag);
+  const isContainer = /^[A-Z][a-z]/.test(name) || (envOf(state).isMdx && /^(div|details|section)$/.test(name));
+  if (!isMarked && !(isContainer && tag === text)) return false;
+  if (silent) return isMarked || !/^[a-z]/.test(name);
+
+  const closing = `</${name}>`;
+  const opening = new RegExp(`<${name}(?![\\w.-])`, 'g');
+  const rest = text.slice(tag.length);
+  let depth = 1;
+  const closes = (line: string): boolean => {
+    depth += (line.match(opening)?.length ?? 0) - (line.split(closing).length - 1);
+    return depth <= 0;
+  };
+  const [last, next] = closes(rest) ? [start, start + 1] : findEnd(state, start, end, closes);
+  const inline = (content: string): void => {
+    if (content) Object.assign(state.push('inline', '', 0), { content, children: [], map: [start, start + 1] });
+  };
+  const lastText = last === start ? rest : next > last ? lineAt(state, last) : '';
+  const cut = lastText.lastIndexOf(closing);
+  const read = (): void => {
+    if (last > start) inline(rest);
+    readBody(state, start + 1, last);
+    inline(lastText.slice(0, Math.max(cut, 0)));
+  };
+  const label = attribute(tag, 'label') ?? attribute(tag, 'title');
+  if (name === 'Tabs') inBox(state, 'tabs', '', read);
+  else if (/^Tab(Item)?$/.test(name)) inBox(state, 'tab', label ?? attribute(tag, 'value'), read);
+  else if (/^(Admonition|Callout|Aside)$/.test(name)) inBox(state, attribute(tag, 'type') ?? 'note', label, read);
+  else {
+    pushHtml(state, tag.replace(MARKDOWN_ATTRIBUTE, ''));
+    state.level++;
+    read();
+    state.level--;
+    pushHtml(state, `${closing}\n`);
+  }
+  if (cut >= 0) inline(lastText.slice(cut + closing.length));
+  state.line = next;
+  return true;
+}
+
+/** The `import` and `export` statements of MDX, which Docusaurus also allows in `.md` files. */
+function moduleLines(state: StateBlock, start: number, end: number): boolean {
+  const text = state.level === 0 ? markerLine(state, start) : '';
+  if (!(envOf(state).isMdx ? /^(import|export) / : MODULE_LINE).test(text)) return false;
+  let line = start;
+  // A function's body may have blank lines, after which it goes on indented or with its closing bracket.
+  while (line < end && !state.isEmpty(line)) {
+    const next = state.skipEmptyLines(++line);
+    if (next < end && (state.tShift[next] || /^[})\]]/.test(lineAt(state, next)))) line = next;
+  }
+  state.line = line;
+  return true;
+}
+
+function reportComponents(state: StateCore): void {
+  const { problems } = envOf(state);
+  for (const { type, content } of state.tokens.flatMap((token) => token.children ?? token)) {
+    // A tag with JSX in its attributes is not HTML, so it is read as text.
+    if (!type.startsWith('html_') && !(type === 'text' && /=\{/.test(content))) continue;
+    for (const [, name] of content.matchAll(COMPONENT)) problems.add('template', `<${name}>`);
+    const directive = DIRECTIVE.exec(content)?.[1];
+    if (directive) problems.add('template', directive);
+  }
+}
+
+export function elements(markdown: MarkdownIt): void {
+  markdown.block.ruler.before('table', 'markdown_element', markdownElement, INTERRUPTS);
+  markdown.block.ruler.before('table', 'module_lines', moduleLines);
+  markdown.core.ruler.push('components', reportComponents);
+}

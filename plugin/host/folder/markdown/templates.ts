@@ -1,0 +1,111 @@
+import { escapeHtml } from '../../../base/text/escape.js';
+import type { Problems } from '../problems.js';
+import { formulaAt } from './math.js';
+import { type Layout, type Next, type Replacement, replaceInProse } from './prose.js';
+
+const MARKS = /\/?\{[{%]|%(?:base|image)_url%|<%[=*-]?|<Badge |@site\/|^[ \t]{0,40}(?:-+8<-+|<<< )|\{!|\$|\\[([]/;
+const ENDS = new Map([
+  ['{{', /\}\}/g],
+  ['{%', /%\}/g],
+  ['<%', /%>/g],
+  ['{!', /!\}/g],
+  ['<B', /\/>/g],
+]);
+const END_OF_RAW = /\{%-? *endraw *-?%\}/g;
+const END_OF_CODE = /\{%-? *endhighlight *-?%\}|\{\{[<%] *\/ *highlight *[>%]\}\}/g;
+const LONGEST_TAG = 600;
+
+function argument(tag: string, name: string): string {
+  return new RegExp(`\\b${name}="([^"]*)"`).exec(tag)?.[1] ?? '';
+}
+
+function address(path: string): string {
+  return path.replaceAll(' ', '%20');
+}
+
+function figure(tag: string): string {
+  const [src, alt, link, width] = ['src', 'alt', 'link', 'width'].map((name) => escapeHtml(argument(tag, name)));
+  const caption = escapeHtml([argument(tag, 'title'), argument(tag, 'caption')].filter(Boolean).join(' '));
+  const image = `<img src="${src}" alt="${alt}"${width ? ` width="${width}"` : ''}>`;
+  const linked = link ? `<a href="${link}">${image}</a>` : image;
+  return `<figure>${linked}${caption && `<figcaption>${caption}</figcaption>`}</figure>`;
+}
+
+/** What a tag stands for, if that can be told without the site's own settings. */
+function resolve(tag: string, title: string): string | undefined {
+  const inside = tag.replace(/^\{[{%][<%-]?|[>%-]?[%}]\}$/g, '').trim();
+  if (/^(site\.(baseurl|url|github\.url|BASE_PATH)|base_url|\.Site\.BaseURL)$/.test(inside)) return '';
+  if (/^(page(\.meta)?|\$frontmatter)\.title$/.test(inside)) return escapeHtml(title);
+  const filtered =
+    /^(["'])([^"']*)\1 *\| *(?:relative_url|absolute_url|url|relURL|absURL|prepend: *site\.baseurl)$/.exec(inside);
+  if (filtered) return address(filtered[2]?.replace(/^(?!\/|https?:)/, '/') ?? '');
+  const [, kind, path = ''] = /^(link|post_url|ref|relref) +(?:path=)?["']?([^"'{}]+)["']?$/.exec(inside) ?? [];
+  if (kind) return address(kind.endsWith('ref') ? path : `/${path.replace(/^\//, '')}`);
+  if (/^figure\s/.test(inside) && argument(inside, 'src')) return figure(inside);
+  if (tag.startsWith('<Badge') && argument(tag, 'text')) return `<small>(${escapeHtml(argument(tag, 'text'))})</small>`;
+  return undefined;
+}
+
+/** Resolves the common tags of Jekyll, Hugo and their like, and reports the others, which stay as typed. */
+export function resolveTemplates(layout: Layout, title: string, problems: Problems): string {
+  const { text, blocks } = layout;
+
+  function enclosed(tag: string, after: number, next: Next): Replacement {
+    const language = /^\{[{%][<%-]? *highlight +"?([\w+#-]+)/.exec(tag)?.[1];
+    const close = language ? next(END_OF_CODE, after) : /^\{%-? *raw *-?%\}$/.test(tag) && next(END_OF_RAW, after);
+    if (!close) return undefined;
+    const inside = text.slice(after, close.index);
+    const end = close.index + close[0].length;
+    if (!language) return { text: inside, end };
+    const code = inside.replace(/\{%-? *(end)?raw *-?%\}/g, '');
+    if (!blocks) return { text: `<pre><code>${escapeHtml(code.trim())}</code></pre>`, end };
+    return {
+      text: code.includes('\n')
+        ? `~~~~~~${language}${code.replace(/^(?!\n)/, '\n')}${/\n *$/.test(code.slice(-80)) ? '' : '\n'}~~~~~~`
+        : `\`\` ${code.trim()} \`\``,
+      end,
+    };
+  }
+
+  return replaceInProse(layout, MARKS, (mark, index, next) => {
+    const after = index + mark.length;
+    if (/^[$\\]/.test(mark)) {
+      const end = index + (formulaAt(text, index)?.length ?? 0);
+      return end > index ? { text: text.slice(index, end), end } : undefined;
+    }
+    if (mark === '%base_url%') return { text: text[after] === '/' ? '' : '/', end: after };
+    if (mark === '%image_url%') return { text: '/images', end: after };
+    if (mark === '@site/') return { text: /[("']/.test(text.charAt(index - 1)) ? '/' : mark, end: after };
+    const slash = mark.startsWith('/') ? '/' : '';
+    const start = index + slash.length;
+    const ending = ENDS.get(text.slice(start, start + 2));
+    if (!ending) {
+      problems.add(
+        'template',
+        text
+          .slice(index, index + 80)
+          .split('\n')[0]
+          ?.trim() ?? '',
+      );
+      return undefined;
+    }
+    const close = next(ending, after);
+    if (!close) return undefined;
+    const end = close.index + close[0].length;
+    const tag = text.slice(start, Math.min(end, start + LONGEST_TAG));
+    const whole = enclosed(tag, end, next);
+    if (whole) return { ...whole, text: slash + whole.text };
+    const value = tag.length < LONGEST_TAG ? resolve(tag, title) : undefined;
+    if (value !== undefined) return { text: value.startsWith('/') ? value : slash + value, end };
+    if (!/^\{\{[<%] ?toc ?[>%]\}\}$/.test(tag)) problems.add('template', tag);
+    return undefined;
+  });
+}
+
+/** Jekyll and Hugo read their tags in code too, so authors escape them there, and the escapes are not shown. */
+export function unescapeCode(code: string): string {
+  const plain = code.replace(/\{\{([<%])\/\*/g, '{{$1').replace(/\*\/([>%])\}\}/g, '$1}}');
+  return /\{%-? *endraw/.test(plain)
+    ? plain.replace(/^\{%-? *(end)?raw *-?%\}\n|\{%-? *(end)?raw *-?%\}/gm, '')
+    : plain;
+}

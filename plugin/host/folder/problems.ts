@@ -1,0 +1,35 @@
+import { t } from '../../base/i18n.js';
+import { oneLine, someOf } from '../../base/text/wording.js';
+import type { Warning } from '../../base/warning.js';
+
+type Kind = 'template' | 'link' | 'hidden';
+
+/** What could not be rendered as the author meant. Each kind becomes one warning. */
+export class Problems {
+  readonly #examples: Record<Kind, Set<string>> = { template: new Set(), link: new Set(), hidden: new Set() };
+
+  add(kind: Kind, example: string): void {
+    this.#examples[kind].add(oneLine(example.length > 80 ? `${example.slice(0, 80)}…` : example));
+  }
+
+  warnings(): Warning[] {
+    const [template, link, hidden] = Object.values(this.#examples).map((set) => (set.size ? someOf([...set]) : ''));
+    const warnings: Warning[] = [];
+    if (template) {
+      const message = t(
+        'The page has template syntax that only its own site can render, so it arrives as typed or not at all: {template}.',
+        { template },
+      );
+      warnings.push({ code: 'template-syntax', message });
+    }
+    if (link) {
+      const message = t('These links lead to no page, heading or file that you may read: {link}.', { link });
+      warnings.push({ code: 'link-missing', message });
+    }
+    if (hidden) {
+      const message = t('Text that may be a comment or front matter was left out. It starts at: {hidden}.', { hidden });
+      warnings.push({ code: 'content-lost', message });
+    }
+    return warnings;
+  }
+}

@@ -1,0 +1,86 @@
+import { escapeHtml } from '../../base/text/escape.js';
+import type { Page, Reader } from '../host.js';
+import { pathOf } from './files.js';
+import type { Folder } from './folder.js';
+import { resolveLinks } from './links.js';
+import { messageToHtml, pageToHtml } from './markdown/index.js';
+import { outlineOf, titleFromName } from './outline.js';
+import { Problems } from './problems.js';
+import type { NamedSource } from './source.js';
+import { targetFinder } from './targets.js';
+
+/** Without these, a few small pages that embed each other many times would make an enormous one. */
+const EMBEDS = { depth: 4, count: 100, characters: 1_000_000 };
+
+function wayToTop(name: string): string {
+  return '../'.repeat(name.split('/').length - 1) || './';
+}
+
+function recordTable({ record }: NamedSource): string {
+  const rows = Object.entries(record?.fields ?? {}).map(
+    ([name, value]) => `<tr><th>${escapeHtml(name)}</th><td>${escapeHtml(value)}</td></tr>`,
+  );
+  return rows.length ? `<table class="record">${rows.join('')}</table>\n` : '';
+}
+
+export async function renderPage(page: NamedSource, folder: Folder, reader: Reader): Promise<Page> {
+  const { name, lang, dir } = page;
+  const top = wayToTop(name);
+  const problems = new Problems();
+  const find = targetFinder(folder, reader);
+  const used = { count: 0, characters: 0 };
+  let { readers } = page;
+
+  async function render(
+    source: NamedSource,
+    section: string,
+    within: string[],
+  ): Promise<{ html: string; title?: string } | undefined> {
+    if (source.format === 'css') return { html: `<pre>${escapeHtml(source.body)}</pre>` };
+    if (source.doubtful) problems.add('hidden', source.doubtful);
+    const title = source.title ?? titleFromName(source.name);
+    const docId = used.count ? String(used.count) : undefined;
+    const body = await pageToHtml(source, { top, problems, title, section, docId });
+    if (body === undefined) return undefined;
+
+    async function embed(inner: NamedSource, anchor: string): Promise<string | undefined> {
+      const key = `${inner.name}#${anchor}`;
+      // A page that is already being shown has nothing to add.
+      if (within.includes(key)) return undefined;
+      used.characters += inner.body.length;
+      const fits = within.length <= EMBEDS.depth && ++used.count <= EMBEDS.count;
+      if (!fits || used.characters > EMBEDS.characters || inner.format !== 'md') {
+        problems.add('template', `![[${inner.name}]]`);
+        return undefined;
+      }
+      const rendered = await render(inner, anchor, [...within, key]);
+      const groups = inner.readers;
+      if (!rendered) problems.add('link', key);
+      else if (groups) readers = readers?.filter((group) => groups.includes(group)) ?? groups;
+      return rendered?.html;
+    }
+
+    const outline = outlineOf(body);
+    const html = await resolveLinks(body, outline, { from: source.name, top, find, problems, embed });
+    return { html: (section ? '' : recordTable(source)) + html, title: outline.title };
+  }
+
+  const rendered = await render(page, '', [`${name}#`]);
+  const warnings = problems.warnings();
+  return {
+    title: page.title ?? rendered?.title ?? titleFromName(name),
+    contactName: page.title ?? name,
+    url: pathOf(name),
+    html: rendered?.html ?? '',
+    ...{ lang, dir, readers },
+    ...(warnings.length > 0 && { warnings }),
+  };
+}
+
+/** A message embeds no pages, since nobody would be warned of their `readers`. */
+export function renderMessage(text: string, from: string, folder: Folder, reader: Reader): Promise<string> {
+  const top = wayToTop(from);
+  const problems = new Problems();
+  const html = messageToHtml(text, { top, problems });
+  return resolveLinks(html, outlineOf(html), { from, top, find: targetFinder(folder, reader), problems });
+}
