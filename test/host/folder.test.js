@@ -130,6 +130,6 @@ test('![[file]] is an image, with a text or a width after the pipe', async () =>
   const host = hostOn({ 'A/Page.md': '![[img/a b.png|A "boat"]] ![[b.JPG|300]] ![[Other]]' });
   assert.equal(
     (await host.page('A/Page', operator)).html.trim(),
-    '<p><img src="../img/a%20b.png" alt="A &quot;boat&quot;"> <img src="../b.JPG" alt="" width="300"> !<a href="../Other">Other</a></p>',
+    '<p><img src="../img/a%20b.png" alt="A &quot;boat&quot;"> <img src="../b.JPG" alt="" width="300"> <a href="../Other">Other</a></p>',
   );
 });

@@ -1,0 +1,214 @@
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import { load } from 'cheerio';
+import { folderHost } from 'pagepost';
+import { letterOf } from '../support/letter.js';
+import { folderOf } from '../support/scratch.js';
+
+const operator = { operator: true };
+const CLUB = {
+  'Club/Rules.md': 'Be kind.',
+  'Club/Fees.md': 'Ten pounds.',
+  'Attachments/boat.png': '',
+  'boat2.png': '',
+};
+
+async function pageOf(text, name = 'Page.md') {
+  const page = await folderHost({ dir: folderOf({ ...CLUB, [name]: text }) }).page(name, operator);
+  const $ = load(page.html);
+  const words = $.text().replace(/\s+/g, ' ').trim();
+  return { ...page, $, words, codes: (page.warnings ?? []).map(({ code }) => code) };
+}
+
+/** Each row is a page, the words that it shows, and its warnings. */
+function showing(rows, name) {
+  for (const [text, words, codes = []] of rows) {
+    test(JSON.stringify(text), async () => {
+      const page = await pageOf(text, name);
+      assert.deepEqual([page.words, page.codes], [words, codes]);
+      if (!words.includes('Bob')) assert.doesNotMatch(page.html, /Bob/);
+    });
+  }
+}
+
+describe('what the author hid stays hidden', () => {
+  showing([
+    ['Dues are due. %%Bob still owes us%%', 'Dues are due.'],
+    ['%%\nDo not tell Bob.\n\nReally.\n%%\nHi', 'Hi'],
+    ['Dues. <!-- Bob owes\n\nus money --> Pay soon.', 'Dues. Pay soon.'],
+    ['!!! note\n\n    Bring a vest.\n    <!-- Bob owes us -->', 'Note Bring a vest.'],
+    ['A {% comment %}Bob owes us{% endcomment %} B {%- comment -%}Bob{%- endcomment -%}', 'A B'],
+    ['A {/* Bob */} {{/* Bob */}} {# Bob #} {#Bob#} {::comment}Bob{:/comment} B', 'A B'],
+    ['A\n[//]: # (Bob (the bosun) owes)\n[comment]: <> (Bob)\nB', 'A B'],
+    ['%%\n```\n%%\nA %%Bob%% B', 'A B'],
+    ['- a ` b\n- %%Bob%% c ` d', 'a ` b c ` d'],
+    ['| a |\n|-|\n<!-- | Bob | -->\n| b |', 'a b'],
+    ['50%% off %%Bob%% today', '50%% off today'],
+    ['Hi\n\n%%\nBob', 'Hi', ['content-lost']],
+    ['Hi <!-- Bob', 'Hi', ['content-lost']],
+    ['`%%a%%`\n\n```\n<!-- b -->\n```\n\n    {# c #}', '%%a%% <!-- b --> {# c #}'],
+    ['<script setup>\nconst who = "Bob"\n\n</script>\n\nHi', 'Hi'],
+    ["import Bob from './bob'\n\nimport duties rise.", 'import duties rise.'],
+  ]);
+  showing([["export function A() {\n  a()\n\n  return 'Bob'\n}\n\nHi", 'Hi']], 'Page.mdx');
+  showing([['<p>A %%Bob%% {% comment %}Bob{% endcomment %}<code>%%b%%</code></p>', 'A %%b%%']], 'Page.html');
+});
+
+describe('front matter', () => {
+  for (const matter of [
+    '---\ntitle: Spring\nreviewer: Bob\nreaders: [crew]\n---',
+    '+++\ntitle = "Spring"\nreviewer = "Bob, who owes us"\nreaders = ["crew"]\n+++',
+    '+++\ntitle = "Spring"\n[params]\nreaders = "crew"\n+++',
+    '{\n"title": "Spring",\n"reviewer": "Bob }",\n"readers": ["crew"]\n}',
+    'Title: Spring\nDate: 2026-03-01\nStatus: draft\nReaders: crew',
+    '<!--\ntitle: Spring\nreaders: crew\n-->',
+  ]) {
+    test(JSON.stringify(matter), async () => {
+      const { title, words, readers, codes } = await pageOf(`${matter}\n\nHello`);
+      assert.deepEqual([title, words, readers, codes], ['Spring', 'Hello', ['crew'], []]);
+    });
+  }
+  showing([
+    ['Note: bring a vest\n\nHello', 'Note: bring a vest Hello'],
+    ['Title: Treasurer\nEmail: a@example.test', 'Title: Treasurer Email: a@example.test'],
+    ['Date: 1 May\nAuthor: Bob\n\nHello', 'Hello', ['content-lost']],
+  ]);
+  test('a page whose settings cannot be read is refused', async () => {
+    for (const text of ['+++\nreaders = [\n+++\n', '+++\nreaders = "a"\n\nHi', '{"readers": [}\n'])
+      await assert.rejects(pageOf(text), { code: 'bad-file' });
+  });
+});
+
+describe('a callout is a box with a title', () => {
+  for (const [text, titles, body = 'Stay ashore.'] of [
+    ['> [!warning] Ice\n> Stay *ashore*.', ['Ice']],
+    ['> [!NOTE]\n> Stay *ashore*.', ['Note']],
+    ['> [!faq]- Why\n> > [!tip]+\n> > Stay *ashore*.', ['Why', 'Tip']],
+    ['::: tip Ice\nStay *ashore*.\n:::', ['Ice']],
+    ['::::note[Ice]\n:::details\nStay *ashore*.\n:::\n::::', ['Ice', 'Details']],
+    ['!!! note\n\n    Stay *ashore*.', ['Note']],
+    ['- ???+ tip "Ice"\n\n      Stay *ashore*.', ['Ice']],
+    ['=== "Sail"\n\n    !!! bug\n        Stay *ashore*.', ['Sail', 'Bug']],
+    ['/// admonition | Ice\n    type: warning\n\nStay *ashore*.\n///', ['Ice']],
+    ['> Stay *ashore*.\n{.is-warning}', ['Warning']],
+    ['{: .note }\n> Stay *ashore*.', ['Note']],
+    ['<Tabs>\n  <TabItem value="a" label="Sail">\n    Stay *ashore*.\n  </TabItem>\n</Tabs>', ['Sail']],
+  ]) {
+    test(JSON.stringify(text), async () => {
+      const { $, codes } = await pageOf(`${text}\n\nAfter`);
+      const shown = $('.callout-title').toArray();
+      assert.deepEqual([shown.map((title) => $(title).text()), codes], [titles, []]);
+      assert.equal($('.callout em').parent().text(), body);
+      assert.equal($('body > p').text(), 'After');
+    });
+  }
+  test('its body keeps links, images and footnotes', async () => {
+    const { $ } = await pageOf('!!! note\n\n    [a](Club/Rules.md)[^1]\n\n    ![Boat](boat2.png)\n\n[^1]: From May.');
+    assert.deepEqual([$('.callout a').attr('href'), $('.callout img').attr('src')], ['./Club/Rules', './boat2.png']);
+    assert.match($('.footnotes').text(), /From May/);
+  });
+  test('the mail gives it both colours', async () => {
+    const { find } = await letterOf((await pageOf('> [!tip]\n> Hi')).html);
+    assert.match(find('div').attr('style'), /(?=.*background-color: ?#e9f6ee)(?=.*[; ]color: ?#1f2933)/);
+  });
+});
+
+describe('markup is not shown', () => {
+  showing([
+    ['Hi\n{: .note }\n\n[Go](https://example.org){ .md-button } **on**{.red}', 'Hi Go on'],
+    ['- [ ] Paint\n- [x] Sand', '☐ Paint ☑ Sand'],
+    ['It is ==cold== :smile: :material-sail-boat:{ .lg } done. ^abc123', 'It is cold 😄 done.'],
+    ['Jib\n: A sail\n\n*[RYA]: The association\n\nRYA ++ctrl+c++', 'Jib A sail RYA Ctrl+C'],
+    ['<div class="x" markdown="1">\n    **Hi**\n</div>\n\n<p markdown>*you*</p>', 'Hi you'],
+    ['## Tabs {.tabset}\n### Sail\nRig', 'Sail Rig'],
+    ['::: code-group\n```js [a.js]\nlet a // [!code ++]\n```\n:::', 'a.js let a'],
+    ['{% raw %}{{ a }}{% endraw %} {{ page.title }}', '{{ a }} Page'],
+    ['{% highlight ruby %}\nputs "{{ a }}"\n{% endhighlight %}', 'puts "{{ a }}"'],
+    ['{{< figure src="boat2.png" caption="A boat" >}}', 'A boat'],
+    ...['[TOC]', '{:toc}', '* x\n{:toc}', '[[toc]]', '[[_TOC_]]'].map((mark) => [`${mark}\n\n## Dates`, 'Dates Dates']),
+  ]);
+  test('a heading takes its id, and code its colours', async () => {
+    const { $ } = await pageOf('## Dates {#when}\n\n==a==\n\n```js title="a.js"\nconst a = "<b>";\n```');
+    assert.deepEqual(
+      [$('#when').text(), $('mark').text(), $('.code-keyword').text(), $('.code-string').text()],
+      ['Dates', 'a', 'const', '"<b>"'],
+    );
+  });
+});
+
+describe('prose and fields stay as typed', () => {
+  showing(
+    [
+      '$5 and $10, or $5-$10',
+      '50%% off',
+      'a == b, a==b and c==d',
+      '10:30:15 and 1:100:5 and a:b:c',
+      'C++ and C++, 2^10 and x ^2',
+      '!!! Sale today !!!',
+      'Dear {name}, {first name|friend} {due:date}',
+      '{#if paid = no}Pay{else}Thanks{/if} {#if paid=no}',
+      'The set {x=1} and the colour {#fff}',
+    ].map((text) => [text, text]),
+  );
+  showing([
+    ['## Hi {name}\n\n[a](https://example.org){name}\n{#if a=b}\n\\[sic\\]', 'Hi {name} a{name} {#if a=b} [sic]'],
+  ]);
+});
+
+test('a formula is kept exactly, and holds no field', async () => {
+  const tex = String.raw`\begin{matrix} a \\ b \end{matrix} \mathrm{email} \frac{{a}}{*b*}`;
+  for (const text of [
+    `$$\n${tex}\n$$`,
+    `A $${tex}$.`,
+    `\\(${tex}\\)`,
+    `\\[\n${tex}\n\\]`,
+    `\`\`\`math\n${tex}\n\`\`\``,
+  ]) {
+    const { html, codes } = await pageOf(text);
+    const mail = await letterOf(html);
+    assert.deepEqual([mail.copy({ email: 'a@example.test' }).find('code').text().trim(), codes], [tex, []]);
+  }
+});
+
+test('template syntax that remains gives one warning with examples', async () => {
+  for (const text of [
+    '{{< hint info >}}\nStay ashore.\n{{< /hint >}}',
+    '{% include a.html %} {{ site.x }}',
+    '--8<-- "a.md"',
+    '<Chart data={a} />',
+    '```mermaid\ngraph TD\n```',
+    '```dataview\nLIST\n```',
+  ]) {
+    const { codes, warnings } = await pageOf(text);
+    assert.deepEqual(codes, ['template-syntax'], text);
+    assert.ok(warnings[0].message.includes(text.slice(0, 6)), text);
+  }
+});
+
+test('the time taken grows only with the size of the page', async () => {
+  const marks = [
+    '{{ ',
+    '{# ',
+    '{#a ',
+    '$a ',
+    '\\( ',
+    '[[',
+    '![a](',
+    '::: a\n',
+    '<A markdown>\n',
+    '$$ a\n',
+    '` ',
+    '{.a}\n',
+    '<code ',
+    '1%% ',
+    ':a',
+    '\n',
+    ' ',
+    '<!--a-->',
+  ];
+  for (const mark of marks) {
+    const started = performance.now();
+    await pageOf(`a\n\n${mark.repeat(100_000 / mark.length)}`);
+    assert.ok(performance.now() - started < 5000, mark);
+  }
+});
