@@ -120,6 +120,9 @@ describe('markup is not shown', () => {
     ['It is ==cold== :smile: :material-sail-boat:{ .lg } done. ^abc123', 'It is cold 😄 done.'],
     ['Jib\n: A sail\n\n*[RYA]: The association\n\nRYA ++ctrl+c++', 'Jib A sail RYA Ctrl+C'],
     ['<div class="x" markdown="1">\n    **Hi**\n</div>\n\n<p markdown>*you*</p>', 'Hi you'],
+    ['## Boats { data-search-exclude }\n\n^^Sail^^ [[Rules]]^rule-1', 'Boats Sail Rules'],
+    ['<div>A</div>\n```\n<b>\n```', 'A <b>'],
+    ['See [the rules][gone], not a[row][2].', 'See [the rules][gone], not a[row][2].', ['link-missing']],
     ['## Tabs {.tabset}\n### Sail\nRig', 'Sail Rig'],
     ['::: code-group\n```js [a.js]\nlet a // [!code ++]\n```\n:::', 'a.js let a'],
     ['{% raw %}{{ a }}{% endraw %} {{ page.title }}', '{{ a }} Page'],
@@ -127,6 +130,7 @@ describe('markup is not shown', () => {
     ['{{< figure src="boat2.png" caption="A boat" >}}', 'A boat'],
     ...['[TOC]', '{:toc}', '* x\n{:toc}', '[[toc]]', '[[_TOC_]]'].map((mark) => [`${mark}\n\n## Dates`, 'Dates Dates']),
   ]);
+  showing([['A\n\n    *b* {/* Bob */}', 'A b']], 'Page.mdx');
   test('a heading takes its id, and code its colours', async () => {
     const { $ } = await pageOf('## Dates {#when}\n\n==a==\n\n```js title="a.js"\nconst a = "<b>";\n```');
     assert.deepEqual(

@@ -61,7 +61,7 @@ function sharedFolders(a: string, b: string): number {
 function matches(table: Table, target: string, from: string): string[] {
   const wanted = keysOf(target);
   const fits = ({ keys }: Entry): boolean =>
-    (keys.length >= wanted.length || target.startsWith('/')) &&
+    wanted.length - keys.length <= (target.startsWith('/') ? Math.min(keys.length, 2) : 0) &&
     wanted.slice(-keys.length).every((key, index, { length }) => key === keys.at(index - length));
   return (table.get(wanted.at(-1) ?? '') ?? [])
     .filter(fits)

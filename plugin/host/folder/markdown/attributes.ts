@@ -25,10 +25,9 @@ export function readAttributes(text: string): { list: Attributes; length: number
   }
   const rest = inside.slice(read).trim();
   if (colon && rest === 'toc') list.push(['toc', '']);
+  if (/^data-[\w-]+$/.test(rest) && inside.startsWith(' ')) list.push([rest, '']);
   const isWhole = list.length > 0 && /^(data-[\w-]+ *|download *)*$/.test(rest);
-  return isWhole || (colon && /^[\w .:-]+$/.test(rest)) || /^ data-[\w-]+ $/.test(inside)
-    ? { list, length: whole.length }
-    : undefined;
+  return isWhole || (colon && /^[\w .:-]+$/.test(rest)) ? { list, length: whole.length } : undefined;
 }
 
 function apply(token: Token, list: Attributes): void {

@@ -1,6 +1,6 @@
 import type { MarkdownIt, StateBlock, StateCore } from 'markdown-it';
 import { findEnd, inBox } from './containers.js';
-import { DEEPEST, envOf, INTERRUPTS, lineAt, markerLine, readBody } from './state.js';
+import { DEEPEST, envOf, INTERRUPTS, indentAt, isOutside, lineAt, markerLine, readBody } from './state.js';
 
 const MARKDOWN_ATTRIBUTE = /\smarkdown(?:=["']?(?:1|block|span|true)["']?)?(?=[\s>])/;
 const COMPONENT = /<(?!(?:Br|Hr|Img|Div|Span|Table|Tr|Td|Th|Center|Font|Ul|Ol|Li)\b)([A-Z][A-Z\d]*[a-z][\w.]*)[\s/>]/g;
@@ -61,6 +61,31 @@ function markdownElement(state: StateBlock, start: number, end: number, silent: 
   return true;
 }
 
+/** CommonMark reads HTML up to a blank line, but kramdown and MDX go back to Markdown after a closing tag. */
+function htmlBeforeMarkdown(state: StateBlock, start: number, end: number): boolean {
+  if (!/^<\/?(div|details|summary|p|table|figure|center|h\d)[\s>]/.test(markerLine(state, start))) return false;
+  for (let line = start + 1; line < end && !state.isEmpty(line) && !isOutside(state, line); line++) {
+    const isClosed = /<\/(div|details|summary|p|table|figure|center|h\d)>$/.test(lineAt(state, line - 1).slice(-12));
+    if (!isClosed || !/^(```|~~~|#{1,6} |[*-] |1\. |\{:|!\[|:::|!!! )/.test(lineAt(state, line))) continue;
+    const token = state.push('html_block', '', 0);
+    Object.assign(token, { content: state.getLines(start, line, state.blkIndent, true), map: [start, line] });
+    state.line = line;
+    return true;
+  }
+  return false;
+}
+
+/** MDX has no indented code. */
+function indentedProse(state: StateBlock, start: number, end: number): boolean {
+  const isIndented = (line: number): boolean => state.isEmpty(line) || indentAt(state, line) - state.blkIndent >= 4;
+  if (!envOf(state).isMdx || !isIndented(start) || state.level > DEEPEST) return false;
+  let last = start + 1;
+  while (last < end && isIndented(last)) last++;
+  inBox(state, 'div', '', () => readBody(state, start, last));
+  state.line = last;
+  return true;
+}
+
 /** The `import` and `export` statements of MDX, which Docusaurus also allows in `.md` files. */
 function moduleLines(state: StateBlock, start: number, end: number): boolean {
   const text = state.level === 0 ? markerLine(state, start) : '';
@@ -89,5 +114,7 @@ function reportComponents(state: StateCore): void {
 export function elements(markdown: MarkdownIt): void {
   markdown.block.ruler.before('table', 'markdown_element', markdownElement, INTERRUPTS);
   markdown.block.ruler.before('table', 'module_lines', moduleLines);
+  markdown.block.ruler.before('table', 'indented_prose', indentedProse);
+  markdown.block.ruler.before('html_block', 'html_before_markdown', htmlBeforeMarkdown);
   markdown.core.ruler.push('components', reportComponents);
 }

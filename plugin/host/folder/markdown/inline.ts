@@ -33,6 +33,20 @@ function keys(state: StateInline, silent: boolean): boolean {
   return true;
 }
 
+/** PyMdown's `^^underlined^^`. */
+function underline(state: StateInline, silent: boolean): boolean {
+  if (!state.src.startsWith('^^', state.pos) || followsWord(state)) return false;
+  const [whole, words = ''] = /^\^\^([\p{L}\p{N}][^^\n]*)(?<!\s)\^\^/u.exec(ahead(state, 200)) ?? [];
+  if (!whole) return false;
+  if (!silent) {
+    state.push('underline_open', 'u', 1);
+    state.push('text', '', 0).content = words;
+    state.push('underline_close', 'u', -1);
+  }
+  state.pos += whole.length;
+  return true;
+}
+
 /** Keeps "a==b and c==d" and "=====" from the rule for highlights. */
 function comparison(state: StateInline, silent: boolean): boolean {
   if (!state.src.startsWith('==', state.pos)) return false;
@@ -59,7 +73,7 @@ function taskBoxes({ tokens }: StateCore): void {
 function blockIds({ tokens, src }: StateCore): void {
   const linked = new Set(src.match(/(?<=#)\^[\w-]+/g));
   tokens.forEach((token, index) => {
-    const [whole, id = ''] = /(?:^|\s)(\^[A-Za-z\d][A-Za-z\d-]{2,})$/.exec(token.content.slice(-80)) ?? [];
+    const [whole, id = ''] = /(?:^|\s|(?<=\]\]))(\^[A-Za-z\d][A-Za-z\d-]{2,})$/.exec(token.content.slice(-80)) ?? [];
     const [opening, closing] = [tokens[index - 1], tokens[index + 1]];
     if (token.type !== 'inline' || !whole || opening?.type !== 'paragraph_open' || !closing) return;
     // "x ^100" is a power, and "version ^1-2" a range.
@@ -71,9 +85,10 @@ function blockIds({ tokens, src }: StateCore): void {
 }
 
 export function inlineMarks(markdown: MarkdownIt): void {
-  markdown.inline.ruler.before('emphasis', 'comparison', comparison);
+  markdown.inline.ruler.before('mark', 'comparison', comparison);
   markdown.inline.ruler.push('emoji', emojiName);
   markdown.inline.ruler.push('keys', keys);
+  markdown.inline.ruler.push('underline', underline);
   markdown.core.ruler.before('inline', 'task_boxes', taskBoxes);
   markdown.core.ruler.before('inline', 'block_ids', blockIds);
   markdown.renderer.rules.icon = (tokens, index) => tokens[index]?.content ?? '';

@@ -79,7 +79,7 @@ export function replaceInProse(
       }
     } else if (element) {
       const close = next(element, index)?.index;
-      if (close !== undefined && (!blocks || close < blockEnd || !/code/i.test(mark))) end = close;
+      if (close !== undefined && (!blocks || close < blockEnd)) end = close;
     } else if (blocks && mark.startsWith('`') && mark.length < 10) {
       if (!backticks.has(mark)) backticks.set(mark, new RegExp(`(?<!\`)${mark}(?!\`)`, 'g'));
       const close = next(backticks.get(mark) as RegExp, index + mark.length);

@@ -96,7 +96,7 @@ export function resolveTemplates(layout: Layout, title: string, problems: Proble
     const whole = enclosed(tag, end, next);
     if (whole) return { ...whole, text: slash + whole.text };
     const value = tag.length < LONGEST_TAG ? resolve(tag, title) : undefined;
-    if (value !== undefined) return { text: value.startsWith('/') ? value : slash + value, end };
+    if (value !== undefined) return { text: (value || text.charAt(end)).startsWith('/') ? value : slash + value, end };
     if (!/^\{\{[<%] ?toc ?[>%]\}\}$/.test(tag)) problems.add('template', tag);
     return undefined;
   });

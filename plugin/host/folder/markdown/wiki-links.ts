@@ -99,9 +99,20 @@ function allowSpacesInFields({ helpers }: MarkdownIt): void {
   Object.assign(helpers, { parseLinkDestination: parseWithFields });
 }
 
+/** `[text][label]` is left as text when nothing defines the label. After a word, as in `a[i][j]`, it is no link. */
+function reportUndefined(state: StateCore): void {
+  for (const { type, content } of state.tokens.flatMap(({ children }) => children ?? [])) {
+    if (type !== 'text') continue;
+    for (const [typed] of content.matchAll(/(?<![\w\]])\[(?!\d+\])[^[\]]{3,80}\]\[[^[\]]{1,80}\]/g)) {
+      envOf(state).problems.add('link', typed);
+    }
+  }
+}
+
 export function linksAndImages(markdown: MarkdownIt): void {
   allowSpacesInFields(markdown);
   markdown.inline.ruler.before('link', 'wiki_link', wikiLink);
   markdown.inline.ruler.before('link', 'sized_image', sizedImage);
   markdown.core.ruler.push('image_sizes', imageSizes);
+  markdown.core.ruler.push('undefined_references', reportUndefined);
 }
