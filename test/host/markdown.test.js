@@ -121,6 +121,7 @@ describe('markup is not shown', () => {
     ['Jib\n: A sail\n\n*[RYA]: The association\n\nRYA ++ctrl+c++', 'Jib A sail RYA Ctrl+C'],
     ['<div class="x" markdown="1">\n    **Hi**\n</div>\n\n<p markdown>*you*</p>', 'Hi you'],
     ['## Boats { data-search-exclude }\n\n^^Sail^^ [[Rules]]^rule-1', 'Boats Sail Rules'],
+    ['<span class="big">\n**Go**\n</span>', 'Go'],
     ['<div>A</div>\n```\n<b>\n```', 'A <b>'],
     ['See [the rules][gone], not a[row][2].', 'See [the rules][gone], not a[row][2].', ['link-missing']],
     ['## Tabs {.tabset}\n### Sail\nRig', 'Sail Rig'],
@@ -209,6 +210,8 @@ test('the time taken grows only with the size of the page', async () => {
     '\n',
     ' ',
     '<!--a-->',
+    '*[A]: b\nA ',
+    '<b>',
   ];
   for (const mark of marks) {
     const started = performance.now();

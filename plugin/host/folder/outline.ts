@@ -17,6 +17,8 @@ export interface Outline {
 }
 
 const UNSEEN = new Set(['script', 'style', 'template', 'title', 'svg']);
+/** The parser slows down with each element that is open, and no real page nests this deep. */
+const DEEPEST = 5000;
 const NOT_TITLE = /\b(headerlink|header-anchor|anchor|hash-link|footnote-ref|mw-editsection|noemail|noprint)\b/;
 
 /** Reads the links, ids and title of some HTML in one pass. */
@@ -36,6 +38,7 @@ export function outlineOf(html: string): Outline {
       inTitle = tag === 'title' && !title && !unseen.at(-1);
       const isUnseen = UNSEEN.has(tag) || 'hidden' in attributes || NOT_TITLE.test(attributes.class ?? '');
       unseen.push(unseen.at(-1) || isUnseen);
+      if (unseen.length > DEEPEST) parser.pause();
       for (const anchor of [id, tag === 'a' && name]) if (anchor) ids.add(anchor);
       if (tag === 'br' && heading) heading.text += ' ';
       if (/^h[1-6]$/.test(tag) && !unseen.at(-1)) {

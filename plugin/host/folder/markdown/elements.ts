@@ -22,7 +22,7 @@ function markdownElement(state: StateBlock, start: number, end: number, silent: 
   const [tag, name] = /^<([A-Za-z][\w.-]*)(?:\s(?:"[^"]*"|[^<>"])*)?>/.exec(text) ?? [];
   if (!tag || !name || tag.endsWith('/>') || state.level > DEEPEST) return false;
   const isMarked = MARKDOWN_ATTRIBUTE.test(tag);
-  const isContainer = /^[A-Z][a-z]/.test(name) || (envOf(state).isMdx && /^(div|details|section)$/.test(name));
+  const isContainer = /^([A-Z][a-z]|span$)/.test(name) || (envOf(state).isMdx && /^(div|details|section)$/.test(name));
   if (!isMarked && !(isContainer && tag === text)) return false;
   if (silent) return isMarked || !/^[a-z]/.test(name);
 

@@ -84,6 +84,12 @@ function blockIds({ tokens, src }: StateCore): void {
   });
 }
 
+/** The plugin takes quadratic time in a paragraph's length. Without it, only the tooltips are lost. */
+function limitAbbreviations({ tokens, env }: StateCore): void {
+  const isTooLong = tokens.some(({ children }) => (children?.length ?? 0) > 1000);
+  if (isTooLong || Object.keys(env.abbreviations ?? {}).length > 500) env.abbreviations = undefined;
+}
+
 export function inlineMarks(markdown: MarkdownIt): void {
   markdown.inline.ruler.before('mark', 'comparison', comparison);
   markdown.inline.ruler.push('emoji', emojiName);
@@ -91,5 +97,6 @@ export function inlineMarks(markdown: MarkdownIt): void {
   markdown.inline.ruler.push('underline', underline);
   markdown.core.ruler.before('inline', 'task_boxes', taskBoxes);
   markdown.core.ruler.before('inline', 'block_ids', blockIds);
+  markdown.core.ruler.before('abbr_replace', 'limit_abbreviations', limitAbbreviations);
   markdown.renderer.rules.icon = (tokens, index) => tokens[index]?.content ?? '';
 }
