@@ -215,7 +215,8 @@ test('the time taken grows only with the size of the page', async () => {
   ];
   for (const mark of marks) {
     const started = performance.now();
-    await pageOf(`a\n\n${mark.repeat(100_000 / mark.length)}`);
+    const dir = folderOf({ 'A.md': `a\n\n${mark.repeat(100_000 / mark.length)}` });
+    await folderHost({ dir }).page('A', operator);
     assert.ok(performance.now() - started < 5000, mark);
   }
 });
