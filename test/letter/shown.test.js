@@ -103,7 +103,7 @@ describe('what goes missing for no documented reason is warned of', () => {
     ['<img alt="The bay">', 'The bay'],
   ]) {
     test(html, async () => {
-      const { warnings } = await letterOf(html);
+      const { warnings } = await letterOf(`<p>Hi</p>${html}`);
       assert.deepEqual(
         warnings.map(({ code, message }) => [code, message.includes(`"${lost}"`)]),
         [['content-lost', true]],
@@ -113,7 +113,7 @@ describe('what goes missing for no documented reason is warned of', () => {
 });
 
 test('a red link and a stylesheet on another site are warned of, and a font service is not', async () => {
-  const codesOf = async (html) => (await letterOf(html)).codes;
+  const codesOf = async (html) => (await letterOf(`${html}<p>Hi</p>`)).codes;
   assert.deepEqual(await codesOf('<a href="/w?title=Gone&action=edit&redlink=1">Gone</a>'), ['link-missing']);
   assert.deepEqual(await codesOf('<link rel="stylesheet" href="https://cdn.example.test/site.css">'), ['css-missing']);
   assert.deepEqual(await codesOf('<link rel="stylesheet" href="https://fonts.example.test/css?family=A">'), []);
@@ -124,4 +124,8 @@ test('the title heads the mail, unless the page has one of its own', async () =>
   assert.deepEqual(await headingsOf('<p>Intro</p><h1>Dates</h1><h1>Fees</h1>'), ['Rota', 'Dates', 'Fees']);
   assert.deepEqual(await headingsOf('<h1>The summer rota</h1><p>Intro</p>'), ['The summer rota']);
   assert.deepEqual(await headingsOf('<h2>Rota</h2><p>Intro</p>'), ['Rota']);
+});
+
+test('a page with nothing to show is warned of', async () => {
+  assert.deepEqual((await letterOf('<div id="app"></div><script>start()</script>')).codes, ['content-lost']);
 });

@@ -11,6 +11,7 @@ import { pathOf } from '../../host/folder/files.js';
 import type { Folder } from '../../host/folder/folder.js';
 import { mayRead } from '../../host/folder/source.js';
 import type { Page, Reader } from '../../host/host.js';
+import { showsTitle } from '../../letter/title.js';
 import type { Pagepost } from '../../library/pagepost.js';
 import { renderView } from '../../web/views.js';
 
@@ -53,7 +54,7 @@ export function wikiPages(folder: Folder, { host, siteName, baseUrl }: Site, pag
     const data = {
       ...{ top, siteName, page, markdownCss },
       html: escapeAngleFields(page.html),
-      hasHeading: /^\s*<h1\b/i.test(page.html) || page.html.match(/<h1\b/gi)?.length === 1,
+      hasHeading: showsTitle(page.html, page.title),
       user: reader.user,
       pages: await listPages(folder, reader),
       links: found && links,

@@ -47,6 +47,15 @@ function redLinks({ content }: Mail): Warning[] {
   return [{ code: 'link-missing', message }];
 }
 
+/** As with a page that a script builds, or one that is only front matter. */
+function emptyPage({ content }: Mail): Warning[] {
+  const shows = (part: Element): boolean =>
+    textIn(part).trim() !== '' || elementsIn(part).some(({ name }) => name === 'img');
+  return content.some(shows)
+    ? []
+    : [{ code: 'content-lost', message: t('The page has nothing that a mail can show.') }];
+}
+
 function layoutCss(used: string[]): Warning[] {
   if (!used.length) return [];
   const message = `The page is laid out with ${someOf(used, used.length, 4)}, which Outlook ignores, so those parts will be stacked. A table keeps things side by side.`;
@@ -71,6 +80,7 @@ export function checkPage(
   return [
     ...cutFields(marks),
     ...localLinks(mail, siteUrl, marks),
+    ...emptyPage(mail),
     ...redLinks(mail),
     ...layoutCss(moved),
     ...lostNumbers(mail, numbered),

@@ -36,8 +36,12 @@ export function fitToPhone({ content }: Mail): KeptRule {
     const style = styleOf(element);
     const side = floatSide(element, style);
     const width = pixels(style.get('width') ?? element.attribs.width);
-    const isWord = /^(span|a|li)$/.test(element.name) && textIn(element).length < 30;
-    if (side && (width ?? Infinity) > PHONE_WIDTH / 3 && !isWord) {
+    const isInline = /^(span|a|li)$/.test(element.name);
+    if (side && isInline && textIn(element).length > 30) {
+      // A note in the margin, for which the column has no room.
+      for (const property of ['float', 'width']) style.delete(property);
+      if (element.name !== 'li') style.set('display', 'block');
+    } else if (side && (width ?? Infinity) > PHONE_WIDTH / 3 && !isInline) {
       floats.push(element);
       style.set('max-width', '55%');
       // Outlook floats by this attribute alone.
