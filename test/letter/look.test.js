@@ -118,3 +118,12 @@ test('a usual value is kept where it undoes something', async () => {
     'padding:8px;padding-left:0;border:0 solid red;border-top-width:1px',
   ]);
 });
+
+test("a quotation and right-to-left text state what Roundcube's own styles would change", async () => {
+  const { $, find } = await letterOf('<blockquote>שלום לכולם</blockquote><pre>code</pre>');
+  assert.deepEqual(
+    [find('blockquote').css('color'), find('blockquote').css('background-color')],
+    ['inherit', 'transparent'],
+  );
+  assert.deepEqual([$('body > div').css('text-align'), find('pre').css('text-align')], ['right', 'left']);
+});

@@ -1,4 +1,3 @@
-import { PagepostError } from '../../base/error.js';
 import { yieldToEventLoop } from '../../base/event-loop.js';
 import { nameReader } from '../../base/headings.js';
 import type { Limits } from '../../base/limits.js';
@@ -9,19 +8,11 @@ import { EVERYTHING } from '../../base/topics.js';
 import type { RecipientList } from '../recipient-list.js';
 import { splitList } from '../split-list.js';
 import { type Columns, findColumns, unnamed } from './columns.js';
-import { type ListFile, type Row, type RowReader, takeHead } from './rows.js';
+import { readerFor } from './formats.js';
+import { type ListFile, type Row, takeHead } from './rows.js';
 
 /** A lost character, or UTF-8 that was once opened as Windows-1252 and saved again: "JosÃ©". */
 const GARBLED = /\ufffd|\p{Ll}[ÂÃÄÅ][\u0080-\u009f¡-¿‚ƒ„…†‡ˆ‰‹‘’“”•–—˜™›œ]|Ã[¡-¿‰…–œ˜]|â€[\P{ASCII}]|Ð[¡-¿][ÐÑ]/u;
-
-async function readerFor({ name, content }: ListFile): Promise<RowReader> {
-  const signature = content.subarray(0, 4).toString('hex');
-  if (signature === 'd0cf11e0') {
-    const message = `${name} is an old .xls workbook, or one with a password. Save it as .xlsx with no password, or as CSV.`;
-    throw new PagepostError('bad-file', message);
-  }
-  return signature === '504b0304' ? (await import('./xlsx.js')).readXlsx : (await import('./csv.js')).readCsv;
-}
 
 function addressesInCell(cell: string): Address[] {
   if (!addressProblem(cell) && tidyAddress(cell) === cell) return [{ name: '', email: cell }];

@@ -30,7 +30,7 @@ function floatSide({ name, attribs }: Element, style: Style): string | undefined
  * the rule that this returns improves on them where it is read.
  */
 export function fitToPhone({ content }: Mail): KeptRule {
-  const floats: Element[] = [];
+  const widened: Element[] = [];
 
   function fit(element: Element): ChildNode[] | undefined {
     const style = styleOf(element);
@@ -42,7 +42,7 @@ export function fitToPhone({ content }: Mail): KeptRule {
       for (const property of ['float', 'width']) style.delete(property);
       if (element.name !== 'li') style.set('display', 'block');
     } else if (side && (width ?? Infinity) > PHONE_WIDTH / 3 && !isInline) {
-      floats.push(element);
+      widened.push(element);
       style.set('max-width', '55%');
       // Outlook floats by this attribute alone.
       if (/^(img|table)$/.test(element.name)) element.attribs.align = side;
@@ -50,6 +50,9 @@ export function fitToPhone({ content }: Mail): KeptRule {
       if (element.name === 'table' && width) style.set('width', '55%').set('max-width', `${Math.round(width)}px`);
     } else {
       narrow(element, style);
+      // A column of a row fills the line once it stands alone on it.
+      if (style.get('display') === 'inline-block' && style.get('box-sizing') && style.get('width') === '100%')
+        widened.push(element);
     }
     if (element.name === 'pre' || style.get('white-space') === 'pre') {
       style.set('white-space', 'pre-wrap').set('overflow-wrap', 'anywhere');
@@ -67,6 +70,6 @@ export function fitToPhone({ content }: Mail): KeptRule {
     media: '(max-width:480px)',
     hover: false,
     declarations: 'float:none!important;max-width:100%!important;margin-left:0!important;margin-right:0!important',
-    elements: floats,
+    elements: widened,
   };
 }

@@ -4,7 +4,7 @@ import { type Element, isTag, isText } from 'domhandler';
 import { COLUMN_WIDTH, closest, elementsIn, INLINE_TAGS, parentOf, rewrite } from './dom.js';
 import type { Mail } from './layout.js';
 import { Measure } from './measure.js';
-import { changeSides, changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
+import { changeSides, pixels, type Style, setStyle, styleOf } from './style.js';
 
 /** The most that a margin or padding may take of a phone's width: around the whole page, and around a part of it. */
 const WIDEST_SPACE = { page: 40, part: 96 };
@@ -31,9 +31,20 @@ function placeInRow(items: Element[], columns: number): void {
     const style = styleOf(item);
     if (share) style.set('width', '100%').set('max-width', `${share}px`).set('box-sizing', 'border-box');
     else if (!style.has('max-width')) style.set('max-width', '100%');
+    if (share && !style.has('margin') && !style.has('margin-bottom')) style.set('margin-bottom', `${GAP}px`);
     if (item !== items.at(-1) && !style.has('margin') && !style.has('margin-right'))
       style.set('margin-right', `${share ? GAP : GAP / 2}px`);
     setStyle(item, style.set('display', 'inline-block').set('vertical-align', 'top'));
+  }
+}
+
+function placeInColumn(items: Element[], gap = ''): void {
+  for (const item of items) {
+    const style = styleOf(item);
+    if (!style.has('display')) style.set('display', 'block');
+    const [between] = gap.split(' ');
+    if (between && item !== items.at(-1) && !style.has('margin-bottom')) style.set('margin-bottom', between);
+    setStyle(item, style);
   }
 }
 
@@ -46,8 +57,7 @@ function replaceFlexOrGrid(element: Element, measure: Measure): boolean {
   const isPageFrame = items.some((item) => measure.holdsMost(item) && measure.letters(item) > 200);
   const isSideBySide = isRow(style) && items.length > 1 && !isPageFrame;
   if (isSideBySide && !hasOwnText) placeInRow(items, columnCount(style, items));
-  else if (!isRow(style))
-    for (const item of items) if (!styleOf(item).has('display')) changeStyle(item, { display: 'block' });
+  else if (!isRow(style)) placeInColumn(items, style.get('row-gap') ?? style.get('gap'));
   const isCentred = isRow(style) && style.get('justify-content') === 'center' && measure.letters(element) < 80;
   if (isCentred) style.set('text-align', 'center');
   if (items.length > 1) style.delete('height');

@@ -3,6 +3,7 @@ import { addClass } from '../dom.js';
 import { styleText } from '../style.js';
 import type { Compute } from './compute.js';
 import type { Match } from './match.js';
+import { USEFUL } from './needless.js';
 import type { Declaration } from './rules.js';
 
 /** A rule that cannot be inlined, because it holds only at some widths, in dark mode or under the pointer. */
@@ -60,7 +61,14 @@ export function keptRules(
         ({ property, important }) => important || !stronger.get(element)?.has(property),
       );
       const style = computers.get(element)?.(winning.map(({ property, value }) => [property, value])) ?? [];
-      const declarations = styleText(Array.from(style, ([property, value]) => [property, `${value}!important`]));
+      const declarations = styleText(
+        [...style]
+          .filter(([property]) => USEFUL.test(property))
+          .map(([property, value]) => [
+            property,
+            `${property === 'display' ? value.replace(/flex|grid/, 'block') : value}!important`,
+          ]),
+      );
       if (!declarations) continue;
       const same = byText.get(declarations) ?? {
         media: rule.media,

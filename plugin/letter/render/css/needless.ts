@@ -4,7 +4,7 @@ import type { Element } from 'domhandler';
 import type { Style } from '../style.js';
 
 /** Anything else is unknown to the main clients, or has no meaning in a mail. */
-const USEFUL =
+export const USEFUL =
   /^(color|background(-(color|image|position|repeat|size))?|border(?!-image).*|(margin|padding)(-(top|right|bottom|left))?|font(-(family|size|style|weight|variant))?|text-(align|decoration(-\w+)?|indent|transform|shadow)|line-height|(letter|word)-spacing|white-space|word-(break|wrap)|overflow(-(wrap|x|y))?|vertical-align|(min-|max-)?(width|height)|display|float|clear|list-style(-(type|position))?|direction|unicode-bidi|table-layout|caption-side|box-(sizing|shadow)|opacity|mso-(hide|line-height-rule|table-[lr]space|padding-alt)|-webkit-text-size-adjust)$/;
 
 /** The properties that are inherited, with the value that holds until one is set. */
@@ -45,6 +45,8 @@ const CLIENT_STYLES: [property: RegExp, tag: RegExp][] = [
   [/^padding/, /^([uo]l|t[dh])$/],
   [/^border/, /^(hr|img|table|t[dh])$/],
   [/^vertical-align/, /^(su[bp]|t[dhr]|tbody|thead|tfoot)$/],
+  // Roundcube styles a quotation as a part of a reply.
+  [/^(color|background|border)/, /^blockquote$/],
   // Outlook does not carry text styles into a table.
   [/^(color|font|line-height|text-align)/, /^(table|t[dh])$/],
 ];
