@@ -1,12 +1,17 @@
 import { yieldToEventLoop } from '../base/event-loop.js';
 import { isAddressHeading, nameReader } from '../base/headings.js';
+import { t } from '../base/i18n.js';
 import { reason } from '../base/reasons.js';
 import { addressKey, findAddresses, parseAddress, splitAddress } from '../base/text/address.js';
+import { textOfValue } from '../base/text/value.js';
+import { someOf } from '../base/text/wording.js';
 import type { PersonRecord } from '../host/host.js';
 import type { RecipientList } from './recipient-list.js';
 
+type Fields = Record<string, string>;
+
 /** Records of one type mostly share their headings, so what these mean is worked out once. */
-function headingReader(): (fields: Record<string, string>) => { name: string; own: string | undefined } {
+function headingReader(): (fields: Fields) => { name: string; ownHeading: string | undefined } {
   const known = new Map<string, { name: ReturnType<typeof nameReader>; address: string[] }>();
   return (fields) => {
     const headings = Object.keys(fields);
@@ -17,49 +22,82 @@ function headingReader(): (fields: Record<string, string>) => { name: string; ow
       address: headings.filter(isAddressHeading).sort((a, b) => a.length - b.length),
     };
     known.set(signature, layout);
-    return { name: layout.name(fields), own: layout.address[0] && fields[layout.address[0]] };
+    const ownHeading = layout.address[0] ?? headings.find((heading) => addressesIn(fields[heading] ?? '').length);
+    return { name: layout.name(fields), ownHeading };
   };
 }
 
 function addressesIn(value: string): string[] {
   if (!value.includes('@')) return [];
-  const whole = parseAddress(value);
+  const whole = value.indexOf('@') === value.lastIndexOf('@') && parseAddress(value);
   return whole ? [whole.email] : findAddresses(value);
 }
 
-/** Indexes each record under every address that it holds. With `everyone`, each record's owner is picked too. */
+/** The addresses in a record's own address field, and whatever else there was meant as one, to be listed as skipped. */
+function meantIn(value: string): string[] {
+  const found = addressesIn(value);
+  if (!found.length) return value.trim() ? [splitAddress(value).email] : [];
+  const rest = found.reduce((text, address) => text.replace(address, ' '), value);
+  return [...found, ...rest.split(/[\s,;]+/).filter((word) => word.includes('@'))];
+}
+
+/** A host of the site's own may give dates, numbers and nulls. */
+function asText(fields: Fields): Fields {
+  if (Object.values(fields).every((value) => typeof value === 'string')) return fields;
+  return Object.fromEntries(Object.entries(fields).map(([heading, value]) => [heading, textOfValue(value)]));
+}
+
+/**
+ * Indexes each record under every address that it holds. With `everyone`, each record's owner is picked too. Returns
+ * remarks on what was not used.
+ */
 export async function addRecords(
   recipientList: RecipientList,
   type: string,
   records: AsyncIterable<PersonRecord> | PersonRecord[],
   everyone: boolean,
-): Promise<void> {
+): Promise<string[]> {
   const read = headingReader();
   const topic = `records:${type}`;
+  const notMailed = new Set<string>();
+  const unused = { count: 0, first: '' };
   for await (const record of records) {
     await yieldToEventLoop();
     if ('leftOut' in record) {
       if (everyone) recipientList.skip(record.title, reason('left-out-by-host', { text: record.leftOut }));
+      else if (!unused.count++) unused.first = `${record.title}: ${record.leftOut}`;
       continue;
     }
-    const { name, own } = read(record.fields);
+    const given = asText(record.fields);
+    const { name, ownHeading = '' } = read(given);
     // Spreading and then adding a key makes V8 build a new hidden class each time, which fills the old heap.
-    const fields = name ? Object.assign({}, record.fields, { name }) : record.fields;
-    const held = new Map<string, string>();
-    for (const value of Object.values(record.fields))
-      for (const address of addressesIn(value)) held.set(addressKey(address), address);
-    const [email] = own === undefined ? held.values() : addressesIn(own);
-    const ownKey = addressKey(email ?? '');
-    for (const key of held.keys()) recipientList.addRecord(key, record.title, fields, key === ownKey);
+    const fields = name ? Object.assign({}, given, { name }) : given;
+    const own = meantIn(given[ownHeading] ?? '');
+    const ownKeys = own.map(addressKey);
+    const held = new Set<string>();
+    for (const heading in given) {
+      for (const key of addressesIn(given[heading] ?? '').map(addressKey)) {
+        held.add(key);
+        if (everyone && !ownKeys.includes(key)) notMailed.add(`"${heading}"`);
+      }
+    }
+    for (const key of held) recipientList.addRecord(key, record.title, fields, ownKeys.includes(key));
     if (!everyone) continue;
-    if (email || own)
-      recipientList.add({
-        email: email ?? splitAddress(own ?? '').email,
-        name,
-        topic,
-        list: topic,
-        item: record.title,
-      });
-    else recipientList.skip(record.title, reason('record-without-address'));
+    for (const email of own) {
+      const item = own.length > 1 ? `${record.title}: ${email}` : record.title;
+      recipientList.add({ email, name, topic, list: topic, item });
+    }
+    if (!own.length) recipientList.skip(record.title, reason('record-without-address'));
   }
+
+  const notes: string[] = [];
+  if (notMailed.size)
+    notes.push(
+      t('The records have further addresses under {headings}, which are not mailed.', {
+        headings: someOf([...notMailed]),
+      }),
+    );
+  if (unused.count)
+    notes.push(t('{count, plural, one {# record fills} other {# records fill}} in no fields, such as {first}', unused));
+  return notes;
 }

@@ -69,7 +69,8 @@ export async function resolveAudience(
   if (audience.file) notes.push(await addFile(recipientList, audience.file, limits));
   await addGroups(recipientList, groups, settings, reader);
   if (audience.to.trim()) await addTypedList(recipientList, audience.to, { host, reader, separators });
-  if (type) await addRecords(recipientList, type, host.records?.(type, reader) ?? [], audience.allRecords);
+  if (type)
+    notes.push(...(await addRecords(recipientList, type, host.records?.(type, reader) ?? [], audience.allRecords)));
   if (recipientList.mergedCount) {
     notes.push(
       `${counted(recipientList.mergedCount, 'address was', 'addresses were')} picked in more than one way. Each gets one copy.`,

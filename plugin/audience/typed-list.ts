@@ -1,3 +1,4 @@
+import { PagepostError } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
 import { reason } from '../base/reasons.js';
 import { type Address, findAddresses, splitAddress, tidyAddress } from '../base/text/address.js';
@@ -40,7 +41,12 @@ export async function addTypedList(
     let empty = true;
     for await (const title of host.categoryPages?.(category, reader) ?? []) {
       empty = false;
-      if (!(await addContact(title, item))) recipientList.skip(title, reason('page-unreadable'));
+      try {
+        if (!(await addContact(title, item))) recipientList.skip(title, reason('page-unreadable'));
+      } catch (error) {
+        if (!(error instanceof PagepostError && error.code === 'bad-file')) throw error;
+        recipientList.skip(title, reason('left-out-by-host', { text: error.message }));
+      }
     }
     if (empty) recipientList.skip(item, reason(host.categoryPages ? 'category-empty' : 'no-categories'));
   }

@@ -12,8 +12,13 @@ export interface Field {
 export type FoundField = Field & { index: number };
 
 // Wide enough for a spreadsheet's headings, such as "Member no." and "Fee (£)".
-export const NAME = String.raw`[\p{L}\p{N}_][\p{L}\p{M}\p{N}\p{Sc} \u00a0\u200c\u200d_.'’#()/?%&+,-]{0,63}`;
-const FIELD = new RegExp(String.raw`\{(${NAME})(?:\|([^{}]{0,500}))?\}|<(${NAME})\|([^<>]{0,500})>`, 'gu');
+export const NAME = String.raw`[\p{L}\p{N}_][\p{L}\p{M}\p{N}\p{Sc}\s\p{Cf}_.'’#()/?!@%&+,-]{0,63}`;
+/** Editors and pasting leave these in text, where nobody sees them. The joiners of Persian and Hindi are not among them. */
+const INVISIBLE = /[^\P{Cf}\u200c\u200d]/gu;
+const FIELD = new RegExp(
+  String.raw`\{[\s\p{Cf}]{0,8}(${NAME})(?:\|([^{}]{0,500}))?\}|<(${NAME})\|([^<>]{0,500})>`,
+  'gu',
+);
 const ENCODED = /(?:\{|%7B)(?:(?!%7[BD])[^{}]){1,2000}(?:\}|%7D)|(?:<|%3C)(?:(?!%3[CE])[^<>]){1,2000}(?:>|%3E)/gi;
 const ANGLE_FIELD = new RegExp(String.raw`<(${NAME}\|[^<>]{0,500})>`, 'gu');
 
@@ -21,6 +26,7 @@ const ANGLE_FIELD = new RegExp(String.raw`<(${NAME}\|[^<>]{0,500})>`, 'gu');
 export function fieldKey(name: string): string {
   return name
     .normalize('NFKC')
+    .replace(INVISIBLE, '')
     .toLowerCase()
     .replace(/[:*]/g, '')
     .replace(/[\s_-]+/g, ' ')
@@ -49,7 +55,7 @@ export function findFields(text: string): FoundField[] {
     const name = match[1] ?? match[3] ?? '';
     const fallback = (match[2] ?? match[4])?.replace(/\s*\n\s*/g, ' ') ?? null;
     // In "{name | friend}" the spaces are padding.
-    const padded = /\s$/.test(name);
+    const padded = /\s$/.test(name) || /^\{\s/.test(match[0]);
     return {
       key: fieldKey(name),
       fallback: padded ? (fallback?.trim() ?? null) : fallback,

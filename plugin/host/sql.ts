@@ -2,6 +2,7 @@ import { PagepostError } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
 import { connectionTo, databaseFault } from '../base/mysql-url.js';
 import { hasTemporaryFiles, NO_TEMPORARY_FILES } from '../base/sqlite-temporary-files.js';
+import { textOfValue } from '../base/text/value.js';
 
 /** Every value is text, and NULL is empty. */
 export type Row = Record<string, string>;
@@ -48,5 +49,5 @@ export async function* readRows(source: string, sql: string, parameters: string[
 }
 
 export function toRow(values: object): Row {
-  return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, String(value ?? '')]));
+  return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, textOfValue(value)]));
 }

@@ -15,4 +15,6 @@ export interface Letter {
   html: Template | null;
   text: Template;
   images: InlineImage[];
+  /** The attachments' names that have fields in them, each under the name as it was typed. */
+  filenames?: Record<string, Template>;
 }

@@ -1,14 +1,20 @@
 import type { Field } from '../base/fields.js';
 import { escapeHtml } from '../base/text/escape.js';
+import { oneLine, shorten } from '../base/text/wording.js';
 
 /**
  * Where a value lands, which decides how it is escaped. `href` is a whole link target and gives the whole attribute,
- * so that it can give nothing; `text-link` is the same in the text part.
+ * so that it can give nothing; `text-link` is the same in the text part. `url-start` and `text-url-start` open an
+ * address that goes on after them.
  */
-export type Place = 'text' | 'html' | 'attribute' | 'url' | 'mailto' | 'href' | 'text-link';
+export type Place =
+  'text' | 'html' | 'attribute' | 'url' | 'mailto' | 'href' | 'text-link' | 'url-start' | 'text-url-start' | 'filename';
 
 export interface Slot extends Field {
   place: Place;
+  /** At the start of an address: what a value that is no URL is relative to, and the `/` or `?` that follows it. */
+  base?: string;
+  next?: string;
 }
 
 /** Fixed text, with slots where the fields go. It is stored as JSON. */
@@ -31,7 +37,17 @@ function urlComponent(value: string): string {
   return encodeURIComponent(value.toWellFormed());
 }
 
-const ESCAPE: Record<Place, (value: string) => string> = {
+function urlStart(value: string, { base = '', next = '' }: Slot): string {
+  const target = linkTarget(value);
+  if (!target) return base + urlComponent(value) + next;
+  if (next === '/') return target.replace(/\/?$/, '/');
+  return target + (next && (target.includes('?') ? '&' : '?'));
+}
+
+const ESCAPE: Record<Place, (value: string, slot: Slot) => string> = {
+  'url-start': (value, slot) => escapeHtml(urlStart(value, slot)),
+  'text-url-start': urlStart,
+  filename: (value) => shorten(oneLine(value), 100).replace(/[\\/:*?"<>|\p{Cc}\p{Cf}]/gu, '-'),
   text: (value) => value,
   html: (value) => escapeHtml(value).replace(/\r\n?|\n/g, '<br>'),
   attribute: escapeHtml,
@@ -48,10 +64,11 @@ const ESCAPE: Record<Place, (value: string) => string> = {
   },
 };
 
-export function fillSlot({ key, fallback, typed, place }: Slot, values: Values): string {
+export function fillSlot(slot: Slot, values: Values): string {
+  const { key, fallback, typed, place } = slot;
   const value = values.get(key) || fallback;
-  if (value !== null) return ESCAPE[place](value);
-  return place === 'url' || place === 'mailto' ? typed : ESCAPE[place](typed);
+  if (value !== null) return ESCAPE[place](value, slot);
+  return place === 'url' || place === 'mailto' ? typed : ESCAPE[place](typed, slot);
 }
 
 export function fill(template: Template, values: Values): string {

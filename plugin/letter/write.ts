@@ -5,6 +5,7 @@ import { packageFile } from '../base/package-file.js';
 import { decodeText } from '../base/text/encoding.js';
 import { escapeHtml, percentDecode } from '../base/text/escape.js';
 import type { Host, Page, Reader, Stylesheet } from '../host/host.js';
+import { filenameTemplates } from './filenames.js';
 import type { LetterSettings } from './options.js';
 import type { ReadFile, Rendered } from './render/job.js';
 import type { Renderer } from './renderer.js';
@@ -18,6 +19,7 @@ export interface LetterRequest {
   css?: string;
   textOnly: boolean;
   unsubscribe: boolean;
+  attachments?: { path?: string; filename?: string }[];
 }
 
 export async function readLayout({
@@ -99,5 +101,6 @@ export async function writeLetter(
     unsubscribe: request.unsubscribe,
     limits: settings.limits,
   };
-  return renderer.render(job, hostFiles(settings, page, reader));
+  const { letter, warnings } = await renderer.render(job, hostFiles(settings, page, reader));
+  return { letter: { ...letter, filenames: filenameTemplates(request.attachments ?? []) }, warnings };
 }

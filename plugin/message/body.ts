@@ -94,21 +94,26 @@ export async function prepareBody(
   openFile: (index: number) => AsyncIterable<Buffer>,
 ): Promise<EntityFor> {
   const inline: Entity[] = [];
-  const attached: Entity[] = [];
+  const attached: EntityFor[] = [];
   let kept = 0;
   for (const [index, file] of content.files.entries()) {
     const encoded = base64Stream({ length: file.size, open: () => openFile(index) });
     const fits = kept + file.size <= KEPT_BYTES;
     if (fits) kept += file.size;
-    (file.cid && content.html ? inline : attached).push(
-      fileEntity(file, fits ? await buffer(encoded.open()) : encoded),
-    );
+    const body = fits ? await buffer(encoded.open()) : encoded;
+    const entity = fileEntity(file, body);
+    const name = Object.hasOwn(content.filenames ?? {}, file.filename) && content.filenames?.[file.filename];
+    if (file.cid && content.html) inline.push(entity);
+    else attached.push(name ? (values) => fileEntity({ ...file, filename: fill(name, values) }, body) : () => entity);
   }
   const text = textEntity('plain', content.text, charset);
   const html = content.html && textEntity('html', content.html, charset);
 
   return (values) => {
     const rich = html ? [multipart('related; type="text/html"', 'related', [html(values), ...inline])] : [];
-    return multipart('mixed', 'mixed', [multipart('alternative', 'alternative', [text(values), ...rich]), ...attached]);
+    return multipart('mixed', 'mixed', [
+      multipart('alternative', 'alternative', [text(values), ...rich]),
+      ...attached.map((entityFor) => entityFor(values)),
+    ]);
   };
 }

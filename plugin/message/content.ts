@@ -30,6 +30,8 @@ export interface Content extends Mode {
   files: FileInfo[];
   charset: Charset;
   from: Address;
+  /** The names in `files` that have fields in them. */
+  filenames?: Record<string, Template>;
   /** The envelope's sender, where bounces go. */
   returnPath: string;
   /** The site's own From address and return path. A mailing from format 1 lacks them. */

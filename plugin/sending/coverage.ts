@@ -1,7 +1,8 @@
 import { type Entry, toRecipient } from '../audience/entry.js';
 import { fieldKey } from '../base/fields.js';
+import { t } from '../base/i18n.js';
 import { closest } from '../base/text/spelling.js';
-import { counted } from '../base/text/wording.js';
+import { counted, someOf } from '../base/text/wording.js';
 import type { Warning } from '../base/warning.js';
 import type { Letter } from '../letter/letter.js';
 import { linkTarget, type Slot, slotsOf } from '../letter/template.js';
@@ -22,8 +23,13 @@ export interface FieldCoverage {
 /** These are worked out for each message, so they are never missing and never stored. */
 const BUILT_IN = ['email', 'unsubscribe_url'];
 
-export function slotsIn({ subject, html, text }: Letter): Slot[] {
-  return [subject, html ?? [], text].flatMap(slotsOf).filter(({ key }) => !BUILT_IN.includes(key));
+/** How other mailers write a field, and ours where it is not read, as in code or with a format that is unknown. */
+const LOOK_ALIKE = /(?:\{+|｛|«|<<|\*\||%)\s?([^{}｝»>|:%\n]{1,64})(?:[|:][^{}｝»>%\n]{0,64}?)?(?:\}+|｝|»|>>|\|\*|%)/g;
+
+export function slotsIn({ subject, html, text, filenames = {} }: Letter): Slot[] {
+  return [subject, html ?? [], text, ...Object.values(filenames)]
+    .flatMap(slotsOf)
+    .filter(({ key }) => !BUILT_IN.includes(key));
 }
 
 /** Counts, over the audience, who has a value for what. */
@@ -32,10 +38,12 @@ export class Coverage {
   readonly #linkKeys: string[];
   readonly #offered = new Map<string, { name: string; count: number }>();
   readonly #badLinks = new Map<string, number>();
+  readonly #fixedText: string;
   #people = 0;
 
   constructor(letter: Letter) {
     const slots = slotsIn(letter);
+    this.#fixedText = [...letter.subject, ...letter.text].filter((part) => typeof part === 'string').join('\n');
     for (const slot of slots) this.#slots.get(slot.key)?.push(slot) ?? this.#slots.set(slot.key, [slot]);
     this.#linkKeys = [
       ...new Set(slots.filter(({ place }) => place === 'href' || place === 'text-link').map(({ key }) => key)),
@@ -93,7 +101,22 @@ export class Coverage {
         warnings.push({ code: 'field-unfilled', message });
       }
     }
-    return warnings;
+    return [...warnings, ...this.#lookAlikes()];
+  }
+
+  /** Only a name that somebody has a value for shows that a field was meant. */
+  #lookAlikes(): Warning[] {
+    const found = [...this.#fixedText.matchAll(LOOK_ALIKE)].filter(
+      ([, name = '']) => this.#offered.get(fieldKey(name))?.count,
+    );
+    const [, name] = found[0] ?? [];
+    if (!name) return [];
+    const values = { examples: someOf([...new Set(found.map(([typed]) => typed))]), field: `{${name.trim()}}` };
+    const message = t(
+      'This looks like a field, but will be mailed as it is typed: {examples}. Write it as {field}, outside any code.',
+      values,
+    );
+    return [{ code: 'field-unfilled', message }];
   }
 
   #meant(key: string): string | undefined {

@@ -49,7 +49,13 @@ export function smimeFor({ smime }: SendingSettings, request: Pick<MailOptions, 
 export function contentFor(
   { settings, publicUrl }: SendingContext,
   request: MailOptions,
-  { subject, html, text, unsubscribe }: Pick<Content, 'subject' | 'html' | 'text' | 'unsubscribe'>,
+  {
+    subject,
+    html,
+    text,
+    filenames,
+    unsubscribe,
+  }: Pick<Content, 'subject' | 'html' | 'text' | 'filenames' | 'unsubscribe'>,
 ): NewMailing['content'] {
   const from = request.from ?? settings.from;
   const prefix: Template = settings.subjectPrefix.trim() ? [`${settings.subjectPrefix.trim()} `] : [];
@@ -57,6 +63,7 @@ export function contentFor(
     subject: [...prefix, ...subject],
     html,
     text,
+    filenames,
     unsubscribe,
     from,
     returnPath: (request.returnPath ?? settings.returnPath ?? settings.from).email,

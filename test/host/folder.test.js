@@ -123,7 +123,11 @@ test('one broken page stops only what it may be part of', async () => {
   });
   assert.deepEqual([await host.stylesheets(operator), await host.recordTypes(operator)], [['C.css'], ['Person']]);
   assert.deepEqual(await all(host.categoryPages('Crew', operator)), []);
-  await assert.rejects(all(host.records('Person', operator)), { message: /^A\.md, line/ });
+  const [broken, sound] = await all(host.records('Person', operator));
+  assert.match(broken.leftOut, /^A\.md, line/);
+  assert.deepEqual(sound, { title: 'B', fields: {} });
+  const [forVisitor] = await all(host.records('Person', { operator: false, user: null }));
+  assert.doesNotMatch(JSON.stringify(forVisitor), /A\.md|"A"/);
 });
 
 test('![[file]] is an image, with a text or a width after the pipe', async () => {

@@ -75,7 +75,7 @@ describe('a public MediaWiki on SQLite', { skip: NO_MEDIAWIKI }, () => {
     const $ = load(mail.html);
     assert.deepEqual(
       [stderr, mail.subject, $('.pagepost-message b').text(), mail.attachments.length],
-      ['', 'Winter news', 'Hi', 1],
+      ['Warning (link-missing): These links lead to no page: "Missing page".\n', 'Winter news', 'Hi', 1],
     );
     assert.match(mail.text, /Dear Alice Ames of Port Royal,.*Your boat: Tern & a\|b\./s);
     assert.deepEqual(

@@ -126,3 +126,42 @@ test('a field that a table has cut in half is reported', async () => {
     assert.deepEqual((await letterOf(`<table><tr>${cells}</tr></table>`)).codes, ['field-cut']);
   }
 });
+
+test('a field survives stray and invisible spaces', async () => {
+  const { copy } = await letterOf(
+    '<p>{ name | friend };{ name };{\u200bna\u00adme\u00a0};{first\nname|you};{{ name }}</p>',
+  );
+  assert.equal(copy({ name: 'Ann', 'first name': 'A' }).words, 'Ann;Ann;Ann;A;{{ name }}');
+  assert.equal(copy().words.split(';')[0], 'friend');
+});
+
+test('a field that starts a link may hold a whole address, or a name beside the page', async () => {
+  const { copy } = await letterOf('<a href="{url}?src=mail">a</a><a href="%7Burl%7D/pay">b</a>');
+  for (const [url, ...wanted] of [
+    ['https://pay.example.test/i/7', 'https://pay.example.test/i/7?src=mail', 'https://pay.example.test/i/7/pay'],
+    ['https://pay.example.test', 'https://pay.example.test/?src=mail', 'https://pay.example.test/pay'],
+    ['https://pay.example.test/?i=7', 'https://pay.example.test/?i=7&src=mail'],
+    ['javascript:a', 'https://wiki.example.test/docs/Boats/javascript%3Aa?src=mail'],
+  ]) {
+    const { find, text } = copy({ url });
+    for (const [index, href] of wanted.entries()) {
+      assert.equal(find('a').eq(index).attr('href'), href);
+      assert.ok(text.includes(`<${href}>`), text);
+    }
+  }
+});
+
+test("a field in an image's address is filled for each person, and that image is not read", async () => {
+  const { copy, asked, codes } = await letterOf(
+    '<img src="https://img.example.test/qr?d=%7Bid%7C0%7D"><img src="{photo}"><img src="/cards/{id}.png">',
+  );
+  assert.deepEqual(
+    Array.from(copy({ id: '7&8', photo: 'https://img.example.test/a.png' }).find('img'), ({ attribs }) => attribs.src),
+    [
+      'https://img.example.test/qr?d=7%268',
+      'https://img.example.test/a.png',
+      'https://wiki.example.test/cards/7%268.png',
+    ],
+  );
+  assert.deepEqual([asked, codes], [[], []]);
+});

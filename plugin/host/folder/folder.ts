@@ -7,9 +7,14 @@ import { type FolderFile, findFile, walk } from './files.js';
 import { NameIndex } from './names.js';
 import { EXTENSIONS, formatOf, parseSource, type Source, titleOf } from './source.js';
 import { parseUsers, USERS_FILE } from './users.js';
+import { asList } from './yaml.js';
 
 /** What a listing needs to know about a page. */
-export type Summary = Omit<Source, 'body'> & { name: string };
+export type Summary = Omit<Source, 'body'> & {
+  name: string;
+  /** Why its front matter cannot be read. */
+  broken?: string;
+};
 
 interface Users {
   version: string;
@@ -30,6 +35,21 @@ function decodeFile(bytes: Buffer, path: string, encoding: string | undefined): 
       cause: error,
     });
   }
+}
+
+/**
+ * A broken page is passed over, unless somebody would then be missing from a mailing. Only its record type and its
+ * categories are made out, and if it mentions readers at all, only the operator may read it.
+ */
+function brokenSummary(text: string, path: string, broken: string): Summary | undefined {
+  const entry = (key: string): string | undefined =>
+    new RegExp(`^[ \\t{]*"?${key}"?[ \\t]*[:=](.*)`, 'im').exec(text)?.[1]?.replace(/["'[\]]/g, '');
+  const [type] = asList(entry('record'));
+  const categories = asList(entry('categories'));
+  if (!type && !categories.length) return undefined;
+  const record = type ? { type, fields: {} } : undefined;
+  const readers = /readers/i.test(text) ? [] : undefined;
+  return { name: titleOf(path), format: 'md', isMdx: false, aliases: [], categories, record, readers, broken };
 }
 
 /** A wiki folder's contents, with no regard to who is reading. */
@@ -61,15 +81,12 @@ export class Folder {
     return null;
   }
 
-  /**
-   * Every page. A file is parsed again only when it has changed. A broken one is passed over, unless it has the key
-   * `needed`: then somebody may be missing from a mailing, and that is an error.
-   */
-  async *summaries(needed?: 'record' | 'categories'): AsyncGenerator<Summary> {
+  /** Every page. A file is parsed again only when it has changed. */
+  async *summaries(): AsyncGenerator<Summary> {
     for await (const [path, file] of walk(this.#root, formatOf)) {
       let known = this.#summaries.get(path);
       if (known?.version !== file.version) {
-        const summary = this.#summary(file, needed);
+        const summary = this.#summary(file);
         if (!summary) continue;
         known = { version: file.version, summary };
         this.#summaries.set(path, known);
@@ -115,7 +132,7 @@ export class Folder {
       : null;
   }
 
-  #summary(file: FolderFile, needed: string | undefined): Summary | undefined {
+  #summary(file: FolderFile): Summary | undefined {
     const bytes = file.read();
     try {
       const source = this.#source(file, bytes);
@@ -123,10 +140,8 @@ export class Folder {
       const { body: _body, ...about } = source;
       return { name: titleOf(file.path), ...about };
     } catch (error) {
-      const matters =
-        needed && new RegExp(`^[ \\t{]*"?${needed}"?\\s*[:=]`, 'im').test(String(bytes).replaceAll('\0', ''));
-      if (matters || !(error instanceof PagepostError)) throw error;
-      return undefined;
+      if (!(error instanceof PagepostError)) throw error;
+      return brokenSummary(String(bytes).replaceAll('\0', ''), file.path, error.message);
     }
   }
 }

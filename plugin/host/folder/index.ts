@@ -1,5 +1,6 @@
 import type { Request } from 'express';
 import { z } from 'zod';
+import { t } from '../../base/i18n.js';
 import { callback } from '../../base/option-types.js';
 import { addressKey } from '../../base/text/address.js';
 import { validate } from '../../base/validate.js';
@@ -92,11 +93,16 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
 
     recordTypes: (reader) => collect(reader, (page) => page.record?.type),
     async *records(type, reader) {
-      for await (const page of folder.summaries('record')) {
+      for await (const page of folder.summaries()) {
         if (!page.record || !sameName(page.record.type, type)) continue;
-        yield mayRead(page, reader)
-          ? { title: page.name, fields: page.record.fields }
-          : { title: `A ${type} record`, leftOut: 'You may not read it.' };
+        const { name: title, broken } = page;
+        if (mayRead(page, reader)) yield broken ? { title, leftOut: broken } : { title, fields: page.record.fields };
+        else if (!broken) yield { title: `A ${type} record`, leftOut: 'You may not read it.' };
+        else
+          yield {
+            title: `A ${type} record`,
+            leftOut: t('Its front matter is broken. "pagepost send --dry-run" names the file.'),
+          };
       }
     },
 
@@ -109,7 +115,7 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
     },
     categories: async (reader) => (await collect(reader, (page) => page.categories)).sort(),
     async *categoryPages(category, reader) {
-      for await (const page of folder.summaries('categories')) {
+      for await (const page of folder.summaries()) {
         if (!page.categories.some((name) => sameName(name, category))) continue;
         // A page that the reader may not see is reported as skipped, without giving away its title.
         yield mayRead(page, reader) ? page.name : `A restricted page in Category:${category}`;

@@ -1,5 +1,7 @@
 import { FAILSAFE_SCHEMA, load, YAMLException } from 'js-yaml';
 import { PagepostError } from '../../base/error.js';
+import { textOfValue } from '../../base/text/value.js';
+import { quoteTypedValues } from './as-typed.js';
 
 /** Makes readable what word processors and web pages do to YAML: no-break spaces, and tabs for indenting. */
 function plainSpacing(text: string): string {
@@ -11,7 +13,7 @@ function plainSpacing(text: string): string {
 /** Parses YAML that starts on `firstLine` of the file `name`. Every scalar is the text as typed, so `007` stays so. */
 export function readYaml(text: string, name: string, firstLine = 1): unknown {
   try {
-    return load(plainSpacing(text), { schema: FAILSAFE_SCHEMA });
+    return load(quoteTypedValues(plainSpacing(text)), { schema: FAILSAFE_SCHEMA });
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
     throw new PagepostError('bad-file', `${name}, line ${(error.mark?.line ?? 0) + firstLine}: ${error.reason}.`, {
@@ -41,8 +43,7 @@ export function entryOf(mapping: Record<string, unknown>, key: string): unknown 
 }
 
 export function asText(value: unknown): string {
-  if (typeof value === 'object' && value !== null) return Object.values(value).map(asText).join(', ');
-  return String(value ?? '').trim();
+  return textOfValue(value).trim();
 }
 
 /** Takes `[a, b]` and `a, b` alike. */

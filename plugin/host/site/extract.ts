@@ -10,7 +10,7 @@ import type { SiteSettings } from './options.js';
 const STYLES = 'style, link[rel~=stylesheet i]';
 const BESIDE_HEADING = '.headerlink, .header-anchor, .mw-editsection, .noprint, .noemail, [aria-hidden=true], svg';
 /** These cannot stand alone, or are dropped from a mail with all that they hold. */
-const NOT_A_WRAPPER = /^(table|t(head|body|foot|r|d|h)|[uo]l|li|dialog|button)$/;
+const NOT_A_WRAPPER = /^(table|thead|tbody|tfoot|t[rdh]|[uo]l|li|dialog|button)$/;
 
 export function textIn({ body, headers, url }: HttpResponse): string {
   return decodeText(body, url.pathname, declaredEncoding(body, headers.get('content-type') ?? ''));

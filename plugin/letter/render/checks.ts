@@ -48,7 +48,7 @@ function redLinks({ content }: Mail): Warning[] {
 }
 
 /** As with a page that a script builds, or one that is only front matter. */
-function emptyPage({ content }: Mail): Warning[] {
+export function emptyPage({ content }: Mail): Warning[] {
   const shows = (part: Element): boolean =>
     textIn(part).trim() !== '' || elementsIn(part).some(({ name }) => name === 'img');
   return content.some(shows)
@@ -80,7 +80,6 @@ export function checkPage(
   return [
     ...cutFields(marks),
     ...localLinks(mail, siteUrl, marks),
-    ...emptyPage(mail),
     ...redLinks(mail),
     ...layoutCss(moved),
     ...lostNumbers(mail, numbered),

@@ -13,6 +13,7 @@ import type { Inventory } from './inventory.js';
 import type { FileAnswer, ReadFile, RenderJob } from './job.js';
 import type { Mail } from './layout.js';
 import { resolveUrl } from './links.js';
+import type { Marks } from './marks.js';
 import { changeStyle, pixels, styleOf } from './style.js';
 
 type Loaded = Bitmap | 'missing' | 'outside';
@@ -95,7 +96,7 @@ export async function embedImages(
   { body }: Mail,
   { page, limits }: RenderJob,
   readFile: ReadFile,
-  inventory: Inventory,
+  { inventory, marks }: { inventory: Inventory; marks: Marks },
 ): Promise<{ images: InlineImage[]; warnings: Warning[] }> {
   const elements = elementsIn(body).filter(({ name }) => name === 'img');
   const loaded = new Map<string, Loaded>();
@@ -109,6 +110,8 @@ export async function embedImages(
   }
 
   async function load(url: URL): Promise<Loaded> {
+    // An address with a field in it differs for each person, so it stays a link.
+    if (marks.isIn(url.href)) return 'outside';
     const bytes = url.protocol === 'data:' ? dataBytes(url.href) : await readFile(url.href);
     return typeof bytes === 'string' ? bytes : ((await toBitmap(bytes, nameOf(url), limits)) ?? 'missing');
   }
@@ -136,7 +139,7 @@ export async function embedImages(
       if (!cid && url.protocol === 'data:') continue;
       if (!cid && found !== 'outside') linked.add(nameOf(url));
       if (found === 'outside' && OUTSIDE_SVG.test(url.host + url.pathname)) vector.add(shorten(url.href, 60));
-      image.attribs.src = cid ?? url.href;
+      image.attribs.src = cid ?? (marks.opens(address) ? address : url.href);
       image.attribs.alt ??= '';
       setSize(
         image,

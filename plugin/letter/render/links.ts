@@ -46,7 +46,7 @@ export function removeLinks({ content }: Mail, inventory: Inventory): void {
 export function resolveLinks({ body }: Mail, pageUrl: string, marks: Marks): void {
   for (const link of elementsIn(body)) {
     const { href } = link.attribs;
-    if (link.name !== 'a' || href === undefined || marks.isWholeLink(href)) continue;
+    if (link.name !== 'a' || href === undefined || marks.opens(href)) continue;
     const url = resolveUrl(href, pageUrl);
     if (url && LINK_PROTOCOLS.has(url.protocol)) link.attribs.href = url.href;
     else unlink(link);

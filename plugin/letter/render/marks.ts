@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { type Element, isTag, isText, type Text } from 'domhandler';
 import { type Field, type FoundField, findFields, findFieldsInUrl } from '../../base/fields.js';
-import type { Place, Template } from '../template.js';
+import type { Place, Slot, Template } from '../template.js';
 import { INLINE_TAGS } from './dom.js';
 
-type Context = 'content' | 'attribute' | 'url' | 'mailto' | 'link';
+type Context = 'content' | 'attribute' | 'url' | 'url-start' | 'mailto' | 'link';
 
 const NO_FIELDS = new Set(['pre', 'code', 'style', 'script', 'svg']);
 /** TeX that a script would have drawn, and TeX as an image's description. Its braces are no fields. */
@@ -18,9 +18,14 @@ const TEX = /\\[a-z]{2}|\^\{|(?<!\p{L}{2})_\{/iu;
 export class Marks {
   readonly #prefix = `f${randomBytes(6).toString('hex')}x`;
   readonly #pattern = new RegExp(`${this.#prefix}(\\d+)x`, 'g');
-  readonly #marked: { field: Field; context: Context }[] = [];
+  readonly #marked: { field: Omit<Slot, 'place'>; context: Context }[] = [];
+  readonly #base: string;
   /** Each stretch of running text once its fields are marked, for finding fields that were cut in half. */
   readonly passages: string[] = [];
+
+  constructor(pageUrl: string) {
+    this.#base = new URL('.', pageUrl).href;
+  }
 
   markDocument(root: Element): void {
     let run: Text[] = [];
@@ -53,13 +58,21 @@ export class Marks {
     );
   }
 
+  /** Whether an address starts with a field, whose value may be a whole URL. */
+  opens(address: string): boolean {
+    return address.startsWith(this.#prefix);
+  }
+
   isIn(text: string): boolean {
     return text.includes(this.#prefix);
   }
 
   /** The text with its fields as they were typed. */
   restore(text: string): string {
-    return text.replace(this.#pattern, (_mark, number) => this.#marked[number]?.field.typed ?? '');
+    return text.replace(this.#pattern, (_mark, number) => {
+      const { typed = '', next = '' } = this.#marked[number]?.field ?? {};
+      return typed + next;
+    });
   }
 
   compile(rendered: string, part: 'html' | 'text'): Template {
@@ -76,8 +89,8 @@ export class Marks {
     return [...template, rendered.slice(from)].filter((piece) => piece !== '');
   }
 
-  #mark({ key, fallback, typed }: Field, context: Context): string {
-    return `${this.#prefix}${this.#marked.push({ field: { key, fallback, typed }, context }) - 1}x`;
+  #mark({ key, fallback, typed }: Field, context: Context, more?: Pick<Slot, 'base' | 'next'>): string {
+    return `${this.#prefix}${this.#marked.push({ field: { key, fallback, typed, ...more }, context }) - 1}x`;
   }
 
   #replace(text: string, fields: FoundField[], contextOf: (field: FoundField) => Context): string {
@@ -95,12 +108,23 @@ export class Marks {
       const value = attribs[attribute];
       if (value && !TEX.test(value)) attribs[attribute] = this.#replace(value, findFields(value), () => 'attribute');
     }
-    const href = name === 'a' && attribs.href?.trim();
-    if (!href) return;
-    attribs.href = this.#replace(href, findFieldsInUrl(href), ({ typed, index }) => {
-      if (typed === href) return 'link';
-      return /^mailto:[^?]*$/i.test(href.slice(0, index)) ? 'mailto' : 'url';
-    });
+    if (name === 'a' && attribs.href?.trim()) attribs.href = this.#markAddress(attribs.href.trim(), true);
+    if (name === 'img' && attribs.src && !attribs.src.startsWith('data:'))
+      attribs.src = this.#markAddress(attribs.src.trim(), false);
+  }
+
+  #markAddress(address: string, isLink: boolean): string {
+    const markWithin = (text: string): string =>
+      this.#replace(text, findFieldsInUrl(text), ({ index }) =>
+        /^mailto:[^?]*$/i.test(text.slice(0, index)) ? 'mailto' : 'url',
+      );
+    const [first] = findFieldsInUrl(address);
+    if (first?.index !== 0) return markWithin(address);
+    if (isLink && first.typed === address) return this.#mark(first, 'link');
+    const rest = address.slice(first.typed.length);
+    const next = /^[/?]?/.exec(rest)?.[0] ?? '';
+    const tail = markWithin(rest.slice(next.length)).replace(/[\s"<>]/g, encodeURIComponent);
+    return this.#mark(first, 'url-start', { base: this.#base, next }) + tail;
   }
 
   /** A field may span elements, as in `{name|<i>dear</i> friend}`. Its mark goes where it starts. */
@@ -127,6 +151,7 @@ export class Marks {
 
 function placeOf(context: Context, part: 'html' | 'text'): Place {
   if (context === 'url' || context === 'mailto') return context;
+  if (context === 'url-start') return part === 'html' ? context : 'text-url-start';
   if (context === 'link') return part === 'html' ? 'href' : 'text-link';
   if (part === 'text') return 'text';
   return context === 'content' ? 'html' : 'attribute';

@@ -6,7 +6,7 @@ import { packageFile } from '../../base/package-file.js';
 import { oneLine, someOf } from '../../base/text/wording.js';
 import type { Warning } from '../../base/warning.js';
 import { ANCESTOR, type Stylesheet } from '../../host/host.js';
-import { checkPage } from './checks.js';
+import { checkPage, emptyPage } from './checks.js';
 import { choicesToSymbols, clean } from './clean.js';
 import { colourSchemeOf, darkModeRepairs, keepReadable } from './contrast.js';
 import { SheetReader, stylesIn } from './css/collect.js';
@@ -72,7 +72,7 @@ function defaultLook(url: string): Stylesheet[] {
 /** Turns a page into a letter. */
 export async function render(job: RenderJob, readFile: ReadFile): Promise<Rendered> {
   const { url } = job.page;
-  const marks = new Marks();
+  const marks = new Marks(url);
   const reader = new SheetReader(readFile, job.limits);
   const page = parseHtml(job.page.html, job.limits);
   // The stylesheet that the sender chose comes last, and so has the last word.
@@ -93,8 +93,11 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
   choicesToSymbols(mail.body);
   svgsToImages(mail, inventory);
   const moved = simplifyLayout(mail);
-  const embedded = job.textOnly ? { images: [], warnings: [] } : await embedImages(mail, job, readFile, inventory);
-  const pageWarnings = [...(job.page.warnings ?? []), ...checkPage(mail, job.site.url, marks, { numbered, moved })];
+  const pageWarnings = [...(job.page.warnings ?? []), ...emptyPage(mail)];
+  const embedded = job.textOnly
+    ? { images: [], warnings: [] }
+    : await embedImages(mail, job, readFile, { inventory, marks });
+  pageWarnings.push(...checkPage(mail, job.site.url, marks, { numbered, moved }));
   const rules = [fitToPhone(mail), ...kept];
 
   anchorLinks(mail, url);
