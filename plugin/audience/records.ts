@@ -36,7 +36,8 @@ function addressesIn(value: string): string[] {
 /** The addresses in a record's own address field, and whatever else there was meant as one, to be listed as skipped. */
 function meantIn(value: string): string[] {
   const found = addressesIn(value);
-  if (!found.length) return value.trim() ? [splitAddress(value).email] : [];
+  if (!found.length && value.indexOf('@') === value.lastIndexOf('@'))
+    return value.trim() ? [splitAddress(value).email] : [];
   const rest = found.reduce((text, address) => text.replace(address, ' '), value);
   return [...found, ...rest.split(/[\s,;]+/).filter((word) => word.includes('@'))];
 }

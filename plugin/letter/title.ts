@@ -1,4 +1,5 @@
 import { Parser } from 'htmlparser2';
+import { ANCESTOR } from '../host/host.js';
 
 const UNSEEN = /^(head|title|script|style|template|nav|svg)$/;
 
@@ -28,7 +29,9 @@ export function showsTitle(html: string, title: string): boolean {
 
   const saysTitle = ({ text }: { text: string }): boolean => wordsOf(text) === wordsOf(title);
   const [first, ...others] = headings.filter(({ name }) => name === 'h1');
-  if (!first) return headings.some((heading) => !heading.lettersBefore && saysTitle(heading));
   // A whole document is shown as it is on its site, where no title is put above it.
-  return [first, ...others].some(saysTitle) || /<body[\s>]/i.test(html) || (!others.length && !first.lettersBefore);
+  const isWhole = /<body[\s>]/i.test(html) && !html.includes(ANCESTOR);
+  if (isWhole && (first || /<(style|link)[\s>]/i.test(html))) return true;
+  if (!first) return headings.some((heading) => !heading.lettersBefore && saysTitle(heading));
+  return [first, ...others].some(saysTitle) || (!others.length && !first.lettersBefore);
 }

@@ -220,3 +220,30 @@ test('the time taken grows only with the size of the page', async () => {
     assert.ok(performance.now() - started < 5000, mark);
   }
 });
+
+test('a callout goes on in lines that lack the ">"', async () => {
+  const { $ } = await pageOf('>[!warning] Ice\nStay ashore.\n>- Really');
+  assert.deepEqual(
+    [$('.callout li').text(), $('.callout > p').last().text(), $('blockquote').length],
+    ['Really', 'Stay ashore.', 0],
+  );
+});
+
+describe('the less usual spellings', () => {
+  showing([
+    ['# Tests %{#tests}%', 'Tests'],
+    ['{{<hint info>}}Hi{{</hint>}}', '{{<hint info>}}Hi{{</hint>}}', ['template-syntax']],
+    ['{% highlight python %}\npass\n{% endhighlight python %}', 'pass'],
+  ]);
+
+  test("a word for an image's place is not its description", async () => {
+    assert.deepEqual(
+      { ...(await pageOf('![[boat2.png|center|450]]')).$('img').attr() },
+      { src: './boat2.png', alt: '', width: '450' },
+    );
+  });
+
+  test('a README that opens with a logo is named after it', async () => {
+    assert.equal((await pageOf('![Tern logo](boat2.png)\n\nA boat.', 'README.md')).title, 'Tern');
+  });
+});

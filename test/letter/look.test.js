@@ -127,3 +127,21 @@ test("a quotation and right-to-left text state what Roundcube's own styles would
   );
   assert.deepEqual([$('body > div').css('text-align'), find('pre').css('text-align')], ['right', 'left']);
 });
+
+test('a grid of short texts becomes a table, so that each value stays beside its label', async () => {
+  const { text, codes } =
+    await letterOf(`<div style="display:grid;grid-template-columns:repeat(2,1fr)"><b style="grid-column:1/-1">Fees</b>
+    <div>Adult</div><div>10</div><div style="display:contents"><div>Child</div><div>5</div></div></div>`);
+  assert.match(text, /Fees +\|\nAdult \| 10\nChild \| 5/);
+  assert.deepEqual(codes, []);
+});
+
+test("a designed mail's own columns are left as they are", async () => {
+  const { find } = await letterOf('<div style="display:inline-block;width:100%">One</div><p>and some more</p>');
+  assert.deepEqual([find('div').css('display'), find('div').css('width')], ['inline-block', '100%']);
+});
+
+test("the body's relative font size is applied once", async () => {
+  const { $ } = await letterOf('<p>Hi</p>', { css: 'body{font-size:150%}' });
+  assert.equal($('body > div').css('font-size'), '24px');
+});

@@ -129,3 +129,16 @@ test('the title heads the mail, unless the page has one of its own', async () =>
 test('a page with nothing to show is warned of', async () => {
   assert.deepEqual((await letterOf('<div id="app"></div><script>start()</script>')).codes, ['content-lost']);
 });
+
+test('line numbers and a request to turn on JavaScript are left out, and the source of a diagram is warned of', async () => {
+  const mail =
+    await letterOf(`<noscript>Please enable JavaScript.</noscript><table><tr style="display:flex"><td class="linenos">1 2</td><td
+    style="display:block"><pre class="mermaid">graph TD</pre></td></tr></table>`);
+  assert.deepEqual([mail.words, mail.codes], ['graph TD', ['template-syntax']]);
+  assert.doesNotMatch(mail.html, /display:(block|flex)/);
+});
+
+test('a whole document with a look of its own gets no title above it', async () => {
+  assert.equal((await letterOf('<style>p{color:red}</style><body><p>Hi</p>')).$('h1').length, 0);
+  assert.equal((await letterOf('<body><p>Hi</p>')).$('h1').text(), 'Rota');
+});

@@ -14,6 +14,8 @@ export interface Outline {
   references: Reference[];
   ids: Set<string>;
   title?: string;
+  /** The description of an image that stands above all text, as a project's logo does. */
+  logo?: string;
 }
 
 const UNSEEN = new Set(['script', 'style', 'template', 'title', 'svg']);
@@ -31,6 +33,7 @@ export function outlineOf(html: string): Outline {
   let hasText = false;
   let inTitle = false;
   let title = '';
+  let logo: string | undefined;
 
   const parser: Parser = new Parser({
     onopentag(tag, attributes, isImplied) {
@@ -40,6 +43,7 @@ export function outlineOf(html: string): Outline {
       unseen.push(unseen.at(-1) || isUnseen);
       if (unseen.length > DEEPEST) parser.pause();
       for (const anchor of [id, tag === 'a' && name]) if (anchor) ids.add(anchor);
+      if (tag === 'img' && !hasText) logo ??= attributes.alt;
       if (tag === 'br' && heading) heading.text += ' ';
       if (/^h[1-6]$/.test(tag) && !unseen.at(-1)) {
         heading = { tag, text: '', opens: !hasText };
@@ -68,11 +72,12 @@ export function outlineOf(html: string): Outline {
   // A lower heading that has others of its rank is only the first section's.
   const opens = first?.opens && (first.tag === 'h1' || others.every(({ tag }) => tag > first.tag));
   const found = opens ? first : ones.length === 1 ? ones[0] : undefined;
-  return { references, ids, title: oneLine(found?.text ?? '').trim() || oneLine(title).trim() || undefined };
+  return { references, ids, logo, title: oneLine(found?.text ?? '').trim() || oneLine(title).trim() || undefined };
 }
 
 /** The title of a page that states none. */
-export function titleFromName(name: string): string {
+export function titleFromName(name: string, logo = ''): string {
   const [own = '', folder] = name.split('/').reverse();
+  if (/^readme\b/i.test(own) && logo.trim()) return oneLine(logo).replace(/\s+logo$/i, '');
   return (INDEX_NAME.test(own) ? (folder ?? own) : own).replace(/^\d{4}-\d\d-\d\d[-_ ]+(?=\p{L})/u, '');
 }

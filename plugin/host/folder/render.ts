@@ -35,7 +35,7 @@ export async function renderPage(page: NamedSource, folder: Folder, reader: Read
     source: NamedSource,
     section: string,
     within: string[],
-  ): Promise<{ html: string; title?: string } | undefined> {
+  ): Promise<{ html: string; title?: string; logo?: string } | undefined> {
     if (source.format === 'css') return { html: `<pre>${escapeHtml(source.body)}</pre>` };
     if (source.doubtful) problems.add('hidden', source.doubtful);
     const title = source.title ?? titleFromName(source.name);
@@ -62,13 +62,13 @@ export async function renderPage(page: NamedSource, folder: Folder, reader: Read
 
     const outline = outlineOf(body);
     const html = await resolveLinks(body, outline, { from: source.name, top, find, problems, embed });
-    return { html: (section ? '' : recordTable(source)) + html, title: outline.title };
+    return { html: (section ? '' : recordTable(source)) + html, title: outline.title, logo: outline.logo };
   }
 
   const rendered = await render(page, '', [`${name}#`]);
   const warnings = problems.warnings();
   return {
-    title: page.title ?? rendered?.title ?? titleFromName(name),
+    title: page.title ?? rendered?.title ?? titleFromName(name, rendered?.logo),
     contactName: page.title ?? name,
     url: pathOf(name),
     html: rendered?.html ?? '',

@@ -28,9 +28,13 @@ export function siteHost(options: SiteOptions): Host {
   const settings = validate(siteSchema, options, 'bad-option');
   const { url: top, stylesheets, timeoutSeconds } = settings;
 
-  async function read(url: URL, reader: Reader): Promise<HttpResponse> {
+  function request(url: URL, reader: Reader): Promise<HttpResponse> {
     const own = reader.operator ? settings.operatorHeaders : { Cookie: reader.request.headers.cookie ?? '' };
-    const answer = await httpRequest(url, { headers: { ...own, [OWN_REQUEST]: '1' }, timeoutSeconds });
+    return httpRequest(url, { headers: { ...own, [OWN_REQUEST]: '1' }, timeoutSeconds });
+  }
+
+  async function read(url: URL, reader: Reader): Promise<HttpResponse> {
+    const answer = await request(url, reader);
     if (answer.status >= 500) throw new PagepostError('host', `The site answers ${answer.status} for ${url.pathname}.`);
     return answer;
   }
@@ -74,7 +78,8 @@ export function siteHost(options: SiteOptions): Host {
         path === undefined
           ? atOrigin(top, address)
           : below(path.replace(/[%?#]/g, encodeURIComponent) + address.search);
-      return fileIn(await read(own, reader));
+      // Some sites answer 500 for what they lack. A browser shows the page without such a stylesheet, and so does the mail.
+      return fileIn(await (own.pathname.endsWith('.css') ? request : read)(own, reader));
     },
     defaultStylesheet: [...choices.keys()][0],
     stylesheets: () => [...choices.keys()],

@@ -4,7 +4,7 @@ import { t } from '../../base/i18n.js';
 import { isLoopback } from '../../base/text/loopback.js';
 import { oneLine, shorten, someOf } from '../../base/text/wording.js';
 import type { Warning } from '../../base/warning.js';
-import { elementsIn, textIn } from './dom.js';
+import { classesOf, elementsIn, textIn } from './dom.js';
 import type { Mail } from './layout.js';
 import type { Marks } from './marks.js';
 
@@ -56,6 +56,18 @@ export function emptyPage({ content }: Mail): Warning[] {
     : [{ code: 'content-lost', message: t('The page has nothing that a mail can show.') }];
 }
 
+function diagrams({ content }: Mail): Warning[] {
+  const isSource = (element: Element): boolean =>
+    classesOf(element).includes('mermaid') && textIn(element).trim() !== '';
+  if (!content.some((part) => elementsIn(part).some(isSource))) return [];
+  return [
+    {
+      code: 'template-syntax',
+      message: t('A script draws a Mermaid diagram on this page. The mail shows its source.'),
+    },
+  ];
+}
+
 function layoutCss(used: string[]): Warning[] {
   if (!used.length) return [];
   const message = `The page is laid out with ${someOf(used, used.length, 4)}, which Outlook ignores, so those parts will be stacked. A table keeps things side by side.`;
@@ -81,6 +93,7 @@ export function checkPage(
     ...cutFields(marks),
     ...localLinks(mail, siteUrl, marks),
     ...redLinks(mail),
+    ...diagrams(mail),
     ...layoutCss(moved),
     ...lostNumbers(mail, numbered),
   ];

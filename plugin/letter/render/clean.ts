@@ -24,6 +24,7 @@ const UNSUPPORTED_TAGS = new Set('canvas map applet frame frameset'.split(' '));
 const REMOVED_CLASSES = new Set(
   'noprint noemail mw-editsection editsection secedit magnify toctogglespan headerlink header-anchor'.split(' '),
 );
+const LINE_NUMBERS = /^(linenos?|(rouge-)?gutter|lnt?|line-numbers?(-wrapper)?|hljs-ln-numbers)$/;
 const MEDIA: Record<string, string> = {
   video: 'Watch the video',
   audio: 'Listen to the recording',
@@ -72,6 +73,9 @@ function isUnwanted(element: Element): boolean {
   const isAroundHeading = name === 'a' && attribs.class === 'header-anchor' && hasWords(textIn(element));
   if (!isAroundHeading && classesOf(element).some((word) => REMOVED_CLASSES.has(word))) return true;
   if (name === 'a') return isEditLink(element, attribs.href ?? '') || isPermalink(element, attribs.href ?? '');
+  // Code is wrapped in a mail, so the numbers would stand beside the wrong lines.
+  if (classesOf(element).some((word) => LINE_NUMBERS.test(word))) return !/[^\d\s]/.test(textIn(element));
+  if (name === 'noscript' && /javascript/i.test(textIn(element)) && textIn(element).length < 300) return true;
   if (name === 'svg') return attribs['aria-hidden'] === 'true';
   if (name === 'label') return 'for' in attribs && !hasWords(textIn(element));
   // Beside a lazy image, <noscript> holds the same image again.

@@ -2,7 +2,7 @@ import type { ChildNode, Element } from 'domhandler';
 import { colourIn, hexOf } from './css/colour.js';
 import { createElement, createText, elementsIn, rewrite, setChildren } from './dom.js';
 import type { Mail } from './layout.js';
-import { parseStyle, type Style, setStyle, styleOf, styleText } from './style.js';
+import { changeStyle, parseStyle, pixels, type Style, setStyle, styleOf, styleText } from './style.js';
 
 const words = (list: string): Set<string> => new Set(list.split(' '));
 
@@ -77,6 +77,9 @@ export function wrapBody({ html, body }: Mail): Element {
   setStyle(body, parseStyle(styleText([...inherited, ...styleOf(body)].filter(shows))));
   const wrapper = createElement('div', {}, body.children);
   for (const name of ['lang', 'dir']) if (html.attribs[name]) wrapper.attribs[name] = html.attribs[name];
+  // A relative size would otherwise be applied twice.
+  const size = pixels(styleOf(body).get('font-size'), 16);
+  changeStyle(body, { 'font-size': `${Number((size ?? 16).toFixed(1))}px` });
   setStyle(wrapper, styleOf(body));
   html.attribs = Object.fromEntries(Object.entries(html.attribs).filter(([name]) => /^(lang|dir|xmlns.*)$/.test(name)));
   body.attribs = Object.fromEntries(Object.entries(body.attribs).filter(([name]) => !/^(id|data-.*)$/.test(name)));

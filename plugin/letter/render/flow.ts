@@ -2,21 +2,35 @@
 
 import { type Element, isTag, isText } from 'domhandler';
 import { COLUMN_WIDTH, closest, elementsIn, INLINE_TAGS, parentOf, rewrite } from './dom.js';
+import { gridToTable, trackCount } from './grid.js';
 import type { Mail } from './layout.js';
 import { Measure } from './measure.js';
-import { changeSides, pixels, type Style, setStyle, styleOf } from './style.js';
+import { changeSides, changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
 
 /** The most that a margin or padding may take of a phone's width: around the whole page, and around a part of it. */
 const WIDEST_SPACE = { page: 40, part: 96 };
 const GAP = 12;
+
+/** Nobody needs a warning about where the parts of a site's header and footer stand. */
+function isTrim(element: Element): boolean {
+  return Boolean(
+    closest(element, ({ name, attribs }) => /header|footer|nav/.test(`${name} ${attribs.class} ${attribs.id}`)),
+  );
+}
+
+/** A table whose rows are flexboxes is still a table. */
+function restoreRow(row: Element): void {
+  const table = closest(row, ({ name }) => name === 'table');
+  for (const part of [table, parentOf(row), row, ...row.children.filter(isTag)])
+    if (part) changeStyle(part, { display: null });
+}
 
 function columnCount(style: Style, items: Element[]): number {
   if (style.get('display')?.includes('flex'))
     return items.every((item) => /^[1-9]/.test(styleOf(item).get('flex') ?? styleOf(item).get('flex-grow') ?? ''))
       ? items.length
       : 0;
-  const columns = style.get('grid-template-columns') ?? '';
-  return Number(/^repeat\((\d+)/.exec(columns)?.[1] ?? (columns.includes('(') ? 2 : columns.split(' ').length));
+  return trackCount(style) || 2;
 }
 
 function isRow(style: Style): boolean {
@@ -51,6 +65,7 @@ function placeInColumn(items: Element[], gap = ''): void {
 /** Says whether blocks of text stood side by side. */
 function replaceFlexOrGrid(element: Element, measure: Measure): boolean {
   const style = styleOf(element);
+  if (style.get('display')?.includes('grid') && gridToTable(element, measure)) return false;
   const items = element.children.filter(isTag).filter((item) => !measure.isEmpty(item));
   const blocks = items.filter(({ name }) => !INLINE_TAGS.has(name) && name !== 'img');
   const hasOwnText = element.children.some((child) => isText(child) && child.data.trim());
@@ -62,8 +77,7 @@ function replaceFlexOrGrid(element: Element, measure: Measure): boolean {
   if (isCentred) style.set('text-align', 'center');
   if (items.length > 1) style.delete('height');
   setStyle(element, style.set('display', style.get('display')?.startsWith('inline') ? 'inline-block' : 'block'));
-  const isTrim = closest(element, ({ name }) => /^(header|footer|nav)$/.test(name));
-  return isSideBySide && !isTrim && blocks.filter((item) => measure.letters(item)).length > 1;
+  return isSideBySide && !isTrim(element) && blocks.filter((item) => measure.letters(item)).length > 1;
 }
 
 /** Drops the room that was left for a sidebar, and the sizes that were meant for a window. */
@@ -86,7 +100,8 @@ function dropWindowSizes(element: Element, measure: Measure): void {
   if (
     style.get('width') === '100%' &&
     /^(div|p|section|main|article)$/.test(element.name) &&
-    !style.get('display')?.includes('table')
+    !style.get('display')?.includes('table') &&
+    [...style].some(([property, value]) => /^(margin|padding)/.test(property) && /[1-9]/.test(value))
   ) {
     style.delete('width');
     if (style.get('display') === 'inline-block') style.delete('display');
@@ -122,10 +137,12 @@ export function simplifyLayout({ content }: Mail): string[] {
     for (const element of elementsIn(part).reverse()) {
       const style = styleOf(element);
       const [display] = /flex|grid/.exec(style.get('display') ?? '') ?? [];
-      if (display && replaceFlexOrGrid(element, measure)) moved.add(`display: ${display}`);
+      if (display && element.name === 'tr') restoreRow(element);
+      else if (display && replaceFlexOrGrid(element, measure)) moved.add(`display: ${display}`);
       const [position] = /absolute|fixed/.exec(style.get('position') ?? '') ?? [];
       const isWholePage = measure.holdsMost(element) && measure.letters(element) > 200;
-      if (position && measure.letters(element) && !isWholePage) moved.add(`position: ${position}`);
+      if (position && measure.letters(element) && !isWholePage && !isTrim(element)) moved.add(`position: ${position}`);
+      if (position && style.get('width')?.endsWith('%')) changeStyle(element, { width: null });
       dropWindowSizes(element, measure);
     }
   }

@@ -138,7 +138,15 @@ function dropAfterEmphasis({ tokens }: StateCore): void {
   }
 }
 
+/** Some VitePress sites write `%{#id}%`, to keep the braces from Vue. */
+function unwrapHeadingIds({ tokens }: StateCore): void {
+  tokens.forEach((token, index) => {
+    if (tokens[index - 1]?.type === 'heading_open') token.content = token.content.replace(/%(\{#[^{}]+\})%$/, '$1');
+  });
+}
+
 export function attributes(markdown: MarkdownIt): void {
+  markdown.core.ruler.before('inline', 'wrapped_ids', unwrapHeadingIds);
   markdown.block.ruler.before('table', 'attribute_line', attributeLine, INTERRUPTS);
   markdown.inline.ruler.push('attributes', inlineAttributes);
   markdown.core.ruler.before('inline', 'block_attributes', applyToBlocks);

@@ -64,6 +64,8 @@ function quotedCallout(state: StateBlock, line: number): boolean {
   const [, kind, title] = /^\[!([\p{L}\d_ -]+)(?:\|[^\]]*)?\](?![([])[+-]?(.*)/u.exec(markerLine(state, line)) ?? [];
   if (!kind) return false;
   state.tokens.push(...makeBox(state, opening, kind.trim(), title?.trim() || undefined));
+  // Only a paragraph can go on in a line that lacks the ">", and the title has been taken out of its paragraph.
+  if ((state.sCount[line + 1] ?? 0) < 0) state.sCount[line + 1] = state.blkIndent;
   state.line = line + 1;
   return true;
 }

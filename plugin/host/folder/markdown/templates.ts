@@ -12,7 +12,7 @@ const ENDS = new Map([
   ['<B', /\/>/g],
 ]);
 const END_OF_RAW = /\{%-? *endraw *-?%\}/g;
-const END_OF_CODE = /\{%-? *endhighlight *-?%\}|\{\{[<%] *\/ *highlight *[>%]\}\}/g;
+const END_OF_CODE = /\{%-? *endhighlight[\w ]{0,30}-?%\}|\{\{[<%] *\/ *highlight *[>%]\}\}/g;
 const LONGEST_TAG = 600;
 
 function argument(tag: string, name: string): string {
@@ -97,8 +97,10 @@ export function resolveTemplates(layout: Layout, title: string, problems: Proble
     if (whole) return { ...whole, text: slash + whole.text };
     const value = tag.length < LONGEST_TAG ? resolve(tag, title) : undefined;
     if (value !== undefined) return { text: (value || text.charAt(end)).startsWith('/') ? value : slash + value, end };
-    if (!/^\{\{[<%] ?toc ?[>%]\}\}$/.test(tag)) problems.add('template', tag);
-    return undefined;
+    if (/^\{\{[<%] ?toc ?[>%]\}\}$/.test(tag)) return undefined;
+    problems.add('template', tag);
+    // Without a space after it, the "<" would open a tag.
+    return /^\{\{<\S/.test(tag) ? { text: `${slash}{{&lt;`, end: start + 3 } : undefined;
   });
 }
 

@@ -5,6 +5,8 @@ import { ahead, envOf } from './state.js';
 
 const IMAGE = /\.(png|jpe?g|gif|webp|avif|svg|bmp|tiff?)$/i;
 const URL_START = /^(https?:\/\/|mailto:)/i;
+/** Obsidian's themes read these words as an image's place, so they are no description of it. */
+const PLACEMENT = /(?<=^|\|)(center|centre|left|right)(\||$)/g;
 const SIZE = /^(?:width=)?(\d+)(?:px)?(?:x\d+)?$/;
 
 function pushImage(state: StateInline, src: string, alt: string): Token {
@@ -78,6 +80,7 @@ function imageSizes({ tokens }: StateCore): void {
       const titled = /^:size=(\d+%?)/.exec(String(image.attrGet('title')))?.[1];
       if (titled) image.attrs = [...(image.attrs ?? []).filter(([name]) => name !== 'title'), ['width', titled]];
       const last = image.children?.at(-1);
+      if (last && image.attrGet('data-wiki') !== null) last.content = last.content.replace(PLACEMENT, '');
       const parts = last?.content.split('|') ?? [];
       const width = SIZE.exec(parts.at(-1)?.trim() ?? '')?.[1];
       if (!last || !width || (parts.length === 1 && image.attrGet('data-wiki') === null)) continue;
