@@ -132,7 +132,7 @@ test('a page with nothing to show is warned of', async () => {
 
 test('line numbers and a request to turn on JavaScript are left out, and the source of a diagram is warned of', async () => {
   const mail =
-    await letterOf(`<noscript>Please enable JavaScript.</noscript><table><tr style="display:flex"><td class="linenos">1 2</td><td
+    await letterOf(`<body><noscript>Please enable JavaScript.</noscript><table><tr style="display:flex"><td class="linenos">1 2</td><td
     style="display:block"><pre class="mermaid">graph TD</pre></td></tr></table>`);
   assert.deepEqual([mail.words, mail.codes], ['graph TD', ['template-syntax']]);
   assert.doesNotMatch(mail.html, /display:(block|flex)/);

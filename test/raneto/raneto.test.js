@@ -57,6 +57,9 @@ test("in the real Raneto, with its own login, a page goes from its link to the m
   await page.getByLabel('members').check();
   await see(framed(page), 'Dear Mia Member,');
   await press(page, 'Send');
+  // It lacks the stylesheets that come with those scripts, too.
+  await see(page, 'A stylesheet could not be read');
+  await press(page, 'Send to 1 recipient');
 
   const { subject, text, attachments, headers } = await smtp.mailTo('mia@example.test');
   assert.deepEqual([subject, attachments.length], ['Club news', 1]);
