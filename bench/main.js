@@ -8,6 +8,7 @@ import { show, watchTheft, withScope } from './measure.js';
 import { attachment, folder, lists, memory, pages, queueing } from './scale.js';
 import { idle, mailbox, preview } from './screens.js';
 import { startSink } from './sink.js';
+import { stalls } from './stalls/index.js';
 import { throughput } from './throughput.js';
 import { mediawiki, workers } from './workers.js';
 
@@ -24,6 +25,7 @@ const BENCHMARKS = {
   workers,
   mailbox,
   mediawiki,
+  stalls,
 };
 
 async function measure(names) {

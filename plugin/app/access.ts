@@ -10,11 +10,14 @@ import type { Host } from '../host/host.js';
 import { OPERATOR } from '../host/host.js';
 import type { Sender } from '../sending/context.js';
 import { ANONYMOUS } from '../sending/context.js';
+import { visitorId, visitorSecret } from './visitor.js';
 
 /** Who asks for something. A use case that is not open to all is given one, and checks that they may. */
 export interface Actor extends Sender {
   maySend: boolean;
   isAdmin: boolean;
+  /** What tells a visitor who may send from the others. It has to come back with their next request. */
+  visitorSecret?: string;
 }
 
 /** `reports` is for senders and admins. The `operator` alone may name a file on the server, or any From address. */
@@ -86,7 +89,10 @@ export async function identify({ settings }: AccessContext, request: Request): P
   const isScript = allowRemoteAddresses.length > 0 && isListed(allowRemoteAddresses, request.ip ?? '');
   if (!user) {
     const script = { id: `script:${request.ip}`, name: `a script at ${request.ip}`, trust: 'member' } as const;
-    return { ...anonymous(request), ...(isScript && script), maySend: isScript || senderGroup === '' };
+    if (isScript) return { ...anonymous(request), ...script, maySend: true };
+    if (senderGroup !== '') return anonymous(request);
+    const secret = visitorSecret(request);
+    return { ...anonymous(request), id: ANONYMOUS + visitorId(secret), visitorSecret: secret, maySend: true };
   }
   const isAdmin = user.groups.includes(adminGroup);
   const hasRight = user.rights?.includes(manifest().permissions.send.right) ?? false;

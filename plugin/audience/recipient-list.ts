@@ -30,6 +30,8 @@ export interface Candidate extends Addressed {
 }
 
 const BATCH = 500;
+/** Rows with thousands of columns come fewer at a time, so that no batch holds the event loop. */
+const BATCH_CHARACTERS = 250_000;
 const COPIES = 'copies';
 const ENTRIES = `
   select position, key, email, name, topics, row, records.fields, readers.key is not null
@@ -187,7 +189,17 @@ export class RecipientList {
 
   async *#batches<Found extends [position: number, ...unknown[]]>(query: string): AsyncGenerator<Found[]> {
     const statement = this.#sql(`${query} where position > ? order by position limit ${BATCH}`).raw();
-    for (let rows = statement.all(0) as Found[]; rows.length; rows = statement.all(rows.at(-1)?.[0]) as Found[]) {
+    const read = (after: number): Found[] => {
+      const rows: Found[] = [];
+      let characters = 0;
+      for (const row of statement.iterate(after) as Iterable<Found>) {
+        rows.push(row);
+        for (const value of row) if (typeof value === 'string') characters += value.length;
+        if (characters > BATCH_CHARACTERS) break;
+      }
+      return rows;
+    };
+    for (let rows = read(0); rows.length; rows = read(rows.at(-1)?.[0] ?? Infinity)) {
       yield rows;
       await yieldToEventLoop();
     }

@@ -1,3 +1,4 @@
+import { yieldToEventLoop } from '../base/event-loop.js';
 import { parseAddress } from '../base/text/address.js';
 import { oneLine } from '../base/text/wording.js';
 
@@ -46,6 +47,22 @@ export function splitList(list: string, separators: RegExp): ListItem[] {
     previous = text;
     before = separator;
     from = index + separator.length;
+  }
+  return items;
+}
+
+const SLICE = 20_000;
+
+/** The same without holding the event loop. A long list is cut at separators that follow an address or end a line. */
+export async function splitLongList(list: string, separators: RegExp): Promise<ListItem[]> {
+  const items: ListItem[] = [];
+  const cuts = /\n|@[^\s,;"@]{1,255}[,; ]/g;
+  for (let from = 0; from < list.length; ) {
+    cuts.lastIndex = from + SLICE;
+    const end = cuts.exec(list) ? cuts.lastIndex : list.length;
+    for (const item of splitList(list.slice(from, end), separators)) items.push(item);
+    from = end;
+    await yieldToEventLoop();
   }
   return items;
 }

@@ -7,7 +7,7 @@ import { textOfHtml } from '../base/text/html-text.js';
 import { EVERYTHING } from '../base/topics.js';
 import type { Host, Reader } from '../host/host.js';
 import type { RecipientList } from './recipient-list.js';
-import { splitList } from './split-list.js';
+import { splitLongList } from './split-list.js';
 
 /** The title in `[[Title|label]]`, `[label](Title.md)`, or plain text. */
 function titleIn(item: string): string {
@@ -58,7 +58,7 @@ export async function addTypedList(
     return near;
   }
 
-  const items = splitList((await host.expandList?.(typed, reader)) ?? typed, separators);
+  const items = await splitLongList((await host.expandList?.(typed, reader)) ?? typed, separators);
   let surname = '';
   for (const [index, { text }] of items.entries()) {
     await yieldToEventLoop();

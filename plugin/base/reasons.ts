@@ -74,7 +74,7 @@ const DELIVERY = {
 const MAILING = {
   scheduled: () => t('It is scheduled.'),
   overdue: () => t('Its time passed while no worker was running. Send it now, or cancel it.'),
-  'paused-by': (values: Text<'who'>) => t('Paused by {who}.', values),
+  'paused-by': ({ who }: { who: string; byAdmin?: boolean }) => t('Paused by {who}.', { who }),
   'cancelled-by': (values: Text<'who'>) => t('Cancelled by {who}.', values),
   'repeated-failures': (values: { count: number; reply: string }) =>
     t('{count, plural, one {# delivery} other {# deliveries}} in a row ended alike: {reply}', values),

@@ -91,6 +91,7 @@ export const MIGRATIONS: ((dialect: SqlDialect) => string[])[] = [
   ],
   ({ text, addColumn, update }) => [
     ...['mailings', 'deliveries', 'suppressions', 'messages'].map((name) => addColumn(name, `reason_data ${text}`)),
+    addColumn('actions', 'tries integer'),
     // Format 1 told these cases apart by their English alone.
     ...Object.entries({ rerouted: 'Rerouted to ', 'written-to-file': 'Written to ', 'kept-in-memory': 'Kept in ' }).map(
       ([code, start]) =>

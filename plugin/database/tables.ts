@@ -104,7 +104,8 @@ export interface Tables {
   /** No typed query can update `status`, so that it changes only by the table in outbox/states.ts. */
   mailings: Omit<MailingRow, 'status'> & { status: ColumnType<MailingRow['status'], 'preparing', never> };
   deliveries: DeliveryRow;
-  actions: { mailing_id: string; at: number; who: string; what: string };
+  /** `tries` is what the action takes of its sender's hourly cap. */
+  actions: { mailing_id: string; at: number; who: string; what: string; tries?: number | null };
   progress: { mailing_id: string; at: number; sent: number; failed: number; unknown: number };
   suppressions: {
     address: string;

@@ -23,6 +23,26 @@ export type Template = (string | Slot)[];
 /** One recipient's values, by `fieldKey`. */
 export type Values = ReadonlyMap<string, string>;
 
+const UNSUBSCRIBE = 'unsubscribe_url';
+/** Anywhere else, the link would become part of an address or a name that others get to see. */
+const SAFE_FOR_TOKEN = new Set<Place>(['href', 'text-link', 'text', 'html']);
+
+/**
+ * Takes the unsubscribe link out of the places where it could reach anybody but its owner. In text it must stand apart,
+ * since a mail program makes one link of all that is joined.
+ */
+export function guardUnsubscribeLink(template: Template, isSubject = false): Template {
+  return template.map((part, index) => {
+    if (typeof part === 'string' || part.key !== UNSUBSCRIBE) return part;
+    const before = template[index - 1] ?? '';
+    const standsApart =
+      typeof before === 'string' && (part.place === 'html' ? /(^|[\s>])\(?$/ : /(^|\s)[(<]?$/).test(before.slice(-9));
+    const isSafe =
+      part.place === 'href' || part.place === 'text-link' || (SAFE_FOR_TOKEN.has(part.place) && standsApart);
+    return isSafe && !isSubject ? part : `{${UNSUBSCRIBE}}`;
+  });
+}
+
 export function slotsOf(template: Template): Slot[] {
   return template.filter((part) => typeof part !== 'string');
 }
@@ -66,6 +86,7 @@ const ESCAPE: Record<Place, (value: string, slot: Slot) => string> = {
 
 export function fillSlot(slot: Slot, values: Values): string {
   const { key, fallback, typed, place } = slot;
+  if (key === UNSUBSCRIBE && !SAFE_FOR_TOKEN.has(place)) return `{${UNSUBSCRIBE}}`;
   const value = values.get(key) || fallback;
   if (value !== null) return ESCAPE[place](value, slot);
   return place === 'url' || place === 'mailto' ? typed : ESCAPE[place](typed, slot);

@@ -4,7 +4,7 @@ import { wordingOf } from '../base/reasons.js';
 import { type Address, wireAddress } from '../base/text/address.js';
 import type { Tokens } from '../base/tokens.js';
 import type { Topic } from '../base/topics.js';
-import { fill, type Values } from '../letter/template.js';
+import { fill } from '../letter/template.js';
 import { type Entity, entityPieces, prepareBody } from './body.js';
 import type { Pieces } from './bytes.js';
 import { encoderFor } from './charset.js';
@@ -68,7 +68,7 @@ function valuesOf(
   { email, values, topics }: Omit<Addressee, keyof DeliveryRef>,
   publicUrl: string,
   tokens: Tokens,
-): Values {
+): Map<string, string> {
   return new Map(Object.entries(values))
     .set('email', email)
     .set('unsubscribe_url', unsubscribeUrl(tokens, publicUrl, { email, topics }));
@@ -105,6 +105,8 @@ export async function createMessageBuilder(
 
   return async (addressee, date = new Date()) => {
     const values = valuesOf(addressee, content.publicUrl, tokens);
+    // Whoever reads a rerouted copy is not its recipient.
+    if (rerouted) values.set('unsubscribe_url', `${content.publicUrl}/unsubscribe/preview`);
     const plainBody = bodyFor(values);
     const body = isProtected ? await protect(plainBody, addressee.email) : plainBody;
     const reference = referenceTo(tokens, addressee);

@@ -9,15 +9,17 @@ import { replyColumns, toMailing } from './mailing.js';
 import type { Transition } from './states.js';
 import { canTransition, lockMailing, transition } from './states.js';
 import { clearBackoffs } from './store/health.js';
-import { noSuchMailing } from './store/mailings.js';
+import { isPausedByAdmin, noSuchMailing } from './store/mailings.js';
 import type { Move } from './store/move.js';
 import { moveDeliveries } from './store/move.js';
 
 export const CONTROLS = ['pause', 'resume', 'cancel', 'retry', 'resend', 'dismiss'] as const;
 export type Control = (typeof CONTROLS)[number];
 
+type Controller = Person & { isAdmin: boolean };
+
 /** The controls that cause mail to be sent. */
-const STARTING: Control[] = ['resume', 'retry', 'resend'];
+export const STARTING: Control[] = ['resume', 'retry', 'resend'];
 
 export const CANCEL: Move = { from: 'queued', to: { state: 'skipped', ...replyColumns(reason('cancelled')) } };
 
@@ -41,12 +43,28 @@ export function controlsFor({ state, counts, forgotten }: Mailing): Control[] {
   return forgotten ? [] : CONTROLS.filter((name) => possible[name]);
 }
 
-function transitionFor(name: Control, row: MailingRow, who: string, now: number): Transition | undefined {
+/** What a control takes of its sender's hourly cap. A dismissed delivery no longer shows in the counts, but may have gone. */
+export function triesFor(name: Control, { counts, state }: Mailing, positions?: number[]): number {
+  if (name === 'resume') return Number(state === 'sending');
+  const from = name === 'cancel' ? undefined : MOVES[name]?.from;
+  return from ? Math.min(counts[from], positions?.length ?? Infinity) : 0;
+}
+
+function transitionFor(
+  name: Control,
+  row: MailingRow,
+  { name: who, isAdmin }: Controller,
+  now: number,
+): Transition | undefined {
   const by = 'user';
   const change = { due_at: now };
   switch (name) {
     case 'pause':
-      return { name, by, why: reason('paused-by', { who }) };
+      return {
+        name: row.status === 'paused' ? 'takeOverPause' : name,
+        by,
+        why: reason('paused-by', { who, byAdmin: isAdmin }),
+      };
     case 'cancel':
       return { name, by, why: reason('cancelled-by', { who }) };
     case 'resume':
@@ -74,20 +92,27 @@ export async function control(
   context: StoreContext,
   id: string,
   name: Control,
-  person: Person,
+  person: Controller,
   positions?: number[],
 ): Promise<void> {
   const applies = await inTransaction(context, async (tx) => {
     const { database, db, now } = tx;
     const row = await lockMailing(tx, id);
     if (!row || row.status === 'preparing') throw noSuchMailing(id);
-    if (STARTING.includes(name)) checkCanGoOn(toMailing(row));
-    if (!controlsFor(toMailing(row)).includes(name)) return false;
+    const mailing = toMailing(row);
+    if (STARTING.includes(name)) checkCanGoOn(mailing);
+    if (STARTING.includes(name) && !person.isAdmin && (await isPausedByAdmin(db, id)))
+      throw new PagepostError('forbidden', t('An admin has paused this mailing, and only an admin can let it go on.'));
+    // An admin can make a sender's pause their own.
+    const takesOver =
+      name === 'pause' && person.isAdmin && mailing.state === 'paused' && !(await isPausedByAdmin(db, id));
+    if (!controlsFor(mailing).includes(name) && !takesOver) return false;
+    const tries = person.isAdmin ? null : triesFor(name, mailing, positions);
     await db.updateTable('mailings').set({ streak: 0, updated_at: now }).where('id', '=', id).execute();
-    const step = transitionFor(name, row, person.name, now);
+    const step = transitionFor(name, row, person, now);
     if (step) await transition(tx, id, step);
     await database.insertIfNew(
-      db.insertInto('actions').values({ mailing_id: id, at: now, who: person.name, what: name }),
+      db.insertInto('actions').values({ mailing_id: id, at: now, who: person.name, what: name, tries }),
     );
     if (name === 'resume') await clearBackoffs(db);
     return true;

@@ -30,6 +30,7 @@ const TRANSITIONS = {
   hold: { by: 'worker', from: ['scheduled'], to: 'held' },
   suspend: { by: 'worker', from: ['queued', 'sending'], to: 'paused' },
   pause: { by: 'user', from: ['scheduled', 'queued', 'sending'], to: 'paused' },
+  takeOverPause: { by: 'user', from: ['paused'], to: 'paused' },
   resume: { by: 'user', from: OPEN, to: 'active' },
   reschedule: { by: 'user', from: ['paused'], to: 'scheduled' },
   cancel: { by: 'user', from: OPEN, to: 'cancelled' },

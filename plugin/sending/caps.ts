@@ -33,13 +33,13 @@ export function checkCount({ senders }: SendingSettings, { trust }: Sender, reci
   );
 }
 
-/** Call it once the new mailing is counted too, so that two at once cannot both slip under the quota. */
-export async function checkQuota(context: SendingContext, { id, trust }: Sender): Promise<void> {
+/** Call it once the new mailing is counted too, so that two at once cannot both slip under the quota. `more` is not counted yet. */
+export async function checkQuota(context: SendingContext, { id, trust }: Sender, more = 0): Promise<void> {
   if (trust === 'admin') return;
   const { recipientsPerHour } = context.settings.senders;
   if (
     (await recentRecipients(context.database, trust === 'anonymous' ? { prefix: ANONYMOUS } : { id })) <=
-    recipientsPerHour
+    recipientsPerHour - more
   )
     return;
   const most = counted(recipientsPerHour, 'recipient');

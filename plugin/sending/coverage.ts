@@ -20,6 +20,8 @@ export interface FieldCoverage {
   raw: number;
 }
 
+/** Each search for a misspelt field goes through all that are on offer. */
+const MOST_SEARCHES = 5;
 /** These are worked out for each message, so they are never missing and never stored. */
 const BUILT_IN = ['email', 'unsubscribe_url'];
 
@@ -53,16 +55,15 @@ export class Coverage {
   add(entry: Entry): void {
     const { values } = entry;
     this.#people++;
+    let spellings: Map<string, string> | undefined;
     for (const [key, value] of values) {
-      const field = this.#offered.get(key) ?? {
-        name:
-          Object.keys(toRecipient(entry).fields)
-            .find((name) => fieldKey(name) === key)
-            ?.replace(/[:*]/g, '') ?? key,
-        count: 0,
-      };
+      let field = this.#offered.get(key);
+      if (!field) {
+        spellings ??= new Map(Object.keys(toRecipient(entry).fields).map((name) => [fieldKey(name), name]));
+        field = { name: spellings.get(key)?.replace(/[:*]/g, '') ?? key, count: 0 };
+        this.#offered.set(key, field);
+      }
       if (value) field.count++;
-      this.#offered.set(key, field);
     }
     for (const key of this.#linkKeys) {
       const value = values.get(key);
@@ -89,8 +90,9 @@ export class Coverage {
         message: `For ${people(count)}, {${key}} is not an http, https or mailto address, so the link will be left out.`,
       }),
     );
+    let searchesLeft = MOST_SEARCHES;
     for (const { name, value, raw } of this.#people ? this.fields().filter(({ used }) => used) : []) {
-      const meant = value || this.#offered.has(fieldKey(name)) ? undefined : this.#meant(name);
+      const meant = value || this.#offered.has(fieldKey(name)) || searchesLeft-- <= 0 ? undefined : this.#meant(name);
       if (meant)
         warnings.push({
           code: 'field-misspelt',
@@ -100,6 +102,13 @@ export class Coverage {
         const message = `${people(raw)} will see {${name}} as it is typed, having no value for it. Give it a default, as in {${name}|something}.`;
         warnings.push({ code: 'field-unfilled', message });
       }
+    }
+    if (this.#fixedText.includes('{unsubscribe_url}')) {
+      const message = t(
+        '{field} works only as a whole link target, or standing apart in the text. Elsewhere it is mailed as it is typed.',
+        { field: '{unsubscribe_url}' },
+      );
+      warnings.push({ code: 'field-unfilled', message });
     }
     return [...warnings, ...this.#lookAlikes()];
   }

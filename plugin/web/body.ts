@@ -6,6 +6,7 @@ import { slicesOf } from '../base/text/file-bytes.js';
 import { isWholeForm } from './form-length.js';
 import { contentOf, hostFilesOf, middlewareOrderError } from './host-files.js';
 import type { Fields } from './route.js';
+import { MOST_VALUES, tooManyValues } from './shape.js';
 
 export interface BodyReader {
   /** The most that the fields may come to, files apart. */
@@ -40,7 +41,10 @@ export function parseQuery(query: string): Fields {
 }
 
 function parseText(text: string, type: string): Fields {
-  if (!/json/i.test(type)) return parseQuery(text);
+  if (!/json/i.test(type)) {
+    if (text.split('&', MOST_VALUES + 1).length > MOST_VALUES) throw tooManyValues();
+    return parseQuery(text);
+  }
   try {
     return Object(JSON.parse(text || '{}'));
   } catch (error) {

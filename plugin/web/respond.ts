@@ -1,5 +1,6 @@
 import { pipeline } from 'node:stream/promises';
 import type { Response } from 'express';
+import { VISITOR_COOKIE } from '../app/visitor.js';
 import { type ErrorCode, messageOf, PagepostError } from '../base/error.js';
 import type { RouteContext, RouteResult } from './route.js';
 import { renderScreen, rootOf, screenPolicy } from './screen.js';
@@ -46,6 +47,12 @@ export async function respond(context: RouteContext, response: Response, result:
     'X-Content-Type-Options': 'nosniff',
     'X-Frame-Options': 'SAMEORIGIN',
   });
+  const { actor, request } = context;
+  if (actor.visitorSecret)
+    response.append(
+      'Set-Cookie',
+      `${VISITOR_COOKIE}=${actor.visitorSecret}; Path=/; HttpOnly; SameSite=Lax${request.secure ? '; Secure' : ''}`,
+    );
   if ('view' in result) {
     response.set('Content-Security-Policy', screenPolicy(context.app.site));
     response

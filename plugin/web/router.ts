@@ -7,6 +7,7 @@ import { checkCsrf } from './csrf.js';
 import { errorResult, respond } from './respond.js';
 import type { Route, RouteContext, RouteResult } from './route.js';
 import { ROUTES } from './routes/index.js';
+import { checkShape } from './shape.js';
 
 const FIELD_BYTES = { public: 10_000, signedIn: 10_000_000 };
 
@@ -30,7 +31,7 @@ async function authoriseAndRead(
 ): Promise<void> {
   const { app, request } = context;
   if (access === 'public') {
-    if (method === 'post') context.fields = await readBody(request, { mostBytes: FIELD_BYTES.public });
+    if (method === 'post') context.fields = checkShape(await readBody(request, { mostBytes: FIELD_BYTES.public }));
     return;
   }
   const actor = await app.identify(request);
@@ -42,10 +43,8 @@ async function authoriseAndRead(
     context.uploaded.push(field);
     return (await app.addUpload(actor, about, content)).id;
   };
-  const { csrf, ...fields } = await readBody(request, {
-    mostBytes: FIELD_BYTES.signedIn,
-    onFile: takesFiles && onFile,
-  });
+  const body = await readBody(request, { mostBytes: FIELD_BYTES.signedIn, onFile: takesFiles && onFile });
+  const { csrf, ...fields } = checkShape(body);
   checkCsrf(app.tokens, actor, request, csrf);
   context.fields = fields;
 }

@@ -4,14 +4,14 @@ import type { MailingResponse } from '../../mailbox/context.js';
 import { countResponses, readResponses } from '../../mailbox/responses.js';
 import type { FileInfo } from '../../message/content.js';
 import type { Control } from '../../outbox/control.js';
-import { CONTROLS, control, controlsFor } from '../../outbox/control.js';
+import { CONTROLS, control, controlsFor, STARTING, triesFor } from '../../outbox/control.js';
 import type { ViewableCopy } from '../../outbox/copy.js';
 import { copyOf, readImages } from '../../outbox/copy.js';
 import type { Delivery, Mailing } from '../../outbox/mailing.js';
 import type { DeliveryFilter } from '../../outbox/store/deliveries.js';
 import { readAddressee, readDeliveries } from '../../outbox/store/deliveries.js';
 import type { MailingFilter } from '../../outbox/store/mailings.js';
-import { readActions, readContent, readMailing, readMailings } from '../../outbox/store/mailings.js';
+import { isPausedByAdmin, readActions, readContent, readMailing, readMailings } from '../../outbox/store/mailings.js';
 import type { Progress } from '../../outbox/store/progress.js';
 import { readProgress } from '../../outbox/store/progress.js';
 import type { Waiting } from '../../outbox/waiting.js';
@@ -50,12 +50,13 @@ export async function getMailing(services: Services, actor: Actor, id: string): 
 export async function getReport(services: Services, actor: Actor, id: string): Promise<Report> {
   const { database } = services;
   const mailing = await getMailing(services, actor, id);
+  const isHeld = !actor.isAdmin && (await isPausedByAdmin(database.queries, id));
   return {
     ...mailing,
     progress: await readProgress(database, mailing),
     responses: await countResponses(database, id),
     actions: await readActions(database, id),
-    controls: controlsFor(mailing),
+    controls: controlsFor(mailing).filter((name) => !isHeld || !STARTING.includes(name)),
   };
 }
 
@@ -108,8 +109,9 @@ export async function controlMailing(
 ): Promise<Mailing> {
   if (!CONTROLS.includes(name))
     throw new PagepostError('bad-request', t('The action must be one of {actions}.', { actions: CONTROLS.join(', ') }));
-  await ownMailing(services, actor, id);
-  if (name === 'retry' || name === 'resend') await checkQuota(services, actor);
-  await control(services, id, name, actor, position ? [position] : undefined).finally(services.wake);
+  const positions = position ? [position] : undefined;
+  const tries = triesFor(name, await ownMailing(services, actor, id), positions);
+  if (tries && STARTING.includes(name)) await checkQuota(services, actor, tries);
+  await control(services, id, name, actor, positions).finally(services.wake);
   return readMailing(services.database, id);
 }

@@ -14,6 +14,8 @@ export type Summary = Omit<Source, 'body'> & {
   name: string;
   /** Why its front matter cannot be read. */
   broken?: string;
+  /** The images and other files that it names, as they are typed. */
+  files: string[];
 };
 
 interface Users {
@@ -23,7 +25,19 @@ interface Users {
 }
 
 /** Only these are handed out, so that a config file or a database left in the folder stays private. */
-const ATTACHMENT = /\.(png|jpe?g|gif|webp|avif|svg|tiff?|ico|pdf|ics|mp[34]|webm|ogg|od[tsp]|docx|pptx|woff2?)$/i;
+const EXTENSION = /\.(png|jpe?g|gif|webp|avif|svg|tiff?|ico|pdf|ics|mp[34]|webm|ogg|od[tsp]|docx|pptx|woff2?)\b/gi;
+const ATTACHMENT = new RegExp(`${EXTENSION.source}$`, 'i');
+
+/** A name may have spaces and brackets in it, so each start that could be its own is given. */
+function filesNamedIn(text: string): string[] {
+  const names = new Set<string>();
+  for (const { 0: extension, index } of text.matchAll(EXTENSION)) {
+    const before = text.slice(Math.max(0, index - 200), index);
+    for (const separator of [/[\s("'[|=<>]/, /[\n"[|=<>]|\]\(|: /])
+      names.add(`${before.split(separator).at(-1)}${extension}`);
+  }
+  return [...names];
+}
 
 /** Unlike with a list, the sender cannot answer a question about a page's encoding. The site's owner can. */
 function decodeFile(bytes: Buffer, path: string, encoding: string | undefined): string {
@@ -37,19 +51,25 @@ function decodeFile(bytes: Buffer, path: string, encoding: string | undefined): 
   }
 }
 
-/**
- * A broken page is passed over, unless somebody would then be missing from a mailing. Only its record type and its
- * categories are made out, and if it mentions readers at all, only the operator may read it.
- */
-function brokenSummary(text: string, path: string, broken: string): Summary | undefined {
+/** Only a broken page's record type and categories are made out. Unless it is plainly open, only the operator may read it. */
+function brokenSummary(text: string, path: string, broken: string): Summary {
   const entry = (key: string): string | undefined =>
     new RegExp(`^[ \\t{]*"?${key}"?[ \\t]*[:=](.*)`, 'im').exec(text)?.[1]?.replace(/["'[\]]/g, '');
   const [type] = asList(entry('record'));
   const categories = asList(entry('categories'));
-  if (!type && !categories.length) return undefined;
   const record = type ? { type, fields: {} } : undefined;
-  const readers = /readers/i.test(text) ? [] : undefined;
-  return { name: titleOf(path), format: 'md', isMdx: false, aliases: [], categories, record, readers, broken };
+  const readers = /read|private|restrict/i.test(broken + text) ? [] : undefined;
+  return {
+    name: titleOf(path),
+    format: 'md',
+    isMdx: false,
+    aliases: [],
+    categories,
+    record,
+    readers,
+    broken,
+    files: filesNamedIn(text),
+  };
 }
 
 /** A wiki folder's contents, with no regard to who is reading. */
@@ -137,8 +157,12 @@ export class Folder {
     try {
       const source = this.#source(file, bytes);
       if (!source) return undefined;
-      const { body: _body, ...about } = source;
-      return { name: titleOf(file.path), ...about };
+      const { body, ...about } = source;
+      return {
+        name: titleOf(file.path),
+        files: filesNamedIn(`${Object.values(about.record?.fields ?? {}).join('\n')}\n${body}`),
+        ...about,
+      };
     } catch (error) {
       if (!(error instanceof PagepostError)) throw error;
       return brokenSummary(String(bytes).replaceAll('\0', ''), file.path, error.message);

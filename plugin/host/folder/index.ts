@@ -5,6 +5,7 @@ import { callback } from '../../base/option-types.js';
 import { addressKey } from '../../base/text/address.js';
 import { validate } from '../../base/validate.js';
 import type { Host, Reader, User } from '../host.js';
+import { fileGuard } from './file-access.js';
 import { pathOf } from './files.js';
 import { Folder, type Summary } from './folder.js';
 import { mayRead } from './source.js';
@@ -36,6 +37,8 @@ export function folderHost(options: FolderOptions): Host {
 }
 
 export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
+  const mayHave = fileGuard(folder);
+
   async function readable(title: string, reader: Reader): ReturnType<Folder['page']> {
     const page = await folder.page(title);
     return page && mayRead(page, reader) ? page : null;
@@ -65,7 +68,10 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
     },
 
     async file({ path = '' }, reader) {
-      if (!path.endsWith('.css')) return folder.attachment(path);
+      if (!path.endsWith('.css')) {
+        const bytes = await folder.attachment(path);
+        return bytes && (await mayHave(path, reader)) ? bytes : null;
+      }
       const page = await readable(path, reader);
       return page && Buffer.from(page.body);
     },

@@ -1,3 +1,4 @@
+import { yieldToEventLoop } from '../../base/event-loop.js';
 import { findFieldsInUrl } from '../../base/fields.js';
 import { escapeHtml, percentDecode } from '../../base/text/escape.js';
 import { pathOf } from './files.js';
@@ -83,6 +84,7 @@ export async function resolveLinks(html: string, { references, ids }: Outline, c
   let result = '';
   let done = 0;
   for (const reference of references) {
+    await yieldToEventLoop();
     const change = reference.start >= done && (await rewrite(reference));
     if (!change) continue;
     const [markup, end, isBlock] = change;

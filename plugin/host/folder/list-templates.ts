@@ -1,18 +1,10 @@
 import { PagepostError } from '../../base/error.js';
-import { textOfHtml } from '../../base/text/html-text.js';
-import { withoutComments } from './markdown/index.js';
-import { Problems } from './problems.js';
+import { parse } from './parse.js';
 import type { Source } from './source.js';
 
 type Lookup = (title: string) => Promise<(Source & { name: string }) | null>;
 
 const TEMPLATE = /\{\{:?([^{}\n]+)\}\}/g;
-
-function listText(source: Source): string {
-  const text = withoutComments(source, new Problems());
-  if (source.format === 'html') return textOfHtml(text);
-  return text.replace(/<!--[\s\S]*?(?:-->|$)/g, '').replace(/^#{1,6} [^@\n]*$/gm, '');
-}
 
 /**
  * Replaces each `{{Title}}` with that page's text, less its headings. A page that is named again adds nobody, so it
@@ -34,7 +26,7 @@ export async function expandTemplates(text: string, lookup: Lookup): Promise<str
         throw new PagepostError('bad-request', `A list includes itself: ${[...within, page.name].join(' → ')}.`);
       } else if (!done.has(page.name)) {
         done.add(page.name);
-        result += `\n${await expand(listText(page), [...within, page.name])}\n`;
+        result += `\n${await expand(await parse('list', page), [...within, page.name])}\n`;
       }
     }
     return result + part.slice(from);

@@ -36,7 +36,7 @@ function add(table: Table, path: string, keys: string[]): void {
 }
 
 /** Keeps a result for twenty times as long as it took, so a small folder is always fresh and a large one seldom read. */
-function cached<Value>(build: () => Promise<Value>): () => Promise<Value> {
+export function cached<Value>(build: () => Promise<Value>): () => Promise<Value> {
   let value: Promise<Value> | undefined;
   let expires = 0;
   return () => {

@@ -3,6 +3,7 @@ import { oneLine, someOf } from '../../base/text/wording.js';
 import type { Warning } from '../../base/warning.js';
 
 type Kind = 'template' | 'link' | 'hidden';
+export type Problem = [Kind, example: string];
 
 /** What could not be rendered as the author meant. Each kind becomes one warning. */
 export class Problems {
@@ -10,6 +11,12 @@ export class Problems {
 
   add(kind: Kind, example: string): void {
     this.#examples[kind].add(oneLine(example.length > 80 ? `${example.slice(0, 80)}…` : example));
+  }
+
+  list(): Problem[] {
+    return Object.entries(this.#examples).flatMap(([kind, set]) =>
+      Array.from(set, (example): Problem => [kind as Kind, example]),
+    );
   }
 
   warnings(): Warning[] {

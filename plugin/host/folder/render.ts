@@ -3,8 +3,8 @@ import type { Page, Reader } from '../host.js';
 import { pathOf } from './files.js';
 import type { Folder } from './folder.js';
 import { resolveLinks } from './links.js';
-import { messageToHtml, pageToHtml } from './markdown/index.js';
-import { outlineOf, titleFromName } from './outline.js';
+import { titleFromName } from './outline.js';
+import { parse } from './parse.js';
 import { Problems } from './problems.js';
 import type { NamedSource } from './source.js';
 import { targetFinder } from './targets.js';
@@ -40,8 +40,9 @@ export async function renderPage(page: NamedSource, folder: Folder, reader: Read
     if (source.doubtful) problems.add('hidden', source.doubtful);
     const title = source.title ?? titleFromName(source.name);
     const docId = used.count ? String(used.count) : undefined;
-    const body = await pageToHtml(source, { top, problems, title, section, docId });
-    if (body === undefined) return undefined;
+    const parsed = await parse('page', source, { top, title, section, docId });
+    if (!parsed) return undefined;
+    for (const problem of parsed.problems) problems.add(...problem);
 
     async function embed(inner: NamedSource, anchor: string): Promise<string | undefined> {
       const key = `${inner.name}#${anchor}`;
@@ -60,8 +61,8 @@ export async function renderPage(page: NamedSource, folder: Folder, reader: Read
       return rendered?.html;
     }
 
-    const outline = outlineOf(body);
-    const html = await resolveLinks(body, outline, { from: source.name, top, find, problems, embed });
+    const { outline } = parsed;
+    const html = await resolveLinks(parsed.html, outline, { from: source.name, top, find, problems, embed });
     return { html: (section ? '' : recordTable(source)) + html, title: outline.title, logo: outline.logo };
   }
 
@@ -78,9 +79,9 @@ export async function renderPage(page: NamedSource, folder: Folder, reader: Read
 }
 
 /** A message embeds no pages, since nobody would be warned of their `readers`. */
-export function renderMessage(text: string, from: string, folder: Folder, reader: Reader): Promise<string> {
+export async function renderMessage(text: string, from: string, folder: Folder, reader: Reader): Promise<string> {
   const top = wayToTop(from);
   const problems = new Problems();
-  const html = messageToHtml(text, { top, problems });
-  return resolveLinks(html, outlineOf(html), { from, top, find: targetFinder(folder, reader), problems });
+  const { html, outline } = await parse('message', { body: text }, top);
+  return resolveLinks(html, outline, { from, top, find: targetFinder(folder, reader), problems });
 }

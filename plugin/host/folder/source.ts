@@ -1,5 +1,6 @@
 import type { Reader } from '../host.js';
 import { readFrontMatter } from './front-matter.js';
+import { isMarkedPrivate, refuseMistypedReaders } from './restriction.js';
 import { asList, asText, entryOf, isMapping } from './yaml.js';
 
 /** A page's file, with its front matter read. */
@@ -49,9 +50,7 @@ export function mayRead({ readers }: Pick<Source, 'readers'>, reader: Reader): b
 export function parseSource(text: string, path: string, format: Source['format']): Source {
   const isMdx = /\.mdx$/i.test(path);
   const found = readFrontMatter(text, path, format === 'md');
-  if (!found) return { format, isMdx, body: text, categories: [], aliases: [] };
-
-  const matter = found.values;
+  const matter = found?.values ?? {};
   const entry = (key: string): string | undefined => asText(entryOf(matter, key)) || undefined;
   const [type, dir] = [entry('record'), entry('dir')];
   const fields = Object.entries(matter)
@@ -61,17 +60,18 @@ export function parseSource(text: string, path: string, format: Source['format']
   const params = entryOf(matter, 'params');
   const own = entryOf(matter, 'readers');
   const readers = own === undefined && isMapping(params) ? entryOf(params, 'readers') : own;
+  if (readers === undefined && format !== 'css') refuseMistypedReaders(text, found?.length ?? 0, path);
   return {
     format,
     isMdx,
-    body: text.slice(found.length),
-    doubtful: found.isDoubtful ? text.split('\n', 1)[0] : undefined,
+    body: text.slice(found?.length),
+    doubtful: found?.isDoubtful ? text.split('\n', 1)[0] : undefined,
     aliases: ALIAS_KEYS.flatMap((key) => asList(entryOf(matter, key))),
     title: entry('title'),
     lang: entry('lang'),
     dir: dir === 'rtl' || dir === 'ltr' ? dir : undefined,
     categories: asList(entryOf(matter, 'categories')),
-    readers: readers === undefined ? undefined : asList(readers),
+    readers: readers !== undefined || isMarkedPrivate(matter) ? asList(readers) : undefined,
     record: type ? { type, fields: Object.fromEntries(fields) } : undefined,
   };
 }

@@ -3,10 +3,18 @@ import type { Element } from 'domhandler';
 import { messageOf, PagepostError } from '../../base/error.js';
 import { declaredEncoding, decodeText } from '../../base/text/encoding.js';
 import { oneLine } from '../../base/text/wording.js';
+import { Thread } from '../../base/thread/index.js';
 import { ANCESTOR, type Page } from '../host.js';
 import type { HttpResponse } from '../http.js';
 import type { SiteSettings } from './options.js';
 
+/** What to take from a page. `sheets` is which of its own stylesheets to keep: all, none, or those at these paths. */
+export type Extraction = Pick<SiteSettings, 'selector' | 'remove'> & { sheets: boolean | string[] };
+type Extracted = Omit<Page, 'url'> | 'missing' | 'not-selected';
+
+/** Up to this, the work is over sooner than a thread has started. */
+const MOST_BYTES_INLINE = 50_000;
+const SECONDS = 60;
 const STYLES = 'style, link[rel~=stylesheet i]';
 const BESIDE_HEADING = '.headerlink, .header-anchor, .mw-editsection, .noprint, .noemail, [aria-hidden=true], svg';
 /** These cannot stand alone, or are dropped from a mail with all that they hold. */
@@ -16,7 +24,7 @@ export function textIn({ body, headers, url }: HttpResponse): string {
   return decodeText(body, url.pathname, declaredEncoding(body, headers.get('content-type') ?? ''));
 }
 
-function select($: CheerioAPI, settings: SiteSettings, option: 'selector' | 'remove'): Cheerio<Element> {
+function select($: CheerioAPI, settings: Extraction, option: 'selector' | 'remove'): Cheerio<Element> {
   try {
     return $.root().find(settings[option] ?? ':not(*)');
   } catch (error) {
@@ -64,34 +72,39 @@ function isolate(content: Cheerio<Element>): void {
   }
 }
 
-/**
- * The content of one of the site's pages. `usesSheet` says whether to keep one of the page's own stylesheets, given its
- * address if it has one.
- */
-export async function extractPage(
-  answer: HttpResponse,
-  settings: SiteSettings,
-  usesSheet: (url: URL | undefined) => boolean,
-): Promise<Omit<Page, 'url'> | 'missing' | 'not-selected'> {
-  if (answer.status !== 200 || !answer.type.includes('html')) return 'missing';
-  const $ = (await import('cheerio')).load(textIn(answer));
+export async function extractFromHtml(html: string, address: string, settings: Extraction): Promise<Extracted> {
+  const url = new URL(address);
+  const $ = (await import('cheerio')).load(html);
   const content = select($, settings, 'selector').first();
   // Many sites answer a reader who may not see a page with their login form, in the page's place.
   if ((content.length ? content : $('body')).find('input[type=password]').length) return 'missing';
   if (!content.length) return 'not-selected';
   content.find(select($, settings, 'remove')).remove();
-  resolveAgainstBase($, answer.url);
+  resolveAgainstBase($, url);
 
-  const title = titleOf($, content) || answer.url.pathname;
+  const title = titleOf($, content) || url.pathname;
+  const isKept = (href = ''): boolean =>
+    Array.isArray(settings.sheets)
+      ? URL.canParse(href, address) && settings.sheets.includes(new URL(href, url).pathname)
+      : settings.sheets;
   const sheets = $(STYLES)
     .not(content.find(STYLES))
     .not('svg style')
-    .filter((_index, { attribs: { href } }) =>
-      usesSheet(href && URL.canParse(href, answer.url.href) ? new URL(href, answer.url) : undefined),
-    )
+    .filter((_index, { attribs }) => isKept(attribs.href))
     .remove();
   $('head').empty().append(sheets);
   isolate(content);
   const { lang, dir } = $('html').attr() ?? {};
   return { title, html: $.html(), lang, dir: dir === 'rtl' || dir === 'ltr' ? dir : undefined };
+}
+
+const thread = new Thread<{ extractFromHtml: typeof extractFromHtml }>(new URL(import.meta.url));
+
+/** The content of one of the site's pages. */
+export async function extractPage(answer: HttpResponse, settings: Extraction): Promise<Extracted> {
+  if (answer.status !== 200 || !answer.type.includes('html')) return 'missing';
+  const args: Parameters<typeof extractFromHtml> = [textIn(answer), answer.url.href, settings];
+  return answer.body.length > MOST_BYTES_INLINE
+    ? thread.run('extractFromHtml', args, SECONDS)
+    : extractFromHtml(...args);
 }

@@ -47,13 +47,14 @@ export function siteHost(options: SiteOptions): Host {
     href.startsWith(`${top}/`) ? `./${href.slice(top.length + 1)}` : pathname + search;
 
   const choices = new Map(stylesheets.map((entry) => [[entry].flat().join(' + '), [entry].flat()]));
-  const listed = new Set(stylesheets.flat().map((path) => below(path).pathname));
-  const usesSheet = (url: URL | undefined): boolean =>
-    settings.pageStyles ?? (!listed.size || (url !== undefined && listed.has(url.pathname)));
+  const listed = stylesheets.flat().map((path) => below(path).pathname);
+  const { selector, remove, pageStyles: sheets = !listed.length || listed } = settings;
 
   async function readPage(title: string, reader: Reader): Promise<Page | 'missing' | 'not-selected'> {
     const answer = await read(below(title), reader);
-    const page = leadsToLogin(below(title), answer.url) ? 'missing' : await extractPage(answer, settings, usesSheet);
+    const page = leadsToLogin(below(title), answer.url)
+      ? 'missing'
+      : await extractPage(answer, { selector, remove, sheets });
     return typeof page === 'string' ? page : { ...page, url: publicPath(answer.url) };
   }
 

@@ -6,6 +6,7 @@ import { packageFile } from '../../base/package-file.js';
 import { oneLine, someOf } from '../../base/text/wording.js';
 import type { Warning } from '../../base/warning.js';
 import { ANCESTOR, type Stylesheet } from '../../host/host.js';
+import { guardUnsubscribeLink } from '../template.js';
 import { checkPage, emptyPage } from './checks.js';
 import { choicesToSymbols, clean } from './clean.js';
 import { colourSchemeOf, darkModeRepairs, keepReadable } from './contrast.js';
@@ -114,9 +115,9 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
   const text = writeText(html, marks, (nodes) => mail.$.html(nodes));
   return {
     letter: {
-      subject: marks.compile(marks.markText(oneLine(job.subject)), 'text'),
-      html: job.textOnly ? null : marks.compile(html, 'html'),
-      text: marks.compile(text, 'text'),
+      subject: guardUnsubscribeLink(marks.compile(marks.markText(oneLine(job.subject)), 'text'), true),
+      html: job.textOnly ? null : guardUnsubscribeLink(marks.compile(html, 'html')),
+      text: guardUnsubscribeLink(marks.compile(text, 'text')),
       images: embedded.images,
     },
     warnings: job.textOnly

@@ -69,18 +69,40 @@ export async function readActions(database: Database, id: string): Promise<{ at:
   return (await query.orderBy('at').execute()).map((action) => ({ ...action, at: new Date(action.at) }));
 }
 
-/** How many people these senders' mailings of the last hour are for, those still being queued included. */
+export async function isPausedByAdmin(db: Database['queries'], id: string): Promise<boolean> {
+  const query = db.selectFrom('mailings').select(['status', 'reason_data', 'sender_name']).where('id', '=', id);
+  const row = await query.executeTakeFirst();
+  if (row?.status !== 'paused') return false;
+  if (row.reason_data) return JSON.parse(row.reason_data).values?.byAdmin === true;
+  // Format 1 kept only the name of whoever paused it.
+  const last = await db
+    .selectFrom('actions')
+    .select(['who', 'what'])
+    .where('mailing_id', '=', id)
+    .where('what', 'in', ['pause', 'resume'])
+    .orderBy('at', 'desc')
+    .executeTakeFirst();
+  return last?.what === 'pause' && last.who !== row.sender_name;
+}
+
+/** How many people these senders have mailed or tried again in the last hour, mailings still being queued included. */
 export function recentRecipients(database: Database, senders: { id: string } | { prefix: string }): Promise<number> {
   return database.transaction(async (db, now) => {
-    const { total } = await db
+    const own = db
       .selectFrom('mailings')
-      .select(sql<number | null>`sum(queued + sending + sent + failed + ${sql.ref('unknown')})`.as('total'))
       .where((eb) =>
         'id' in senders ? eb('sender_id', '=', senders.id) : eb('sender_id', 'like', `${senders.prefix}%`),
-      )
+      );
+    const queued = await own
+      .select(sql<number | null>`sum(queued + sending + sent + failed + ${sql.ref('unknown')})`.as('total'))
       .where('created_at', '>', now - 3_600_000)
       .executeTakeFirstOrThrow();
-    return Number(total);
+    const again = await own
+      .innerJoin('actions', 'actions.mailing_id', 'mailings.id')
+      .select(({ fn }) => fn.sum('actions.tries').as('total'))
+      .where('actions.at', '>', now - 3_600_000)
+      .executeTakeFirstOrThrow();
+    return Number(queued.total) + Number(again.total);
   });
 }
 

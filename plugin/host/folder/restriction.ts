@@ -1,0 +1,57 @@
+// A slip in `readers` must never leave a page open.
+
+import { PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
+import { closest } from '../../base/text/spelling.js';
+import { asText } from './yaml.js';
+
+const SETTING = /^[^\p{L}\p{N}#]{0,12}(\p{L}[\p{L} _-]{3,20}?)["'*]{0,2}\s{0,4}(?:[:=;：]|(?=\[))\s*(.{0,300})/u;
+const RELATED =
+  /^((allowed|only|page)readers?|readers?(only|groups?|list)|read(able)?by|readaccess|readgroups?|restrict(ed)?to|visibleto|allowedgroups|acl)$/;
+/** Words in their own right that are a slip or two away. */
+const OTHER_WORD =
+  /^([hlf]e[ae]ders?|[lg]oaders?|renders?|readme|read[sy]|r[ai]+[cd]ers?|traders?|graders?|spreaders?|leaderss?|reeds)$/;
+const RULE = /^\s*(-{2,}|[–—]+-*|\+{2,}|<!--|-->|%%)/;
+const CODE_FENCE = /^\s*(```|~~~)/;
+
+function isMeantAsReaders(key: string): boolean {
+  const word = key.toLowerCase().replace(/[ _-]/g, '');
+  if (RELATED.test(word)) return true;
+  return !OTHER_WORD.test(word) && Boolean(closest(word, ['readers'], 2) ?? closest(word, ['reader'], 1));
+}
+
+/** "Readers: Ann, Bob" in a rota is prose, unless it stands where settings do or is written as one. */
+function isSetting(key: string, value: string, isAmongSettings: boolean): boolean {
+  if (!isMeantAsReaders(key) || /^["']?(yes|no|true|false|\d+)\b/i.test(value)) return false;
+  const isList = /^\[[^[\]]*\]?\s*(-->)?$/.test(value);
+  return isAmongSettings || isList || (/^[a-z]/.test(key) && /^([\w-]+(, ?[\w-]+)*)?\s*(-->)?$/.test(value));
+}
+
+/** For a page that has no `readers` that can be read. `matterLength` is how much of it is front matter. */
+export function refuseMistypedReaders(text: string, matterLength: number, path: string): void {
+  const lines = text.split('\n');
+  const matterLines = text.slice(0, matterLength).split('\n').length - 1;
+  let isInCode = false;
+  for (const [index, line] of lines.entries()) {
+    if (CODE_FENCE.test(line)) isInCode = !isInCode;
+    const [, key = '', value = ''] = (!isInCode && SETTING.exec(line)) || [];
+    const isInMatter = index < matterLines;
+    const isBetweenRules = RULE.test(lines[index - 1] ?? '') && RULE.test(lines[index + 1] ?? '');
+    const isRunOn = isInMatter && /\sreaders\s*:\s*\[/i.test(line) && !/^\s*#/.test(line);
+    if (!isRunOn && !(key && isSetting(key, value.trim(), isInMatter || isBetweenRules))) continue;
+    const message = t(
+      '{path}, line {line}: this seems meant to say who may read the page, but it cannot be read so. Write it as "readers: [group]", between two "---" lines at the very top of the file.',
+      { path, line: index + 1 },
+    );
+    throw new PagepostError('bad-file', message);
+  }
+}
+
+/** Other programs' ways of closing a page. They name no group, so only the operator may read it. */
+export function isMarkedPrivate(matter: Record<string, unknown>): boolean {
+  return Object.entries(matter).some(([key, value]) =>
+    /^((is_?)?(private|restricted|protected|confidential|secret):(true|yes)|(is_?)?public:(false|no)|(visibility|access):(private|restricted|internal|confidential))$/i.test(
+      `${key.trim()}:${asText(value)}`,
+    ),
+  );
+}
