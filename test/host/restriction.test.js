@@ -36,8 +36,8 @@ for (const setting of ['private: true', 'visibility: private', 'public: false', 
 }
 
 for (const text of [
-  'Readers: Ann, Bob',
-  'readers: please bring your own book.',
+  '# Rota\n\nReaders: Ann, Bob',
+  '# Book club\n\nreaders: please bring your own book.',
   '```\nreaders: [committee]\n```',
   '---\nheader: [a.png]\nleaders: Ann\nReader: yes\n# readers: [committee]\n---',
 ]) {

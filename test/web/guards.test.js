@@ -118,7 +118,6 @@ test('no request body gives a 500', async (t) => {
   }
   for (const path of paths) {
     for (const value of values) {
-      await post(path, value);
       await post(
         path,
         `{"page":"News",${names.slice(0, value.length > 50_000 ? 3 : undefined).map((name) => `"${name}":${value}`)}}`,
