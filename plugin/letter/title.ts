@@ -3,6 +3,9 @@ import { ANCESTOR } from '../host/host.js';
 
 const UNSEEN = /^(head|title|script|style|template|nav|svg)$/;
 
+/** Breadcrumbs or a line of links may stand above a title. */
+const MOST_LETTERS_BEFORE = 200;
+
 const wordsOf = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 
 /** Whether a page has a title of its own: a heading that says `title`, or a single `<h1>` that stands for it. */
@@ -27,11 +30,12 @@ export function showsTitle(html: string, title: string): boolean {
     },
   }).end(html);
 
-  const saysTitle = ({ text }: { text: string }): boolean => wordsOf(text) === wordsOf(title);
+  const saysTitle = ({ text }: { text: string }): boolean =>
+    wordsOf(text).replace(/^\d+/, '') === wordsOf(title).replace(/^\d+(?=\D)/, '') || wordsOf(text) === wordsOf(title);
   const [first, ...others] = headings.filter(({ name }) => name === 'h1');
   // A whole document is shown as it is on its site, where no title is put above it.
   const isWhole = /<body[\s>]/i.test(html) && !html.includes(ANCESTOR);
   if (isWhole && (first || /<(style|link)[\s>]/i.test(html))) return true;
-  if (!first) return headings.some((heading) => !heading.lettersBefore && saysTitle(heading));
-  return [first, ...others].some(saysTitle) || (!others.length && !first.lettersBefore);
+  const opening = headings.filter(({ lettersBefore }) => lettersBefore <= MOST_LETTERS_BEFORE);
+  return opening.some(saysTitle) || (first !== undefined && !others.length && !first.lettersBefore);
 }

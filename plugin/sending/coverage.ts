@@ -26,7 +26,8 @@ const MOST_SEARCHES = 5;
 const BUILT_IN = ['email', 'unsubscribe_url'];
 
 /** How other mailers write a field, and ours where it is not read, as in code or with a format that is unknown. */
-const LOOK_ALIKE = /(?:\{+|｛|«|<<|\*\||%)\s?([^{}｝»>|:%\n]{1,64})(?:[|:][^{}｝»>%\n]{0,64}?)?(?:\}+|｝|»|>>|\|\*|%)/g;
+const LOOK_ALIKE =
+  /(?:\{{1,2}|｛|«|<<|\*\||%(?=\w+%))\s?([^{}｝»>|:%\n]{1,64})(?:\|\*|%|(?:[|:][^{}｝»>\n]{0,64})?(?:\}{1,2}|｝|»|>>))/g;
 
 export function slotsIn({ subject, html, text, filenames = {} }: Letter): Slot[] {
   return [subject, html ?? [], text, ...Object.values(filenames)]

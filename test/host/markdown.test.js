@@ -247,3 +247,38 @@ describe('the less usual spellings', () => {
     assert.equal((await pageOf('![Tern logo](boat2.png)\n\nA boat.', 'README.md')).title, 'Tern');
   });
 });
+
+describe("other generators' ways", () => {
+  showing([
+    [':::tabs\n== Step 1\nGo :logos-pnpm:\n== Step 2\nStop\n:::', 'Step 1 Go Step 2 Stop'],
+    ['{* docs/a.py hl[1] *}', '{* docs/a.py hl[1] *}', ['template-syntax']],
+    ['---\nlayout: home\nhero:\n  name: Tern\n---', '', ['template-syntax']],
+    [String.raw`File $$\rightarrow$$ New, $\alpha \le \frac12$`, String.raw`File → New, \alpha \le \frac12`],
+  ]);
+
+  test('a table needs no headings', async () => {
+    assert.equal((await pageOf('|**A**|one|\n|B|two|')).$('tr td').length, 4);
+  });
+
+  test('a line end is one in an Obsidian vault and in a page from Wiki.js', async () => {
+    const hasBreak = async (files) =>
+      /<br>/.test((await folderHost({ dir: folderOf({ 'A.md': 'a\nb', ...files }) }).page('A', operator)).html);
+    assert.equal(await hasBreak({}), false);
+    assert.equal(await hasBreak({ '.obsidian/app.json': '{}' }), true);
+    assert.equal(await hasBreak({ '.obsidian/app.json': '{ "strictLineBreaks": true }' }), false);
+    assert.equal(await hasBreak({ 'A.md': '---\neditor: markdown\ndateCreated: 2027\n---\na\nb' }), true);
+  });
+
+  for (const [name, text, title] of [
+    ['a.html', '<title>Post | Blog</title><header><h1>Blog</h1></header><main><h1>Post</h1>', 'Post'],
+    ['a.html', '<title>Blog - Post</title><h1><a href="/">Blog</a></h1><p>Hi</p>', 'Post'],
+    ['a.html', '<title>Club</title><header><h1>Club</h1></header><h2>Dates</h2><h2>Fees</h2>', 'Club'],
+    ['Coils.md', 'A long introduction.\n\n# A special case', 'Coils'],
+    ['README.md', 'A long introduction.\n\n# Tern', 'Tern'],
+    ['a.md', '{% include top.html %}\n\n# Week 9\n\n# Part A', 'Week 9'],
+  ]) {
+    test(`the title of ${JSON.stringify(text)} is ${title}`, async () => {
+      assert.equal((await pageOf(text, name)).title, title);
+    });
+  }
+});

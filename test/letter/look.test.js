@@ -145,3 +145,18 @@ test("the body's relative font size is applied once", async () => {
   const { $ } = await letterOf('<p>Hi</p>', { css: 'body{font-size:150%}' });
   assert.equal($('body > div').css('font-size'), '24px');
 });
+
+test('a drawing that fills a low box stays low, and a link to skip ahead is left out', async () => {
+  const { find, words } =
+    await letterOf(`<a href="#main" style="position:absolute;top:-40px">Skip</a><div style="height:3em"><svg
+    height="100%" viewBox="0 0 20 10"><rect width="20" height="10"/></svg></div><p id="main">Hi</p>`);
+  assert.deepEqual([find('img').attr('width'), words], ['96', 'Hi']);
+});
+
+test('cells of fixed widths share a narrow screen', async () => {
+  const { find } = await letterOf('<table><tr><td width="280">One</td><td style="width:280px">Two</td></tr></table>');
+  assert.deepEqual(
+    Array.from(find('td'), ({ attribs }) => attribs.width),
+    ['50%', '50%'],
+  );
+});

@@ -127,7 +127,8 @@ test('the title heads the mail, unless the page has one of its own', async () =>
 });
 
 test('a page with nothing to show is warned of', async () => {
-  assert.deepEqual((await letterOf('<div id="app"></div><script>start()</script>')).codes, ['content-lost']);
+  for (const html of ['', '<p>Loading</p><div id="app"></div><script>start()</script>'])
+    assert.deepEqual((await letterOf(html)).codes, ['content-lost']);
 });
 
 test('line numbers and a request to turn on JavaScript are left out, and the source of a diagram is warned of', async () => {

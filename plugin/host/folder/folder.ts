@@ -1,4 +1,5 @@
-import { realpathSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { PagepostError } from '../../base/error.js';
 import { addressKey } from '../../base/text/address.js';
 import { declaredEncoding, decodeText } from '../../base/text/encoding.js';
@@ -75,6 +76,8 @@ function brokenSummary(text: string, path: string, broken: string): Summary {
 /** A wiki folder's contents, with no regard to who is reading. */
 export class Folder {
   readonly names: NameIndex;
+  /** Obsidian shows each line end as one, unless its vault is set not to. */
+  readonly hasBreaks: boolean;
   readonly #root: string;
   readonly #encoding: string | undefined;
   #summaries = new Map<string, { version: string; summary: Summary }>();
@@ -86,6 +89,10 @@ export class Folder {
     }
     this.#root = realpathSync(dir);
     this.#encoding = encoding;
+    const settings = join(this.#root, '.obsidian/app.json');
+    this.hasBreaks = existsSync(settings)
+      ? !/"strictLineBreaks":\s*true/.test(readFileSync(settings, 'utf8'))
+      : existsSync(dirname(settings));
     this.names = new NameIndex(this.#root, () => this.summaries());
   }
 

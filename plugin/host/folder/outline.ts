@@ -1,6 +1,5 @@
 import { Parser } from 'htmlparser2';
-import { oneLine } from '../../base/text/wording.js';
-import { INDEX_NAME } from './names.js';
+import { type Heading, statedTitle } from './title.js';
 
 /** A start tag that has an address, and its place in the HTML. */
 export interface Reference {
@@ -14,6 +13,7 @@ export interface Outline {
   references: Reference[];
   ids: Set<string>;
   title?: string;
+  fallback?: string;
   /** The description of an image that stands above all text, as a project's logo does. */
   logo?: string;
 }
@@ -23,14 +23,17 @@ const UNSEEN = new Set(['script', 'style', 'template', 'title', 'svg']);
 const DEEPEST = 5000;
 const NOT_TITLE = /\b(headerlink|header-anchor|anchor|hash-link|footnote-ref|mw-editsection|noemail|noprint)\b/;
 
+const SITE_TOP = /^(https?:\/\/[^/]+(\/[\w-]+)?)?[./]*(index\.html?)?(?<=.)$/;
+
 /** Reads the links, ids and title of some HTML in one pass. */
 export function outlineOf(html: string): Outline {
   const references: Reference[] = [];
   const ids = new Set<string>();
-  const headings: { tag: string; text: string; opens: boolean }[] = [];
+  const headings: Heading[] = [];
   const unseen: boolean[] = [];
-  let heading: (typeof headings)[number] | undefined;
-  let hasText = false;
+  let heading: Heading | undefined;
+  const open: string[] = [];
+  let letters = 0;
   let inTitle = false;
   let title = '';
   let logo: string | undefined;
@@ -42,11 +45,15 @@ export function outlineOf(html: string): Outline {
       const isUnseen = UNSEEN.has(tag) || 'hidden' in attributes || NOT_TITLE.test(attributes.class ?? '');
       unseen.push(unseen.at(-1) || isUnseen);
       if (unseen.length > DEEPEST) parser.pause();
+      open.push(tag);
+      if (tag === 'a' && heading && SITE_TOP.test(href ?? '')) heading.namesSite = true;
       for (const anchor of [id, tag === 'a' && name]) if (anchor) ids.add(anchor);
-      if (tag === 'img' && !hasText) logo ??= attributes.alt;
+      if (tag === 'img' && !letters) logo ??= attributes.alt;
       if (tag === 'br' && heading) heading.text += ' ';
       if (/^h[1-6]$/.test(tag) && !unseen.at(-1)) {
-        heading = { tag, text: '', opens: !hasText };
+        const inFrame = open.some((name) => name === 'header' || name === 'nav' || name === 'aside');
+        const inContent = open.some((name) => name === 'main' || name === 'article');
+        heading = { tag, text: '', lettersBefore: letters, namesSite: inFrame && !inContent };
         headings.push(heading);
       }
       if (!isImplied && (tag === 'a' ? href : /^(img|video|audio|source)$/.test(tag) && src)) {
@@ -57,27 +64,16 @@ export function outlineOf(html: string): Outline {
       if (inTitle) title += text;
       if (unseen.at(-1)) return;
       if (heading) heading.text += text;
-      hasText ||= /\S/.test(text);
+      if (heading || open.at(-1) !== 'a') letters += text.replace(/\{[{%].{0,600}?[%}]\}|\P{L}/gsu, '').length;
     },
     onclosetag(tag) {
       unseen.pop();
+      open.pop();
       inTitle = false;
       if (tag === heading?.tag) heading = undefined;
     },
   });
   parser.end(html);
 
-  const [first, ...others] = headings.filter(({ text }) => text.trim());
-  const ones = headings.filter(({ tag }) => tag === 'h1');
-  // A lower heading that has others of its rank is only the first section's.
-  const opens = first?.opens && (first.tag === 'h1' || others.every(({ tag }) => tag > first.tag));
-  const found = opens ? first : ones.length === 1 ? ones[0] : undefined;
-  return { references, ids, logo, title: oneLine(found?.text ?? '').trim() || oneLine(title).trim() || undefined };
-}
-
-/** The title of a page that states none. */
-export function titleFromName(name: string, logo = ''): string {
-  const [own = '', folder] = name.split('/').reverse();
-  if (/^readme\b/i.test(own) && logo.trim()) return oneLine(logo).replace(/\s+logo$/i, '');
-  return (INDEX_NAME.test(own) ? (folder ?? own) : own).replace(/^\d{4}-\d\d-\d\d[-_ ]+(?=\p{L})/u, '');
+  return { references, ids, logo, ...statedTitle(headings, title) };
 }

@@ -19,7 +19,7 @@ const SECONDS = 60;
 
 export async function page(
   source: Source,
-  place: { top: string; title: string; section: string; docId?: string },
+  place: { top: string; title: string; section: string; docId?: string; breaks: boolean },
 ): Promise<Parsed | undefined> {
   const problems = new Problems();
   const html = await pageToHtml(source, { ...place, problems });

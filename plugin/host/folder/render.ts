@@ -3,11 +3,12 @@ import type { Page, Reader } from '../host.js';
 import { pathOf } from './files.js';
 import type { Folder } from './folder.js';
 import { resolveLinks } from './links.js';
-import { titleFromName } from './outline.js';
+import type { Outline } from './outline.js';
 import { parse } from './parse.js';
 import { Problems } from './problems.js';
 import type { NamedSource } from './source.js';
 import { targetFinder } from './targets.js';
+import { titleFromName } from './title.js';
 
 /** Without these, a few small pages that embed each other many times would make an enormous one. */
 const EMBEDS = { depth: 4, count: 100, characters: 1_000_000 };
@@ -35,12 +36,19 @@ export async function renderPage(page: NamedSource, folder: Folder, reader: Read
     source: NamedSource,
     section: string,
     within: string[],
-  ): Promise<{ html: string; title?: string; logo?: string } | undefined> {
+  ): Promise<{ html: string; outline?: Outline } | undefined> {
     if (source.format === 'css') return { html: `<pre>${escapeHtml(source.body)}</pre>` };
+    if (source.drawnBy) problems.add('template', source.drawnBy);
     if (source.doubtful) problems.add('hidden', source.doubtful);
     const title = source.title ?? titleFromName(source.name);
     const docId = used.count ? String(used.count) : undefined;
-    const parsed = await parse('page', source, { top, title, section, docId });
+    const parsed = await parse('page', source, {
+      top,
+      title,
+      section,
+      docId,
+      breaks: source.hasBreaks || folder.hasBreaks,
+    });
     if (!parsed) return undefined;
     for (const problem of parsed.problems) problems.add(...problem);
 
@@ -50,7 +58,7 @@ export async function renderPage(page: NamedSource, folder: Folder, reader: Read
       if (within.includes(key)) return undefined;
       used.characters += inner.body.length;
       const fits = within.length <= EMBEDS.depth && ++used.count <= EMBEDS.count;
-      if (!fits || used.characters > EMBEDS.characters || inner.format !== 'md') {
+      if (!fits || used.characters > EMBEDS.characters || inner.format !== 'md' || inner.drawnBy) {
         problems.add('template', `![[${inner.name}]]`);
         return undefined;
       }
@@ -63,13 +71,13 @@ export async function renderPage(page: NamedSource, folder: Folder, reader: Read
 
     const { outline } = parsed;
     const html = await resolveLinks(parsed.html, outline, { from: source.name, top, find, problems, embed });
-    return { html: (section ? '' : recordTable(source)) + html, title: outline.title, logo: outline.logo };
+    return { html: (section ? '' : recordTable(source)) + html, outline };
   }
 
   const rendered = await render(page, '', [`${name}#`]);
   const warnings = problems.warnings();
   return {
-    title: page.title ?? rendered?.title ?? titleFromName(name, rendered?.logo),
+    title: page.title ?? rendered?.outline?.title ?? titleFromName(name, rendered?.outline),
     contactName: page.title ?? name,
     url: pathOf(name),
     html: rendered?.html ?? '',

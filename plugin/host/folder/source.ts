@@ -10,6 +10,10 @@ export interface Source {
   body: string;
   /** The first of the lines that were taken for front matter, if they may have been prose. */
   doubtful?: string;
+  /** A setting by which a theme or a plugin draws the page from data. */
+  drawnBy?: string;
+  /** Each line end is meant as one, as in Wiki.js. */
+  hasBreaks?: boolean;
   /** Other names and addresses by which links find the page. */
   aliases: string[];
   title?: string;
@@ -66,6 +70,10 @@ export function parseSource(text: string, path: string, format: Source['format']
     isMdx,
     body: text.slice(found?.length),
     doubtful: found?.isDoubtful ? text.split('\n', 1)[0] : undefined,
+    drawnBy: ['excalidraw-plugin', 'hero', 'features'].find(
+      (key) => !type && entryOf(matter, key) !== undefined && (key !== 'features' || entry('layout') === 'home'),
+    ),
+    hasBreaks: entry('editor') === 'markdown' && entry('datecreated') !== undefined,
     aliases: ALIAS_KEYS.flatMap((key) => asList(entryOf(matter, key))),
     title: entry('title'),
     lang: entry('lang'),

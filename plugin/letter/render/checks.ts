@@ -1,3 +1,4 @@
+import type { CheerioAPI } from 'cheerio';
 import type { Element } from 'domhandler';
 import { NAME } from '../../base/fields.js';
 import { t } from '../../base/i18n.js';
@@ -11,6 +12,8 @@ import type { Marks } from './marks.js';
 // A table or a template call takes the pipe for its own, which leaves "Dear {name" in one place, "friend}," in another.
 const OPENING_HALF = new RegExp(String.raw`(?<![{$])\{${NAME}$`, 'u');
 const CLOSING_HALF = /^[\p{L}\p{N}][^{}]{0,80}\}(?!\})/u;
+
+const FEW_LETTERS = 150;
 
 function isLocal(url: string): boolean {
   return URL.canParse(url) && isLoopback(new URL(url).hostname);
@@ -47,11 +50,21 @@ function redLinks({ content }: Mail): Warning[] {
   return [{ code: 'link-missing', message }];
 }
 
+/** Whether a script may be meant to fill some part of the page. Ask before the scripts are taken out. */
+export function awaitsScript($: CheerioAPI): boolean {
+  const isEmpty = (part: Element): boolean => !elementsIn(part).length && !textIn(part).trim();
+  return (
+    $('script').length > 0 && $('div, main, section, canvas').filter('[id], [class], [role]').toArray().some(isEmpty)
+  );
+}
+
 /** As with a page that a script builds, or one that is only front matter. */
-export function emptyPage({ content }: Mail): Warning[] {
-  const shows = (part: Element): boolean =>
-    textIn(part).trim() !== '' || elementsIn(part).some(({ name }) => name === 'img');
-  return content.some(shows)
+export function emptyPage({ content }: Mail, isScripted: boolean): Warning[] {
+  const letters = content.map(textIn).join('').replace(/\s+/g, '').length;
+  if (isScripted && letters < FEW_LETTERS)
+    return [{ code: 'content-lost', message: t('A script seems to build this page, so the mail shows little of it.') }];
+  const hasImage = content.some((part) => elementsIn(part).some(({ name }) => name === 'img'));
+  return letters || hasImage
     ? []
     : [{ code: 'content-lost', message: t('The page has nothing that a mail can show.') }];
 }

@@ -1,8 +1,8 @@
-import type { ChildNode, Element } from 'domhandler';
+import { type ChildNode, type Element, isTag } from 'domhandler';
 import type { KeptRule } from './css/conditional.js';
 import { COLUMN_WIDTH, closest, createElement, parentOf, rewrite, textIn } from './dom.js';
 import type { Mail } from './layout.js';
-import { pixels, type Style, setStyle, styleOf } from './style.js';
+import { changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
 
 /** What is left of a 360 px screen inside the margins. */
 const PHONE_WIDTH = 320;
@@ -20,6 +20,21 @@ function narrow(element: Element, style: Style): void {
   }
 }
 
+/** Cells whose fixed widths together are more than a phone has keep their shares of the row. */
+function shareOutRow(row: Element): void {
+  const cells = row.children.filter(isTag);
+  const widths = cells.map((cell) => pixels(styleOf(cell).get('width') ?? cell.attribs.width) ?? 0);
+  const total = widths.reduce((sum, width) => sum + width, 0);
+  if (total <= PHONE_WIDTH) return;
+  const whole = widths.includes(0) ? Math.max(total, COLUMN_WIDTH) : total;
+  for (const [index, cell] of cells.entries()) {
+    const width = widths[index];
+    if (!width) continue;
+    cell.attribs.width = `${Math.round((100 * width) / whole)}%`;
+    changeStyle(cell, { width: null });
+  }
+}
+
 function floatSide({ name, attribs }: Element, style: Style): string | undefined {
   const side = style.get('float') ?? (/^(img|table)$/.test(name) ? attribs.align : undefined);
   return side === 'left' || side === 'right' ? side : undefined;
@@ -33,6 +48,7 @@ export function fitToPhone({ content }: Mail): KeptRule {
   const widened: Element[] = [];
 
   function fit(element: Element): ChildNode[] | undefined {
+    if (element.name === 'tr') shareOutRow(element);
     const style = styleOf(element);
     const side = floatSide(element, style);
     const width = pixels(style.get('width') ?? element.attribs.width);

@@ -1,4 +1,5 @@
 import type { Element } from 'domhandler';
+import { readableTex } from '../../base/text/tex.js';
 import { oneLine } from '../../base/text/wording.js';
 import { classesOf, createElement, createText, elementsIn, parentOf, textIn } from './dom.js';
 
@@ -33,5 +34,5 @@ function formulaIn(element: Element): string | undefined {
 /** No mail client can be relied on to draw a formula, so it is shown as code, in which no field is read. */
 export function formulaAsCode(element: Element): Element | undefined {
   const formula = formulaIn(element);
-  return formula === undefined ? undefined : createElement('code', {}, [createText(formula)]);
+  return formula === undefined ? undefined : createElement('code', {}, [createText(readableTex(formula))]);
 }

@@ -34,6 +34,15 @@ function isHidden(style: Style): boolean {
   );
 }
 
+/** "Skip to content", which shows only while it has the focus. */
+function isSkipLink({ name, attribs }: Element, style: Style): boolean {
+  return (
+    name === 'a' &&
+    /^#./.test(attribs.href?.replace(/^[^#]*/, '') ?? '') &&
+    /absolute|fixed/.test(style.get('position') ?? '')
+  );
+}
+
 function reveal(element: Element, measure: Measure): void {
   const style = styleOf(element);
   const fadesIn = 'data-aos' in element.attribs || classesOf(element).some((name) => FADES_IN.test(name));
@@ -66,7 +75,8 @@ export function removeHidden({ content }: Mail, kept: KeptRule[], inventory: Inv
       reveal(element, measure);
       const style = styleOf(element);
       const isShownLater = sometimesShown.has(element) && style.get('display') === 'none';
-      const isGone = (isHidden(style) && !isShownLater) || isPinnedMenu(element, style, measure);
+      const isGone =
+        (isHidden(style) && !isShownLater) || isSkipLink(element, style) || isPinnedMenu(element, style, measure);
       return isGone ? inventory.leaveOut(element) : undefined;
     });
   }

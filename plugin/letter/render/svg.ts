@@ -1,10 +1,10 @@
 // No mail client draws inline SVG, so it goes the way of any other image.
 
 import { cloneNode, type Element, isTag } from 'domhandler';
-import { closest, createElement, elementsIn, rewrite, setChildren, textIn } from './dom.js';
+import { closest, createElement, elementsIn, parentOf, rewrite, setChildren, textIn } from './dom.js';
 import type { Inventory } from './inventory.js';
 import type { Mail } from './layout.js';
-import { changeStyle, setStyle, styleOf } from './style.js';
+import { changeStyle, pixels, setStyle, styleOf } from './style.js';
 
 const PAINT = /^(fill|stroke|color$|font|background)/;
 const NOT_DRAWN = /^(defs|symbol|style|title|desc)$/;
@@ -22,7 +22,19 @@ export function includeSymbols(body: Element): void {
   }
 }
 
+/** A drawing that fills its box would otherwise fill the mail's column. */
+function takeSizeFromAround(svg: Element): void {
+  for (const side of ['height', 'width']) {
+    if ((styleOf(svg).get(side) ?? svg.attribs[side]) !== '100%') continue;
+    const box = closest(parentOf(svg), (outer) => pixels(styleOf(outer).get(side)));
+    delete svg.attribs[side];
+    changeStyle(svg, { [side]: (box && styleOf(box).get(side)) ?? (side === 'height' ? '48px' : '100%') });
+    if (side === 'height' && !pixels(svg.attribs.width)) delete svg.attribs.width;
+  }
+}
+
 function asImage(svg: Element, { $ }: Mail): Element {
+  takeSizeFromAround(svg);
   const { width, height, class: classes, 'aria-label': label } = svg.attribs;
   const style = [...styleOf(svg)];
   const coloured = closest(svg, (outer) => styleOf(outer).has('color'));

@@ -6,6 +6,8 @@ import { DEEPEST, envOf, INTERRUPTS, indentAt, isOutside, lineAt, markerLine, re
 const UNBOXED = /^(code-group|code-tabs|tabs|v-pre|raw|center|caption|figure-caption|html|define|columns?|div)$/;
 const FENCED = /^(:{3,}|\/{3,}) *(?:\{ *\.?)?([A-Za-z][\w-]*)(.*)/;
 
+const TAB_LABEL = /^={2,3} +([^="']+)$/;
+
 export function inBox(state: StateBlock, kind: string, title: string | undefined, read: () => void): void {
   const opening = state.push('box_open', 'div', 1);
   if (!UNBOXED.test(kind)) state.tokens.push(...makeBox(state, opening, kind, title));
@@ -70,7 +72,11 @@ function fencedContainer(state: StateBlock, start: number, end: number, silent: 
     if (!option) break;
     if (option === 'type') kind = value;
   }
-  inBox(state, kind, titleIn(rest), () => readBody(state, first, last));
+  const env = envOf(state);
+  const { isInTabs } = env;
+  env.isInTabs = kind === 'tabs';
+  inBox(state, kind, kind === 'tabs' ? '' : titleIn(rest), () => readBody(state, first, last));
+  env.isInTabs = isInTabs;
   state.line = next;
   return true;
 }
@@ -97,7 +103,19 @@ function indentedContainer(state: StateBlock, start: number, end: number, silent
   return true;
 }
 
+/** `== Label` among VitePress's tabs. The line does not end in marks, as a highlight does. */
+function tabLabel(state: StateBlock, start: number, end: number, silent: boolean): boolean {
+  const label = envOf(state).isInTabs && state.level <= DEEPEST && TAB_LABEL.exec(markerLine(state, start))?.[1];
+  if (!label) return false;
+  if (silent) return true;
+  const [last] = findEnd(state, start, end, (text) => TAB_LABEL.test(text));
+  inBox(state, 'tab', label, () => readBody(state, start + 1, last));
+  state.line = last;
+  return true;
+}
+
 export function containers(markdown: MarkdownIt): void {
+  markdown.block.ruler.before('table', 'tab_label', tabLabel, INTERRUPTS);
   markdown.block.ruler.before('table', 'fenced_container', fencedContainer, INTERRUPTS);
   markdown.block.ruler.before('table', 'indented_container', indentedContainer, INTERRUPTS);
 }

@@ -17,6 +17,7 @@ import { inlineMarks } from './inline.js';
 import { math } from './math.js';
 import type { Layout } from './prose.js';
 import type { PageEnv } from './state.js';
+import { headlessTables } from './tables.js';
 import { resolveTemplates, unescapeCode } from './templates.js';
 import { linksAndImages } from './wiki-links.js';
 
@@ -27,6 +28,8 @@ interface Rendering extends PageEnv {
   section: string;
   /** Keeps an embedded page's footnotes apart from the others. */
   docId?: string;
+  /** Whether each line end is shown as one. */
+  breaks: boolean;
 }
 
 const MOST_PASSES = 4;
@@ -52,6 +55,7 @@ function pageParser(): MarkdownIt {
     highlights,
     boxes,
     containers,
+    headlessTables,
     elements,
     attributes,
     math,
@@ -102,7 +106,7 @@ export async function pageToHtml(source: Source, rendering: Rendering): Promise<
   const tokens = parser.parse(text, env);
   for (const token of tokens) if (token.type === 'fence') token.content = unescapeCode(token.content);
   await renderFences(tokens, problems);
-  return parser.renderer.render(tokens, parser.options, env);
+  return parser.renderer.render(tokens, { ...parser.options, breaks: rendering.breaks }, env);
 }
 
 /** A message is typed into a form, where a line end is meant as one and a tag is meant as text. */

@@ -2,7 +2,8 @@ import type { MarkdownIt, StateCore, StateInline } from 'markdown-it';
 import emoji from 'markdown-it-emoji/lib/data/full.mjs';
 import { ahead, followsWord } from './state.js';
 
-const ICON = /^(material|fontawesome|octicons|simple|lucide)-/;
+const ICON =
+  /^(material|fontawesome|octicons|simple|lucide|logos|mdi|devicon|tabler|carbon|ph|fa\w*|(vscode|simple|skill)-icons)-/;
 
 /** The plugin's own rule would also find `:b:` in "a:b:c" and `:100:` in "1:100:5". */
 function emojiName(state: StateInline, silent: boolean): boolean {

@@ -1,5 +1,6 @@
 import type { MarkdownIt, StateBlock, StateInline } from 'markdown-it';
 import { escapeHtml } from '../../../base/text/escape.js';
+import { readableTex } from '../../../base/text/tex.js';
 import { INTERRUPTS, isOutside, lineAt, markerLine } from './state.js';
 
 const LONGEST = 2000;
@@ -35,7 +36,7 @@ function inlineMath(state: StateInline, silent: boolean): boolean {
   const first = state.src[state.pos];
   const found = (first === '$' || first === '\\') && formulaAt(state.src, state.pos, state.posMax);
   if (!found) return false;
-  if (!silent) state.push('code_inline', 'code', 0).content = found.tex.trim();
+  if (!silent) state.push('code_inline', 'code', 0).content = readableTex(found.tex.trim());
   state.pos += found.length;
   return true;
 }

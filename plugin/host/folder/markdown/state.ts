@@ -7,6 +7,7 @@ export interface PageEnv extends Env {
   top: string;
   problems: Problems;
   isMdx?: boolean;
+  isInTabs?: boolean;
 }
 
 /** The blocks that a rule may end without a blank line. */
