@@ -23,6 +23,17 @@ export interface Row {
 export interface Rows {
   /** How the file was read, for the sender to check: "windows-1252", or "sheet Members". */
   readAs: string;
+  /** The encoding that a text file was read in. */
+  encoding?: string;
+  /**
+   * The encodings that the sender may choose from, with `encoding` among them. Each label shows how the names would
+   * read. Absent where the bytes prove the encoding.
+   */
+  encodings?: { value: string; label: string }[];
+  /** The sheet that was read, in a workbook. */
+  sheet?: string;
+  /** The names of the sheets that the sender may choose from, with `sheet` among them. */
+  sheets?: string[];
   rows: AsyncGenerator<Row>;
 }
 
