@@ -6,6 +6,11 @@ const BUILT_IN: Record<string, string> = {
   2: '0.00',
   3: '#,##0',
   4: '#,##0.00',
+  // The currency of 5 to 8, 42 and 44 is that of whoever opens the workbook, so no sign is shown.
+  5: '#,##0',
+  6: '#,##0',
+  7: '#,##0.00',
+  8: '#,##0.00',
   9: '0%',
   10: '0.00%',
   11: '0.00E+00',
@@ -22,12 +27,17 @@ const BUILT_IN: Record<string, string> = {
   38: '#,##0 ;(#,##0)',
   39: '#,##0.00;(#,##0.00)',
   40: '#,##0.00;(#,##0.00)',
+  41: '#,##0',
+  42: '#,##0',
+  43: '#,##0.00',
+  44: '#,##0.00',
   45: 'mm:ss',
   46: '[h]:mm:ss',
   47: 'mm:ss.0',
   48: '##0.0E+0',
 };
 const DAYS_FROM_1900_TO_1904 = 1462;
+const DAYS_FROM_1900_TO_1970 = 25_569;
 
 /** A workbook does not store how its "short date" looks. As in Excel, the machine's locale decides. */
 function shortDate(): string {
@@ -47,4 +57,10 @@ export function showNumber(value: number, pattern: string | undefined, from1904:
   // A narrow cell shortens a long number to 4.48E+11, which is nobody's phone number.
   if (!pattern || /^(general|@)$/i.test(pattern)) return String(Number(value.toPrecision(15)));
   return format(pattern, from1904 && isDateFormat(pattern) ? value + DAYS_FROM_1900_TO_1904 : value, { throws: false });
+}
+
+/** A date that is stored as "2027-03-01T00:00:00", as its cell shows it. */
+export function showIsoDate(text: string, pattern: string | undefined): string {
+  const time = Date.parse(/T[\d:.]+$/.test(text) ? `${text}Z` : text);
+  return Number.isNaN(time) ? text : showNumber(time / 86_400_000 + DAYS_FROM_1900_TO_1970, pattern, false);
 }

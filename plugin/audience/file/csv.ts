@@ -3,7 +3,7 @@ import { parse as parseAll } from 'csv-parse/sync';
 import { PagepostError } from '../../base/error.js';
 import { isAddressHeading } from '../../base/headings.js';
 import { parseAddress } from '../../base/text/address.js';
-import { decodePieces, detectEncoding } from '../../base/text/encoding.js';
+import { decodePieces, detectListEncoding } from '../../base/text/encoding.js';
 import { type Row, type RowReader, tidyCell } from './rows.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -91,9 +91,9 @@ async function* readRows(
 }
 
 export const readCsv: RowReader = async ({ name, content, encoding: declared }) => {
-  const encoding = detectEncoding(content, name, declared);
+  const { encoding, encodings } = detectListEncoding(content, name, declared);
   const [start = ''] = decodePieces(content, encoding);
   const stated = SEP_LINE.exec(start)?.[1];
   const rows = readRows(decodePieces(content, encoding), stated ?? detectDelimiter(start), name, stated ? 2 : 1);
-  return { readAs: encoding, rows };
+  return { readAs: encoding, encoding, encodings, rows };
 };

@@ -1,21 +1,21 @@
-import { Parser } from 'htmlparser2';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
-import { clauseOf, PagepostError } from '../../base/error.js';
-import { yieldToEventLoop } from '../../base/event-loop.js';
 import type { Limits } from '../../base/limits.js';
 import { overLimit } from '../../base/limits.js';
+import { parsePieces, type XmlHandlers } from './markup.js';
+import { damaged } from './refusals.js';
 
-/** Tag and attribute names come without their namespace prefix, which differs from one writer to the next. */
-export interface XmlHandlers {
-  open?(tag: string, attributes: Record<string, string>): void;
-  text?(text: string): void;
-  close?(tag: string): void;
-}
-
-const local = (name: string): string => name.slice(name.indexOf(':') + 1);
-
-function damaged(name: string, cause: unknown): PagepostError {
-  return new PagepostError('bad-file', `${name} is damaged and cannot be opened (${clauseOf(cause)}).`, { cause });
+/** The text from the first match of `start` on. What comes before is not parsed, which is most of the cost. */
+async function* piecesFrom(pieces: AsyncIterable<string>, start: RegExp): AsyncGenerator<string> {
+  let held: string | undefined = '';
+  for await (const piece of pieces) {
+    if (held === undefined) yield piece;
+    else {
+      const text: string = held + piece;
+      const at = text.search(start);
+      held = at < 0 ? text.slice(-100) : undefined;
+      yield at < 0 ? '' : text.slice(at);
+    }
+  }
 }
 
 /** The zip of XML files that a workbook is. */
@@ -50,33 +50,27 @@ export class XmlPackage {
     this.#name = name;
   }
 
+  has(path: string): boolean {
+    return this.#entries.has(path.toLowerCase());
+  }
+
+  get paths(): string[] {
+    return [...this.#entries.keys()];
+  }
+
   /** Feeds a part to `handlers`, pausing after each piece so that the caller can take what they have gathered. */
-  async *stream(path: string, handlers: XmlHandlers): AsyncGenerator<void> {
+  async *stream(path: string, handlers: XmlHandlers, start?: RegExp): AsyncGenerator<void> {
     const entry = this.#entries.get(path.toLowerCase());
     if (!entry) return;
-    const parser = new Parser(
-      {
-        onopentag(tag, attributes) {
-          for (const name in attributes) if (name.includes(':')) attributes[local(name)] ??= attributes[name] ?? '';
-          handlers.open?.(local(tag), attributes);
-        },
-        ontext: (text) => handlers.text?.(text),
-        onclosetag: (tag) => handlers.close?.(local(tag)),
-      },
-      { xmlMode: true },
-    );
     try {
-      for await (const piece of (await this.#zip.openReadStreamPromise(entry)).setEncoding('utf8')) {
-        parser.write(piece);
-        yield;
-        await yieldToEventLoop();
-      }
+      const pieces = (await this.#zip.openReadStreamPromise(entry)).setEncoding('utf8');
+      yield* parsePieces(start ? piecesFrom(pieces, start) : pieces, handlers);
     } catch (error) {
       throw damaged(this.#name, error);
     }
   }
 
-  async read(path: string, handlers: XmlHandlers): Promise<void> {
-    for await (const _ of this.stream(path, handlers));
+  async read(path: string, handlers: XmlHandlers, start?: RegExp): Promise<void> {
+    for await (const _ of this.stream(path, handlers, start));
   }
 }

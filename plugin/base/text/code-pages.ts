@@ -1,12 +1,31 @@
 // A file in a legacy code page does not say which. Each reading is judged by whether its words could be words.
 
-const WESTERN = ['àâæçéèêëîïôœùûüÿ', 'äöüßé', 'áéíóúñüªº', 'áàâãçéêíóôõúüªº', 'àèéìíòóùúçïü', 'åäöé', 'æøåé', 'äöõüšž'];
-const CENTRAL = ['ąćęłńóśźż', 'áčďéěíňóřšťúůýž', 'áäčďéíĺľňóôŕšťúýž', 'áéíóöőúüű', 'čćđšž', 'ăâîşţ', 'äöüßé'];
+const WESTERN = [
+  'àâæçéèêëîïôœùûüÿ',
+  'äöüßé',
+  'áéíóúñüç',
+  'áàâãçéêíóôõúü',
+  'àèéìíòóùúçïü',
+  'åäöéü',
+  'æøåéüö',
+  'äöõüšž',
+  'áðéíóúýþæöø',
+  'áéíóúöüšž',
+];
+const CENTRAL = ['ąćęłńóśźż', 'áčďéěíňóřšťúůýžöü', 'áäčďéíĺľňóôŕšťúýž', 'áéíóöőúüű', 'čćđšž', 'ăâîşţșț', 'äöüßé', 'çë'];
+const TURKISH = ['çğıİöşüâîû'];
+const BALTIC = ['ąčęėįšųūž', 'āčēģīķļņšūž', 'äöõüšž'];
+const CYRILLIC = /^[а-яёіїєґўђјљњћџѓќѕ]+$/iu;
+/** A final sigma ends a word. */
+const GREEK = /^(?!.*ς.)\p{sc=Greek}+$/u;
+const JAPANESE = /^[\p{sc=Han}\u3041-\u30ff]+$/u;
 
-interface CodePage {
+export interface CodePage {
   name: string;
-  /** For Latin script, each language's extra letters. For others, the script. */
+  /** For Latin script, each language's extra letters. For others, what a word looks like. */
   letters: string[] | RegExp;
+  /** It is among the choices, but too seldom met to be taken without asking. */
+  rare?: boolean;
 }
 
 /** Windows-1252 comes first, as by far the most common. */
@@ -14,54 +33,100 @@ export const CODE_PAGES: CodePage[] = [
   { name: 'windows-1252', letters: WESTERN },
   { name: 'windows-1250', letters: CENTRAL },
   { name: 'iso-8859-2', letters: CENTRAL },
-  { name: 'windows-1254', letters: ['çğıİöşüâîû'] },
-  { name: 'windows-1257', letters: ['ąčęėįšųūž', 'āčēģīķļņšūž'] },
+  { name: 'windows-1254', letters: TURKISH },
+  { name: 'windows-1257', letters: BALTIC },
   { name: 'macintosh', letters: WESTERN },
   { name: 'cp850', letters: WESTERN },
-  { name: 'windows-1251', letters: /^[а-яёіїєґўђјљњћџ]+$/iu },
-  { name: 'koi8-r', letters: /^[а-яё]+$/iu },
-  { name: 'windows-1253', letters: /^\p{sc=Greek}+$/u },
-  { name: 'windows-1255', letters: /^\p{sc=Hebrew}+$/u },
+  { name: 'cp852', letters: CENTRAL },
+  { name: 'windows-1251', letters: CYRILLIC },
+  { name: 'koi8-r', letters: CYRILLIC },
+  { name: 'cp866', letters: CYRILLIC },
+  { name: 'windows-1253', letters: GREEK },
+  { name: 'windows-1255', letters: /^(?!.*[ךםןףץ]\p{L})\p{sc=Hebrew}+$/u },
   { name: 'windows-1256', letters: /^\p{scx=Arabic}+$/u },
-  { name: 'shift_jis', letters: /^[\p{sc=Han}\u3041-\u30ff]+$/u },
-  { name: 'euc-jp', letters: /^[\p{sc=Han}\u3041-\u30ff]+$/u },
+  { name: 'windows-874', letters: /^(?![\p{M}ะาำ])\p{sc=Thai}+(?<![เ-ไ])$/u },
+  { name: 'shift_jis', letters: JAPANESE },
+  { name: 'euc-jp', letters: JAPANESE },
   { name: 'gb18030', letters: /^\p{sc=Han}+$/u },
   { name: 'big5', letters: /^\p{sc=Han}+$/u },
   { name: 'euc-kr', letters: /^\p{sc=Hangul}+$/u },
+  { name: 'iso-8859-15', letters: WESTERN, rare: true },
+  { name: 'cp437', letters: WESTERN, rare: true },
+  { name: 'cp857', letters: TURKISH, rare: true },
+  { name: 'cp775', letters: BALTIC, rare: true },
+  { name: 'maccenteuro', letters: CENTRAL, rare: true },
+  { name: 'windows-1258', letters: /^(?=.*[a-z])(?:[a-zàáâăèéêíóôơùúưđ]\p{M}?){1,7}$/iu, rare: true },
+  { name: 'koi8-u', letters: CYRILLIC, rare: true },
+  { name: 'iso-8859-5', letters: CYRILLIC, rare: true },
+  { name: 'maccyrillic', letters: CYRILLIC, rare: true },
+  { name: 'iso-8859-7', letters: GREEK, rare: true },
+  { name: 'cp737', letters: GREEK, rare: true },
 ];
 
-const BROKEN = /[\ufffd\u0080-\u009f\p{Co}¤¦¨¯¸¬¶ƒˆ˜ˇ˘˙˛˝\u2500-\u259f]/u;
-/** Signs that real text does not put against a letter, as in "£ukasz" and "Jos‚". */
-const MISPLACED_SIGN =
-  /\p{L}{3}[¹³]|\p{L}[¡¿£¥¢¹³¼½¾±§©‚„†‡‰÷×∞≠≤≥]+\p{L}|[£¥¢¹³¼½¾±‚‡‰∞≠≤≥]\p{L}{2}|\p{L}{2}[¡¿£¥¢¼½¾±‚„‰∞≠≤≥]|\p{L}[“”‘‹›«»]\p{Ll}/u;
+/** Signs where real text puts them. Any other is a misread letter, as in "£ukasz", "Jos‚" and "Garc’a". */
+const PLACED_SIGN = new RegExp(
+  [
+    /(?<=^|\P{L})(?:[\u00a0–—…·•€£¥¢§©®°±×÷½¼¾‰†№«»“”„‘’](?!\p{L})|µ(?=[a-zA-Z]?(?!\p{L})))/u,
+    /(?<=\d)(?:[ºª²³]|°[CFNSEW]?)(?!\p{L})|(?<=(?<!\p{L})(?:[NnM]|Sr|Dr)\.?)[ºª°]|(?<=(?<!\p{L})[ck]?m)[²³]/u,
+    /(?<=^|\P{L})(?:[«“„‘¿¡](?=\p{Lu})|[«“„‘](?=.{0,200}[»”“’])|[¿¡](?=.{0,200}[?!]))|[»”“’](?!\p{L})(?<=[«“„‘].{1,200})/u,
+    /(?<=\p{L}{2})(?:[™®©](?!\p{L})|[\u00a0–—](?=\p{Lu}|\d))|(?<=\p{L}{4})—(?=\p{L}{4})|(?<=l)·(?=l)/u,
+    /(?<=(?<!\p{L})(?:[OoDdLlcjmnstCJMNST]|qu|\p{L}{1,4}ll))[’´](?=\p{L})|(?<!Ll?u)[’´](?=(?:s|t|d|ll|re|ve|m)(?!\p{L}))|(?<=s)’(?!\p{L})/u,
+    /[\u3000-\u3002「」・（），：،؛؟׳״\u200c-\u200f]/u,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'gu',
+);
 
-/** Western letters where no Western language puts them. They are Central European ones misread: Vìra, Petroviæ. */
-const MISPLACED_LETTER = /ì\p{L}|ñ[^aeiouáéíóú]|iæ$|aè$|è[aeiouáí]|\p{L}º\p{L}|ã[^oeis]/iu;
-/** Outside Portuguese "õe" this is Estonian, which has no acute accents. With them, it is the Hungarian ő. */
-const HUNGARIAN = { letter: /õ(?!e)/i, company: /[áéíóú]/i };
-
-function isLatinWord(word: string, alphabets: string[]): boolean {
-  const extra = word.match(/\P{ASCII}/gu) ?? [];
-  if (word.length > 3 && extra.length > word.length * 0.7) return false;
-  return alphabets.some((letters) => extra.every((c) => letters.includes(c) || letters.includes(c.toLowerCase())));
-}
+/**
+ * Western letters where Western names seldom have them. The same bytes are everyday letters further east: Vìra is
+ * Věra, Petroviæ is Petrović, Rûta is Rūta, and Ayþe is Ayşe.
+ */
+const UNUSUAL_IN_THE_WEST = new RegExp(
+  [
+    /[ðþýÿ]|ì.|^à.|æ(?:[aeiouw]|$)|[aeiou]æ|œ(?![ul])|ã(?![oe]|s$)|ñ(?![aeiouáéíóú])|ç(?![aeiouãõâôéíóúüö]|$)/u,
+    /ê(?!s?$|[tvmnl]e|n[ci][aeio]|tr|che?$|qu|a$)|â(?!n(?!is|e)|m|t[er]|ce|ch|g)|(?<![ao])î(?!le$)|î(?![tncl])/u,
+    /[aeo]è.|è(?![^aeiouyk]{1,3}e|s$|que|$)|[aeiur]è$|[aeiouáí]ø|ø(?:[aouáí]|[ei](?=[^ns]..))/u,
+    /(?<![aeiou])ë(?<!ontë)|(?<![aoeu])ï|ï(?:a$|[oáu])|[aeiouáéí]ò|ò[aeiouáð]|ù.|nù|(?<!o)û(?!(?:l|r$|re))/u,
+    /õ(?![eiau]|n[ui]|ld|rv|mm)|(?<=[^aeiouáéíóúäöõü])[šž](?![aeiouáéíóúäöõü])/u,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'u',
+);
+/** A capital with an accent does not follow a small letter, nor a small one stand among capitals. */
+const WRONG_CASE =
+  /\p{Ll}(?!\p{ASCII})\p{Lu}|\p{Lu}{2}(?![\p{ASCII}ß])\p{Ll}|^(?!\p{ASCII})\p{Ll}\p{Lu}|^\P{ASCII}\p{Lu}(?<!\p{ASCII})\p{Ll}/u;
 
 function isWord(word: string, { letters }: CodePage): boolean {
-  // A capital with an accent does not follow a small letter, nor a small one stand among capitals.
-  if (/\p{Ll}(?!\p{ASCII})\p{Lu}|\p{Lu}{2}(?![\p{ASCII}ß])\p{Ll}|^(?!\p{ASCII})\p{Ll}\p{Lu}/u.test(word)) return false;
-  if (letters === WESTERN && MISPLACED_LETTER.test(word)) return false;
-  return letters instanceof RegExp ? letters.test(word) : isLatinWord(word, letters);
+  if (WRONG_CASE.test(word.replace(/^(Mc|Mac|[dl])(?=\p{Lu})/u, ''))) return false;
+  if (letters instanceof RegExp) return letters.test(word);
+  const extra = word.match(/\P{ASCII}/gu) ?? [];
+  if (word.length > 1 && extra.length > word.length * 0.8) return false;
+  return letters.some((alphabet) => extra.every((c) => alphabet.includes(c) || alphabet.includes(c.toLowerCase())));
 }
 
-/** The share of odd-looking words in `text`, which was read as `codePage`: 0 for none, 1 for all. */
-export function oddness(text: string, codePage: CodePage): number {
-  if (BROKEN.test(text)) return 1;
-  const runs = text.split(/[\s!-@[-`{-~]+/).filter((run) => /\P{ASCII}/u.test(run));
-  const mayBeHungarian = codePage.letters === WESTERN && HUNGARIAN.company.test(text);
-  const odd = runs.filter((run) => {
-    if (mayBeHungarian && HUNGARIAN.letter.test(run)) return true;
-    const words = run.match(/[\p{L}\p{M}]+/gu)?.filter((word) => /\P{ASCII}/u.test(word) && word[0] !== 'µ') ?? [];
-    return MISPLACED_SIGN.test(run) || !words.every((word) => isWord(word, codePage));
-  });
-  return odd.length / Math.max(runs.length, 1);
+/** How a text looks in one code page. Each different word counts once. */
+export interface Verdict {
+  words: number;
+  /** The words that no language of the code page could have. */
+  impossible: number;
+  /** The words that could be right, but are as likely another code page's. */
+  unusual: number;
+}
+
+export function judge(text: string, codePage: CodePage): Verdict {
+  const cells = new Set(text.split(/[\n\t;|]/).filter((cell) => /\P{ASCII}/u.test(cell)));
+  const verdict = { words: 0, impossible: 0, unusual: 0 };
+  const seen = new Set<string>();
+  for (const cell of cells) {
+    for (const word of cell.replace(PLACED_SIGN, ' ').split(/[^a-zA-Z\P{ASCII}]+/u)) {
+      if (seen.has(word) || !/\P{ASCII}/u.test(word)) continue;
+      seen.add(word);
+      verdict.words++;
+      if (!isWord(word, codePage)) verdict.impossible++;
+      else if (codePage.letters === WESTERN && UNUSUAL_IN_THE_WEST.test(word.toLowerCase())) verdict.unusual++;
+    }
+  }
+  return verdict;
 }

@@ -1,10 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { analyse } from 'chardet';
 import iconv from 'iconv-lite';
-import { PagepostError } from '../error.js';
-import { CODE_PAGES, oddness } from './code-pages.js';
+import { PagepostError, type Question } from '../error.js';
+import { certainEncoding, choiceOf, choicesAmong, type Reading, readingsOf } from './code-page-readings.js';
 import { type FileBytes, slicesOf } from './file-bytes.js';
-import { oneLine, shorten } from './wording.js';
 
 const MARKS: [encoding: string, hex: string][] = [
   ['utf-8', 'efbbbf'],
@@ -13,9 +11,7 @@ const MARKS: [encoding: string, hex: string][] = [
   ['utf-16le', 'fffe'],
   ['utf-16be', 'feff'],
 ];
-const SAMPLE_BYTES = 32 * 1024;
-/** A long list may hold the odd name from a language that the judge does not know. */
-const TOLERATED_ODDNESS = 0.04;
+const SAMPLE_BYTES = 8 * 1024;
 
 /** UTF-16 without a mark shows itself by the zero bytes of its spaces, digits and Latin letters. */
 function unmarkedUtf16(head: Buffer): string | undefined {
@@ -26,18 +22,25 @@ function unmarkedUtf16(head: Buffer): string | undefined {
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
-/** The lines that are not plain ASCII, up to a sample's worth, as Latin-1 so that each character is a byte. */
-function accentedLines(bytes: Buffer): string[] {
-  const lines: string[] = [];
-  for (let at = 0, size = 0; at < bytes.length && size < SAMPLE_BYTES; at++) {
-    if ((bytes[at] ?? 0) < 0x80) continue;
-    let start = at;
-    while (start > 0 && bytes[start - 1] !== 10 && bytes[start - 1] !== 13) start--;
-    while (at < bytes.length && bytes[at] !== 10 && bytes[at] !== 13) at++;
-    lines.push(bytes.toString('latin1', start, at));
-    size += at - start;
+/** The different lines that are not plain ASCII, up to a sample's worth. A long line counts as several. */
+function accentedLines(bytes: FileBytes): Buffer[] {
+  const lines = new Set<string>();
+  let [size, held] = [0, ''];
+  function add(line: string): void {
+    if (size >= SAMPLE_BYTES || !/[\x80-\xff]/.test(line) || lines.has(line)) return;
+    lines.add(line);
+    size += line.length;
   }
-  return lines;
+  for (const slice of slicesOf(bytes)) {
+    if (size >= SAMPLE_BYTES) break;
+    // A space and "<" are never part of a character of two bytes.
+    const found = (held + slice.toString('latin1')).match(/[^\r\n]{1,300}[^\r\n <]{0,300}[\r\n]*/g) ?? [];
+    held = found.pop() ?? '';
+    for (const line of found) add(line.replace(/[\r\n]+$/, ''));
+    if (/[\r\n]$/.test(held)) held = `${held.split(/[\r\n]/, 1)[0]}\n`;
+  }
+  add(held.replace(/\n$/, ''));
+  return Array.from(lines, (line) => Buffer.from(`${line}\n`, 'latin1'));
 }
 
 function isAllUtf8(bytes: FileBytes): boolean {
@@ -58,34 +61,32 @@ function refuseMixture(bytes: Buffer, name: string): never {
   throw new PagepostError('bad-file', `${name} is UTF-8, but line ${line} is not. Retype that line and save it again.`);
 }
 
-function guessCodePage(bytes: Buffer, name: string): string {
-  const lines = accentedLines(bytes).map((line) => Buffer.from(`${line}\n`, 'latin1'));
-  const sample = Buffer.concat(lines);
-  const looksUtf8 = (line: Buffer): boolean => isUtf8(line) && /[\u00c0-\u017f\u2010-\u20ac]/.test(line.toString());
-  if (lines.filter(looksUtf8).length * 10 >= lines.length) refuseMixture(bytes, name);
+/** The encoding that the first bytes of a file prove: by a byte-order mark, or by the zero bytes of UTF-16. */
+export function unicodeEncoding(head: Buffer): string | undefined {
+  return MARKS.find(([, mark]) => head.toString('hex', 0, 4).startsWith(mark))?.[0] ?? unmarkedUtf16(head);
+}
 
-  const readings = CODE_PAGES.map((codePage) => {
-    const text = iconv.decode(sample, codePage.name);
-    return { encoding: codePage.name, text, oddness: oddness(text, codePage) };
-  }).filter((reading, index, all) => all.findIndex((other) => other.text === reading.text) === index);
-  const least = Math.min(...readings.map((reading) => reading.oddness));
-  const likely = readings.filter((reading) => reading.oddness === least);
-
-  const [first] = likely;
-  if (first && least <= TOLERATED_ODDNESS) {
-    if (likely.length === 1 || first.encoding === 'windows-1252') return first.encoding;
-    const [detected] = analyse(sample);
-    const agreed = likely.find((reading) => reading.encoding === detected?.name.toLowerCase());
-    if (agreed && (detected?.confidence ?? 0) >= 60) return agreed.encoding;
+/** What the bytes prove (a mark, UTF-16, valid UTF-8) comes before `declared`, so that one setting serves old and new files. */
+function provenEncoding(bytes: FileBytes, name: string, declared: string | undefined): string | undefined {
+  if (declared !== undefined && !iconv.encodingExists(declared)) {
+    throw new PagepostError('bad-request', `"${declared}", given for ${name}, is not a known encoding.`);
   }
+  const head = bytes.subarray(0, 4096);
+  const marked = unicodeEncoding(head);
+  if (marked === 'utf-8' && !isAllUtf8(bytes)) refuseMixture(bytes.subarray(), name);
+  if (marked) return marked;
+  if (head.includes(0)) throw new PagepostError('bad-file', `${name} is not a text file.`);
+  return isAllUtf8(bytes) ? 'utf-8' : undefined;
+}
 
-  const choices = readings
-    .filter((reading) => !reading.text.includes('\ufffd'))
-    .sort((a, b) => a.oddness - b.oddness)
-    .map(({ encoding, text }) => {
-      const words = text.match(/[^\s,;"]{0,20}\P{ASCII}[^\s,;"]{0,20}/gu)?.slice(0, 4) ?? [];
-      return { value: encoding, label: `${encoding} (${shorten(oneLine(words.join(' ')), 50)})` };
-    });
+const isCodePage = (declared: string | undefined): declared is string => !!declared && !/^utf-?8$/i.test(declared);
+
+function guessCodePage(bytes: FileBytes, name: string, lines: Buffer[], readings: Reading[], isProse: boolean): string {
+  const looksUtf8 = (line: Buffer): boolean => isUtf8(line) && /[\u00c0-\u017f\u2010-\u20ac]/.test(line.toString());
+  if (lines.filter(looksUtf8).length * 10 >= lines.length) refuseMixture(bytes.subarray(), name);
+  const encoding = certainEncoding(readings, Buffer.concat(lines), isProse);
+  if (encoding) return encoding;
+  const choices = choicesAmong(readings);
   const examples = choices.slice(0, 3).map((choice) => choice.label);
   throw new PagepostError(
     'ambiguous-file',
@@ -94,21 +95,31 @@ function guessCodePage(bytes: Buffer, name: string): string {
   );
 }
 
-/**
- * The encoding of a text file called `name`. What the bytes prove (a mark, UTF-16, valid UTF-8) comes before
- * `declared`, so that one setting serves a folder of old and new files.
- */
+/** The encoding of a page, a stylesheet or a file of options called `name`. */
 export function detectEncoding(bytes: FileBytes, name: string, declared?: string): string {
-  if (declared !== undefined && !iconv.encodingExists(declared)) {
-    throw new PagepostError('bad-request', `"${declared}", given for ${name}, is not a known encoding.`);
-  }
-  const head = bytes.subarray(0, 4096);
-  const marked = MARKS.find(([, mark]) => head.toString('hex', 0, 4).startsWith(mark))?.[0] ?? unmarkedUtf16(head);
-  if (marked === 'utf-8' && !isAllUtf8(bytes)) refuseMixture(bytes.subarray(), name);
-  if (marked) return marked;
-  if (head.includes(0)) throw new PagepostError('bad-file', `${name} is not a text file.`);
-  if (isAllUtf8(bytes)) return 'utf-8';
-  return declared && !/^utf-?8$/i.test(declared) ? declared : guessCodePage(bytes.subarray(), name);
+  const known = provenEncoding(bytes, name, declared) ?? (isCodePage(declared) ? declared : undefined);
+  if (known) return known;
+  const lines = accentedLines(bytes);
+  return guessCodePage(bytes, name, lines, readingsOf(Buffer.concat(lines)), true);
+}
+
+export interface ListEncoding {
+  encoding: string;
+  /** The code pages to choose from, `encoding` first, where the bytes prove none. */
+  encodings?: Question['choices'];
+}
+
+/** The encoding of a list of names, whose sender can be asked and can overrule the answer. */
+export function detectListEncoding(bytes: FileBytes, name: string, declared?: string): ListEncoding {
+  const proven = provenEncoding(bytes, name, declared);
+  if (proven) return { encoding: proven };
+  const lines = accentedLines(bytes);
+  const sample = Buffer.concat(lines);
+  const readings = readingsOf(sample);
+  const encoding = isCodePage(declared) ? declared : guessCodePage(bytes, name, lines, readings, false);
+  const text = iconv.decode(sample, encoding);
+  const others = readings.filter((reading) => reading.text !== text);
+  return { encoding, encodings: [choiceOf({ encoding, text }), ...choicesAmong(others)] };
 }
 
 /** The encoding that a page or a stylesheet is said to have, by its Content-Type or in its first bytes. */
