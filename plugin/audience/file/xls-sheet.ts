@@ -56,6 +56,12 @@ function linkFormula(data: Buffer): string {
   return `HYPERLINK(${terms[0]})`;
 }
 
+function sharedString({ strings }: XlsBook, index: number): string {
+  const text = strings[index];
+  if (text === undefined) throw new RangeError('A shared string is missing.');
+  return text;
+}
+
 function readCell(book: XlsBook, row: GridRow, record: XlsRecord): void {
   const { type, data } = record;
   const column = data.readUInt16LE(2);
@@ -63,7 +69,7 @@ function readCell(book: XlsBook, row: GridRow, record: XlsRecord): void {
   const shown = (value: number, styleAt = 4): string =>
     showNumber(value, book.formats[data.readUInt16LE(styleAt)], book.from1904);
 
-  if (type === sharedLabel) set(book.strings[data.readUInt32LE(6)] ?? '');
+  if (type === sharedLabel) set(sharedString(book, data.readUInt32LE(6)));
   else if (type === label || type === richLabel) set(new TextReader(book.stream, record, 6).read(2, book.codePage));
   else if (type === packedNumber) set(shown(unpack(data.readInt32LE(6))));
   else if (type === boolean) set(data[7] ? '' : data[6] ? 'TRUE' : 'FALSE');

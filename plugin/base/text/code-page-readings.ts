@@ -28,9 +28,13 @@ export function readingsOf(sample: Buffer): Reading[] {
     const text = iconv.decode(sample, codePage.name);
     const earlier = readings.get(text);
     const verdict = judge(text, codePage);
-    // Where two code pages give the same text, the first one names it and the languages of both count.
+    // Where two code pages give the same text, the first one names it and a word of either's languages is possible.
     if (!earlier) readings.set(text, { encoding: codePage.name, text, rare: Boolean(codePage.rare), ...verdict });
-    else if (verdict.impossible < earlier.impossible) Object.assign(earlier, verdict);
+    else if (!codePage.rare && verdict.impossible < earlier.impossible)
+      Object.assign(earlier, {
+        impossible: verdict.impossible,
+        unusual: earlier.unusual + earlier.impossible - verdict.impossible,
+      });
   }
   return [...readings.values()].sort((a, b) => faultShare(a) - faultShare(b));
 }
@@ -60,12 +64,11 @@ export function certainEncoding(readings: Reading[], sample: Buffer, isProse: bo
   if (faults(best) > tolerated(best)) return undefined;
 
   const isLong = best.words >= MANY_WORDS;
-  const rivals = (isLong ? usual : readings).filter((other) => other !== best && other.impossible <= best.impossible);
+  const rivals = (isLong || isProse ? usual : readings).filter(
+    (other) => other !== best && other.impossible <= best.impossible,
+  );
   const letters = best.text.match(/\P{ASCII}/gu)?.length ?? 0;
-  if (rivals.every(({ rare }) => rare) && (isProse || letters >= ENOUGH_LETTERS)) {
-    // A rare code page is a doubt only where the text is in Latin letters, of which few differ.
-    if (isProse || !rivals.some(({ text }) => /(?!\p{ASCII})\p{sc=Latin}/u.test(text))) return best.encoding;
-  }
+  if (!rivals.length && (isProse || letters >= ENOUGH_LETTERS)) return best.encoding;
   return isLong || isProse ? detectedAmong([best, ...rivals], sample)?.encoding : undefined;
 }
 

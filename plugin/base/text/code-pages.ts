@@ -1,4 +1,5 @@
 // A file in a legacy code page does not say which. Each reading is judged by whether its words could be words.
+import iconv from 'iconv-lite';
 
 const WESTERN = [
   'àâæçéèêëîïôœùûüÿ',
@@ -24,6 +25,8 @@ export interface CodePage {
   name: string;
   /** For Latin script, each language's extra letters. For others, what a word looks like. */
   letters: string[] | RegExp;
+  /** The bytes, in hexadecimal, of the everyday characters among its many thousands. */
+  everyday?: RegExp;
   /** It is among the choices, but too seldom met to be taken without asking. */
   rare?: boolean;
 }
@@ -45,11 +48,11 @@ export const CODE_PAGES: CodePage[] = [
   { name: 'windows-1255', letters: /^(?!.*[ךםןףץ]\p{L})\p{sc=Hebrew}+$/u },
   { name: 'windows-1256', letters: /^\p{scx=Arabic}+$/u },
   { name: 'windows-874', letters: /^(?![\p{M}ะาำ])\p{sc=Thai}+(?<![เ-ไ])$/u },
-  { name: 'shift_jis', letters: JAPANESE },
-  { name: 'euc-jp', letters: JAPANESE },
-  { name: 'gb18030', letters: /^\p{sc=Han}+$/u },
-  { name: 'big5', letters: /^\p{sc=Han}+$/u },
-  { name: 'euc-kr', letters: /^\p{sc=Hangul}+$/u },
+  { name: 'shift_jis', letters: JAPANESE, everyday: /^(?:8[1-389a-f]|9[0-8])/ },
+  { name: 'euc-jp', letters: JAPANESE, everyday: /^(?:a[145]|[bc])/ },
+  { name: 'gb18030', letters: /^\p{sc=Han}+$/u, everyday: /^(?:(?:[bc].|d[0-7])[a-f])/ },
+  { name: 'big5', letters: /^\p{sc=Han}+$/u, everyday: /^(?:a[4-9a-f]|b|c[0-6])/ },
+  { name: 'euc-kr', letters: /^\p{sc=Hangul}+$/u, everyday: /^(?:(?:b.|c[0-8])[a-f])/ },
   { name: 'iso-8859-15', letters: WESTERN, rare: true },
   { name: 'cp437', letters: WESTERN, rare: true },
   { name: 'cp857', letters: TURKISH, rare: true },
@@ -84,10 +87,11 @@ const PLACED_SIGN = new RegExp(
  */
 const UNUSUAL_IN_THE_WEST = new RegExp(
   [
-    /[ðþýÿ]|ì.|^à.|æ(?:[aeiouw]|$)|[aeiou]æ|œ(?![ul])|ã(?![oe]|s$)|ñ(?![aeiouáéíóú])|ç(?![aeiouãõâôéíóúüö]|$)/u,
+    /[ðþýÿ]|ì.|^à.|æ(?:[aeiouw]|$)|[aeiou]æ|œ(?!u|il)|(?<!u)ã(?![oe]|s$)|ñ(?![aeiouáéíóú])|ç(?![aeiouãõâôéíóúüö]|$)/u,
     /ê(?!s?$|[tvmnl]e|n[ci][aeio]|tr|che?$|qu|a$)|â(?!n(?!is|e)|m|t[er]|ce|ch|g)|(?<![ao])î(?!le$)|î(?![tncl])/u,
-    /[aeo]è.|è(?![^aeiouyk]{1,3}e|s$|que|$)|[aeiur]è$|[aeiouáí]ø|ø(?:[aouáí]|[ei](?=[^ns]..))/u,
-    /(?<![aeiou])ë(?<!ontë)|(?<![aoeu])ï|ï(?:a$|[oáu])|[aeiouáéí]ò|ò[aeiouáð]|ù.|nù|(?<!o)û(?!(?:l|r$|re))/u,
+    /[aeo]è.|è(?![^aeiouyk]{1,3}e|s$|que|$)|[aeinj]è$|[aeiouáí]ø|ø(?:[aouáí]|[ei](?=[^ns]..))/u,
+    /(?<![aeiou])ë(?<!ontë|omë)|(?<![aoeu])ï|ï(?:a$|[oáu])|[aeiouáéí]ò|ò[aeiouáð]|ù.|nù|(?<!o)û(?!(?:l|r$|re))/u,
+    /[aeiouy]ä[skc]|eä$|[aoi]å|[^nrl]ç$|[tkvn]ì$/u,
     /õ(?![eiau]|n[ui]|ld|rv|mm)|(?<=[^aeiouáéíóúäöõü])[šž](?![aeiouáéíóúäöõü])/u,
   ]
     .map(({ source }) => source)
@@ -96,10 +100,17 @@ const UNUSUAL_IN_THE_WEST = new RegExp(
 );
 /** A capital with an accent does not follow a small letter, nor a small one stand among capitals. */
 const WRONG_CASE =
-  /\p{Ll}(?!\p{ASCII})\p{Lu}|\p{Lu}{2}(?![\p{ASCII}ß])\p{Ll}|^(?!\p{ASCII})\p{Ll}\p{Lu}|^\P{ASCII}\p{Lu}(?<!\p{ASCII})\p{Ll}/u;
+  /\p{Ll}(?!\p{ASCII})\p{Lu}|\p{Lu}{2}(?![\p{ASCII}ß])\p{Ll}|^(?!\p{ASCII})\p{Ll}\p{Lu}|\p{Lu}(?!\p{ASCII})\p{Lu}\p{Ll}/u;
 
-function isWord(word: string, { letters }: CodePage): boolean {
+function isUnusualInTheWest(word: string): boolean {
+  // DOS code pages have capitals where Windows-1252 has š and ž.
+  return /^[šž]/.test(word) || UNUSUAL_IN_THE_WEST.test(word.toLowerCase());
+}
+
+function isWord(word: string, { name, letters, everyday }: CodePage): boolean {
   if (WRONG_CASE.test(word.replace(/^(Mc|Mac|[dl])(?=\p{Lu})/u, ''))) return false;
+  if (everyday && word.length > 2 && ![...word].some((c) => everyday.test(iconv.encode(c, name).toString('hex'))))
+    return false;
   if (letters instanceof RegExp) return letters.test(word);
   const extra = word.match(/\P{ASCII}/gu) ?? [];
   if (word.length > 1 && extra.length > word.length * 0.8) return false;
@@ -125,7 +136,7 @@ export function judge(text: string, codePage: CodePage): Verdict {
       seen.add(word);
       verdict.words++;
       if (!isWord(word, codePage)) verdict.impossible++;
-      else if (codePage.letters === WESTERN && UNUSUAL_IN_THE_WEST.test(word.toLowerCase())) verdict.unusual++;
+      else if (codePage.letters === WESTERN && isUnusualInTheWest(word)) verdict.unusual++;
     }
   }
   return verdict;

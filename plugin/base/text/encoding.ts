@@ -82,7 +82,9 @@ function provenEncoding(bytes: FileBytes, name: string, declared: string | undef
 const isCodePage = (declared: string | undefined): declared is string => !!declared && !/^utf-?8$/i.test(declared);
 
 function guessCodePage(bytes: FileBytes, name: string, lines: Buffer[], readings: Reading[], isProse: boolean): string {
-  const looksUtf8 = (line: Buffer): boolean => isUtf8(line) && /[\u00c0-\u017f\u2010-\u20ac]/.test(line.toString());
+  const looksUtf8 = (line: Buffer): boolean =>
+    isUtf8(line) &&
+    /[a-z]{2}[\u00c0-\u017f]|[\u00c0-\u017f][a-z]{2}|[a-z][\u00c0-\u017f][a-z]|[\u2010-\u20ac]/i.test(line.toString());
   if (lines.filter(looksUtf8).length * 10 >= lines.length) refuseMixture(bytes.subarray(), name);
   const encoding = certainEncoding(readings, Buffer.concat(lines), isProse);
   if (encoding) return encoding;
