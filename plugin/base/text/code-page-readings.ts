@@ -22,12 +22,12 @@ const faults = ({ impossible, unusual }: Verdict): number => impossible + unusua
 const faultShare = (verdict: Verdict): number => faults(verdict) / Math.max(verdict.words, 1);
 
 /** The different ways to read `sample`, the likeliest first. */
-export function readingsOf(sample: Buffer): Reading[] {
+export function readingsOf(sample: Buffer, isProse: boolean): Reading[] {
   const readings = new Map<string, Reading>();
   for (const codePage of CODE_PAGES) {
     const text = iconv.decode(sample, codePage.name);
     const earlier = readings.get(text);
-    const verdict = judge(text, codePage);
+    const verdict = judge(text, codePage, isProse);
     // Where two code pages give the same text, the first one names it and a word of either's languages is possible.
     if (!earlier) readings.set(text, { encoding: codePage.name, text, rare: Boolean(codePage.rare), ...verdict });
     else if (!codePage.rare && verdict.impossible < earlier.impossible)

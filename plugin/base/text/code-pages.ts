@@ -74,12 +74,16 @@ const PLACED_SIGN = new RegExp(
     /(?<=^|\P{L})(?:[«“„‘¿¡](?=\p{Lu})|[«“„‘](?=.{0,200}[»”“’])|[¿¡](?=.{0,200}[?!]))|[»”“’](?!\p{L})(?<=[«“„‘].{1,200})/u,
     /(?<=\p{L}{2})(?:[™®©](?!\p{L})|[\u00a0–—](?=\p{Lu}|\d))|(?<=\p{L}{4})—(?=\p{L}{4})|(?<=l)·(?=l)/u,
     /(?<=(?<!\p{L})(?:[OoDdLlcjmnstCJMNST]|qu|\p{L}{1,4}ll))[’´](?=\p{L})|(?<!Ll?u)[’´](?=(?:s|t|d|ll|re|ve|m)(?!\p{L}))|(?<=s)’(?!\p{L})/u,
+    /[\u00a0–—…](?<=(?:^|[ "“‘])[a-z]{2,20}.)|(?<=[”»])[\u00a0–—]/u,
     /[\u3000-\u3002「」・（），：،؛؟׳״\u200c-\u200f]/u,
   ]
     .map(({ source }) => source)
     .join('|'),
   'gu',
 );
+
+/** Prose has punctuation in more places than a list of names does. */
+const PROSE_SIGN = /[\u00a0\u00ad–—…’´•·°€™®©]|[«»“”„‘£§²³½¼¾×ºª](?!\p{L})|(?<!\p{L})[«»“„‘¿¡µ]/gu;
 
 /**
  * Western letters where Western names seldom have them. The same bytes are everyday letters further east: Vìra is
@@ -89,7 +93,7 @@ const UNUSUAL_IN_THE_WEST = new RegExp(
   [
     /[ðþýÿ]|ì.|^à.|æ(?:[aeiouw]|$)|[aeiou]æ|œ(?!u|il)|(?<!u)ã(?![oe]|s$)|ñ(?![aeiouáéíóú])|ç(?![aeiouãõâôéíóúüö]|$)/u,
     /ê(?!s?$|[tvmnl]e|n[ci][aeio]|tr|che?$|qu|a$)|â(?!n(?!is|e)|m|t[er]|ce|ch|g)|(?<![ao])î(?!le$)|î(?![tncl])/u,
-    /[aeo]è.|è(?![^aeiouyk]{1,3}e|s$|que|$)|[aeinj]è$|[aeiouáí]ø|ø(?:[aouáí]|[ei](?=[^ns]..))/u,
+    /[aeo]è.|è(?![^aeiouyk]{1,3}e|s$|que|$)|[aeinj]è$|[aeiouáí]ø|[pbtvdk]ø[ei].|ø(?:[aouáí]|[ei](?=[^ns]..))/u,
     /(?<![aeiou])ë(?<!ontë|omë)|(?<![aoeu])ï|ï(?:a$|[oáu])|[aeiouáéí]ò|ò[aeiouáð]|ù.|nù|(?<!o)û(?!(?:l|r$|re))/u,
     /[aeiouy]ä[skc]|eä$|[aoi]å|[^nrl]ç$|[tkvn]ì$/u,
     /õ(?![eiau]|n[ui]|ld|rv|mm)|(?<=[^aeiouáéíóúäöõü])[šž](?![aeiouáéíóúäöõü])/u,
@@ -126,8 +130,9 @@ export interface Verdict {
   unusual: number;
 }
 
-export function judge(text: string, codePage: CodePage): Verdict {
-  const cells = new Set(text.split(/[\n\t;|]/).filter((cell) => /\P{ASCII}/u.test(cell)));
+export function judge(text: string, codePage: CodePage, isProse: boolean): Verdict {
+  const plain = isProse ? text.replace(PROSE_SIGN, ' ') : text;
+  const cells = new Set(plain.split(/[\n\t;|]/).filter((cell) => /\P{ASCII}/u.test(cell)));
   const verdict = { words: 0, impossible: 0, unusual: 0 };
   const seen = new Set<string>();
   for (const cell of cells) {

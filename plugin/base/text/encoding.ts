@@ -102,7 +102,7 @@ export function detectEncoding(bytes: FileBytes, name: string, declared?: string
   const known = provenEncoding(bytes, name, declared) ?? (isCodePage(declared) ? declared : undefined);
   if (known) return known;
   const lines = accentedLines(bytes);
-  return guessCodePage(bytes, name, lines, readingsOf(Buffer.concat(lines)), true);
+  return guessCodePage(bytes, name, lines, readingsOf(Buffer.concat(lines), true), true);
 }
 
 export interface ListEncoding {
@@ -117,7 +117,7 @@ export function detectListEncoding(bytes: FileBytes, name: string, declared?: st
   if (proven) return { encoding: proven };
   const lines = accentedLines(bytes);
   const sample = Buffer.concat(lines);
-  const readings = readingsOf(sample);
+  const readings = readingsOf(sample, false);
   const encoding = isCodePage(declared) ? declared : guessCodePage(bytes, name, lines, readings, false);
   const text = iconv.decode(sample, encoding);
   const others = readings.filter((reading) => reading.text !== text);
