@@ -78,7 +78,9 @@ const PLACED_SIGN = new RegExp(
     /[\u3000-\u3002「」・（），：،؛؟׳״\u200c-\u200f]/u,
   ]
     .map(({ source }) => source)
-    .join('|'),
+    .join('|')
+    // Passing over ASCII at once saves trying each look-behind at every place.
+    .replace(/.+/, '(?=\\P{ASCII})(?:$&)'),
   'gu',
 );
 
@@ -94,7 +96,7 @@ const UNUSUAL_IN_THE_WEST = new RegExp(
     /[ðþýÿ]|ì.|^à.|æ(?:[aeiouw]|$)|[aeiou]æ|œ(?!u|il)|(?<!u)ã(?![oe]|s$)|ñ(?![aeiouáéíóú])|ç(?![aeiouãõâôéíóúüö]|$)/u,
     /ê(?!s?$|[tvmnl]e|n[ci][aeio]|tr|che?$|qu|a$)|â(?!n(?!is|e)|m|t[er]|ce|ch|g)|(?<![ao])î(?!le$)|î(?![tncl])/u,
     /[aeo]è.|è(?![^aeiouyk]{1,3}e|s$|que|$)|[aeinj]è$|[aeiouáí]ø|[pbtvdk]ø[ei].|ø(?:[aouáí]|[ei](?=[^ns]..))/u,
-    /(?<![aeiou])ë(?<!ontë|omë)|(?<![aoeu])ï|ï(?:a$|[oáu])|[aeiouáéí]ò|ò[aeiouáð]|ù.|nù|(?<!o)û(?!(?:l|r$|re))/u,
+    /(?<![aeiou])ë(?<!ontë|omë)|(?<![aoeu])ï|ï(?:a?$|[oáu])|[aeiouáéí]ò|ò[aeiouáð]|ù.|nù|(?<!o)û(?!(?:l|r$|re))/u,
     /[aeiouy]ä[skc]|eä$|[aoi]å|[^nrl]ç$|[tkvn]ì$/u,
     /õ(?![eiau]|n[ui]|ld|rv|mm)|(?<=[^aeiouáéíóúäöõü])[šž](?![aeiouáéíóúäöõü])/u,
   ]
