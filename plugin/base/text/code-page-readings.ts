@@ -82,9 +82,11 @@ export function choiceOf(
   // The cells that tell this reading from the likelier ones come first.
   const isShared = (cell: string): number => others.filter((other) => other.includes(cell)).length;
   const shown = cells
-    .slice(0, 200)
-    .sort((a, b) => isShared(a) - isShared(b))
-    .slice(0, 4);
+    .slice(0, 50)
+    .map((cell) => ({ cell, shared: isShared(cell) }))
+    .sort((a, b) => a.shared - b.shared)
+    .slice(0, 4)
+    .map(({ cell }) => cell);
   const excerpts = shown.map((cell) => oneLine(cell.slice(Math.max(cell.search(/\P{ASCII}/u) - 25, 0))));
   return { value: encoding, label: `${encoding} (${shorten(excerpts.join(', '), 80)})` };
 }
