@@ -1,6 +1,7 @@
 // From a form to its draft, for the use cases that start with one.
 
 import { json } from 'node:stream/consumers';
+import type { FileReading } from '../audience/file/reading.js';
 import { PagepostError } from '../base/error.js';
 import { t } from '../base/i18n.js';
 import type { Review } from '../sending/draft.js';
@@ -22,6 +23,7 @@ export interface DraftSummary extends Review {
   audience: string;
   counts: { recipients: number; skipped: number };
   notes: string[];
+  file?: FileReading;
   fingerprint: string;
   attachments: string[];
   unsubscribe: boolean;
@@ -70,9 +72,9 @@ export async function ownDraft(services: Services, actor: Actor, id: string): Pr
 }
 
 export function summaryOf(draft: OpenDraft): DraftSummary {
-  const { id, notes, warnings, fields, request, recipientList } = draft;
+  const { id, notes, file, warnings, fields, request, recipientList } = draft;
   return {
-    ...{ id, notes, warnings, fields },
+    ...{ id, notes, file, warnings, fields },
     title: draft.page.title,
     audience: describeAudience(draft.audience),
     counts: { recipients: recipientList.recipientCount, skipped: recipientList.skippedCount },

@@ -4,8 +4,9 @@ import { pickKnown } from '../base/text/spelling.js';
 import { counted } from '../base/text/wording.js';
 import { EVERYTHING } from '../base/topics.js';
 import type { Page, Reader } from '../host/host.js';
+import type { AnsweredFile } from './file/answers.js';
 import { addFile } from './file/index.js';
-import type { ListFile } from './file/rows.js';
+import type { FileReading } from './file/reading.js';
 import { addGroups, checkGroups, membersOf } from './groups.js';
 import type { AudienceSettings } from './options.js';
 import type { RecipientList } from './recipient-list.js';
@@ -17,7 +18,7 @@ import { addTypedList } from './typed-list.js';
 export interface Audience {
   groups: string[];
   to: string;
-  file?: ListFile;
+  file?: AnsweredFile;
   /** The record type that the fields come from. */
   records?: string;
   /** Also mail everyone who has such a record. */
@@ -58,7 +59,7 @@ export async function resolveAudience(
   audience: Audience,
   context: Context,
   reader: Reader,
-): Promise<string[]> {
+): Promise<{ notes: string[]; file?: FileReading }> {
   const { settings } = context;
   const { host, separators, limits } = settings;
   const groups = await checkGroups(settings, audience.groups, reader);
@@ -66,7 +67,8 @@ export async function resolveAudience(
   const notes: string[] = [];
 
   // The file comes first, since only the first mention of an address keeps its row.
-  if (audience.file) notes.push(await addFile(recipientList, audience.file, limits));
+  const added = audience.file && (await addFile(recipientList, audience.file, limits));
+  notes.push(...(added?.notes ?? []));
   await addGroups(recipientList, groups, settings, reader);
   if (audience.to.trim()) await addTypedList(recipientList, audience.to, { host, reader, separators });
   if (type)
@@ -78,7 +80,7 @@ export async function resolveAudience(
   }
   for (const copy of audience.copies) recipientList.addCopy({ ...copy, topic: EVERYTHING, item: copy.email });
   await vet(recipientList, context, reader);
-  return notes;
+  return { notes, file: added?.reading };
 }
 
 /** Notes on the list who may read a restricted page. */

@@ -17,7 +17,7 @@ export type ErrorCode =
 
 /** A question about a file that only the user can settle: which `option` to set, and the values to choose from. */
 export interface Question {
-  option: 'encoding' | 'column' | 'sheet';
+  option: 'encoding' | 'column' | 'sheet' | 'headingLine';
   choices: { value: string; label: string }[];
 }
 

@@ -11,12 +11,13 @@ import { showProgress } from './progress.js';
 import { exitStatusOf, printReport } from './report.js';
 
 type Flags = Partial<
-  Record<'group' | 'to' | 'cc' | 'attach', string[]> &
+  Record<'group' | 'to' | 'cc' | 'attach' | 'nameColumn', string[]> &
     Record<
       | 'toFile'
       | 'encoding'
       | 'column'
       | 'sheet'
+      | 'headingLine'
       | 'records'
       | 'subject'
       | 'message'
@@ -47,11 +48,12 @@ function requestOf(page: string, flags: Flags): SendRequest {
     encoding,
     column,
     sheet,
+    headingLine,
   } = flags;
   return {
     ...{ page, to, records, allRecords, subject, message, css, textOnly, cc, replyTo, timeZone, transport },
     groups: flags.group,
-    file: flags.toFile && { path: flags.toFile, encoding, column, sheet },
+    file: flags.toFile && { path: flags.toFile, encoding, column, sheet, headingLine, nameColumns: flags.nameColumn },
     unsubscribe: flags.mustRead ? false : undefined,
     attachments: flags.attach?.map((path) => ({ path })),
     sendAt: flags.at,
@@ -62,10 +64,11 @@ function requestOf(page: string, flags: Flags): SendRequest {
 const warningLine = ({ code, message }: Warning): string => `Warning (${code}): ${message}`;
 
 async function printDryRun(preview: StreamedPreview, output: Output): Promise<void> {
-  const { recipients, skipped, counts, warnings, fields, notes } = preview;
+  const { recipients, skipped, counts, warnings, fields, notes, file } = preview;
   // Where everybody is skipped, the reasons are what was asked for.
   if (!counts.skipped) await preview.checkNotEmpty();
-  await output.result({ recipients: recipients(), skipped: skipped(), warnings, fields, notes }, async function* () {
+  const result = { recipients: recipients(), skipped: skipped(), warnings, fields, notes, ...(file && { file }) };
+  await output.result(result, async function* () {
     for await (const recipient of recipients()) yield formatAddress(recipient);
     for await (const { item, reason } of skipped()) yield `Skipped: ${item}  ${reason}`;
     yield* notes;
@@ -118,10 +121,12 @@ export function addSend(program: Command, define: Define): void {
     .description('queue a page, deliver what is due, and report')
     .option('--group <name>', 'a group; may be repeated', repeated)
     .option('--to <text>', 'addresses, contact pages and categories', repeated)
-    .option('--to-file <file>', 'a CSV, TSV, plain or .xlsx list', single)
+    .option('--to-file <file>', 'a spreadsheet, or a CSV, vCard or plain list', single)
     .option('--encoding <name>', "the list's encoding, where that is uncertain")
     .option('--column <heading>', "the list's address column, where it has several")
     .option('--sheet <name>', "the workbook's sheet")
+    .option('--heading-line <number>', "the line with the list's headings, or none")
+    .option('--name-column <heading>', "the list's name column, or none; repeat it to join several", repeated)
     .option('--records <type>', 'the records that fields come from; alone, everyone who has one', single)
     .option('--all-records', 'also mail everyone who has such a record')
     .option('--subject <text>', "default: the page's title")

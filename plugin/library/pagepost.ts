@@ -105,11 +105,12 @@ const actor = THE_OPERATOR;
 
 async function preview(app: App, request: SendRequest): Promise<Preview> {
   const whole: Preview = { recipients: [], skipped: [], notes: [], fields: [], warnings: [] };
-  await app.previewPage(actor, request, async ({ recipients, skipped, notes, fields, warnings }) => {
+  await app.previewPage(actor, request, async ({ recipients, skipped, notes, file, fields, warnings }) => {
     Object.assign(whole, {
       recipients: await toArray(recipients()),
       skipped: await toArray(skipped()),
       notes,
+      ...(file && { file }),
       fields,
       warnings,
     });

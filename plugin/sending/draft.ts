@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { FileReading } from '../audience/file/reading.js';
 import { ALL_USERS } from '../audience/groups.js';
 import { RecipientList } from '../audience/recipient-list.js';
 import { type Audience, markReaders, resolveAudience } from '../audience/resolve.js';
@@ -33,6 +34,8 @@ export interface Draft {
   recipientList: RecipientList;
   /** Remarks on how the audience was understood. */
   notes: string[];
+  /** How the list file was read, if there is one. */
+  file?: FileReading;
   /** About the page alone. `review` gives all of them. */
   pageWarnings: Warning[];
 }
@@ -82,14 +85,14 @@ export async function makeDraft(context: SendingContext, request: PageRequest, s
   const writing = isList ? write(request.unsubscribe ?? true) : undefined;
   writing?.catch(() => {});
   try {
-    const notes = await resolveAudience(recipientList, audience, { ...context, refuse }, sender.reader);
+    const { notes, file } = await resolveAudience(recipientList, audience, { ...context, refuse }, sender.reader);
     checkCount(settings, sender, recipientList.recipientCount);
     const isBulk = isList || recipientList.recipientCount > A_FEW;
     const unsubscribe = request.unsubscribe ?? isBulk;
     const { letter, warnings } = await (writing ?? write(unsubscribe));
     const content = contentFor(context, request, { ...letter, unsubscribe });
     if (isBulk || unsubscribe) content.headers.push(...listHeaders(settings, audience, request.headers));
-    return { request, sender, page, letter, content, audience, recipientList, notes, pageWarnings: warnings };
+    return { request, sender, page, letter, content, audience, recipientList, notes, file, pageWarnings: warnings };
   } catch (error) {
     recipientList.close();
     // Nothing goes on reading from the host for a request that has ended.

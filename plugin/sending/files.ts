@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { access, constants, readFile, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { detectMimeType } from 'nodemailer/lib/mime-funcs';
-import type { ListFile } from '../audience/file/rows.js';
+import type { AnsweredFile } from '../audience/file/answers.js';
 import { unreadable } from '../base/error.js';
 import type { Limits } from '../base/limits.js';
 import { overLimit } from '../base/limits.js';
@@ -11,7 +11,7 @@ import type { Bytes } from '../database/blobs.js';
 import type { NewFile } from '../outbox/store/mailing-writer.js';
 import type { Attachment, PageRequest } from './requests.js';
 
-export async function readListFile(file: NonNullable<PageRequest['file']>, limits: Limits): Promise<ListFile> {
+export async function readListFile(file: NonNullable<PageRequest['file']>, limits: Limits): Promise<AnsweredFile> {
   if ('content' in file)
     return { ...file, content: Buffer.from(file.content.buffer, file.content.byteOffset, file.content.length) };
   const { path, ...answers } = file;

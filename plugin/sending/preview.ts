@@ -1,5 +1,6 @@
 import type { Entry } from '../audience/entry.js';
 import { toRecipient } from '../audience/entry.js';
+import type { FileReading } from '../audience/file/reading.js';
 import type { Recipient, Skipped } from '../audience/recipient.js';
 import type { RecipientList } from '../audience/recipient-list.js';
 import { wordingOf } from '../base/reasons.js';
@@ -11,6 +12,8 @@ export interface Preview extends Review {
   skipped: Skipped[];
   /** Remarks on how the audience was understood. */
   notes: string[];
+  /** How the list file was read, if there is one. */
+  file?: FileReading;
 }
 
 export async function* entriesOf(recipientList: RecipientList): AsyncGenerator<Entry> {

@@ -56,8 +56,23 @@ const common = {
   idempotencyKey: z.string().min(1).optional(),
 };
 
-const answers = { encoding: z.string().optional(), column: z.string().optional(), sheet: z.string().optional() };
-const listFile = z.union([
+const answers = {
+  encoding: z.string().optional(),
+  /** The heading, or the number from 1, of the column with the addresses. */
+  column: z.string().optional(),
+  sheet: z.string().optional(),
+  /** The line that has the headings, or `none`. */
+  headingLine: z
+    .union([z.number(), z.string()])
+    .refine((line) => /^([1-9]\d*|none)$/.test(String(line)), 'expected the number of a line, or "none"')
+    .transform((line): number | 'none' => (line === 'none' ? line : Number(line)))
+    .optional(),
+  /** The headings, or the numbers from 1, of the columns that are joined to make the name, or `none`. */
+  nameColumns: oneOrMore
+    .transform((columns): string[] | 'none' => (!columns.length || columns[0] === 'none' ? 'none' : columns))
+    .optional(),
+};
+export const listFile = z.union([
   path.transform((value) => ({ path: value })),
   z.strictObject({ path, ...answers }),
   z.strictObject({
@@ -72,7 +87,7 @@ export const pageRequest = z.strictObject({
   groups: oneOrMore.optional(),
   /** A typed list: addresses, contact pages and categories. */
   to: oneOrMore.optional(),
-  /** A CSV, TSV, plain or .xlsx list: a path, or an object that also answers questions about it. */
+  /** A list file: a path, or an object that also answers questions about it. */
   file: listFile.optional(),
   /** The record type that the fields come from. */
   records: z.string().min(1).optional(),

@@ -18,7 +18,7 @@ export async function resolve(audience, { reader = OPERATOR, ...options } = {}) 
   const context = { settings, suppressions: { check: async () => new Map() }, refuse() {} };
   const recipientList = await RecipientList.open(settings);
   try {
-    const notes = await resolveAudience(
+    const { notes, file } = await resolveAudience(
       recipientList,
       { groups: [], to: '', allRecords: false, copies: [], ...audience },
       context,
@@ -27,6 +27,7 @@ export async function resolve(audience, { reader = OPERATOR, ...options } = {}) 
     const recipients = await all(recipientsOf(recipientList));
     return {
       notes,
+      file,
       recipients,
       people: recipients.map(({ name, email }) => `${name} <${email}>`.trim()),
       skipped: await all(skippedOf(recipientList)),

@@ -1,3 +1,4 @@
+import type { FileReading } from '../../audience/file/reading.js';
 import type { Recipient, Skipped } from '../../audience/recipient.js';
 import { PagepostError } from '../../base/error.js';
 import { t } from '../../base/i18n.js';
@@ -73,6 +74,7 @@ export async function sendPage(
 export interface StreamedPreview extends Review {
   counts: { recipients: number; skipped: number };
   notes: string[];
+  file?: FileReading;
   recipients(): AsyncIterable<Recipient>;
   skipped(): AsyncIterable<Skipped>;
   /** Throws what sending would, if there is nobody to send to. */
@@ -88,11 +90,12 @@ export async function previewPage(
 ): Promise<void> {
   requireAccess(services, actor, 'operator');
   await withDraft(services, validate(pageRequest, request, 'bad-request'), actor, async (draft) => {
-    const { recipientList, notes } = draft;
+    const { recipientList, notes, file } = draft;
     await show({
       ...(await review(services, draft)),
       counts: { recipients: recipientList.recipientCount, skipped: recipientList.skippedCount },
       notes,
+      file,
       recipients: () => recipientsOf(recipientList),
       skipped: () => skippedOf(recipientList),
       checkNotEmpty: () => checkNotEmpty(draft),

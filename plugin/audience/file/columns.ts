@@ -1,63 +1,28 @@
 import { PagepostError } from '../../base/error.js';
 import { fieldKey } from '../../base/fields.js';
-import { isAddressHeading, isNameHeading, isRankedHeading } from '../../base/headings.js';
-import { findAddresses, parseAddress } from '../../base/text/address.js';
-import { pickKnown } from '../../base/text/spelling.js';
-import { oneLine, someOf } from '../../base/text/wording.js';
-import type { ListFile, Row } from './rows.js';
+import { t } from '../../base/i18n.js';
+import { oneLine, shorten } from '../../base/text/wording.js';
+import { findAddressColumns } from './address-columns.js';
+import { type AnsweredFile, columnNamed } from './answers.js';
+import { isNumberedList } from './cell-addresses.js';
+import { findHeadingRow, withSecondRow } from './heading-row.js';
+import { findNameColumns } from './name-columns.js';
+import type { Row } from './rows.js';
 
 /** What the columns of a list mean. */
 export interface Columns {
   /** Rows above this line are titles. */
   headingLine: number | undefined;
+  /** One for each column, and no two alike. */
   headings: string[];
   /** Where the address is, in order of preference. `all` is a plain list, in which each cell is somebody. */
   address: number[] | 'all';
-}
-
-const filled = (row: Row): number => row.cells.filter(Boolean).length;
-const hasAt = (row: Row): boolean => row.cells.some((cell) => cell.includes('@'));
-
-/** An address or a few, as opposed to a remark that mentions one. */
-function holdsAddress(cell = ''): boolean {
-  if (!cell.includes('@')) return false;
-  return (
-    Boolean(parseAddress(cell)) || /<[^<>]+@[^<>]+>/.test(cell) || findAddresses(cell).join().length * 2 > cell.length
-  );
-}
-
-function findHeadingRow(head: Row[]): Row | undefined {
-  // Plain headings with addresses right below them settle it, even under a title that holds an address.
-  const plain = head
-    .slice(0, 5)
-    .findIndex(
-      (row, index) =>
-        filled(row) > 1 &&
-        !hasAt(row) &&
-        row.cells.some(
-          (cell, column) => cell.length < 20 && isAddressHeading(cell) && holdsAddress(head[index + 1]?.cells[column]),
-        ),
-    );
-  if (plain >= 0 && head.slice(0, plain).filter(hasAt).length === 1) return head[plain];
-
-  const widest = Math.max(...head.map(filled));
-  // A title above a table has one cell, and may well mention an address.
-  const firstData = head.find((row) => row.cells.some(holdsAddress) && (widest === 1 || filled(row) > 1));
-  const above = head.filter((row) => row.line < (firstData?.line ?? Infinity) && !hasAt(row));
-  const named = above.filter((row) => row.cells.some((cell) => isAddressHeading(cell) || isNameHeading(cell)));
-  const best = named.toReversed().sort((a, b) => filled(b) - filled(a))[0];
-  if (best && (filled(best) > 1 || best.cells.some((cell) => cell.length < 20 && isAddressHeading(cell)))) {
-    const startsRows = head.some(
-      (row) => row.line > best.line && holdsAddress(row.cells[best.cells.findIndex(Boolean)]),
-    );
-    if (filled(best) > 1 || startsRows) return best;
-  }
-  // Headings in words that we do not know: a full row, with no attempt at an address above the addresses.
-  const last = above.at(-1);
-  const cell = last?.cells[firstData?.cells.findIndex(holdsAddress) ?? -1];
-  return last && firstData && cell && filled(last) >= filled(firstData) && !/\.\w|\bat\b/i.test(cell) && widest > 1
-    ? last
-    : undefined;
+  /** The ways to make a name, best first. Each is the columns to join. */
+  names: number[][];
+  /** Each line starts with its number. */
+  isNumbered: boolean;
+  /** Why the list cannot be used as it is. The rest then says as much as was worked out. */
+  problem?: PagepostError;
 }
 
 export const unnamed = (column: number): string => `Column ${column + 1}`;
@@ -72,61 +37,67 @@ function uniqueHeadings(cells: string[], width: number): string[] {
   });
 }
 
-function addressColumns(file: ListFile, headings: string[], data: Row[]): number[] {
-  if (file.column) {
-    const number = Number(file.column);
-    return [headings[number - 1] ? number - 1 : headings.indexOf(pickKnown(file.column, headings, 'column'))];
-  }
-  const found = [...headings.entries()].filter(([column, heading]) => {
-    const cells = data.flatMap((row) => row.cells[column] || []);
-    const addresses = cells.filter(holdsAddress).length;
-    return addresses > 0 && (isAddressHeading(heading) || (addresses * 2 >= cells.length && !isNameHeading(heading)));
+function headingQuestion({ name }: AnsweredFile, { line, cells }: Row): PagepostError {
+  const row = shorten(oneLine(cells.filter(Boolean).join(', ')), 80);
+  const choices = [
+    { value: String(line), label: t('Line {line} has the headings', { line: String(line) }) },
+    { value: 'none', label: t('There are no headings') },
+  ];
+  const message = t('Line {line} of {name} could be the headings or a person: "{row}". Choose which.', {
+    line: String(line),
+    name,
+    row,
   });
-  if (!found.length) {
-    const named = headings.findIndex(isAddressHeading);
-    if (named >= 0) return [named];
-    const remark = headings.findIndex((_, column) => data.some((row) => row.cells[column]?.includes('@')));
-    if (remark >= 0) return [remark];
-    throw new PagepostError('bad-file', `${file.name} has no column of email addresses.`);
-  }
-  if (found.length === 1 || found.every(([, heading]) => isRankedHeading(heading)))
-    return found.map(([column]) => column);
-
-  const names = found.map(([, heading]) => `"${heading}"`);
-  throw new PagepostError(
-    'ambiguous-file',
-    `${file.name} has addresses in the columns ${someOf(names, names.length, 10)}. Choose one.`,
-    {
-      question: { option: 'column', choices: found.map(([, heading]) => ({ value: heading, label: heading })) },
-    },
-  );
+  return new PagepostError('ambiguous-file', message, { question: { option: 'headingLine', choices } });
 }
 
-/** Works out the columns from the first rows. */
-export function findColumns(file: ListFile, head: Row[]): Columns {
-  if (!head.length) throw new PagepostError('bad-file', `${file.name} is empty.`);
-  const width = Math.max(...head.map((row) => row.cells.length));
-  const headingRow = findHeadingRow(head);
-  const headings = uniqueHeadings(headingRow?.cells ?? [], width);
-  if (headingRow) {
-    const address = addressColumns(
-      file,
-      headings,
-      head.filter((row) => row.line > headingRow.line),
-    );
-    return { headingLine: headingRow.line, headings, address };
+function headingRowOf(file: AnsweredFile, head: Row[]): Row | undefined {
+  const { name, headingLine } = file;
+  if (headingLine === 'none') return undefined;
+  if (headingLine === undefined) {
+    const found = findHeadingRow(head);
+    if (found?.isDoubtful) throw headingQuestion(file, found.row);
+    return found && withSecondRow(found.row, head);
   }
+  const row = head.find(({ line }) => line === headingLine);
+  // The sender has said where the headings end, so the next line is never joined to them.
+  if (row) return withSecondRow(row, head, { mayEndLower: false });
+  const message = t('{name} has nothing on line {line} that could be headings.', { name, line: String(headingLine) });
+  throw new PagepostError('bad-file', message);
+}
 
-  const people = head.filter(hasAt);
-  if (!file.column && people.length && people.every((row) => row.cells.every((cell) => !cell || cell.includes('@')))) {
-    return { headingLine: undefined, headings: [], address: 'all' };
+function isPlainList(head: Row[]): boolean {
+  const people = head.filter(({ cells }) => cells.some((cell) => cell.includes('@')));
+  return people.length > 0 && people.every(({ cells }) => cells.every((cell) => !cell || cell.includes('@')));
+}
+
+/** Fills in `columns` step by step, so that it holds what is known when a step throws. */
+function workOut(columns: Columns, file: AnsweredFile, head: Row[]): void {
+  const headingRow = headingRowOf(file, head);
+  const headings = uniqueHeadings(headingRow?.cells ?? [], columns.headings.length);
+  const data = head.filter(({ line }) => line > (headingRow?.line ?? 0));
+  Object.assign(columns, { headingLine: headingRow?.line, headings, isNumbered: isNumberedList(data) });
+  const { column, nameColumns } = file;
+  if (!headingRow && !column && !Array.isArray(nameColumns) && isPlainList(head)) {
+    columns.address = 'all';
+    return;
   }
-  const address = addressColumns(file, headings, head);
-  const name = headings.findIndex(
-    (_, column) =>
-      people.some((row) => row.cells[column]) && people.every((row) => !/[@\d]/.test(row.cells[column] ?? '')),
-  );
-  if (name >= 0) headings[name] = 'name';
-  // With no headings, a lone name at the top is as likely a person as a title, so it is listed among the skipped.
-  return { headingLine: undefined, headings, address };
+  const address = column ? [columnNamed(column, headings)] : findAddressColumns(file.name, headings, data);
+  columns.address = address;
+  if (nameColumns === undefined) columns.names = findNameColumns(headings, Boolean(headingRow), address, data);
+  else if (nameColumns !== 'none') columns.names = [nameColumns.map((answer) => columnNamed(answer, headings))];
+}
+
+/** Works out the columns from the first rows, and from the sender's answers. */
+export function findColumns(file: AnsweredFile, head: Row[]): Columns {
+  if (!head.length) throw new PagepostError('bad-file', t('{name} is empty.', { name: file.name }));
+  const headings = uniqueHeadings([], Math.max(...head.map((row) => row.cells.length)));
+  const columns: Columns = { headingLine: undefined, headings, address: [], names: [], isNumbered: false };
+  try {
+    workOut(columns, file, head);
+  } catch (error) {
+    if (!(error instanceof PagepostError)) throw error;
+    columns.problem = error;
+  }
+  return columns;
 }

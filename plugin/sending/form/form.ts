@@ -20,6 +20,9 @@ export const audienceFields = z.object({
   encoding: text,
   column: text,
   sheet: text,
+  headingLine: z.preprocess((value) => (typeof value === 'number' ? String(value) : value), text),
+  // On the screen, an empty first choice leaves the name to Pagepost, whatever the second says.
+  nameColumns: z.preprocess((value) => (Array.isArray(value) && value[0] === '' ? [] : value), list),
   records: text,
   allRecords: flag,
 });
@@ -89,6 +92,21 @@ export async function toAttachments(uploads: Uploads, sender: Sender, ids: strin
   }));
 }
 
+/** The form's list file with its answers, as a request has it. */
+export async function toListFile(uploads: Uploads, sender: Sender, form: Form): Promise<SendRequest['file']> {
+  const [upload] = await uploads.require(sender.id, form.file ? [form.file] : []);
+  if (!upload) return undefined;
+  return {
+    name: upload.name,
+    content: await buffer(uploads.read(upload)),
+    encoding: form.encoding || undefined,
+    column: form.column || undefined,
+    sheet: form.sheet || undefined,
+    headingLine: form.headingLine || undefined,
+    nameColumns: form.nameColumns.length ? form.nameColumns : undefined,
+  };
+}
+
 function ownAddress({ name, email }: Sender): string {
   if (!email) throw new PagepostError('bad-request', 'Your account has no email address.');
   return typedAddress({ name, email });
@@ -103,18 +121,12 @@ export async function toRequest(
   if (!form.page.trim()) throw new PagepostError('bad-request', 'Choose the page to send.');
   if (form.allRecords && !form.records)
     throw new PagepostError('bad-request', 'To mail everyone who has a record, choose the record type.');
-  const [upload] = await uploads.require(sender.id, form.file ? [form.file] : []);
-  const answers = {
-    encoding: form.encoding || undefined,
-    column: form.column || undefined,
-    sheet: form.sheet || undefined,
-  };
   const request: SendRequest = {
     ...extras,
     page: form.page,
     groups: form.groups,
     to: [form.to, ...form.categories.map((category) => `[[Category:${category}]]`)],
-    file: upload && { name: upload.name, content: await buffer(uploads.read(upload)), ...answers },
+    file: await toListFile(uploads, sender, form),
     records: form.records || undefined,
     allRecords: form.allRecords,
     subject: form.subject,

@@ -48,6 +48,8 @@ export function splitRequest({ request, audience }: Draft): SavedRequest {
   const form = {
     ...{ page, groups, to, records, allRecords, subject, message, css, textOnly, priority, transport, timeZone },
     ...(file && { encoding: file.encoding, column: file.column, sheet: file.sheet }),
+    ...(file?.headingLine && { headingLine: String(file.headingLine) }),
+    ...(file?.nameColumns && { nameColumns: [file.nameColumns].flat() }),
     ...request.smime,
     cc: request.cc.map(typedAddress).join(', '),
     mustRead: request.unsubscribe === false,
