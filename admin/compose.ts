@@ -49,6 +49,17 @@ async function suggestPages({ list, value }: HTMLInputElement): Promise<void> {
   list.replaceChildren(...titles.map((title) => new Option(title)));
 }
 
+/** Chooses the suggested record type in place. That never adds recipients. */
+function useRecords(form: HTMLFormElement, type: string): void {
+  const select = form.querySelector<HTMLSelectElement>('[name=records]');
+  const everyone = form.querySelector<HTMLInputElement>('[name=allRecords]');
+  if (!select || !everyone) return;
+  select.value = type;
+  everyone.checked = false;
+  select.focus();
+  select.dispatchEvent(new Event('input', { bubbles: true }));
+}
+
 export function startCompose(): void {
   const form = document.querySelector<HTMLFormElement>('.pp-compose');
   if (!form) return;
@@ -79,6 +90,10 @@ export function startCompose(): void {
   form.addEventListener('submit', (event) => {
     const button = event.submitter as HTMLButtonElement;
     clearTimeout(timer);
+    if (button.name === 'useRecords') {
+      event.preventDefault();
+      return useRecords(form, button.value);
+    }
     if (button.name !== 'look' && !['look', 'test'].includes(button.value)) return;
     event.preventDefault();
     inTurn(() => post(form, button.form ? button : undefined));

@@ -4,11 +4,13 @@ import { startFileChecks } from './files.js';
 import { startMailbox } from './mailbox.js';
 import { startPolling } from './poll.js';
 import { dropNoticeFromAddress, screenIn } from './screen.js';
+import { startSuggestions } from './suggestions.js';
 import { showLocalTimes } from './times.js';
 
 showLocalTimes(screenIn(document));
 dropNoticeFromAddress();
 startFileChecks();
 startCompose();
+startSuggestions();
 startMailbox();
 startPolling();

@@ -15,7 +15,7 @@ function titleIn(item: string): string {
   return linked ? percentDecode(linked) : (/^\[\[:?([^\]|#]*)/.exec(item)?.[1] ?? item).trim();
 }
 
-function firstAddress(html: string): string | undefined {
+export function firstAddress(html: string): string | undefined {
   const text = textOfHtml(html, (_tag, { href = '' }) => (/^mailto:/i.test(href) ? ` ${tidyAddress(href)} ` : ''));
   return findAddresses(text)[0];
 }

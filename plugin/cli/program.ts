@@ -50,7 +50,10 @@ async function explain(error: unknown, output: Output): Promise<number> {
   const code = isOurs ? error.code : error instanceof CommanderError ? 'bad-request' : 'internal';
   const question = isOurs ? error.question : undefined;
   const message = messageOf(error).replace(/^error: /, '');
-  if (isOurs) output.note(`pagepost: ${message}${question ? ` Use --${question.option}.` : ''}`);
+  if (isOurs)
+    output.note(
+      `pagepost: ${message}${question ? ` Use --${question.option.replace('headingLine', 'heading-line')}.` : ''}`,
+    );
   else if (code === 'internal') console.error(error);
   if (output.wantsJson) await output.json({ error: { code, message, question } });
   return code === 'internal' ? SOME_FAILED : BAD_INPUT;

@@ -57,14 +57,18 @@ test('every address in a list is mailed, skipped, or counted under a column that
   await fc.assert(
     fc.asyncProperty(top, rows, async (above, below) => {
       const addresses = [];
-      const fill = (text) => text.replaceAll('%', () => `p${addresses.push(`p${addresses.length + 1}x@example.test`)}x@example.test`);
+      const fill = (text) =>
+        text.replaceAll('%', () => `p${addresses.push(`p${addresses.length + 1}x@example.test`)}x@example.test`);
       const table = [...above, ...below, ['Sam', '%', '']].map((cells) => cells.map(fill));
       const content = `sep=,\n${stringify(table, { quoted: true })}`;
       const answer = (answers) =>
         readList(content, answers).catch((error) => {
           if (!error.question) throw error;
           const { option, choices } = error.question;
-          return answer({ ...answers, [option]: option === 'headingLine' ? Number(choices[0].value) : choices[0].value });
+          return answer({
+            ...answers,
+            [option]: option === 'headingLine' ? Number(choices[0].value) : choices[0].value,
+          });
         });
       const { recipients, skipped, file } = await answer({});
       const listed = [...recipients.map(({ email }) => email), ...skipped.map(({ item }) => item)].join(' ');
@@ -73,7 +77,9 @@ test('every address in a list is mailed, skipped, or counted under a column that
         missing.filter((address) => table.some((cells) => cells[file.headings.indexOf(heading)]?.includes(address)));
       assert.deepEqual(
         Object.fromEntries(file.unmailed.map(({ column, count }) => [column, count])),
-        Object.fromEntries(file.headings.map((heading) => [heading, missingUnder(heading).length]).filter(([, n]) => n)),
+        Object.fromEntries(
+          file.headings.map((heading) => [heading, missingUnder(heading).length]).filter(([, n]) => n),
+        ),
       );
     }),
     { ...SEEDED, numRuns: 200 },

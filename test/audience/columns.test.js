@@ -7,20 +7,36 @@ const RITA = 'Rita Roe <rita@example.test>';
 
 /** A list, the line of its headings, and the lines that are skipped. Each gives Rita Roe and nobody else. */
 const HEADINGS = {
-  'a first row with no address': ['Name,Email,Boat / Joe Bloggs,no email,Tern / Rita Roe,rita@example.test,Gull', 1, [2]],
+  'a first row with no address': [
+    'Name,Email,Boat / Joe Bloggs,no email,Tern / Rita Roe,rita@example.test,Gull',
+    1,
+    [2],
+  ],
   'the same in unknown words': ['Kdo,Adresa,Loď / Joe Bloggs,nemá,Tern / Rita Roe,rita@example.test,Gull', 1, [2]],
   'an @ in a heading': ['Team,Name,Email,Dinner @ 7? / Red,Rita Roe,rita@example.test,Yes', 1, []],
   'an example in a heading': ['Name,Email (such as a@b) / Rita Roe,rita@example.test', 1, []],
   'no headings, and no address at first': ['Joe Bloggs,no email,12 / Rita Roe,rita@example.test,14', 'none', [1]],
   'no headings, and a value that recurs': ['Joe,Post,Red / Rita Roe,rita@example.test,Red', 'none', [1]],
-  'years as headings': ['Name,Email,2023,2024,2025,2026,2027,2028,2029 / Rita Roe,rita@example.test,1,2,3,4,5,6,7', 1, []],
+  'years as headings': [
+    'Name,Email,2023,2024,2025,2026,2027,2028,2029 / Rita Roe,rita@example.test,1,2,3,4,5,6,7',
+    1,
+    [],
+  ],
   'words above numbers': ['Printed,Monday, / Wer Genau,wohin,Alter / Rita Roe,rita@example.test,41', 2, []],
   'a title merged across the table': ['Email list,Email list / Name,Email / Rita Roe,rita@example.test', 2, []],
-  'a title that mentions an address': ['Send changes to sec@example.test / Name,Email / Rita Roe,rita@example.test', 2, [1]],
+  'a title that mentions an address': [
+    'Send changes to sec@example.test / Name,Email / Rita Roe,rita@example.test',
+    2,
+    [1],
+  ],
   'two rows, with "Name" above its parts': ['Name,,Email / First,Last, / Rita,Roe,rita@example.test', 2, []],
   'two rows, with "Name" merged down': ['Name,Contact, / ,Email,Phone / Rita Roe,rita@example.test,0123', 2, []],
   'two rows, with merged cells filled in': ['Name,Name,Email / First,Last,Email / Rita,Roe,rita@example.test', 2, []],
-  'a person under a column with no heading': ['Name,Email, / Joe Bloggs,,Tern / Rita Roe,rita@example.test,Gull', 1, [2]],
+  'a person under a column with no heading': [
+    'Name,Email, / Joe Bloggs,,Tern / Rita Roe,rita@example.test,Gull',
+    1,
+    [2],
+  ],
 };
 
 for (const [kind, [list, line, skippedLines]] of Object.entries(HEADINGS)) {

@@ -6,6 +6,7 @@ import type { ViewableCopy } from '../../outbox/copy.js';
 import { copyOf } from '../../outbox/copy.js';
 import type { Mailing } from '../../outbox/mailing.js';
 import type { Form } from '../../sending/form/form.js';
+import { type RecordSuggestion, suggestRecordType } from '../../sending/form/record-type.js';
 import { entriesOf, skippedOf } from '../../sending/preview.js';
 import { queueTest } from '../../sending/queue-page.js';
 import type { Actor } from '../access.js';
@@ -26,6 +27,15 @@ export async function createDraft(services: Services, actor: Actor, form: Form, 
 export async function getDraftForm(services: Services, actor: Actor, id: string): Promise<Form> {
   requireAccess(services, actor, 'send');
   return storedForm(services, actor, id);
+}
+
+/** The record type that would fill fields which the draft leaves unfilled. */
+export async function getDraftRecordType(
+  services: Services,
+  actor: Actor,
+  id: string,
+): Promise<RecordSuggestion | undefined> {
+  return suggestRecordType(services, await ownDraft(services, actor, id));
 }
 
 async function* matching<Item>(

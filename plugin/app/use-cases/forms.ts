@@ -1,14 +1,21 @@
 // What a sender needs in order to fill in the form.
 
+import { inspectFile } from '../../audience/file/index.js';
+import type { FileReading } from '../../audience/file/reading.js';
 import { manifest } from '../../base/manifest.js';
 import type { Address } from '../../base/text/address.js';
+import { validate } from '../../base/validate.js';
 import type { Bytes } from '../../database/blobs.js';
 import { canSendAs, viaSite } from '../../sending/alignment.js';
+import { readListFile } from '../../sending/files.js';
 import type { Choices } from '../../sending/form/choices.js';
 import { readChoices } from '../../sending/form/choices.js';
 import type { Extras, Form } from '../../sending/form/form.js';
+import { toListFile } from '../../sending/form/form.js';
 import { formOfMailing } from '../../sending/form/saved-request.js';
+import { findSuggestions, type Suggestion } from '../../sending/form/suggestions.js';
 import type { Upload } from '../../sending/form/uploads.js';
+import { listFile } from '../../sending/requests.js';
 import type { Actor } from '../access.js';
 import { requireAccess } from '../access.js';
 import { extrasFor } from '../open-draft.js';
@@ -68,6 +75,21 @@ export async function getChoices(services: Services, actor: Actor): Promise<Choi
 export async function searchPages(services: Services, actor: Actor, text: string): Promise<string[]> {
   requireAccess(services, actor, 'send');
   return (await services.settings.host.searchPages?.(text, actor.reader)) ?? [];
+}
+
+/** The people and contact pages that match what is being typed into the To box. */
+export async function getFormSuggestions(services: Services, actor: Actor, text: string): Promise<Suggestion[]> {
+  requireAccess(services, actor, 'send');
+  return findSuggestions(services, actor, text);
+}
+
+/** How a form's list file is read. Unlike a draft, it needs no page, and no answer about the columns. */
+export async function getFormFile(services: Services, actor: Actor, form: Form): Promise<FileReading | undefined> {
+  requireAccess(services, actor, 'send');
+  const { uploads, settings } = services;
+  const file = await toListFile(uploads, actor, form);
+  if (!file) return undefined;
+  return inspectFile(await readListFile(validate(listFile, file, 'bad-request'), settings.limits), settings.limits);
 }
 
 export async function addUpload(

@@ -62,8 +62,7 @@ export function findAddressColumns(fileName: string, headings: string[], data: R
   }
   if (found.length === 1 || found.map(headingOf).every(isRankedHeading)) return found;
   const typed = found.filter((column) => isOutlookAddress(data, column));
-  if (typed.length)
-    return found.filter((column) => typed.includes(column) || isAddressHeading(headingOf(column)));
+  if (typed.length) return found.filter((column) => typed.includes(column) || isAddressHeading(headingOf(column)));
   // Outlook leaves the type empty for some contacts, but always has its three sets of three columns.
   const [first = 0] = found;
   const isSpaced = found.every((column) => (column - first) % 3 === 0);

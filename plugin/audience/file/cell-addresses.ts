@@ -51,8 +51,11 @@ function split(cell: string): Address[] {
 
 /** The addresses in `text` that are not among `known`, each once. */
 export function addressesBesides(text: string, known: string[]): string[] {
-  const seen = new Set([...known, ...known.flatMap(findAddresses)].map(addressKey));
-  return findAddresses(withoutSigns(text)).filter((email) => !seen.has(addressKey(email)) && seen.add(addressKey(email)));
+  // An item that is no address is skipped, and only its start is then shown.
+  const seen = new Set([...known, ...known.flatMap((item) => findAddresses(item.slice(0, 200)))].map(addressKey));
+  return findAddresses(withoutSigns(text)).filter(
+    (email) => !seen.has(addressKey(email)) && seen.add(addressKey(email)),
+  );
 }
 
 function withoutSigns(text: string): string {
@@ -69,7 +72,6 @@ export function addressesInCell(cell: string): CellAddresses {
     name,
     email: email.includes('@') ? email.replace(SIGN, '') : email,
   }));
-  // A skipped item is shown by its start only.
-  const shown = addresses.map(({ email }) => (addressProblem(email) ? email.slice(0, 200) : email));
-  return { addresses, further: addressesBesides(cell, shown) };
+  const emails = addresses.map(({ email }) => email);
+  return { addresses, further: addressesBesides(cell, emails) };
 }

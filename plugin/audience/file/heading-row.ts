@@ -56,7 +56,7 @@ function evidenceOverAddresses(cell: string, { cells }: Row): number {
 
 /** Above zero where a cell is unlike the column below it, and below zero where it could be one more value. */
 function evidenceOf(cell: string, profile: Profile | undefined, row: Row): number {
-  if (!cell) return profile?.isFull ? (profile.kind === 'address' ? -2 : -0.5) : 0;
+  if (!cell) return profile?.isFull ? (profile.kind === 'address' ? -2 : row.cells[0] ? -1 : -0.5) : 0;
   if (profile?.values.has(cell)) return -2;
   if (profile?.kind === 'address') return evidenceOverAddresses(cell, row);
   if (isNameWord(cell)) return 2;

@@ -19,7 +19,8 @@ const SAMPLE_COLUMNS = 200;
 const folded = (text: string): string =>
   text.toLowerCase().normalize('NFD').replace(/\p{M}/gu, '').replaceAll('ł', 'l').replaceAll('ı', 'i');
 const wordsOf = (cell = ''): string[] => folded(cell).match(/\p{L}+/gu) ?? [];
-const isOneWord = (cell: string): boolean => !/\p{Lu}\S* /u.test(cell.replace(/^((v[ao]n|de[nrl]?|l[ae]|d[aiu]) )+/i, ''));
+const isOneWord = (cell: string): boolean =>
+  !/\p{Lu}\S* /u.test(cell.replace(/^((v[ao]n|de[nrl]?|l[ae]|d[aiu]) )+/i, ''));
 const most = ({ rows }: Sample, column: number, passes: (cell: string) => boolean): boolean =>
   shareOf(valuesIn(rows, column), passes) > 0.6;
 

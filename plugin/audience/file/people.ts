@@ -4,7 +4,13 @@ import { type Reason, reason } from '../../base/reasons.js';
 import { addressProblem, findAddresses } from '../../base/text/address.js';
 import { EVERYTHING } from '../../base/topics.js';
 import type { RecipientList } from '../recipient-list.js';
-import { addressesBesides, addressesInCell, type CellAddresses, isCommentedOut, withoutNumber } from './cell-addresses.js';
+import {
+  addressesBesides,
+  addressesInCell,
+  type CellAddresses,
+  isCommentedOut,
+  withoutNumber,
+} from './cell-addresses.js';
 import { type Columns, unnamed } from './columns.js';
 import type { Row } from './rows.js';
 
@@ -86,7 +92,9 @@ export class RowAdder {
     const addresses = mailed.flatMap((cell) => cell.addresses);
     const emails = addresses.map(({ email }) => email);
     const all = read.flatMap((cell) => [...cell.addresses.map(({ email }) => email), ...cell.further]);
-    const broken = all.filter((email) => email.includes('@') && !findAddresses(email).length && !emails.includes(email));
+    const broken = all.filter(
+      (email) => email.includes('@') && !findAddresses(email).length && !emails.includes(email),
+    );
     return { addresses, further: [...addressesBesides(all.join(' '), emails), ...broken] };
   }
 

@@ -59,11 +59,14 @@ function summaryOf({ name, headingLine, addressColumns }: FileReading, readAs: s
 }
 
 export function unmailedNote({ column, count, examples }: UnmailedColumn): string {
-  return t('{count, plural, one {# address under "{column}" is} other {# addresses under "{column}" are}} not mailed: {examples}.', {
-    count,
-    column,
-    examples: someOf(examples, count),
-  });
+  return t(
+    '{count, plural, one {# address under "{column}" is} other {# addresses under "{column}" are}} not mailed: {examples}.',
+    {
+      count,
+      column,
+      examples: someOf(examples, count),
+    },
+  );
 }
 
 /** The same in sentences, for the command line and the list of recipients. */

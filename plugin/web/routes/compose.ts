@@ -33,6 +33,13 @@ function withEmailPageNames({ fields, actor }: RouteContext): Fields {
   };
 }
 
+/** The answers about one file or sheet say nothing about the next, so they are emptied. */
+function staleAnswers({ uploaded, fields, text }: RouteContext): Fields {
+  const aboutColumns = { column: '', headingLine: '', nameColumns: '' };
+  if (uploaded.includes('file')) return { ...aboutColumns, encoding: '', sheet: '' };
+  return fields.shownSheet !== undefined && text('shownSheet') !== text('sheet') ? aboutColumns : {};
+}
+
 /** Runs `work`, and on a mistake shows the form again with all that was typed. */
 async function keepingForm(
   context: RouteContext,
@@ -111,9 +118,8 @@ export const composeRoutes: Route[] = [
     access: 'send',
     takesFiles: true,
     screen(context) {
-      // The answers about one file say nothing about the next.
-      const answers = context.uploaded.includes('file') && { encoding: '', column: '', sheet: '' };
-      const state = { form: parseForm({ ...withEmailPageNames(context), ...answers }) };
+      const records = context.text('useRecords') && { records: context.text('useRecords'), allRecords: false };
+      const state = { form: parseForm({ ...withEmailPageNames(context), ...staleAnswers(context), ...records }) };
       return keepingForm(context, state, () => act(context, state));
     },
   },

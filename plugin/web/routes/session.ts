@@ -21,6 +21,12 @@ export const sessionRoutes: Route[] = [
     api: async ({ app, actor, text }) => ({ titles: await app.searchPages(actor, text('search')) }),
   },
   {
+    method: 'get',
+    path: '/suggestions',
+    access: 'send',
+    api: async ({ app, actor, text }) => ({ suggestions: await app.getFormSuggestions(actor, text('search')) }),
+  },
+  {
     method: 'post',
     path: '/uploads',
     access: 'reports',

@@ -3,10 +3,12 @@ import type { Confirmation } from '../../app/use-cases/sending.js';
 import { PagepostError } from '../../base/error.js';
 import { t } from '../../base/i18n.js';
 import { formatAddress } from '../../base/text/address.js';
+import { someOf } from '../../base/text/wording.js';
 import type { Extras, Form } from '../../sending/form/form.js';
 import { httpStatusOf } from '../respond.js';
 import type { RouteContext, RouteResult } from '../route.js';
 import { linkTo } from '../route.js';
+import { listFileData } from './list-file.js';
 
 export interface ComposeState {
   form: Form;
@@ -51,9 +53,21 @@ function describeExtras({ from, sender, replyTo, bcc, returnPath, headers, ...re
   ];
 }
 
-/** Where they cannot be read, the draft has failed for the same reason, and says so. */
-function extrasOf({ app, actor }: RouteContext, form: Form): Promise<Extras> {
-  return app.getFormExtras(actor, form).catch((error) => (error instanceof PagepostError ? {} : Promise.reject(error)));
+/** Where a part of the form cannot be read, the draft has failed for the same reason, and says so. */
+function ifReadable<Part>(part: Promise<Part>): Promise<Part | undefined> {
+  return part.catch((error) => (error instanceof PagepostError ? undefined : Promise.reject(error)));
+}
+
+async function recordHint({ app, actor }: RouteContext, draft: DraftSummary): Promise<object | undefined> {
+  const suggestion = await ifReadable(app.getDraftRecordType(actor, draft.id));
+  if (!suggestion) return undefined;
+  const { type } = suggestion;
+  const fields = someOf(suggestion.fields.map((name) => `{${name}}`));
+  return {
+    type,
+    text: t('{type} records can fill in {fields}, but they are not chosen.', { type, fields }),
+    button: t('Use {type} records', { type }),
+  };
 }
 
 function hasOptions(form: Form): boolean {
@@ -70,7 +84,8 @@ export async function composeScreen(context: RouteContext, state: ComposeState):
   const isLive = request.headers['x-pagepost-live'] !== undefined;
   const choices = isLive ? undefined : await app.getChoices(actor);
   const options = app.getFormOptions(actor);
-  const extras = await extrasOf(context, form);
+  const extras = (await ifReadable(app.getFormExtras(actor, form))) ?? {};
+  const reading = draft ? draft.file : await ifReadable(app.getFormFile(actor, form));
   const timeZone = form.timeZone || new Intl.DateTimeFormat().resolvedOptions().timeZone;
   const question = problem?.question;
   const { sign, encrypt } = options.smime;
@@ -84,9 +99,12 @@ export async function composeScreen(context: RouteContext, state: ComposeState):
     problem: problem?.message,
     preview: draft && (await previewData(context, draft)),
     css: form.css ?? choices?.defaultStylesheet,
-    answers: (['encoding', 'column', 'sheet'] as const).flatMap((name) =>
-      form[name] && name !== question?.option ? { name, value: form[name] } : [],
-    ),
+    list: listFileData(form, reading, question),
+    recordHint: draft && (await recordHint(context, draft)),
+    suggestions: {
+      label: t('Suggestions'),
+      help: t('There are suggestions. Choose one with the arrow keys and Enter.'),
+    },
     zones: choices && [...new Set([timeZone, 'UTC', ...Intl.supportedValuesOf('timeZone')])],
     me: actor.email && actor,
     isKnown: actor.trust !== 'anonymous',
@@ -101,11 +119,10 @@ export async function composeScreen(context: RouteContext, state: ComposeState):
   return { view: 'compose', title, data, status: problem && !isLive ? httpStatusOf(problem) : 200 };
 }
 
-export async function confirmScreen(
-  { app, actor }: RouteContext,
-  { draft, ...rest }: Confirmation,
-): Promise<RouteResult> {
+export async function confirmScreen(context: RouteContext, { draft, ...rest }: Confirmation): Promise<RouteResult> {
+  const { app, actor } = context;
   const { copy } = await app.getDraftCopy(actor, draft.id, '');
-  const data = { draft, ...rest, copy, undoSeconds: app.site.screens.undoSeconds };
+  const { undoSeconds } = app.site.screens;
+  const data = { draft, ...rest, copy, undoSeconds, recordHint: await recordHint(context, draft) };
   return { view: 'confirm', title: t('Ready to send?'), data };
 }
