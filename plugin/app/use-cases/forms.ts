@@ -1,5 +1,6 @@
 // What a sender needs in order to fill in the form.
 
+import { z } from 'zod';
 import { inspectFile } from '../../audience/file/index.js';
 import type { FileReading } from '../../audience/file/reading.js';
 import { manifest } from '../../base/manifest.js';
@@ -89,7 +90,8 @@ export async function getFormFile(services: Services, actor: Actor, form: Form):
   const { uploads, settings } = services;
   const file = await toListFile(uploads, actor, form);
   if (!file) return undefined;
-  return inspectFile(await readListFile(validate(listFile, file, 'bad-request'), settings.limits), settings.limits);
+  const checked = validate(z.object({ file: listFile }), { file }, 'bad-request');
+  return inspectFile(await readListFile(checked.file, settings.limits), settings.limits);
 }
 
 export async function addUpload(

@@ -73,9 +73,8 @@ export class RowAdder {
 
   #skipRow({ line, cells }: Row, why: Reason): void {
     const text = cells.filter(Boolean).join(', ');
-    if (text.length <= LABEL_LENGTH) return this.#list.skip(`Line ${line}: ${text}`, why);
     // The addresses of a long row would be cut off, so they stand for it.
-    const addresses = addressesBesides(text, []);
+    const addresses = text.length > LABEL_LENGTH ? addressesBesides(text, []) : [];
     for (const item of addresses.length ? addresses : [text]) this.#list.skip(`Line ${line}: ${item}`, why);
   }
 
@@ -116,7 +115,10 @@ export class RowAdder {
     const { line, cells } = row;
     const { address } = this.#columns;
     const { addresses, further } = this.#addressesIn(cells);
-    if (!addresses.length) return this.#skipRow(row, reason('row-without-address'));
+    if (!addresses.length) {
+      this.#skipRow(row, reason('row-without-address'));
+      return;
+    }
     const fields = address === 'all' ? undefined : this.#fieldsOf(cells);
     for (const { email, name } of addresses)
       this.#list.add({ email, name, row: fields, topic: EVERYTHING, list: 'file', item: `Line ${line}: ${email}` });
