@@ -59,7 +59,7 @@ export function addressesBesides(text: string, known: string[]): string[] {
 }
 
 function withoutSigns(text: string): string {
-  return text.replace(/(?<![^\s,;])[-+]+(?=\p{L})/gu, '');
+  return text.replace(/(?<![\p{L}\p{M}\p{N}._%+-])[-+.]+(?=\p{L})/gu, '');
 }
 
 export function addressesInCell(cell: string): CellAddresses {

@@ -58,7 +58,7 @@ export class RowAdder {
     const why = this.#whyLeftOut(row);
     const isPerson = row.line > (this.#columns.headingLine ?? 0);
     if (!why) this.#addPerson(row);
-    else if (isPerson || row.cells.some((cell) => findAddresses(cell).length)) this.#skipRow(row, why);
+    else if (isPerson || addressesBesides(row.cells.join(' '), []).length) this.#skipRow(row, why);
   }
 
   #whyLeftOut({ line, cells, hidden }: Row): Reason | undefined {
