@@ -128,6 +128,16 @@ test('a column that repeats the addresses is no question, and two parents are', 
   });
 });
 
+test('a remark that mentions an address is no question', async () => {
+  const { people, file } = await readList(
+    lines('Name,Email,Notes / Rita Roe,rita@example.test,Or: r.roe@example.test'),
+  );
+  assert.deepEqual(
+    [people, file.unmailed],
+    [[RITA], [{ column: 'Notes', count: 1, examples: ['r.roe@example.test'] }]],
+  );
+});
+
 test('the addresses in a column that is not mailed are pointed out', async () => {
   const { notes } = await readList(lines('Name,Home,Work / Rita,a@example.test,b@example.test'), { column: 'Home' });
   assert.deepEqual(notes, [

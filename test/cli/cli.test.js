@@ -34,6 +34,13 @@ test('send --dry-run lists, and queues nothing', async (t) => {
   assert.deepEqual(await cli.json('mailings'), []);
 });
 
+test('send takes the headings and the name columns of a list, and a dry run says how it was read', async (t) => {
+  const list = fileOf('crew.csv', 'Roe,Rita,rita@example.test');
+  const answers = ['--heading-line', 'none', '--name-column', '2', '--name-column', '1'];
+  const { recipients, file } = await commandLine(t).json('send', 'News', '--to-file', list, ...answers, '--dry-run');
+  assert.deepEqual([recipients[0].name, file.headingLine, file.addressColumns], ['Rita Roe', 'none', ['Column 3']]);
+});
+
 test('send exits 0 when all went out, and 1 when some did not, which retry and work then mend', async (t) => {
   const smtp = await startSmtp(t);
   const cli = commandLine(t, { smtp: smtp.url });

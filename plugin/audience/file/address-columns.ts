@@ -8,6 +8,9 @@ import type { Row } from './rows.js';
 
 const keysIn = (cell = ''): string[] => findAddresses(cell).map(addressKey);
 
+const isRemark = (cell: string): boolean =>
+  !cell.includes('<') && cell.split(' ').some((word) => /^\p{L}+:?$/u.test(word));
+
 /** In every language, Outlook follows each address with a column that says "SMTP", or "EX" for an Exchange path. */
 function isOutlookAddress(data: Row[], column: number): boolean {
   return shareOf(valuesIn(data, column + 1), (type) => /^(SMTP|EX)$/i.test(type)) > 0.8;
@@ -39,7 +42,12 @@ function columnsWithAddresses(headings: string[], data: Row[]): number[] {
     return share > 0 && (isAddressHeading(heading) || (share >= 0.5 && !isNameHeading(heading))) ? column : [];
   });
   const isDisplayName = (column: number): boolean => column > 1 && isOutlookAddress(data, column - 2);
-  const own = found.filter((column) => !isDisplayName(column) || isOutlookAddress(data, column));
+  // Beside a column that is headed as addresses, one with remarks such as "or try rita@example.org" is no rival.
+  const isHeaded = (column: number): boolean => isAddressHeading(headings[column] ?? '');
+  const hasHeaded = found.some(isHeaded);
+  const isRemarks = (column: number): boolean =>
+    hasHeaded && !isHeaded(column) && shareOf(valuesIn(data, column), isRemark) > 0.5;
+  const own = found.filter((column) => isOutlookAddress(data, column) || !(isDisplayName(column) || isRemarks(column)));
   if (own.length < 2 || own.length > MOST_COMPARED) return own.length ? own : found;
   return withoutRepeats(own, headings, data);
 }

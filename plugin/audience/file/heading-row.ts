@@ -59,8 +59,8 @@ function evidenceOf(cell: string, profile: Profile | undefined, row: Row): numbe
   if (!cell) return profile?.isFull ? (profile.kind === 'address' ? -2 : row.cells[0] ? -1 : -0.5) : 0;
   if (profile?.values.has(cell)) return -2;
   if (profile?.kind === 'address') return evidenceOverAddresses(cell, row);
-  if (isNameWord(cell)) return 2;
-  if (!profile?.values.size) return isAddressWord(cell) ? 2 : 0;
+  if (isNameWord(cell) || (cell.length < 30 && isAddressWord(cell))) return 2;
+  if (!profile?.values.size) return 0;
   const kind = kindOf(cell);
   if (kind === 'placeholder') return 0;
   if (profile.kind !== 'text') return kind === profile.kind ? -0.75 : kind === 'text' ? 1.5 : 0;
