@@ -28,6 +28,8 @@ async function post(form: HTMLFormElement, button?: HTMLButtonElement): Promise<
     const shown = document.getElementById(fresh.id);
     if (shown) update(shown, fresh, (element) => element.matches('[type=file]') || isNewer(element));
   }
+  if (uploading.some(({ input, file }) => file && input.name === 'file'))
+    document.getElementById('pp-reading')?.scrollIntoView({ block: 'nearest' });
   const notice = screen.querySelector('.pp-notice')?.textContent;
   if (notice) showNotice(notice);
 }

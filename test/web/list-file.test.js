@@ -57,3 +57,10 @@ test('another sheet drops the answers about the last one', async (t) => {
   const screen = await (await site.as('ada').post('/compose', { ...form, sheet: 'Guests' })).text();
   assert.equal(load(screen)('#pp-as').text().trim(), 'Sam <b@example.test>');
 });
+
+test('an answer that leaves nothing to read can be taken back', async (t) => {
+  const site = await openSite(t);
+  const file = await upload(site, workbook({ Crew: [['a@example.test']] }), 'a.xlsx');
+  const $ = load(await (await site.as('ada').post('/compose', { page: 'News', file, sheet: 'Guests' })).text());
+  assert.equal($('[name=sheet]:checked').parent().text().trim(), 'Read the sheet "Guests"');
+});

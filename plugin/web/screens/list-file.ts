@@ -124,6 +124,12 @@ function questionLabel({ option }: Question): string {
   }[option];
 }
 
+/** A sheet or an encoding may be why nothing could be read, so the sender can untick it. */
+function keptLabel(name: string, value: string): string {
+  if (name === 'sheet') return t('Read the sheet "{value}"', { value });
+  return name === 'encoding' ? t('Read it as {value}', { value }) : '';
+}
+
 export function listFileData(form: Form, reading: FileReading | undefined, question: Question | undefined): object {
   const all = reading ? [...sourceControls(form, reading), ...columnControls(form, reading)] : [];
   const controls = all.filter(({ name }) => name !== question?.option);
@@ -134,7 +140,7 @@ export function listFileData(form: Form, reading: FileReading | undefined, quest
     question: question && { ...question, label: questionLabel(question) },
     kept: (['encoding', 'column', 'sheet', 'headingLine', 'nameColumns'] as const)
       .filter((name) => !isShown(name))
-      .flatMap((name) => [form[name] || []].flat().map((value) => ({ name, value }))),
+      .flatMap((name) => [form[name] || []].flat().map((value) => ({ name, value, label: keptLabel(name, value) }))),
     reading: reading && {
       ...tableOf(reading),
       controls,
