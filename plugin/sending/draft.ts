@@ -18,7 +18,7 @@ import { checkAudience, checkCount, domainRefusal } from './caps.js';
 import type { Sender, SendingContext } from './context.js';
 import type { FieldCoverage } from './coverage.js';
 import { contentFor, smimeFor } from './envelope.js';
-import { readListFile } from './files.js';
+import { checkAttachments, readListFile } from './files.js';
 import { listHeaders } from './list-headers.js';
 import { preflight } from './preflight.js';
 import type { PageRequest } from './requests.js';
@@ -90,6 +90,8 @@ export async function makeDraft(context: SendingContext, request: PageRequest, s
     const isBulk = isList || recipientList.recipientCount > A_FEW;
     const unsubscribe = request.unsubscribe ?? isBulk;
     const { letter, warnings } = await (writing ?? write(unsubscribe));
+    const imageBytes = letter.images.reduce((sum, image) => sum + image.content.length, 0);
+    await checkAttachments(request.attachments, imageBytes, settings.limits);
     const content = contentFor(context, request, { ...letter, unsubscribe });
     if (isBulk || unsubscribe) content.headers.push(...listHeaders(settings, audience, request.headers));
     return { request, sender, page, letter, content, audience, recipientList, notes, file, pageWarnings: warnings };

@@ -8,7 +8,7 @@ import type { Limits } from '../base/limits.js';
 import { overLimit } from '../base/limits.js';
 import { bytesOnDisk } from '../base/text/file-bytes.js';
 import type { Bytes } from '../database/blobs.js';
-import type { NewFile } from '../outbox/store/mailing-writer.js';
+import { checkFileBytes, type NewFile } from '../outbox/store/mailing-writer.js';
 import type { Attachment, PageRequest } from './requests.js';
 
 export async function readListFile(file: NonNullable<PageRequest['file']>, limits: Limits): Promise<AnsweredFile> {
@@ -51,4 +51,25 @@ export function toFile(attachment: Attachment): NewFile {
     cid,
     content: bytesOf(attachment),
   };
+}
+
+/** A stream's size is not known until it is read, unless it says so, as an upload does. */
+async function sizeOf({ path = '', content }: Attachment): Promise<number> {
+  if (typeof content === 'string') return Buffer.byteLength(content);
+  if (content) return Number(Object(content).byteLength ?? 0);
+  try {
+    return (await stat(path)).size;
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+}
+
+/** Refuses what the outbox would refuse, as far as that can be known before the files are read. */
+export async function checkAttachments(attachments: Attachment[], imageBytes: number, limits: Limits): Promise<void> {
+  let total = imageBytes;
+  for (const attachment of attachments) {
+    const size = await sizeOf(attachment);
+    total += size;
+    checkFileBytes(limits, attachment.filename ?? basename(attachment.path ?? ''), size, total);
+  }
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { t } from '../base/i18n.js';
 import { address, charset, oneOrMore, path } from '../base/option-types.js';
 import type { Bytes } from '../database/blobs.js';
 
@@ -26,6 +27,9 @@ const attachment = z
   .refine((given) => (given.path === undefined) !== (given.content === undefined), 'it needs either a path or content')
   .refine((given) => given.path ?? given.filename, 'content needs a filename');
 export type Attachment = z.output<typeof attachment>;
+
+const subject = z.string().max(1000, { error: () => t('The subject is too long: it can have 1,000 characters.') });
+const message = z.string().max(100_000, { error: () => t('The message is too long: it can have 100,000 characters.') });
 
 const addresses = oneOrMore.pipe(z.array(address)).default([]);
 
@@ -94,9 +98,9 @@ export const pageRequest = z.strictObject({
   /** Mail everyone who has such a record. Default: only when there is no `groups`, `to` or `file`. */
   allRecords: z.boolean().optional(),
   /** Default: the page's title. */
-  subject: z.string().max(1000).optional(),
+  subject: subject.optional(),
   /** Put above the page, in the host's own markup. */
-  message: z.string().max(100_000).optional(),
+  message: message.optional(),
   /** The title of a stylesheet. Empty means none. */
   css: z.string().optional(),
   textOnly: z.boolean().default(false),
@@ -108,7 +112,7 @@ export const pageRequest = z.strictObject({
 export const messageRequest = z
   .strictObject({
     to: addresses,
-    subject: z.string().max(1000),
+    subject,
     /** Default: made from `html`. */
     text: z.string().optional(),
     html: z.string().optional(),

@@ -8,7 +8,7 @@ export const MOST_VALUES = 10_000;
 export function tooManyValues(): PagepostError {
   return new PagepostError(
     'bad-request',
-    t('A request can have at most {most} values. Upload a long list as a file.', { most: MOST_VALUES }),
+    t('A request can have at most {most, number} values. Upload a long list as a file.', { most: MOST_VALUES }),
   );
 }
 

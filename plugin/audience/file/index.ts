@@ -1,4 +1,5 @@
 import { yieldToEventLoop } from '../../base/event-loop.js';
+import { t } from '../../base/i18n.js';
 import type { Limits } from '../../base/limits.js';
 import { overLimit } from '../../base/limits.js';
 import type { RecipientList } from '../recipient-list.js';
@@ -7,6 +8,7 @@ import { findColumns } from './columns.js';
 import { readerFor } from './formats.js';
 import { RowAdder } from './people.js';
 import { type FileReading, notesOn, readingOf } from './reading.js';
+import { surelyExceeds } from './row-count.js';
 import { type Row, type Rows, takeHead } from './rows.js';
 
 /** Opens a file, and gives `use` its first rows and the source of the rest. */
@@ -38,6 +40,9 @@ export function addFile(
   return withRows(file, limits, async (head, source) => {
     const columns = findColumns(file, head);
     if (columns.problem) throw columns.problem;
+    const above = head.filter(({ line, cells }) => line <= (columns.headingLine ?? 0) && cells.join().includes('@'));
+    if (source.encoding && (await surelyExceeds(file.content, head, limits.recipients + above.length)))
+      throw overLimit(limits, 'recipients', t('{name} has too many people', { name: file.name }));
     const adder = new RowAdder(recipientList, columns);
     for (const rows of [head, source.rows]) {
       for await (const row of rows) {

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { PagepostError } from '../../base/error.js';
 import { yieldToEventLoop } from '../../base/event-loop.js';
 import { newId } from '../../base/id.js';
-import { overLimit } from '../../base/limits.js';
+import { type Limits, overLimit } from '../../base/limits.js';
 import type { Reason } from '../../base/reasons.js';
 import { reasonData, wordingOf } from '../../base/reasons.js';
 import { shorten } from '../../base/text/wording.js';
@@ -67,6 +67,12 @@ export function hashKey(sender: Person, key: string): string {
 }
 
 /** An estimate from above: quoted-printable adds about a tenth, and base64 over a third. */
+/** `total` is of all a mailing's files so far, its embedded images included. */
+export function checkFileBytes(limits: Limits, filename: string, size: number, total: number): void {
+  if (total > limits.attachmentBytes + limits.embeddedImageBytes || size > limits.attachmentBytes)
+    throw overLimit(limits, 'attachmentBytes', `With ${filename}, the attachments have too many bytes`);
+}
+
 function messageBytes({ html, text, files }: Content): number {
   const textBytes = Buffer.byteLength(JSON.stringify([html, text]));
   return Math.round(2000 + textBytes * 1.1 + files.reduce((sum, file) => sum + file.size * 1.37 + 300, 0));
@@ -116,9 +122,7 @@ export class MailingWriter {
       for await (const data of inPieces(content)) {
         size += data.length;
         attached += data.length;
-        if (attached > limits.attachmentBytes + limits.embeddedImageBytes || size > limits.attachmentBytes) {
-          throw overLimit(limits, 'attachmentBytes', `With ${about.filename}, the attachments have too many bytes`);
-        }
+        checkFileBytes(limits, about.filename, size, attached);
         await this.#step(({ db }) =>
           db
             .insertInto('blobs')

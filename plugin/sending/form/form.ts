@@ -3,6 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import { z } from 'zod';
 import { splitList } from '../../audience/split-list.js';
 import { PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
 import { parseAddress, typedAddress } from '../../base/text/address.js';
 import { validate } from '../../base/validate.js';
 import { viaSite } from '../alignment.js';
@@ -26,6 +27,9 @@ export const audienceFields = z.object({
   records: text,
   allRecords: flag,
 });
+
+const MOST_ATTACHMENTS = 50;
+const LONGEST_ADDRESS_FIELD = 100_000;
 
 const choice = z.union([z.boolean(), z.enum(['true', 'false']).transform((value) => value === 'true')]).optional();
 
@@ -74,6 +78,11 @@ export function parseForm(fields: Record<string, unknown>): Form {
 
 /** The addresses in a field such as Cc. */
 export function typedAddresses(label: string, typed: string): string[] {
+  if (typed.length > LONGEST_ADDRESS_FIELD)
+    throw new PagepostError(
+      'bad-request',
+      t('{label} is too long: it can have {most, number} characters.', { label, most: LONGEST_ADDRESS_FIELD }),
+    );
   const items = splitList(typed, /[\r\n,;]/);
   return items.flatMap(({ text: item, followsSurname }, index) => {
     if (items[index + 1]?.followsSurname) return [];
@@ -83,12 +92,17 @@ export function typedAddresses(label: string, typed: string): string[] {
 }
 
 export async function toAttachments(uploads: Uploads, sender: Sender, ids: string[]): Promise<Attachment[]> {
+  if (ids.length > MOST_ATTACHMENTS)
+    throw new PagepostError(
+      'bad-request',
+      t('A mail can have at most {most} attachments.', { most: MOST_ATTACHMENTS }),
+    );
   if (ids.length && sender.trust === 'anonymous') throw new PagepostError('forbidden', 'Sign in to attach files.');
   return (await uploads.require(sender.id, ids)).map((upload) => ({
     filename: upload.name,
     // A browser that does not know a file's type says this, and the name may tell more.
     contentType: upload.type !== 'application/octet-stream' && CONTENT_TYPE.test(upload.type) ? upload.type : undefined,
-    content: { [Symbol.asyncIterator]: () => uploads.read(upload) },
+    content: Object.assign({ byteLength: upload.size }, { [Symbol.asyncIterator]: () => uploads.read(upload) }),
   }));
 }
 
