@@ -1,10 +1,11 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { appendFileSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { picture } from './letter.js';
 import { folderOf, freePort, isListening, lacking, until } from './scratch.js';
 
-const MEDIAWIKI = '/usr/share/mediawiki';
+const MEDIAWIKI = resolve(process.env.PAGEPOST_MEDIAWIKI || '/usr/share/mediawiki');
+export const LANGUAGE = process.env.PAGEPOST_MEDIAWIKI_LANGUAGE || 'en';
 export const NO_MEDIAWIKI = lacking('php', `${MEDIAWIKI}/api.php`);
 export const ACCOUNT = { user: 'Admin', password: 'made-up-for-tests' };
 
@@ -39,8 +40,11 @@ class Seed extends Maintenance { function execute() {
 } }
 $maintClass = Seed::class; require_once RUN_MAINTENANCE_IF_MAIN;`;
 
-/** Debian's MediaWiki, on SQLite or on the MariaDB at `mysql`. `server` is its public address, if a proxy is in front. */
-export async function startMediawiki({ pages, users = {}, isPrivate, mysql, server }) {
+/**
+ * Debian's MediaWiki, on SQLite or on the MariaDB at `mysql`. `server` is its public address, if a proxy is in front.
+ * `settings` is PHP for LocalSettings.php, and `afterInstall` runs before they take effect.
+ */
+export async function startMediawiki({ pages, users = {}, isPrivate, mysql, server, settings = '', afterInstall }) {
   const dir = folderOf({
     'seed.php': SEED,
     'seed.json': JSON.stringify({ pages, users }),
@@ -78,11 +82,13 @@ export async function startMediawiki({ pages, users = {}, isPrivate, mysql, serv
     `--server=${server ?? origin}`,
     '--scriptpath=',
     '--skins=Vector',
+    `--lang=${LANGUAGE}`,
     `--pass=${ACCOUNT.password}`,
     'Test Wiki',
     ACCOUNT.user,
   );
-  appendFileSync(config, settingsFor(dir) + (isPrivate ? PRIVATE : ''));
+  await afterInstall?.();
+  appendFileSync(config, settingsFor(dir) + (isPrivate ? PRIVATE : '') + settings);
   php('importImages.php', join(dir, 'pictures'));
   php(join(dir, 'seed.php'));
 
