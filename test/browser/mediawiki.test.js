@@ -37,7 +37,7 @@ test("from a private wiki's page, through a proxy, to the received mail", {
   await page.goto(`${server}/index.php?title=Special:UserLogin&returnto=Winter_news`);
   await page.locator('#wpName1').fill(ACCOUNT.user);
   await page.locator('#wpPassword1').fill(ACCOUNT.password);
-  await press(page, 'Log in');
+  await page.locator('#wpLoginAttempt').click();
   await page.locator('#ca-pagepost').waitFor({ state: 'attached' });
   await snap(page, 'mediawiki-page');
   await page.locator('#t-pagepost a').click();

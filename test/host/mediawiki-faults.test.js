@@ -81,3 +81,35 @@ test('blocks are also found in the tables of MediaWiki 1.43', async () => {
     ],
   );
 });
+
+test('on MediaWiki 1.42, which has both kinds of block table, a block in either counts', async (t) => {
+  const database = join(folderOf(), 'wiki.sqlite');
+  new Sqlite(database)
+    .exec(`create table user (user_id, user_name, user_real_name, user_email, user_email_authenticated); create table user_properties (up_user, up_property, up_value);
+      create table block (bl_target, bl_sitewide, bl_expiry, bl_deleted); create table block_target (bt_id, bt_user);
+      create table ipblocks (ipb_user, ipb_sitewide, ipb_expiry, ipb_deleted); create table user_groups (ug_user, ug_group, ug_expiry);
+      insert into user values (1, 'Bart', '', 'bart@example.test', '1'), (2, 'B', '', 'b@example.test', '1'), (3, 'C', '', 'c@example.test', '1'), (4, 'D', '', 'd@example.test', '1');
+      insert into user_groups select user_id, 'crew', null from user;
+      insert into ipblocks values (1, 1, 'infinity', 0), (4, 1, 'infinity', 0);
+      insert into block_target values (8, 2), (9, 4); insert into block values (8, 1, 'infinity', 0), (9, 1, 'infinity', 1)`)
+    .close();
+  // This wiki also withholds its list of users.
+  const refuse = (_request, response) => response.json({ errors: [{ code: 'moduledisabled', text: 'Disabled' }] });
+  const members = await all((await hostAnswering(t, refuse, { database })).members('crew', operator));
+  assert.deepEqual(
+    members.map(({ name, leftOut }) => [name, leftOut]),
+    [
+      ['Bart', 'The account is blocked.'],
+      ['B', 'The account is blocked.'],
+      ['C', undefined],
+      ['A hidden user', 'The account is blocked.'],
+    ],
+  );
+});
+
+test('a shared database is refused beside an SQLite file', () => {
+  assert.throws(() => mediawikiHost({ api: 'http://127.0.0.1/api.php', database: 'a.sqlite', sharedDatabase: 'all' }), {
+    code: 'bad-option',
+    message: /sharedDatabase needs a mysql:/,
+  });
+});

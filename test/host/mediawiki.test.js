@@ -5,7 +5,7 @@ import { hostChecks } from 'pagepost/contract';
 import { mediawikiHost } from 'pagepost/mediawiki';
 import { commandLine } from '../support/cli.js';
 import { NO_MARIADB, sharedMariadb } from '../support/mariadb.js';
-import { ACCOUNT, NO_MEDIAWIKI, signIn, startMediawiki } from '../support/mediawiki.js';
+import { ACCOUNT, LANGUAGE, NO_MEDIAWIKI, signIn, startMediawiki } from '../support/mediawiki.js';
 import { PAGES, USERS } from '../support/mediawiki-pages.js';
 import { open, openSite } from '../support/pagepost.js';
 import { addresses, all } from '../support/scratch.js';
@@ -13,6 +13,10 @@ import { startSmtp } from '../support/smtp.js';
 
 const operator = { operator: true };
 const mariadb = sharedMariadb();
+const WORDS = {
+  en: { template: 'Template', wrongPassword: 'Incorrect' },
+  de: { template: 'Vorlage', wrongPassword: 'Der Benutzername oder das Passwort ist falsch' },
+}[LANGUAGE];
 
 async function keepsContract(t, wiki, host, more) {
   const sample = { page: 'Winter news', group: 'newsletter', recordType: 'Person', category: 'Crew', ...more };
@@ -123,7 +127,7 @@ describe('a public MediaWiki on SQLite', { skip: NO_MEDIAWIKI }, () => {
       'harbour@example.test',
       'extra@example.test',
       'if@example.test',
-      '[[:Template:Nope]]',
+      `[[:${WORDS.template}:Nope]]`,
     ]);
     assert.deepEqual(await emails('[[Category:Crew]]'), [
       'harbour@example.test',
@@ -181,7 +185,7 @@ describe('a private MediaWiki on MariaDB, with a table prefix', { skip: NO_MEDIA
       message: /private.*mediawiki\.user/,
     });
     await assert.rejects(hostWith({ password: 'wrong' }).page('Pia', operator), {
-      message: /refused the login of "Admin": Incorrect/,
+      message: new RegExp(`refused the login of "Admin": ${WORDS.wrongPassword}`),
     });
   });
 });

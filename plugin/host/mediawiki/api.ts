@@ -33,7 +33,8 @@ export function nullFor(...reasons: string[]): (error: unknown) => null {
 }
 
 /** Any other warning may mean that a filter was ignored, and a list without its filter is the wrong list. */
-const HARMLESS = /^(deprecation(-help)?|truncatedresult|badutf8|invalidmodules|moduleswithoutvars)$/;
+const HARMLESS =
+  /^(deprecation(-help)?|truncatedresult|badutf8|invalidmodules|moduleswithoutvars|parsetree-notwikitext)$/;
 
 /** A wiki's Action API, asked as some reader. */
 export class Api {

@@ -19,6 +19,7 @@ interface UserInfo {
   rights: string[];
   email?: string;
   emailauthenticated?: string;
+  temp?: boolean;
   blockid?: number;
   blockpartial?: boolean;
 }
@@ -41,7 +42,8 @@ export function mediawikiHost(options: MediawikiOptions): Host {
     const info = (
       await api.call<{ query: { userinfo: UserInfo } }>(query, { operator: false, user: null, request }).catch(none)
     )?.query.userinfo;
-    if (!info?.id) return null;
+    // Any visitor gets a temporary account by saving an edit. Older releases show it only as a group.
+    if (!info?.id || info.temp || info.groups.includes('temp')) return null;
     const email = (info.emailauthenticated || !settings.emailAuthentication ? info.email : '') || undefined;
     const { groups, rights } = info.blockid && !info.blockpartial ? { groups: [], rights: [] } : info;
     return { id: String(info.id), name: info.name, email, groups, rights };
@@ -108,7 +110,7 @@ export function mediawikiHost(options: MediawikiOptions): Host {
     stylesheets,
     stylesheet,
     ...(database
-      ? { groups: async (reader) => (await siteFor(reader))?.groups ?? [], ...membersIn(database, settings) }
+      ? membersIn(database, settings, api, siteFor)
       : {
           whyNoGroups:
             'There are no groups, because members\' addresses are only in the wiki\'s database, and the option "mediawiki.database" is not set.',

@@ -17,6 +17,6 @@ export async function expandList(api: Api, { category }: Site, typed: string, re
   return text
     .replace(new RegExp(`\\[\\[${namespace}[^\\]]*\\]\\]`, 'giu'), '')
     .replace(new RegExp(`(?<=^|[\\s,;*:[])${namespace}`, 'gimu'), 'Category:')
-    .replace(/^(=+)[^@\n]*\1 *$|__[A-Z]+__|<\/?(nowiki|span)\b[^<>@]*>/gm, '')
+    .replace(/^(=+)[^@\n]*\1 *$|__\p{Lu}+(?:_\p{Lu}+)*__|<\/?(nowiki|span)\b[^<>@]*>/gmu, '')
     .replace(/<\/?(br|p|div|ul|ol|li)\b[^<>@]*>|^[#:]+/gim, '\n');
 }

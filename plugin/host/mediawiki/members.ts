@@ -1,74 +1,103 @@
-// The API gives nobody's address but one's own, so members come from the wiki's tables.
-import type { Host, Member } from '../host.js';
-import { type Row, readRows } from '../sql.js';
+// Who is in a group, and which of them may be mailed.
+import { t } from '../../base/i18n.js';
+import type { Host, Member, Reader } from '../host.js';
+import type { Row } from '../sql.js';
+import { accountsIn, wikiTime } from './accounts.js';
+import type { Api } from './api.js';
 import type { MediawikiSettings } from './options.js';
+import type { Site } from './site.js';
 
 /** The implicit group of everyone with an account. */
 export const EVERY_USER = 'user';
 
+/** A group as the wiki itself gives it, up to its first 500 members. */
+interface Listing {
+  /** By user id. */
+  names: Map<string, string>;
+  isComplete: boolean;
+}
+
+/** A wiki may withhold its list of users. The database alone then decides. */
+async function listingOf(api: Api, augroup: string, reader: Reader): Promise<Listing> {
+  type Found = { query?: { allusers?: { userid: number; name: string }[] } };
+  const found = await api
+    .call<Found>({ action: 'query', list: 'allusers', augroup, aulimit: '500' }, reader)
+    .catch(() => null);
+  const users = found?.query?.allusers;
+  return {
+    names: new Map(users?.map(({ userid, name }) => [String(userid), name])),
+    isComplete: Boolean(users && !found?.continue),
+  };
+}
+
+function toMember(row: Row, now: string, emailAuthentication: boolean): Member {
+  const reasons: [unknown, string][] = [
+    [row.ug_expiry && row.ug_expiry <= now, 'Their membership of the group has expired.'],
+    [row.blocked, 'The account is blocked.'],
+    [row.user_email && emailAuthentication && !row.user_email_authenticated, 'They have not confirmed their address.'],
+    [row.opted_out === '1', 'They have turned off email from the wiki.'],
+  ];
+  if (row.blocked === '2') return { name: 'A hidden user', leftOut: 'The account is blocked.' };
+  return {
+    name: row.user_real_name || row.user_name || '',
+    email: row.user_email,
+    leftOut: reasons.find(([applies]) => applies)?.[1],
+  };
+}
+
+function disputed(name: string): Member {
+  return {
+    name,
+    leftOut: t(
+      'The wiki and its database disagree on this member. Check the option "mediawiki.database", and set "mediawiki.sharedDatabase" if the wiki shares its accounts.',
+    ),
+  };
+}
+
 export function membersIn(
   database: string,
-  { tablePrefix, emailAuthentication }: MediawikiSettings,
-): Required<Pick<Host, 'members' | 'users' | 'usersByAddress'>> {
-  const table = (name: string): string => `\`${tablePrefix}${name}\``;
+  settings: MediawikiSettings,
+  api: Api,
+  siteFor: (reader: Reader) => Promise<Site | null>,
+): Required<Pick<Host, 'groups' | 'members' | 'users' | 'usersByAddress'>> {
+  const accounts = accountsIn(database, settings);
 
-  async function hasTable(name: string): Promise<boolean> {
-    return readRows(database, `select 1 from ${table(name)} where 1 = 0`)
-      .next()
-      .then(
-        () => true,
-        () => false,
-      );
+  async function* asMembers(rows: AsyncIterable<Row>): AsyncGenerator<Member> {
+    const now = wikiTime();
+    for await (const row of rows) yield toMember(row, now, settings.emailAuthentication);
   }
 
-  /** Gives 1 for a user who is blocked, and 2 for one who is hidden too. MediaWiki 1.43 has replaced `ipblocks`. */
-  async function blockQuery(): Promise<string> {
-    return (await hasTable('block_target'))
-      ? `select max(1 + bl_deleted) from ${table('block')} join ${table('block_target')} on bt_id = bl_target where bt_user = user_id and bl_sitewide = 1 and bl_expiry > ?`
-      : `select max(1 + ipb_deleted) from ${table('ipblocks')} where ipb_user = user_id and ipb_sitewide = 1 and ipb_expiry > ?`;
-  }
-
-  function toMember(row: Row, now: string): Member {
-    const reasons: [unknown, string][] = [
-      [row.ug_expiry && row.ug_expiry <= now, 'Their membership of the group has expired.'],
-      [row.blocked, 'The account is blocked.'],
-      [
-        row.user_email && emailAuthentication && !row.user_email_authenticated,
-        'They have not confirmed their address.',
-      ],
-      [row.opted_out === '1', 'They have turned off email from the wiki.'],
-    ];
-    if (row.blocked === '2') return { name: 'A hidden user', leftOut: 'The account is blocked.' };
-    return {
-      name: row.user_real_name || row.user_name || '',
-      email: row.user_email,
-      leftOut: reasons.find(([applies]) => applies)?.[1],
-    };
-  }
-
-  async function* select(rest: string, parameters: string[], expiry = 'null'): AsyncGenerator<Member> {
-    // The wiki's times are UTC, as digits, and "infinity" sorts after them all.
-    const now = new Date().toISOString().replace(/\D/g, '').slice(0, 14);
-    const sql = `select user_name, user_real_name, user_email, user_email_authenticated, ${expiry} as ug_expiry, (${await blockQuery()}) as blocked,
-      (select up_value from ${table('user_properties')} where up_user = user_id and up_property = 'disablemail') as opted_out
-      from ${table('user')} ${rest} order by user_id`;
-    for await (const row of readRows(database, sql, [now, ...parameters])) yield toMember(row, now);
+  /** The tables of another wiki look just as good as the right ones, so the wiki's own list is compared with them. */
+  async function* membersOf(group: string, reader: Reader): AsyncGenerator<Member> {
+    const { names, isComplete } = await listingOf(api, group, reader);
+    const now = wikiTime();
+    for await (const row of accounts.inGroup(group)) {
+      const { user_id: id = '', user_name: name } = row;
+      const member = toMember(row, now, settings.emailAuthentication);
+      const isListed = names.get(id) === name && names.delete(id);
+      yield member.leftOut || isListed || !(isComplete || names.has(id)) ? member : disputed(member.name);
+    }
+    for (const name of names.values()) yield disputed(name);
+    if ((await siteFor(reader).catch(() => null))?.automaticGroups.includes(group))
+      yield {
+        name: t('Members by automatic promotion'),
+        leftOut: t('The wiki keeps no list of them. Only members who were added by hand can be mailed.'),
+      };
   }
 
   return {
-    users: () => select('', []),
-    members: (group) =>
-      group === EVERY_USER
-        ? select('', [])
-        : select(`join ${table('user_groups')} on ug_user = user_id where ug_group = ?`, [group], 'ug_expiry'),
+    async groups(reader) {
+      const { groups = [], automaticGroups = [] } = (await siteFor(reader)) ?? {};
+      const offered: string[] = [];
+      for (const group of groups)
+        if (!automaticGroups.includes(group) || (await accounts.hasMembers(group))) offered.push(group);
+      return offered;
+    },
+    users: () => asMembers(accounts.all()),
+    members: (group, reader) => (group === EVERY_USER ? asMembers(accounts.all()) : membersOf(group, reader)),
     async usersByAddress(emails) {
       const found: Member[] = [];
-      const where = `where lower(cast(user_email as char)) in (${emails.map(() => '?').join()})`;
-      for await (const member of select(
-        where,
-        emails.map((email) => email.toLowerCase()),
-      ))
-        if (!member.leftOut) found.push(member);
+      for await (const member of asMembers(accounts.withAddresses(emails))) if (!member.leftOut) found.push(member);
       return found;
     },
   };

@@ -28,16 +28,11 @@ function wikitextOf(nodes: AnyNode[], page: PageName): string {
   return written.join('');
 }
 
-/** Values are rendered many pages at a time, so the words that depend on the page are settled here. */
+/** The commonest words that depend on the page are settled here, which saves a request for each record. */
 function nameOfPage(word: string, { title, ns }: PageName): string | undefined {
-  const name = ns ? title.replace(/^[^:]*:/, '') : title;
-  const names = {
-    FULLPAGENAME: title,
-    PAGENAME: name,
-    SUBPAGENAME: name.replace(/.*\//, ''),
-    BASEPAGENAME: name.replace(/\/[^/]*$/, ''),
-  };
-  return new Map(Object.entries(names)).get(word);
+  if (word === 'FULLPAGENAME') return title;
+  if (word === 'PAGENAME') return ns ? title.replace(/^[^:]*:/, '') : title;
+  return undefined;
 }
 
 /** The parameters, as wikitext, of each call to a template that `isWanted`. */

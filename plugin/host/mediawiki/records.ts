@@ -1,16 +1,17 @@
-import { isAddressHeading } from '../../base/headings.js';
-import { newId } from '../../base/id.js';
-import { tidyAddress } from '../../base/text/address.js';
-import { textOfHtml } from '../../base/text/html-text.js';
+import { t } from '../../base/i18n.js';
 import type { PersonRecord, Reader } from '../host.js';
-import type { Api } from './api.js';
-import { renderWikitext } from './pages.js';
+import { type Api, nullFor } from './api.js';
 import { callsIn, type PageName } from './parse-tree.js';
+import { makePlain } from './record-values.js';
 
 const TEMPLATES = 10;
-const HAS_MARKUP = /[[{<]|''|&#?\w+;/;
+/** The most that the wiki gives the content of in one reply. */
+const PAGES_AT_ONCE = 50;
 
-type Value = { fields: Record<string, string>; name: string };
+interface Source extends PageName {
+  pageid: number;
+  revisions?: { parsetree?: string; badcontentformatforparsetree?: boolean }[];
+}
 
 const withoutNamespace = (title: string): string => title.replace(/^[^:]*:/, '');
 
@@ -43,64 +44,50 @@ async function callMatcher(api: Api, template: string, reader: Reader): Promise<
   return (called) => names.has(spelt(called));
 }
 
-/** Has the wiki render the values, all in one request, and puts their plain text in their place. */
-async function makePlain(api: Api, values: Value[], reader: Reader): Promise<void> {
-  if (!values.length) return;
-  const mark = newId();
-  const html = await renderWikitext(
-    api,
-    `${values.map(({ fields, name }) => `${mark} ${fields[name]}\n\n`).join('')}${mark}__NOTOC__`,
-    'API',
-    reader,
-  );
-  const pieces = html.split(mark).slice(1, -1);
-  if (pieces.length !== values.length && values.length > 1) {
-    // Markup that was left open in one value has swallowed a mark.
-    const half = Math.ceil(values.length / 2);
-    for (const part of [values.slice(0, half), values.slice(half)]) await makePlain(api, part, reader);
-    return;
+/** One page that the reader may not see makes the wiki refuse all, so the batch is halved until that page is alone. */
+async function withParseTrees(api: Api, pages: Source[], reader: Reader): Promise<Source[]> {
+  const pageids = pages.map(({ pageid }) => pageid).join('|');
+  const read = new Map<number, Source>();
+  try {
+    const query = { pageids, prop: 'revisions', rvprop: 'parsetree' };
+    // A page that is listed without its revision comes again, with it, in a later batch.
+    for await (const batch of api.batches<{ pages: Source[] }>(query, reader))
+      for (const page of batch.pages ?? []) if (page.revisions) read.set(page.pageid, page);
+  } catch (error) {
+    nullFor('accessdenied')(error);
+    if (pages.length === 1) return pages;
+    const half = Math.ceil(pages.length / 2);
+    return [
+      ...(await withParseTrees(api, pages.slice(0, half), reader)),
+      ...(await withParseTrees(api, pages.slice(half), reader)),
+    ];
   }
-  for (const [index, { fields, name }] of values.entries()) {
-    const piece = pieces[index] ?? '';
-    const text = textOfHtml(piece)
-      .replace(/\s*\n\s*/g, '\n')
-      .trim();
-    const linked = isAddressHeading(name) && !text.includes('@') && /href="(mailto:[^"]+)"/.exec(piece)?.[1];
-    fields[name] = linked ? tidyAddress(textOfHtml(linked)) : text;
-  }
+  return pages.map((page) => read.get(page.pageid) ?? page);
+}
+
+function whyNoFields({ revisions }: Source, type: string): string {
+  if (revisions?.[0]?.badcontentformatforparsetree) return t('It is not a wikitext page, so it holds no record.');
+  if (revisions?.[0]?.parsetree === undefined) return t('The wiki does not let you read its text.');
+  return `It uses {{${type}}} only through another page, so its fields cannot be read.`;
 }
 
 export async function* readRecords(api: Api, type: string, reader: Reader): AsyncGenerator<PersonRecord> {
   const template = `Template:${type}`;
   const isWanted = await callMatcher(api, template, reader);
-  // With more than 50 at a time, some pages of a batch would come without their content.
-  const query = { generator: 'embeddedin', geititle: template, geilimit: '50', prop: 'revisions', rvprop: 'parsetree' };
-  for await (const { pages = [] } of api.batches<{ pages: (PageName & { revisions?: { parsetree?: string }[] })[] }>(
-    query,
-    reader,
-  )) {
-    // A page that is listed without its revision comes again, with it, in a later batch.
-    const records = pages
-      .filter(({ ns, revisions }) => ns !== TEMPLATES && revisions)
-      .flatMap((page): PersonRecord[] => {
-        const calls = callsIn(page.revisions?.[0]?.parsetree ?? '', page, isWanted);
-        if (!calls.length)
-          return [
-            {
-              title: page.title,
-              leftOut: `It uses {{${type}}} only through another page, so its fields cannot be read.`,
-            },
-          ];
-        return calls.map((fields, index) => ({ title: index ? `${page.title} (${index + 1})` : page.title, fields }));
-      });
-    const values = records.flatMap((record) =>
-      'fields' in record ? Object.keys(record.fields).map((name) => ({ fields: record.fields, name })) : [],
-    );
-    await makePlain(
-      api,
-      values.filter(({ fields, name }) => HAS_MARKUP.test(fields[name] ?? '')),
-      reader,
-    );
-    yield* records;
+  const query = { list: 'embeddedin', eititle: template, eilimit: 'max' };
+  for await (const { embeddedin = [] } of api.batches<{ embeddedin: Source[] }>(query, reader)) {
+    const waiting = embeddedin.filter(({ ns }) => ns !== TEMPLATES);
+    while (waiting.length) {
+      const pages = (await withParseTrees(api, waiting.splice(0, PAGES_AT_ONCE), reader)).map((source) => ({
+        source,
+        title: source.title,
+        calls: callsIn(source.revisions?.[0]?.parsetree ?? '', source, isWanted),
+      }));
+      await makePlain(api, pages, reader);
+      for (const { source, title, calls } of pages) {
+        if (!calls.length) yield { title, leftOut: whyNoFields(source, type) };
+        yield* calls.map((fields, index) => ({ title: index ? `${title} (${index + 1})` : title, fields }));
+      }
+    }
   }
 }

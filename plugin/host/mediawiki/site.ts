@@ -12,11 +12,17 @@ export interface Site {
   /** The local word for "Category". */
   category: string;
   groups: string[];
+  /** Those that `$wgAutopromote` fills. The wiki works out for each request whether a user is in them. */
+  automaticGroups: string[];
   isPrivate: boolean;
 }
 
 interface Info {
-  query: { general: Site; namespaces: Record<string, { name: string }>; usergroups: { name: string }[] };
+  query: {
+    general: Site;
+    namespaces: Record<string, { name: string }>;
+    usergroups: { name: string; number?: number }[];
+  };
 }
 
 /** These have no rows in the wiki's tables. */
@@ -28,7 +34,10 @@ export function siteReader(api: Api, apiUrl: string): (reader: Reader) => Promis
   let kept: { site: Site; until: number } | undefined;
   const read = (reader: Reader | null): Promise<Info | null> =>
     api
-      .call<Info>({ action: 'query', meta: 'siteinfo', siprop: 'general|namespaces|usergroups' }, reader)
+      .call<Info>(
+        { action: 'query', meta: 'siteinfo', siprop: 'general|namespaces|usergroups', sinumberingroup: '1' },
+        reader,
+      )
       .catch(nullFor('readapidenied'));
 
   return async (reader) => {
@@ -43,6 +52,7 @@ export function siteReader(api: Api, apiUrl: string): (reader: Reader) => Promis
       server: new URL(general.server, apiUrl).origin,
       category: namespaces[14]?.name ?? 'Category',
       groups,
+      automaticGroups: usergroups.flatMap(({ name, number }) => (number === undefined ? name : [])),
       isPrivate: !open,
     };
     kept = { site, until: Date.now() + KEPT_MS };
