@@ -40,10 +40,17 @@ const settingsFor = (shared) => `
   };`;
 
 /** The cookies of a visitor who has saved one edit. */
-async function editAsVisitor(api) {
-  const body = new URLSearchParams({ action: 'edit', format: 'json', title: 'Sandbox', text: 'Hi', token: '+\\' });
-  const response = await fetch(api, { method: 'POST', body });
-  assert.equal((await response.json()).edit.result, 'Success');
+async function editAsVisitor(origin) {
+  const body = new URLSearchParams({
+    wpTextbox1: 'Hi',
+    wpEditToken: '+\\',
+    wpUnicodeCheck: 'ℳ𝒲♥𝓊𝓃𝒾𝒸ℴ𝒹ℯ',
+    wpUltimateParam: '1',
+    wpSave: '1',
+  });
+  const url = `${origin}/index.php?title=Sandbox&action=submit`;
+  const response = await fetch(url, { method: 'POST', body, redirect: 'manual' });
+  assert.equal(response.status, 302);
   return response.headers
     .getSetCookie()
     .map((line) => line.split(';')[0])
@@ -118,7 +125,7 @@ describe('a MediaWiki with shared, temporary and promoted accounts', { skip: NO_
   });
 
   test('a temporary account is a visitor, who is refused groups and records', async (t) => {
-    const cookie = await editAsVisitor(wiki.api);
+    const cookie = await editAsVisitor(wiki.origin);
     const known = await fetch(`${wiki.api}?action=query&meta=userinfo&format=json`, { headers: { cookie } });
     assert.ok((await known.json()).query.userinfo.id > 0);
     assert.equal(await hostWith().identify({ headers: { cookie } }), null);

@@ -83,7 +83,11 @@ describe('a public MediaWiki on SQLite', { skip: NO_MEDIAWIKI }, () => {
     );
     assert.match(mail.text, /Dear Alice Ames of Port Royal,.*Your boat: Tern & a\|b\./s);
     assert.deepEqual(
-      [$('h2').last().css('color'), $('.notice').css('background'), $('.infobox').css('float')],
+      [
+        $('h2').last().css('color'),
+        $('div:contains("Thanks for reading.")').last().css('background'),
+        $('table:contains("This issue")').last().css('float'),
+      ],
       ['#a11', '#fe9', 'right'],
     );
     assert.equal($(`a[name="${$('.reference a[href]').attr('href').slice(1)}"]`).length, 1);
@@ -171,7 +175,7 @@ describe('a private MediaWiki on MariaDB, with a table prefix', { skip: NO_MEDIA
     const request = { page: 'Winter news', to: 'alice@example.test, out@example.test' };
     assert.match(
       (await pagepost.preview(request)).warnings.map(({ message }) => message).join(),
-      /^The page is restricted, and 1 recipient.*out@/,
+      /^These links lead to no page: "Missing page"\.,The page is restricted, and 1 recipient.*out@/,
     );
     await deliver(request);
     assert.equal((await smtp.mailTo('alice@example.test')).attachments.length, 1);

@@ -28,6 +28,11 @@ interface UserInfo {
 const IS_FILE = /^[^?]*\.(png|jpe?g|gif|webp|svg|avif)(\?\w*)?$|\/thumb\.php\?|\/load\.php\?only=styles&/i;
 const MEDIAWIKI_NAMESPACE = '8';
 
+/** Any visitor gets such an account by saving an edit. In 1.39, where they are experimental, only the name shows it. */
+function isTemporary({ temp, groups, name }: UserInfo): boolean {
+  return Boolean(temp) || groups.includes('temp') || name.startsWith('*Unregistered ');
+}
+
 /** A host that reads a MediaWiki through its Action API, as whoever the wiki's own cookies say is asking. */
 export function mediawikiHost(options: MediawikiOptions): Host {
   const settings = validate(mediawikiSchema, options, 'bad-option', 'mediawiki');
@@ -42,8 +47,7 @@ export function mediawikiHost(options: MediawikiOptions): Host {
     const info = (
       await api.call<{ query: { userinfo: UserInfo } }>(query, { operator: false, user: null, request }).catch(none)
     )?.query.userinfo;
-    // Any visitor gets a temporary account by saving an edit. Older releases show it only as a group.
-    if (!info?.id || info.temp || info.groups.includes('temp')) return null;
+    if (!info?.id || isTemporary(info)) return null;
     const email = (info.emailauthenticated || !settings.emailAuthentication ? info.email : '') || undefined;
     const { groups, rights } = info.blockid && !info.blockpartial ? { groups: [], rights: [] } : info;
     return { id: String(info.id), name: info.name, email, groups, rights };
