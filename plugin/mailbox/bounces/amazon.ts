@@ -3,9 +3,10 @@ import type { Fields } from './fields.js';
 
 function parseLeadingJson(text: string): Record<string, unknown> {
   // A relay breaks an overlong line with "!", and SNS adds a footer.
-  const json = /^\s*(\{[\s\S]*?\})\s*(?:^--\s*$|$(?![\s\S]))/m.exec(text.replace(/!\r?\n ?/g, ''))?.[1];
+  const [body = ''] = text.replace(/!\r?\n ?/g, '').split(/^--[ \t]*\r?$/m, 1);
+  const start = body.search(/^[ \t]*\{/m);
   try {
-    return JSON.parse(json ?? '{}');
+    return start < 0 ? {} : JSON.parse(body.slice(start));
   } catch {
     return {};
   }

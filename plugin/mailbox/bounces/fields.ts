@@ -30,6 +30,9 @@ export function recipientBlocks(text: string): Fields[] {
   return blocks;
 }
 
+/** A server also reports on addresses that are not valid, such as those with two dots in a row. */
+const ANY_ADDRESS = /(?:^|[\s<])(?:"([^"]{1,64})"|([^\s<>"@|/]{1,64}))@([\p{L}\p{N}.-]{1,253})/u;
+
 /** The address in a value such as `rfc822; <rita@example.org>`. */
 export function addressIn(value = ''): string | undefined {
   // RFC 6533 spells a letter outside ASCII by its number.
@@ -37,4 +40,10 @@ export function addressIn(value = ''): string | undefined {
     String.fromCodePoint(Number.parseInt(hex, 16)),
   );
   return findAddresses(spelt.replace(/^[\w-]+ ?;/, ' '))[0];
+}
+
+/** The same for a value that holds no valid address. */
+export function malformedAddressIn(value = ''): string | undefined {
+  const [, quoted, bare, domain] = ANY_ADDRESS.exec(value.replace(/^[\w-]+ ?;/, ' ')) ?? [];
+  return domain && `${quoted ?? bare}@${domain}`;
 }

@@ -1,34 +1,15 @@
 import { addressKey, findAddresses } from '../../base/text/address.js';
-import { oneLine, shorten } from '../../base/text/wording.js';
 import type { MessageRow } from '../../database/tables.js';
-import { statusOf } from '../../transport/replies.js';
 import type { Incoming } from '../parse.js';
 import { readNotification } from './amazon.js';
-import { addressIn, type Fields, recipientBlocks, valuesOf } from './fields.js';
-import { isHard } from './hardness.js';
-import {
-  copyIn,
-  diagnosticIn,
-  noticeIn,
-  passageAbout,
-  recipientsIn,
-  wasAfterData,
-  wasBeforeRecipient,
-} from './notice.js';
-import { isAutoreply, isFromServer, tellsOfFailure } from './signs.js';
+import { type Bounce, tellsOfDelay, toBounce } from './bounce.js';
+import { addressIn, malformedAddressIn, recipientBlocks, valuesOf } from './fields.js';
+import { listRefusal } from './list-refusal.js';
+import { copyIn, noticeIn, passagesIn, recipientsIn } from './notice.js';
+import { partsOfType, reportText, returnedPart } from './parts.js';
+import { isAutoreply, isFromServer, isSurelyFailure, tellsOfFailure } from './signs.js';
 
-/** What a bounce or a complaint says about one address. */
-export interface Bounce {
-  email: string;
-  /** The address that we wrote to, where it was forwarded from there. */
-  original?: string;
-  /** RFC 3463's code, or empty. */
-  status: string;
-  /** The address does not exist. */
-  hard: boolean;
-  delayed: boolean;
-  reason: string;
-}
+export { type Bounce, returnedPart };
 
 export interface Recognised {
   kind: MessageRow['kind'];
@@ -37,79 +18,48 @@ export interface Recognised {
   feedbackType?: string;
 }
 
-const DELAY =
-  /\b(delay(ed)?\b|has not yet been delivered|warning message only|will (be retried|(keep|continue) (re)?trying))/i;
-const GAVE_UP = /permanent(ly)?\b|given up|giving up/i;
+/** Only so many recipients are looked for in the notice. */
+const MOST_IN_NOTICE = 50;
 
-function partsOfType({ attachments }: Incoming, type: RegExp): string {
-  return attachments
-    .flatMap(({ contentType, content }) => (type.test(contentType) ? content.toString('utf8', 0, 500_000) : []))
-    .join('\n\n');
-}
-
-/** The headers of the message that a report returns. */
-export function returnedPart(mail: Incoming): string {
-  return partsOfType(mail, /^(message\/(rfc822|global)|text\/rfc822)(-headers?)?$/) || mail.enclosed;
-}
-
-function toBounce(mail: Incoming, email: string, stated: Fields, passage: string): Bounce {
-  const diagnostic = stated['diagnostic-code']?.replace(/^[\w-]+ ?; ?/, '') || diagnosticIn(passage);
-  // A server often writes 5.0.0 where the reply that it quotes has a better code.
-  const codes = [stated.status ?? '', diagnostic, passage].flatMap((text) => statusOf(text) ?? []);
-  const status = codes.find((code) => !code.endsWith('.0.0')) ?? codes[0] ?? '';
-  const delayed = stated.action ? /^delayed/i.test(stated.action) : DELAY.test(passage) && !GAVE_UP.test(passage);
-  // Another server's few words about a user, with no code and no hint of the step that it refused, prove too little.
-  const isVague =
-    'remote-mta' in stated && /^(.\.0\.0)?$/.test(status) && !/\bRCPT|host|domain/i.test(`${passage} ${diagnostic}`);
-  const named = findAddresses(diagnostic).map(addressKey);
-  const namesOnlyUs = !named.includes(addressKey(email)) && mail.to.some((us) => named.includes(addressKey(us.email)));
-  const hard = isHard({
-    status,
-    diagnostic,
-    delayed,
-    aboutSender: namesOnlyUs || wasBeforeRecipient(passage),
-    maybeAfterData: isVague || wasAfterData(passage),
-  });
-  return {
-    email,
-    original: addressIn(stated['original-recipient']),
-    status,
-    hard,
-    delayed,
-    reason: shorten(oneLine(diagnostic), 500),
-  };
-}
+const keysOfOurs = ({ to }: Incoming): Set<string> => new Set(to.map(({ email }) => addressKey(email)));
 
 /** Gives nothing where there are no such fields, and no reports where they tell of success. */
 function standardBounces(mail: Incoming, fields: string, notice: string): Bounce[] | undefined {
   const blocks = recipientBlocks(fields).flatMap((block) => {
-    const email = addressIn(block['final-recipient']) ?? addressIn(block['original-recipient']);
+    const [final, original] = [block['final-recipient'], block['original-recipient']];
+    const email = addressIn(final) ?? addressIn(original) ?? malformedAddressIn(original) ?? malformedAddressIn(final);
     return email ? [{ email, block }] : [];
   });
   if (!blocks.length) return undefined;
-  const everyone = blocks.slice(0, 50).map(({ email }) => email);
-  return blocks
-    .filter(({ block }) => !/^(deliver|relayed|expanded)/i.test(block.action ?? '') && !block.status?.startsWith('2'))
-    .map(({ email, block }) =>
-      toBounce(mail, email, block, everyone.includes(email) ? passageAbout(notice, email, everyone) : ''),
-    );
+  const passageAbout = passagesIn(
+    notice,
+    blocks.slice(0, MOST_IN_NOTICE).map(({ email }) => email),
+  );
+  const ours = keysOfOurs(mail);
+  return blocks.flatMap(({ email, block }, index) =>
+    /^(deliver|relayed|expanded)/i.test(block.action ?? '') || block.status?.startsWith('2')
+      ? []
+      : toBounce(email, block, index < MOST_IN_NOTICE ? passageAbout(email) : '', ours),
+  );
 }
 
 function plainBounces(mail: Incoming, notice: string): Bounce[] {
   const known = [mail.from, ...mail.to].map(({ email }) => email);
+  const [returnedTo = ''] = valuesOf(returnedPart(mail) || copyIn(reportText(mail)), /^to$/);
   const ways = [
     findAddresses(mail.header('x-failed-recipients')),
     recipientsIn(notice, known),
-    findAddresses(valuesOf(returnedPart(mail) || copyIn(mail.text), /^to$/)[0] ?? '').slice(0, 1),
+    [addressIn(returnedTo) ?? malformedAddressIn(returnedTo) ?? []].flat(),
   ];
   const everyone = [
     ...new Map(ways.find((found) => found.length)?.map((email) => [addressKey(email), email])).values(),
-  ].slice(0, 50);
-  // The subject that we wrote may have any word in it.
-  const isWarning = DELAY.test(`${mail.subject.replace(/:.*/, '')} ${notice}`) && !GAVE_UP.test(notice);
-  return everyone.map((email) =>
-    toBounce(mail, email, isWarning ? { action: 'delayed' } : {}, passageAbout(notice, email, everyone)),
-  );
+  ].slice(0, MOST_IN_NOTICE);
+  // A report's fields still tell what happened where they name a program or a file in place of the address.
+  const [block, ...more] = everyone.length === 1 ? recipientBlocks(partsOfType(mail, /delivery-status$/)) : [];
+  const stated = block && !more.length ? block : tellsOfDelay(notice, mail.subject) ? { action: 'delayed' } : {};
+  const passageAbout = passagesIn(notice, everyone);
+  const ours = keysOfOurs(mail);
+  return everyone.map((email) => toBounce(email, stated, passageAbout(email), ours));
 }
 
 function complaint(mail: Incoming): Recognised | undefined {
@@ -137,20 +87,29 @@ function bounce(mail: Incoming): Recognised | undefined {
   const type = mail.header('content-type');
   if (!fromServer && !/^multipart\/report/i.test(type)) return undefined;
 
-  const notice = noticeIn(mail.text);
+  const text = reportText(mail);
+  const notice = noticeIn(text);
   const standard =
     standardBounces(mail, partsOfType(mail, /delivery-status$/), notice) ??
-    standardBounces(mail, `${mail.text}\n${fromServer ? returnedPart(mail) : ''}`, notice);
+    standardBounces(mail, `${text}\n${fromServer ? returnedPart(mail) : ''}`, notice);
   if (standard) return { kind: standard.length ? 'bounce' : 'message', reports: standard };
   // A read receipt has the same form as Dovecot's refusal of a message for a full mailbox.
   const isReceipt = /disposition-notification/i.test(type) && !(fromServer && /rejected/i.test(notice));
-  const reports = !isReceipt && tellsOfFailure(mail, notice) ? plainBounces(mail, notice) : [];
-  return reports.length ? { kind: 'bounce', reports } : undefined;
+  if (isReceipt) return undefined;
+  const isSure = isSurelyFailure(mail, notice, returnedPart(mail) !== '');
+  const reports = isSure || tellsOfFailure(mail, notice) ? plainBounces(mail, notice) : [];
+  return isSure || reports.length ? { kind: 'bounce', reports } : undefined;
+}
+
+function refusalByList(mail: Incoming): Recognised | undefined {
+  const report = listRefusal(mail);
+  return report && { kind: 'bounce', reports: [report] };
 }
 
 function amazonNotification(mail: Incoming): Recognised | undefined {
   const found = /amazonaws\.com$/i.test(mail.from.email) ? readNotification(mail.text) : undefined;
-  const reports = found?.blocks.flatMap((block) => toBounce(mail, block['final-recipient'] ?? '', block, '')) ?? [];
+  const ours = keysOfOurs(mail);
+  const reports = found?.blocks.map((block) => toBounce(block['final-recipient'] ?? '', block, '', ours)) ?? [];
   return found && { kind: found.feedbackType ? 'complaint' : 'bounce', reports, feedbackType: found.feedbackType };
 }
 
@@ -158,6 +117,7 @@ function amazonNotification(mail: Incoming): Recognised | undefined {
 export function recognise(mail: Incoming): Recognised {
   return (
     complaint(mail) ??
+    refusalByList(mail) ??
     amazonNotification(mail) ??
     bounce(mail) ?? { kind: isAutoreply(mail) ? 'autoreply' : 'message', reports: [] }
   );

@@ -5,7 +5,7 @@ import { oneLine } from '../../base/text/wording.js';
 const RETURNED_COPY =
   /^[-=*| ]*(?:this is a copy of|below (?:this line )?is a copy|(?:the )?original (?:message|mail)(?! was received)|(?:the )?(?:header|text) of the|(?:returned|unsent|forwarded) message|message (?:headers?|text) follows?|(?:return-path|received|dkim-signature|x-received):)/im;
 const LONGEST_NOTICE = 20_000;
-const STARTS_WITH_ADDRESS = /^[\s*>-]*(?:[45]\d\d[ -][\d. ]*)?["<[]?[^\s<>:]+@/;
+const STARTS_WITH_ADDRESS = /^[\s*>-]{0,80}(?:[45]\d\d[ -][\d. ]{0,20})?["<[]?[^\s<>:]{1,80}@/;
 const NAMES_RECIPIENT =
   /\b(?:rcpt to|recipients?|address(?:es)?|user|deliver(?:ed|y|ing)?(?: [a-z ]{0,30})? (?:to|for)|message to|sent to)\b/i;
 const NAMES_SENDER =
@@ -25,6 +25,11 @@ export function copyIn(text: string): string {
   return text.slice(ownPart(text).length);
 }
 
+function isUnfinishedReply(line: string): boolean {
+  const text = line.trimEnd();
+  return !STARTS_WITH_ADDRESS.test(text) && /\b[45]\d\d\b./.test(text) && !/[.)]$/.test(text);
+}
+
 /** The addresses that a notice reports on. `known` are the bounce's own sender and addressee. */
 export function recipientsIn(notice: string, known: string[]): string[] {
   const lines = notice.split('\n');
@@ -35,49 +40,36 @@ export function recipientsIn(notice: string, known: string[]): string[] {
       .filter((email) => !others.has(addressKey(email)));
   const ways = [
     // An address that carries on a quoted reply from the line above is part of that reply.
-    pick(
-      (line, before) =>
-        STARTS_WITH_ADDRESS.test(line) &&
-        !/\b[45]\d\d\b.*[^.)\s]\s*$/.test(STARTS_WITH_ADDRESS.test(before) ? '' : before),
-    ),
+    pick((line, before) => STARTS_WITH_ADDRESS.test(line) && !isUnfinishedReply(before)),
     pick((line) => NAMES_RECIPIENT.test(line) && !NAMES_SENDER.test(line)),
     pick((line) => !NAMES_SENDER.test(line)).slice(0, 1),
   ];
   return ways.find((found) => found.length) ?? [];
 }
 
-/** What a notice says about one of its recipients: from where it names them to where it names the next. */
-export function passageAbout(notice: string, email: string, everyone: string[]): string {
-  if (everyone.length < 2) return notice;
-  const names = (line: string, address: string): boolean =>
-    findAddresses(line).some((found) => addressKey(found) === addressKey(address));
-  let isAbout = false;
-  const lines = notice.split('\n').filter((line) => {
-    if (everyone.some((address) => names(line, address))) isAbout = names(line, email);
-    return isAbout;
-  });
-  return lines.join('\n');
+/** What a notice says about each of its recipients: from where it names them to where it names the next. */
+export function passagesIn(notice: string, everyone: string[]): (email: string) => string {
+  const passages = new Map(everyone.map((email): [string, string[]] => [addressKey(email), []]));
+  if (passages.size < 2) return () => notice;
+  let current: string[] = [];
+  for (const line of notice.split('\n')) {
+    const named = new Set(findAddresses(line).map(addressKey));
+    const ours = [...named].filter((key) => passages.has(key));
+    if (ours.length) current = ours;
+    for (const key of current) passages.get(key)?.push(line);
+  }
+  return (email) => passages.get(addressKey(email))?.join('\n') ?? '';
 }
 
 /** The remote server's reply where a passage quotes one, and otherwise all of it. */
 export function diagnosticIn(passage: string): string {
   // Sendmail gives each address its own reason, and then a transcript in which all of them are mixed.
-  const own = /^\s*\(reason: ([45]\d\d.*)\)\s*$/m.exec(passage)?.[1];
+  const own = /^[ \t]*\(reason: ([45]\d\d.*)\)[ \t\r]*$/m.exec(passage)?.[1];
   if (own) return own;
   const lines = passage.split('\n');
   const hasCode = (line = ''): boolean => /(?:^|[\s:'(#])[45]\d\d[ :,-]/.test(line);
   const quoted = lines.filter((line, index) => hasCode(line) || hasCode(lines[index - 1]));
-  return oneLine((quoted.length ? quoted : lines).join(' '));
-}
-
-export function wasAfterData(passage: string): boolean {
-  return /after (?:end of data|i sent the message)|reply to end of data|\[body\]|>>> DATA|automatically rejected/i.test(
-    passage,
-  );
-}
-
-export function wasBeforeRecipient(passage: string): boolean {
-  return /(?:after|reply to) (?:pipelined )?(?:mail from|helo|ehlo|initial connection)|(?:sender|my name) was rejected|\[mail_from\]|>>> MAIL From/i.test(
-    oneLine(passage),
-  );
+  // A notice in two languages quotes the reply twice, and the name of the server that gave it is no part of it.
+  const replies = new Set(quoted.map((line) => line.trim().replace(/^host [\w.-]+ ?\[[^\]]+\](?: said)?:/, '')));
+  return oneLine((quoted.length ? [...replies] : lines).join(' '));
 }

@@ -27,6 +27,15 @@ export function isFromServer({ from, subject, text, header }: Incoming, returnsM
   return (UNATTENDED.test(sender) && returnsMail) || (FAILURE_SUBJECT.test(subject) && hasMarks);
 }
 
+/** A mail server that names failed recipients or returns a message has failed, in whatever language it says so. */
+export function isSurelyFailure({ from, subject, header }: Incoming, notice: string, returnsMail: boolean): boolean {
+  if (header('x-failed-recipients')) return true;
+  // A report of success returns the message too, and is told by its fields.
+  if (SUCCESS_SUBJECT.test(subject) || /^multipart\/report/i.test(header('content-type'))) return false;
+  const isDelivered = /success|(been|was) (delivered|relayed)/i.test(notice);
+  return returnsMail && !isDelivered && DAEMON.test(`${from.name}<${from.email}>`);
+}
+
 export function tellsOfFailure({ subject }: Incoming, notice: string): boolean {
   return !SUCCESS_SUBJECT.test(subject) && FAILURE.test(`${subject} ${notice}`);
 }
