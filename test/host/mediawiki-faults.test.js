@@ -113,3 +113,17 @@ test('a shared database is refused beside an SQLite file', () => {
     message: /sharedDatabase needs a mysql:/,
   });
 });
+
+test('temporary accounts are not among all users', async () => {
+  const database = join(folderOf(), 'wiki.sqlite');
+  new Sqlite(database)
+    .exec(`create table user (user_id, user_name, user_real_name, user_email, user_email_authenticated, user_is_temp);
+      create table user_properties (up_user, up_property, up_value); create table ipblocks (ipb_user, ipb_sitewide, ipb_expiry, ipb_deleted);
+      insert into user values (1, 'A', '', 'a@example.test', '1', 0), (2, '~2027-1', '', '', null, 1)`)
+    .close();
+  const users = await all(mediawikiHost({ api: 'http://127.0.0.1/api.php', database }).users(operator));
+  assert.deepEqual(
+    users.map(({ name }) => name),
+    ['A'],
+  );
+});

@@ -90,7 +90,7 @@ describe('a public MediaWiki on SQLite', { skip: NO_MEDIAWIKI }, () => {
       ],
       ['#a11', '#fe9', 'right'],
     );
-    assert.equal($(`a[name="${$('.reference a[href]').attr('href').slice(1)}"]`).length, 1);
+    assert.equal($(`a[name="${$('sup a[href]').attr('href').slice(1)}"]`).length, 1);
     assert.equal($('a[title="Harbour office"]').attr('href'), `${wiki.origin}/index.php/Harbour_office`);
   });
 

@@ -36,6 +36,7 @@ const CAUSES = {
     [
       report('5.4.4', '554 5.4.4 No connector for this address type'),
       report('5.4.4', 'DNS query timed out'),
+      afterRcpt('550 Your domain wiki.example.test not found'),
       report('4.0.0', 'No MX found for domain', 'delayed'),
     ],
   ],

@@ -62,4 +62,34 @@ describe('the corpus', { skip: !corpus && 'PAGEPOST_CORPUS is not set' }, () => 
     );
     assert.ok(wrong.length <= messages.length * 0.05);
   });
+
+  test('bounces of less common forms get their kind and hardness, but for five that prove too little', async (t) => {
+    const rows = parse(readFileSync(resolve(corpus, 'bounces-missed/expected.tsv')), {
+      delimiter: '\t',
+      columns: true,
+    });
+    const messages = await imported(
+      t,
+      'bounces-missed',
+      rows.map(({ file }) => file),
+    );
+    const hardIn = ({ reports }) => reports.filter(({ hard }) => hard).length;
+    const wrong = messages.filter(
+      ([, message], index) => message.kind !== 'bounce' || hardIn(message) !== Number(rows[index].hard),
+    );
+    assert.deepEqual(
+      wrong.map(([name, message]) => [name, message.kind, hardIn(message)]),
+      [
+        // The domain that does not exist is the sender's.
+        ['lhost-exim-37.eml', 'bounce', 0],
+        // These two give no reason.
+        ['lhost-interscanmss-03.eml', 'bounce', 0],
+        ['lhost-messagelabs-03.eml', 'bounce', 0],
+        // The server is still trying.
+        ['lhost-opensmtpd-12.eml', 'bounce', 0],
+        // A person forwarded it.
+        ['lhost-sendmail-14.eml', 'message', 0],
+      ],
+    );
+  });
 });

@@ -25,8 +25,10 @@ export function copyIn(text: string): string {
   return text.slice(ownPart(text).length);
 }
 
-function isUnfinishedReply(line: string): boolean {
-  const text = line.trimEnd();
+/** A line that is indented less than the one before it starts the next entry of a list. */
+function continuesReply(line: string, before: string): boolean {
+  const text = before.trimEnd();
+  if (line.search(/\S/) < text.search(/\S/)) return false;
   return !STARTS_WITH_ADDRESS.test(text) && /\b[45]\d\d\b./.test(text) && !/[.)]$/.test(text);
 }
 
@@ -40,7 +42,7 @@ export function recipientsIn(notice: string, known: string[]): string[] {
       .filter((email) => !others.has(addressKey(email)));
   const ways = [
     // An address that carries on a quoted reply from the line above is part of that reply.
-    pick((line, before) => STARTS_WITH_ADDRESS.test(line) && !isUnfinishedReply(before)),
+    pick((line, before) => STARTS_WITH_ADDRESS.test(line) && !continuesReply(line, before)),
     pick((line) => NAMES_RECIPIENT.test(line) && !NAMES_SENDER.test(line)),
     pick((line) => !NAMES_SENDER.test(line)).slice(0, 1),
   ];
