@@ -1,3 +1,4 @@
+import { yieldToEventLoop } from '../../base/event-loop.js';
 import type { Limits } from '../../base/limits.js';
 import type { FileBytes } from '../../base/text/file-bytes.js';
 
@@ -50,13 +51,19 @@ export function tidyCell(text: string): string {
 
 /** How many rows are looked at to work out what a file holds. */
 const HEAD_ROWS = 1000;
+/** Of a wide file fewer are taken, since they are weighed in one go. */
+const HEAD_CELLS = 5000;
+const FEWEST_HEAD_ROWS = 8;
 
 export async function takeHead(rows: AsyncGenerator<Row>): Promise<Row[]> {
   const head: Row[] = [];
-  while (head.length < HEAD_ROWS) {
+  let cells = 0;
+  while (head.length < (cells < HEAD_CELLS ? HEAD_ROWS : FEWEST_HEAD_ROWS)) {
     const next = await rows.next();
     if (next.done) break;
     head.push(next.value);
+    cells += next.value.cells.filter(Boolean).length;
+    await yieldToEventLoop();
   }
   return head;
 }

@@ -1,3 +1,5 @@
+import { z } from 'zod';
+import { validate } from '../../base/validate.js';
 import { list } from '../../sending/form/field-types.js';
 import { csrfToken } from '../csrf.js';
 import type { Route } from '../route.js';
@@ -32,7 +34,9 @@ export const sessionRoutes: Route[] = [
     access: 'reports',
     takesFiles: true,
     api: async ({ app, actor, fields }) => ({
-      uploads: await app.getUploads(actor, list.parse(fields.file), { required: true }),
+      uploads: await app.getUploads(actor, validate(z.object({ file: list }), fields, 'bad-request').file, {
+        required: true,
+      }),
     }),
   },
 ];
