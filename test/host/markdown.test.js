@@ -256,6 +256,10 @@ describe("other generators' ways", () => {
     [String.raw`File $$\rightarrow$$ New, $\alpha \le \frac12$`, String.raw`File → New, \alpha \le \frac12`],
   ]);
 
+  test('a page can be embedded as an image is', async () => {
+    assert.equal((await pageOf('![Fees](Club/Fees.md)')).words, 'Ten pounds.');
+  });
+
   test('a table needs no headings', async () => {
     assert.equal((await pageOf('|**A**|one|\n|B|two|')).$('tr td').length, 4);
   });
@@ -274,6 +278,12 @@ describe("other generators' ways", () => {
     ['a.html', '<title>Blog - Post</title><h1><a href="/">Blog</a></h1><p>Hi</p>', 'Post'],
     ['a.html', '<title>Club</title><header><h1>Club</h1></header><h2>Dates</h2><h2>Fees</h2>', 'Club'],
     ['Coils.md', 'A long introduction.\n\n# A special case', 'Coils'],
+    ['Entra ID.md', '# Description\n\nText', 'Entra ID'],
+    ['Binary search.md', '# Idea\n\na\n\n# Cost', 'Binary search'],
+    ['CHANGELOG.md', '# v1.20.0\n\na', 'CHANGELOG'],
+    ['2027-03-01-spring-news.md', 'Hi', 'Spring news'],
+    ['2027-03-01-uk.html', '<p>From the committee</p><h1>Big<br>news</h1>', 'Big news'],
+    ['a.html', '<title>Knots - Ann | Blog</title><div class="post-title">Knots</div>', 'Knots'],
     ['README.md', 'A long introduction.\n\n# Tern', 'Tern'],
     ['a.md', '{% include top.html %}\n\n# Week 9\n\n# Part A', 'Week 9'],
   ]) {

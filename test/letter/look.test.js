@@ -160,3 +160,27 @@ test('cells of fixed widths share a narrow screen', async () => {
     ['50%', '50%'],
   );
 });
+
+test('cards in a grid stay blocks, and their lines stay apart in the text', async () => {
+  const card = '<a href="/a" style="display:flex;flex-direction:column"><span>Mail</span><b>the office</b></a>';
+  const { find, text } = await letterOf(
+    `<div style="display:grid;grid-template-columns:1fr 1fr">${card.repeat(3)}</div>`,
+  );
+  assert.equal(find('table').length, 0);
+  assert.match(text, /Mail\nthe office/);
+});
+
+test('the columns of a layout table stand below each other on a phone', async () => {
+  const { $, find } = await letterOf(
+    `<table><tr><td>Menu</td><td><h2>News</h2>${'The tide turns. '.repeat(9)}</td></tr></table>`,
+  );
+  assert.ok(
+    $('style')
+      .text()
+      .includes(`.${find('td').attr('class')}{display:block!important`),
+  );
+});
+
+test('a title that a script would fade in is shown', async () => {
+  assert.match((await letterOf('<header style="opacity:0"><h1>Post</h1></header><p>Hi</p>')).words, /^Post/);
+});

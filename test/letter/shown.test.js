@@ -127,7 +127,11 @@ test('the title heads the mail, unless the page has one of its own', async () =>
 });
 
 test('a page with nothing to show is warned of', async () => {
-  for (const html of ['', '<p>Loading</p><div id="app"></div><script>start()</script>'])
+  for (const html of [
+    '',
+    '<p>Loading</p><div id="app"></div><script>start()</script>',
+    `<p>${'Words. '.repeat(40)}</p><div id="a">Loading…</div><script></script>`,
+  ])
     assert.deepEqual((await letterOf(html)).codes, ['content-lost']);
 });
 

@@ -76,6 +76,7 @@ function brokenSummary(text: string, path: string, broken: string): Summary {
 /** A wiki folder's contents, with no regard to who is reading. */
 export class Folder {
   readonly names: NameIndex;
+  readonly isVault: boolean;
   /** Obsidian shows each line end as one, unless its vault is set not to. */
   readonly hasBreaks: boolean;
   readonly #root: string;
@@ -90,9 +91,10 @@ export class Folder {
     this.#root = realpathSync(dir);
     this.#encoding = encoding;
     const settings = join(this.#root, '.obsidian/app.json');
+    this.isVault = existsSync(dirname(settings));
     this.hasBreaks = existsSync(settings)
       ? !/"strictLineBreaks":\s*true/.test(readFileSync(settings, 'utf8'))
-      : existsSync(dirname(settings));
+      : this.isVault;
     this.names = new NameIndex(this.#root, () => this.summaries());
   }
 

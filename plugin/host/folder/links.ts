@@ -67,6 +67,12 @@ export async function resolveLinks(html: string, { references, ids }: Outline, c
       const inside = await context.embed?.(target.page, wiki?.split('#').slice(1).at(-1) ?? '');
       if (inside !== undefined) return [`<div class="embed">\n${inside}</div>`, afterLink(), true];
     }
+    if (target?.page && tag === 'img') {
+      // Obsidian embeds a page with the syntax of an image too.
+      const inside = await context.embed?.(target.page, percentDecode(hash.slice(1)));
+      if (inside !== undefined) return [`<div class="embed">\n${inside}</div>`, end, true];
+      return [`${startTag('a', { href: top + pathOf(target.path) })}${escapeHtml(kept.alt || target.path)}</a>`, end];
+    }
     if (!typed) return tag === 'a' ? [withAddress(withinPage(hash)), end] : undefined;
     if (target) {
       // Obsidian writes a heading as it is typed, even in an ordinary link.

@@ -1,5 +1,5 @@
 import { Parser } from 'htmlparser2';
-import { type Heading, statedTitle } from './title.js';
+import { type Heading, type Titles, titlesIn } from './title.js';
 
 /** A start tag that has an address, and its place in the HTML. */
 export interface Reference {
@@ -12,10 +12,7 @@ export interface Reference {
 export interface Outline {
   references: Reference[];
   ids: Set<string>;
-  title?: string;
-  fallback?: string;
-  /** The description of an image that stands above all text, as a project's logo does. */
-  logo?: string;
+  titles: Titles;
 }
 
 const UNSEEN = new Set(['script', 'style', 'template', 'title', 'svg']);
@@ -23,6 +20,7 @@ const UNSEEN = new Set(['script', 'style', 'template', 'title', 'svg']);
 const DEEPEST = 5000;
 const NOT_TITLE = /\b(headerlink|header-anchor|anchor|hash-link|footnote-ref|mw-editsection|noemail|noprint)\b/;
 
+const TITLE_CLASS = /(^|\s)(post|page|entry|article)[-_]+title(\s|$)/;
 const SITE_TOP = /^(https?:\/\/[^/]+(\/[\w-]+)?)?[./]*(index\.html?)?(?<=.)$/;
 
 /** Reads the links, ids and title of some HTML in one pass. */
@@ -33,6 +31,7 @@ export function outlineOf(html: string): Outline {
   const unseen: boolean[] = [];
   let heading: Heading | undefined;
   const open: string[] = [];
+  let headingDepth = 0;
   let letters = 0;
   let inTitle = false;
   let title = '';
@@ -50,10 +49,17 @@ export function outlineOf(html: string): Outline {
       for (const anchor of [id, tag === 'a' && name]) if (anchor) ids.add(anchor);
       if (tag === 'img' && !letters) logo ??= attributes.alt;
       if (tag === 'br' && heading) heading.text += ' ';
-      if (/^h[1-6]$/.test(tag) && !unseen.at(-1)) {
+      const isTitle = !heading && TITLE_CLASS.test(attributes.class ?? '');
+      if ((isTitle || /^h[1-6]$/.test(tag)) && !unseen.at(-1)) {
         const inFrame = open.some((name) => name === 'header' || name === 'nav' || name === 'aside');
         const inContent = open.some((name) => name === 'main' || name === 'article');
-        heading = { tag, text: '', lettersBefore: letters, namesSite: inFrame && !inContent };
+        headingDepth = open.length;
+        heading = {
+          tag: isTitle ? 'h1' : tag,
+          text: '',
+          lettersBefore: letters,
+          namesSite: inFrame && !inContent && !isTitle,
+        };
         headings.push(heading);
       }
       if (!isImplied && (tag === 'a' ? href : /^(img|video|audio|source)$/.test(tag) && src)) {
@@ -66,14 +72,14 @@ export function outlineOf(html: string): Outline {
       if (heading) heading.text += text;
       if (heading || open.at(-1) !== 'a') letters += text.replace(/\{[{%].{0,600}?[%}]\}|\P{L}/gsu, '').length;
     },
-    onclosetag(tag) {
+    onclosetag() {
       unseen.pop();
       open.pop();
       inTitle = false;
-      if (tag === heading?.tag) heading = undefined;
+      if (open.length < headingDepth) heading = undefined;
     },
   });
   parser.end(html);
 
-  return { references, ids, logo, ...statedTitle(headings, title) };
+  return { references, ids, titles: { logo, ...titlesIn(headings, title) } };
 }

@@ -8,7 +8,7 @@ import { parse } from './parse.js';
 import { Problems } from './problems.js';
 import type { NamedSource } from './source.js';
 import { targetFinder } from './targets.js';
-import { titleFromName } from './title.js';
+import { chooseTitle, titleFromName } from './title.js';
 
 /** Without these, a few small pages that embed each other many times would make an enormous one. */
 const EMBEDS = { depth: 4, count: 100, characters: 1_000_000 };
@@ -77,7 +77,7 @@ export async function renderPage(page: NamedSource, folder: Folder, reader: Read
   const rendered = await render(page, '', [`${name}#`]);
   const warnings = problems.warnings();
   return {
-    title: page.title ?? rendered?.outline?.title ?? titleFromName(name, rendered?.outline),
+    title: page.title ?? chooseTitle(page, rendered?.outline?.titles ?? {}, folder.isVault),
     contactName: page.title ?? name,
     url: pathOf(name),
     html: rendered?.html ?? '',

@@ -14,6 +14,13 @@ export interface Heading {
 const MOST_LETTERS_BEFORE = 8;
 const SEPARATOR = / [|·•»–—-] | :: /;
 
+/** These head a part of a page, and say nothing as a subject. */
+const SECTION =
+  /^(description|overview|intro(duction)?|summary|(table of )?contents|links|notes?|todo|unreleased|\[?v?\d+(\.\d+)+\b.*)$/i;
+
+/** A name that was made for an address, and not for reading. */
+const isSlug = (name: string): boolean => !/[\p{Lu}\p{Lo} ]/u.test(name);
+
 const same = (a: string, b: string): boolean => oneLine(a).toLowerCase() === oneLine(b).toLowerCase();
 
 /** In a whole document, `<title>` often has the site's name beside the page's, and so may the headings. */
@@ -29,27 +36,64 @@ function titleOfDocument(headings: Heading[], title: string): string {
   return found?.text ?? (others.length < parts.length && others.length ? others.join(' – ') : title);
 }
 
-/** The title that a page states. `fallback` is a heading that serves only where the file's name says nothing. */
-export function statedTitle(all: Heading[], title: string): { title?: string; fallback?: string } {
-  const headings = all.filter(({ text }) => text.trim());
-  if (title.trim()) return { title: oneLine(titleOfDocument(headings, oneLine(title))) };
-  const [first, ...others] = headings;
-  const ones = headings.filter(({ tag }) => tag === 'h1');
-  // A lower heading that has others of its rank is only the first section's.
-  const isTop = first?.tag === 'h1' || others.every(({ tag }) => tag > (first?.tag ?? ''));
-  const mostBefore = ones.length === 1 && first === ones[0] ? MOST_LETTERS_BEFORE : 0;
-  if (first && isTop && first.lettersBefore <= mostBefore) return { title: oneLine(first.text) };
-  return { fallback: ones.length === 1 ? oneLine(ones[0]?.text ?? '') : undefined };
+/** What a page offers as its title. */
+export interface Titles {
+  /** From a `<title>`, and so beyond doubt. */
+  stated?: string;
+  /** The heading that opens the page, and whether others of its rank follow. */
+  opening?: { text: string; hasPeers: boolean };
+  /** Its one level 1 heading, wherever that stands. */
+  only?: string;
+  /** The description of an image that stands above all text, as a project's logo does. */
+  logo?: string;
 }
 
-/** The title of a page that states none. */
-export function titleFromName(
-  name: string,
-  { logo = '', fallback }: { logo?: string; fallback?: string } = {},
-): string {
+export function titlesIn(all: Heading[], title: string): Titles {
+  const headings = all
+    .filter(({ text }) => text.trim())
+    .map((heading) => ({ ...heading, text: oneLine(heading.text) }));
+  if (title.trim()) return { stated: titleOfDocument(headings, oneLine(title)) };
+  const [first, ...others] = headings;
+  const ones = headings.filter(({ tag }) => tag === 'h1');
+  const hasPeers = others.some(({ tag }) => tag <= (first?.tag ?? ''));
+  const mostBefore = first?.tag === 'h1' && !hasPeers ? MOST_LETTERS_BEFORE : 0;
+  // A lower heading that has others of its rank is only the first section's.
+  const opens = first && (first.tag === 'h1' || !hasPeers) && first.lettersBefore <= mostBefore;
+  return {
+    opening: opens ? { text: first.text, hasPeers } : undefined,
+    only: ones.length === 1 ? ones[0]?.text : undefined,
+  };
+}
+
+function shareWord(a: string, b: string): boolean {
+  const stemsOf = (text: string): string[] =>
+    Array.from(text.toLowerCase().matchAll(/\p{L}{2,}/gu), ([word]) => word.slice(0, 4));
+  return stemsOf(a).some((stem) => stemsOf(b).includes(stem));
+}
+
+/** A page's name as a title: "2027-03-01-spring-news" is "Spring news". */
+export function titleFromName(name: string): string {
   const [own = '', folder] = name.split('/').reverse();
+  const bare = (INDEX_NAME.test(own) ? (folder ?? own) : own).replace(/^\d{4}-\d\d-\d\d[-_ ]+(?=.*\p{L}{3})/u, '');
+  return isSlug(bare)
+    ? bare.replace(/(?<=\p{L})[-_+]|[-_+](?=\p{L})/gu, ' ').replace(/^./, (first) => first.toUpperCase())
+    : bare;
+}
+
+/** The title of a page whose front matter has none. In Obsidian, a note's name is its title. */
+export function chooseTitle(
+  { name, format }: { name: string; format: string },
+  titles: Titles,
+  isVault: boolean,
+): string {
+  const { stated, opening, only, logo = '' } = titles;
+  const own = name.replace(/.*\//, '');
   const isReadme = /^readme\b/i.test(own);
-  if (fallback && (isReadme || INDEX_NAME.test(own) || !/\p{L}{2}/u.test(own))) return fallback;
-  if (isReadme && logo.trim()) return oneLine(logo).replace(/\s+logo$/i, '');
-  return (INDEX_NAME.test(own) ? (folder ?? own) : own).replace(/^\d{4}-\d\d-\d\d[-_ ]+(?=\p{L})/u, '');
+  const saysNothing = isReadme || INDEX_NAME.test(own) || !/\p{L}{3}|\p{Lo}/u.test(own);
+  const fitsName = (text: string): boolean => saysNothing || shareWord(text, own);
+  const mayBeSection = opening && (isVault || SECTION.test(opening.text) || (opening.hasPeers && !isSlug(own)));
+  if (stated) return stated;
+  if (opening && (!mayBeSection || fitsName(opening.text))) return opening.text;
+  if (only && (format === 'html' || fitsName(only))) return only;
+  return isReadme && logo.trim() ? oneLine(logo).replace(/\s+logo$/i, '') : titleFromName(name);
 }

@@ -15,7 +15,12 @@ export interface Bitmap {
 const WIDEST = 2 * COLUMN_WIDTH;
 
 /** Converts and shrinks only when it must. Gives nothing for bytes that are not an image. */
-export async function toBitmap(bytes: Uint8Array, name: string, limits: Limits): Promise<Bitmap | undefined> {
+export async function toBitmap(
+  bytes: Uint8Array,
+  name: string,
+  limits: Limits,
+  isOnlyMeasured = false,
+): Promise<Bitmap | undefined> {
   const { default: sharp } = await import('sharp');
   const original = Buffer.from(bytes);
   const about = await Promise.resolve()
@@ -28,7 +33,7 @@ export async function toBitmap(bytes: Uint8Array, name: string, limits: Limits):
 
   const format = about.format === 'jpeg' || about.format === 'gif' ? about.format : 'png';
   const upright = (about.orientation ?? 1) === 1;
-  if (format === about.format && upright && (width <= WIDEST || format === 'gif')) {
+  if (format === about.format && (isOnlyMeasured || (upright && (width <= WIDEST || format === 'gif')))) {
     return { format, content: original, width, height };
   }
   const content = await sharp(original, { limitInputPixels: false, autoOrient: true, failOn: 'error' })

@@ -85,7 +85,9 @@ function isUnwanted(element: Element): boolean {
 
 /** A button's words are content where they are a link's or a heading's. */
 function isLabel(button: Element): boolean {
-  const isTitle = opensSection(button) && hasWords(textIn(button));
+  const { class: classes, 'aria-label': label, 'aria-controls': controlled } = button.attribs;
+  const opensMenu = /menu|nav|burger/i.test(`${classes} ${label} ${controlled}`) && button.attribs.role !== 'tab';
+  const isTitle = opensSection(button) && hasWords(textIn(button)) && !opensMenu;
   return isTitle || Boolean(closest(button, (outer) => outer.name === 'a' || isHeading(outer)));
 }
 

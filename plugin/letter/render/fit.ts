@@ -1,6 +1,6 @@
 import { type ChildNode, type Element, isTag } from 'domhandler';
 import type { KeptRule } from './css/conditional.js';
-import { COLUMN_WIDTH, closest, createElement, parentOf, rewrite, textIn } from './dom.js';
+import { COLUMN_WIDTH, closest, createElement, elementsIn, parentOf, rewrite, textIn } from './dom.js';
 import type { Mail } from './layout.js';
 import { changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
 
@@ -35,6 +35,14 @@ function shareOutRow(row: Element): void {
   }
 }
 
+/** The cells of a row that lays out a page in columns, as opposed to one that holds data. */
+function columnsIn(row: Element): Element[] {
+  const cells = row.children.filter(isTag);
+  const holdsLayout = (cell: Element): boolean =>
+    elementsIn(cell).some(({ name }) => /^(table|h[1-6])$/.test(name)) && textIn(cell).trim().length > 100;
+  return cells.length > 1 && cells.some(holdsLayout) ? cells : [];
+}
+
 function floatSide({ name, attribs }: Element, style: Style): string | undefined {
   const side = style.get('float') ?? (/^(img|table)$/.test(name) ? attribs.align : undefined);
   return side === 'left' || side === 'right' ? side : undefined;
@@ -42,13 +50,17 @@ function floatSide({ name, attribs }: Element, style: Style): string | undefined
 
 /**
  * Keeps the content within a phone's width. Inline styles alone must do it, since some clients drop the `<style>`;
- * the rule that this returns improves on them where it is read.
+ * the rules that this returns improve on them where they are read.
  */
-export function fitToPhone({ content }: Mail): KeptRule {
+export function fitToPhone({ content }: Mail): KeptRule[] {
+  const stacked: Element[] = [];
   const widened: Element[] = [];
 
   function fit(element: Element): ChildNode[] | undefined {
-    if (element.name === 'tr') shareOutRow(element);
+    if (element.name === 'tr') {
+      shareOutRow(element);
+      stacked.push(...columnsIn(element));
+    }
     const style = styleOf(element);
     const side = floatSide(element, style);
     const width = pixels(style.get('width') ?? element.attribs.width);
@@ -82,10 +94,14 @@ export function fitToPhone({ content }: Mail): KeptRule {
   }
 
   for (const part of content) rewrite(part, fit);
-  return {
+  const onPhones = (declarations: string[], elements: Element[]): KeptRule => ({
     media: '(max-width:480px)',
     hover: false,
-    declarations: 'float:none!important;max-width:100%!important;margin-left:0!important;margin-right:0!important',
-    elements: widened,
-  };
+    declarations: declarations.map((declaration) => `${declaration}!important`).join(';'),
+    elements,
+  });
+  return [
+    onPhones(['float:none', 'max-width:100%', 'margin-left:0', 'margin-right:0'], widened),
+    onPhones(['display:block', 'width:auto', 'height:auto'], stacked),
+  ];
 }

@@ -1,7 +1,7 @@
 // Turns a site's layout into one that needs no flexbox, grid or positioning, which Gmail and Outlook lack in part or whole.
 
 import { type Element, isTag, isText } from 'domhandler';
-import { COLUMN_WIDTH, closest, elementsIn, INLINE_TAGS, parentOf, rewrite } from './dom.js';
+import { COLUMN_WIDTH, closest, createText, elementsIn, INLINE_TAGS, parentOf, rewrite, setChildren } from './dom.js';
 import { gridToTable, trackCount } from './grid.js';
 import type { Mail } from './layout.js';
 import { Measure } from './measure.js';
@@ -71,8 +71,18 @@ function replaceFlexOrGrid(element: Element, measure: Measure): boolean {
   const hasOwnText = element.children.some((child) => isText(child) && child.data.trim());
   const isPageFrame = items.some((item) => measure.holdsMost(item) && measure.letters(item) > 200);
   const isSideBySide = isRow(style) && items.length > 1 && !isPageFrame;
-  if (isSideBySide && !hasOwnText) placeInRow(items, columnCount(style, items));
-  else if (!isRow(style)) placeInColumn(items, style.get('row-gap') ?? style.get('gap'));
+  if (isSideBySide && !hasOwnText) {
+    const columns = columnCount(style, items);
+    placeInRow(items, columns);
+    // The text part knows no margins, and would run the words together.
+    if (!columns)
+      setChildren(
+        element,
+        element.children.flatMap((child) => (isTag(child) ? [child, createText(' ')] : [child])),
+      );
+  } else if (!isRow(style)) {
+    placeInColumn(items, style.get('row-gap') ?? style.get('gap'));
+  }
   const isCentred = isRow(style) && style.get('justify-content') === 'center' && measure.letters(element) < 80;
   if (isCentred) style.set('text-align', 'center');
   if (items.length > 1) style.delete('height');

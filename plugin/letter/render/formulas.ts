@@ -22,9 +22,12 @@ function formulaIn(element: Element): string | undefined {
     return sourceOf(element);
   }
   if (name === 'script') return attribs.type?.startsWith('math/tex') ? oneLine(textIn(element)) : undefined;
-  // Pandoc leaves bare TeX for a script to draw.
-  const isBare = name === 'span' && classesOf(element).includes('math') && !elementsIn(element).length;
-  if (isBare) return oneLine(textIn(element));
+  // Pandoc, Sphinx and MkDocs leave bare TeX for a script to draw.
+  const isBare =
+    /^(span|div)$/.test(name) &&
+    classesOf(element).some((word) => /^(math|arithmatex)$/.test(word)) &&
+    !elementsIn(element).length;
+  if (isBare) return oneLine(textIn(element)).replace(/^\\[([]\s*|\s*\\[)\]]$/g, '');
   // KaTeX and MathJax draw with positioned boxes and fonts of their own, and keep MathML for screen readers.
   const isDrawn = name === 'mjx-container' || classesOf(element).includes('katex');
   const math = isDrawn && elementsIn(element).find((child) => child.name === 'math');

@@ -33,7 +33,9 @@ export function gridToTable(grid: Element, measure: Measure): boolean {
   const cells = cellsOf(grid);
   const median = cells.map((cell) => measure.letters(cell)).sort((a, b) => a - b)[cells.length >> 1] ?? 0;
   const hasOwnText = cells.reduce((sum, cell) => sum + measure.letters(cell), 0) < measure.letters(grid);
-  if (columns < 2 || cells.length <= columns || !median || median > LONGEST_USUAL_CELL || hasOwnText) return false;
+  const areCards = cells.filter((cell) => cell.children.filter(isTag).length > 1).length * 2 > cells.length;
+  if (areCards || columns < 2 || cells.length <= columns || !median || median > LONGEST_USUAL_CELL || hasOwnText)
+    return false;
 
   const rows: Element[][] = [];
   let free = 0;

@@ -1,6 +1,6 @@
 import type { Element } from 'domhandler';
 import type { KeptRule } from './css/conditional.js';
-import { classesOf, closest, rewrite } from './dom.js';
+import { classesOf, closest, elementsIn, rewrite } from './dom.js';
 import type { Inventory } from './inventory.js';
 import type { Mail } from './layout.js';
 import { Measure } from './measure.js';
@@ -46,8 +46,13 @@ function isSkipLink({ name, attribs }: Element, style: Style): boolean {
 function reveal(element: Element, measure: Measure): void {
   const style = styleOf(element);
   const fadesIn = 'data-aos' in element.attribs || classesOf(element).some((name) => FADES_IN.test(name));
-  // A page that is see-through as a whole waits for a script to show it.
-  if (fadesIn || (isZero(style.get('opacity')) && measure.holdsMost(element) && measure.letters(element) > 500)) {
+  // A page whose title or main text is see-through waits for a script to show it.
+  const isMain = (): boolean =>
+    (measure.holdsMost(element) && measure.letters(element) > 500) ||
+    [element, ...elementsIn(element)].some(({ name }) => name === 'h1') ||
+    Boolean(closest(element, (outer) => classesOf(outer).includes('use-motion')));
+  const isUnseen = isZero(style.get('opacity')) || style.get('visibility') === 'hidden';
+  if (fadesIn || (isUnseen && isMain())) {
     style.delete('opacity');
     style.delete('visibility');
   }

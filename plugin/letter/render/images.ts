@@ -113,7 +113,9 @@ export async function embedImages(
     // An address with a field in it differs for each person, so it stays a link.
     if (marks.isIn(url.href)) return 'outside';
     const bytes = url.protocol === 'data:' ? dataBytes(url.href) : await readFile(url.href);
-    return typeof bytes === 'string' ? bytes : ((await toBitmap(bytes, nameOf(url), limits)) ?? 'missing');
+    if (typeof bytes === 'string') return bytes;
+    // Once images are being linked, shrinking a large one would be time spent for nothing.
+    return (await toBitmap(bytes, nameOf(url), limits, linked.size > 0 && bytes.length > budget)) ?? 'missing';
   }
 
   function embed({ content, format }: Bitmap, name: string): string | undefined {

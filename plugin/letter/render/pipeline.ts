@@ -100,7 +100,7 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
     ? { images: [], warnings: [] }
     : await embedImages(mail, job, readFile, { inventory, marks });
   pageWarnings.push(...checkPage(mail, job.site.url, marks, { numbered, moved }));
-  const rules = [fitToPhone(mail), ...kept];
+  const rules = [...fitToPhone(mail), ...kept];
 
   anchorLinks(mail, url);
   keepMailSafe(mail);

@@ -113,6 +113,10 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
       ...['h2', 'h3', 'h4', 'h5', 'h6'].map((selector) => ({ selector, format: 'heading' })),
       ...['td', 'th', 'dt', 'dd', 'caption'].map((selector) => ({ selector, format: 'block' })),
       { selector: 'div.pagepost-footer', format: 'block', options: { leadingLineBreaks: 2 } },
+      ...['span', 'b', 'strong', 'small'].map((tag) => ({
+        selector: `${tag}[style*="display:block"]`,
+        format: 'block',
+      })),
       { selector: 'a', format: 'link' },
       { selector: 'img', format: 'image' },
       { selector: 'table', format: 'table' },
