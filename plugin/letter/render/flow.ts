@@ -1,6 +1,6 @@
 // Turns a site's layout into one that needs no flexbox, grid or positioning, which Gmail and Outlook lack in part or whole.
 
-import { type Element, isTag, isText } from 'domhandler';
+import { type ChildNode, type Element, isTag, isText } from 'domhandler';
 import { COLUMN_WIDTH, closest, createText, elementsIn, INLINE_TAGS, parentOf, rewrite, setChildren } from './dom.js';
 import { gridToTable, trackCount } from './grid.js';
 import type { Mail } from './layout.js';
@@ -78,7 +78,7 @@ function replaceFlexOrGrid(element: Element, measure: Measure): boolean {
     if (!columns)
       setChildren(
         element,
-        element.children.flatMap((child) => (isTag(child) ? [child, createText(' ')] : [child])),
+        element.children.flatMap((child): ChildNode[] => (isTag(child) ? [child, createText(' ')] : [child])),
       );
   } else if (!isRow(style)) {
     placeInColumn(items, style.get('row-gap') ?? style.get('gap'));
