@@ -16,7 +16,17 @@ async function markRead(): Promise<void> {
   if (screen.isConnected) await refresh();
 }
 
-async function go(url: string, request?: RequestInit): Promise<void> {
+function copyTicks(from: HTMLElement, to: HTMLElement): void {
+  const ticked = new Set(
+    Array.from(from.querySelectorAll<HTMLInputElement>('[name=ids]:checked'), ({ value }) => value),
+  );
+  const boxes = [...to.querySelectorAll<HTMLInputElement>('[name=ids]')];
+  for (const box of boxes) box.checked = ticked.has(box.value);
+  const all = to.querySelector<HTMLInputElement>('[data-all]');
+  if (all) all.checked = boxes.every(({ checked }) => checked);
+}
+
+async function go(url: string, request?: RequestInit, keepsTicks = false): Promise<void> {
   const turn = ++latest;
   const { screen, title, redirected, url: reached } = await fetchScreen(url, request);
   if (turn !== latest) return;
@@ -26,6 +36,7 @@ async function go(url: string, request?: RequestInit): Promise<void> {
   dropNoticeFromAddress();
   const notice = screen.querySelector('.pp-notice');
   notice?.remove();
+  if (keepsTicks) copyTicks(screenIn(document), screen);
   screenIn(document).replaceWith(screen);
   document.title = title;
   const start =
@@ -53,7 +64,10 @@ function submitForm(event: SubmitEvent): void {
   const fields = new URLSearchParams(data as unknown as string[][]);
   const action = new URL(event.submitter?.getAttribute('formaction') ?? form.action, location.href).href;
   const body = form.enctype === 'multipart/form-data' ? data : fields;
-  (form.method === 'get' ? go(`${action}?${fields}`) : go(action, { method: 'POST', body })).catch(showUnreachable);
+  (form.method === 'get'
+    ? go(`${action}?${fields}`)
+    : go(action, { method: 'POST', body }, 'keepsTicks' in form.dataset)
+  ).catch(showUnreachable);
 }
 
 function tickAll({ target }: Event): void {

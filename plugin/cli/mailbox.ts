@@ -8,8 +8,10 @@ import { type CommandContext, type Define, DONE, SOME_FAILED } from './command.j
 
 async function fetchNew({ open, output }: CommandContext<object>): Promise<number> {
   const check = await (await open()).checkMail(THE_OPERATOR);
-  await output.result(check, () => [check.error || `${counted(check.stored, 'new message')}.`]);
-  return check.error ? SOME_FAILED : DONE;
+  await output.result(check, () =>
+    [check.error || `${counted(check.stored, 'new message')}.`, check.warning].filter(Boolean),
+  );
+  return check.error || check.unreadable ? SOME_FAILED : DONE;
 }
 
 /** A file that cannot be read is named, and does not hold up the others. */

@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
+import { clauseOf } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
 import type { Database } from '../database/database.js';
 import type { MailboxContext } from './context.js';
-import { receive } from './receive.js';
-import type { RemoteMessage, Session, SessionSetup } from './servers/session.js';
+import { type RawMessage, receive } from './receive.js';
+import { Refusal, type RemoteMessage, type Session, type SessionSetup } from './servers/session.js';
 
 export async function connect(setup: SessionSetup, signal: AbortSignal): Promise<Session> {
   const { openSession } = await (setup.protocol === 'imap' ? import('./servers/imap.js') : import('./servers/pop3.js'));
@@ -54,8 +55,20 @@ async function forget(database: Database, source: string, names: string[]): Prom
   }
 }
 
-/** Stores what is new on the server, and returns how many messages that was. */
-export async function fetchMail(context: MailboxContext, setup: SessionSetup, signal: AbortSignal): Promise<number> {
+/** What a check has done so far. */
+export interface Progress {
+  stored: number;
+  /** Why the server did not give a message, by the message's name. */
+  unreadable: Map<string, string>;
+}
+
+/** False when the connection was lost over one message, so that the others need a new one. */
+async function fetchInSession(
+  context: MailboxContext,
+  setup: SessionSetup,
+  progress: Progress,
+  signal: AbortSignal,
+): Promise<boolean> {
   const { messageBytes, deleteFetched } = setup.options;
   const source = sourceOf(setup);
   const fetched = await readFetched(context.database, source);
@@ -63,21 +76,26 @@ export async function fetchMail(context: MailboxContext, setup: SessionSetup, si
   try {
     const listed = await session.list();
     const safeToDelete: RemoteMessage[] = [];
-    let [stored, unreadable] = [0, 0];
     for (const remote of listed) {
       signal.throwIfAborted();
       const uid = nameOf(remote);
+      const name = uid ?? `${remote.number}/${remote.size}`;
       const fits = remote.size <= messageBytes;
+      if (progress.unreadable.has(name)) continue;
       // Nothing is deleted on the word of an id alone: it is read again, and known by its bytes.
       if (uid && fetched.has(uid) && !(fits && (deleteFetched || !fetched.get(uid)))) continue;
-      const message = await session.read(remote, fits ? 'whole' : 'headers');
-      if (!message) {
-        unreadable++;
-        continue;
+      let message: RawMessage;
+      try {
+        message = await session.read(remote, fits ? 'whole' : 'headers');
+      } catch (error) {
+        signal.throwIfAborted();
+        progress.unreadable.set(name, clauseOf(error));
+        if (error instanceof Refusal) continue;
+        return false;
       }
       if (uid && fetched.get(uid) === false) await forget(context.database, source, [uid]);
       const [received] = await receive(context, [{ ...message, origin: { source, uid: uid ?? '' } }]);
-      if (received?.isNew) stored++;
+      if (received?.isNew) progress.stored++;
       if (deleteFetched && message.size <= messageBytes) safeToDelete.push(remote);
     }
     await session.finish(safeToDelete);
@@ -87,13 +105,19 @@ export async function fetchMail(context: MailboxContext, setup: SessionSetup, si
       (name) => !remaining.has(name),
     );
     await forget(context.database, source, gone);
-    if (unreadable)
-      context.settings.logger.warn(
-        { unreadable },
-        `The mail server would not give ${unreadable} of its messages. They are tried again next time.`,
-      );
-    return stored;
+    return true;
   } finally {
     session.close();
   }
+}
+
+/** Stores what is new on the server. `progress` is right even if this throws. */
+export async function fetchMail(
+  context: MailboxContext,
+  setup: SessionSetup,
+  progress: Progress,
+  signal: AbortSignal,
+): Promise<void> {
+  // Dovecot, for one, hangs up when it cannot read a message. Each session passes over one more, so this ends.
+  for (let isDone = false; !isDone; ) isDone = await fetchInSession(context, setup, progress, signal);
 }

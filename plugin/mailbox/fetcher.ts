@@ -1,9 +1,11 @@
 import { clauseOf, messageOf, PagepostError } from '../base/error.js';
+import { t } from '../base/i18n.js';
 import { badOption } from '../base/option-file.js';
+import { shorten } from '../base/text/wording.js';
 import { type OauthAccounts, tokenSourceFor } from '../connection/oauth/index.js';
 import { resolveServer } from '../connection/server.js';
 import type { MailboxContext } from './context.js';
-import { connect, fetchMail } from './fetch.js';
+import { connect, fetchMail, type Progress } from './fetch.js';
 import type { MailboxOptions } from './options.js';
 import type { SessionSetup } from './servers/session.js';
 
@@ -12,6 +14,10 @@ export interface LastCheck {
   at: Date;
   stored: number;
   error: string;
+  /** How many messages the server would not give. They are tried again at each check. */
+  unreadable: number;
+  /** Says so, with the server's words. Empty when there are none. */
+  warning: string;
 }
 
 const PORTS = { imap: { plain: 143, implicit: 993 }, pop3: { plain: 110, implicit: 995 } };
@@ -25,6 +31,14 @@ function setupFor(options: MailboxOptions, accounts: OauthAccounts): SessionSetu
   const server = resolveServer({ ...options, tls }, PORTS[protocol], 'mailbox');
   if (!server.user) throw badOption('mailbox', 'it needs a user, and a password or oauth');
   return { protocol, server, options, token: tokenSourceFor(accounts, server, 'mailbox') };
+}
+
+function warningOf({ unreadable }: Progress): string {
+  if (!unreadable.size) return '';
+  return t(
+    'The mail server would not give {count, plural, one {# message} other {# messages}} ({words}). The next check tries again.',
+    { count: unreadable.size, words: shorten([...new Set(unreadable.values())].join('; '), 500) },
+  );
 }
 
 /** Fetches mail, on request and on a timer, one check at a time. */
@@ -82,7 +96,7 @@ export class Fetcher {
 
   async lastCheck(): Promise<LastCheck | null> {
     const last = JSON.parse((await this.#context.database.setting(LAST_CHECK)) ?? 'null');
-    return last && { ...last, at: new Date(last.at) };
+    return last && { unreadable: 0, warning: '', ...last, at: new Date(last.at) };
   }
 
   async stop(): Promise<void> {
@@ -100,14 +114,18 @@ export class Fetcher {
   async #run(setup: SessionSetup): Promise<LastCheck> {
     const { database, settings } = this.#context;
     const { signal } = this.#stopping;
-    const outcome = await fetchMail(this.#context, setup, signal).then(
-      (stored) => ({ stored, error: '' }),
-      (error: unknown) => ({ stored: 0, error: `${this.description}: ${clauseOf(error)}.` }),
+    const progress: Progress = { stored: 0, unreadable: new Map() };
+    const error = await fetchMail(this.#context, setup, progress, signal).then(
+      () => '',
+      (cause: unknown) => `${this.description}: ${clauseOf(cause)}.`,
     );
-    const check = { at: new Date(), ...outcome };
+    const { stored, unreadable } = progress;
+    const check = { at: new Date(), stored, error, unreadable: unreadable.size, warning: warningOf(progress) };
     if (signal.aborted) return check;
-    if (check.error && check.error !== (await this.lastCheck())?.error)
-      settings.logger.warn({}, `Mail could not be fetched. ${check.error}`);
+    const last = await this.lastCheck();
+    if (error && error !== last?.error) settings.logger.warn({}, `Mail could not be fetched. ${error}`);
+    if (check.warning && check.warning !== last?.warning)
+      settings.logger.warn({ unreadable: unreadable.size }, check.warning);
     await database.setSetting(LAST_CHECK, JSON.stringify(check));
     return check;
   }

@@ -1,14 +1,18 @@
-import type { AddressObject, Attachment, EmailAddress, ParsedMail } from 'mailparser';
+import { isUtf8 } from 'node:buffer';
+import type { AddressObject, EmailAddress, ParsedMail } from 'mailparser';
 import { detectExtension } from 'nodemailer/lib/mime-funcs';
 import { clauseOf } from '../base/error.js';
+import { t } from '../base/i18n.js';
 import type { Reason } from '../base/reasons.js';
 import { reason } from '../base/reasons.js';
 import type { Address } from '../base/text/address.js';
-import { textOfHtml } from '../base/text/html-text.js';
-import { oneLine } from '../base/text/wording.js';
+import { oneLine, shorten } from '../base/text/wording.js';
+import { type Body, bodyOf, type Part } from './formats/body.js';
+import { unpack } from './formats/index.js';
+import { headOf, LONGEST_HEAD } from './head.js';
 
 /** An incoming message, read. */
-export interface Incoming {
+export interface Incoming extends Body {
   subject: string;
   from: Address;
   to: Address[];
@@ -16,9 +20,6 @@ export interface Incoming {
   bcc: Address[];
   replyTo: Address[];
   date: Date | undefined;
-  text: string;
-  html: string | undefined;
-  attachments: Attachment[];
   /** The values of a header, unfolded and otherwise as they came, one on each line. */
   header(name: string): string;
   /** The start of the first message inside it, as it came. mailparser drops the headers of one that is marked inline. */
@@ -27,9 +28,8 @@ export interface Incoming {
   problem: Reason | undefined;
 }
 
-/** Turning more HTML than this into formatted text would hold up the host. */
-const LONGEST_FORMATTED_HTML = 200_000;
-const LONGEST_HEAD = 100_000;
+const MOST_ADDRESSES = 1000;
+const OPTIONS = { keepCidLinks: true, keepDeliveryStatus: true, skipHtmlToText: true, skipTextToHtml: true };
 const ENCLOSED = /^content-type: *message\/rfc822.*\r?\n(?:.+\r?\n){0,20}\r?\n([\s\S]{0,50000})/im;
 
 function addressesOf(field: AddressObject | AddressObject[] | undefined): Address[] {
@@ -38,27 +38,21 @@ function addressesOf(field: AddressObject | AddressObject[] | undefined): Addres
   return [field ?? []].flat().flatMap(({ value }) => value?.flatMap(flatten) ?? []);
 }
 
-/** The headers of a message, with the empty line after them. */
-export function headOf(raw: Buffer): Buffer {
-  const start = raw.toString('latin1', 0, LONGEST_HEAD);
-  return Buffer.from(`${start.split(/\r?\n\r?\n/, 1)[0]?.trimEnd()}\r\n\r\n`, 'latin1');
-}
-
-async function textOf({ text, html }: ParsedMail): Promise<string> {
-  if (text?.trim() || !html) return text ?? '';
-  const { convert } = await import('html-to-text');
-  if (html.length <= LONGEST_FORMATTED_HTML) return convert(html, { wordwrap: false, limits: { maxDepth: 200 } });
-  return textOfHtml(html).replace(/\s+/g, (space) => (space.includes('\n') ? '\n' : ' '));
+/** mailparser reads all that has no charset as UTF-8, so a message that may have other text is given charsets first. */
+async function parseMime(raw: Buffer): Promise<ParsedMail> {
+  const { simpleParser } = await import('mailparser');
+  const mail = isUtf8(raw) && !raw.includes('\x1b$B') ? await simpleParser(raw, OPTIONS) : undefined;
+  if (mail && ![mail.text, mail.html || ''].some((text) => text?.includes('\ufffd'))) return mail;
+  const { declareCharsets } = await import('./formats/charsets.js');
+  return simpleParser(await declareCharsets(raw), OPTIONS);
 }
 
 /** Never throws: a message that cannot be read comes back with its headers and a `problem`. */
 export async function parseIncoming(raw: Buffer): Promise<Incoming> {
-  const { simpleParser } = await import('mailparser');
-  const options = { keepCidLinks: true, keepDeliveryStatus: true, skipHtmlToText: true, skipTextToHtml: true };
   let problem: Reason | undefined;
-  const mail = await simpleParser(raw, options).catch((error: unknown) => {
+  const mail = await parseMime(raw).catch((error: unknown) => {
     problem = reason('message-broken', { error: clauseOf(error) });
-    return simpleParser(headOf(raw), options).catch(() => simpleParser('\r\n'));
+    return parseMime(headOf(raw)).catch(() => parseMime(Buffer.from('\r\n')));
   });
   if (!mail.headerLines.some(({ key }) => /^(from|to|subject|date|received|message-id|content-type)$/.test(key))) {
     problem ??= reason('message-without-headers');
@@ -69,29 +63,37 @@ export async function parseIncoming(raw: Buffer): Promise<Incoming> {
       .join('\n');
   // mailparser gives the present time for a date that it cannot read.
   const stated = Date.parse(header('date'));
+  const body = await unpack(bodyOf(mail), async (entity) => bodyOf(await parseMime(entity)));
+  const lists = [mail.to, mail.cc, mail.bcc, mail.replyTo].map(addressesOf);
+  const [to = [], cc = [], bcc = [], replyTo = []] = lists.map((list) => list.slice(0, MOST_ADDRESSES));
+  if (lists.some((list) => list.length > MOST_ADDRESSES))
+    body.notes.push(t('Only the first {count, number} addresses of each header are shown.', { count: MOST_ADDRESSES }));
   return {
+    ...body,
     subject: oneLine(mail.subject ?? ''),
     from: addressesOf(mail.from)[0] ?? { name: '', email: '' },
-    to: addressesOf(mail.to),
-    cc: addressesOf(mail.cc),
-    bcc: addressesOf(mail.bcc),
-    replyTo: addressesOf(mail.replyTo),
+    to,
+    cc,
+    bcc,
+    replyTo,
     date: Number.isNaN(stated) ? undefined : new Date(stated),
-    text: await textOf(mail),
-    html: mail.html || undefined,
-    attachments: mail.attachments,
     header,
     enclosed: ENCLOSED.exec(raw.toString('latin1', 0, 5 * LONGEST_HEAD))?.[1] ?? '',
     problem,
   };
 }
 
-export function filenameOf({ filename, contentType }: Attachment, index: number): string {
-  const extension =
-    contentType === 'message/rfc822'
-      ? 'eml'
-      : /^(text|message)\//.test(contentType)
-        ? 'txt'
-        : detectExtension(contentType);
-  return filename || `attachment-${index + 1}.${extension}`;
+const EXTENSIONS: Record<string, string> = {
+  'message/rfc822': 'eml',
+  'text/calendar': 'ics',
+  'application/ics': 'ics',
+  'text/vcard': 'vcf',
+  'text/x-vcard': 'vcf',
+  'text/csv': 'csv',
+};
+
+export function filenameOf({ filename, contentType }: Part, index: number): string {
+  const known = Object.hasOwn(EXTENSIONS, contentType) && EXTENSIONS[contentType];
+  const extension = known || (/^(text|message)\//.test(contentType) ? 'txt' : detectExtension(contentType));
+  return shorten(filename || `attachment-${index + 1}.${extension}`, 255);
 }

@@ -31,15 +31,15 @@ export function sanitise(
 ): { html: string; hasRemote: boolean } {
   let hasRemote = /url\(\s*(["']|&quot;)?\s*(https?:)?\/\//i.test(html);
   // One image that is named a thousand times must not make a thousand copies.
-  let budget = 20_000_000 + 2 * attachments.reduce((sum, { size }) => sum + size, 0);
+  let budget = 20_000_000 + 2 * attachments.reduce((sum, { content }) => sum + content.length, 0);
 
   function sourceFor(src: string): string | undefined {
     hasRemote ||= REMOTE.test(src);
     if (REMOTE.test(src)) return showRemote ? src : undefined;
     if (/^data:image\/(png|jpeg|gif|webp)[;,]/i.test(src)) return src;
     const part = /^cid:/i.test(src) && attachments.find(({ cid }) => cid === percentDecode(src.slice(4)));
-    if (!part || !SHOWN_INLINE.test(part.contentType) || part.size > budget) return undefined;
-    budget -= part.size;
+    if (!part || !SHOWN_INLINE.test(part.contentType) || part.content.length > budget) return undefined;
+    budget -= part.content.length;
     return `data:${part.contentType};base64,${part.content.toString('base64')}`;
   }
 

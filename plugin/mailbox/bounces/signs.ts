@@ -40,14 +40,22 @@ export function tellsOfFailure({ subject }: Incoming, notice: string): boolean {
   return !SUCCESS_SUBJECT.test(subject) && FAILURE.test(`${subject} ${notice}`);
 }
 
+/** A responder puts a label and a colon before the subject that it answers, or has the label alone. */
+const AWAY_LABEL = new RegExp(`${AWAY.source}(snotiz| ?(auto ?)?(reply|notice))? ?(:|$|(?<=:))`, 'i');
+const ROBOT_LABEL = /^(out of (the )?office )?(auto|réponse auto|respuesta auto)[^:]{4,20}:/i;
+
+/** Headers decide (RFC 3834). A subject counts only beside a sign that no person typed it. */
 export function isAutoreply({ header, subject }: Incoming): boolean {
-  const marked = /^auto-replied/i.test(header('auto-submitted')) || /^auto.?reply/i.test(header('precedence'));
-  const generatedAnswer = /^auto-/i.test(header('auto-submitted')) && header('in-reply-to') !== '';
-  return (
-    marked ||
-    generatedAnswer ||
-    header('x-autoreply') + header('x-autorespond') !== '' ||
-    AWAY.test(subject) ||
-    /^vacation/i.test(header('x-apple-action'))
-  );
+  const isGenerated = /^auto-/i.test(header('auto-submitted'));
+  const isAnswer = header('in-reply-to') !== '';
+  const isMarked =
+    /^auto-replied/i.test(header('auto-submitted')) ||
+    /^auto.?reply/i.test(header('precedence')) ||
+    /^vacation/i.test(header('x-apple-action')) ||
+    ['x-autoreply', 'x-autorespond'].some((name) => !/^(no|false)?$/i.test(header(name)));
+  if (isMarked || (isGenerated && isAnswer)) return true;
+  if (!AWAY.test(subject) || /^no\b/i.test(header('auto-submitted'))) return false;
+  if (isGenerated || header('return-path') === '<>' || header('x-ms-exchange-inbox-rules-loop')) return true;
+  const isBulk = /^(bulk|junk)/i.test(header('precedence')) && !header('list-id');
+  return isBulk || (AWAY_LABEL.test(subject) && (isAnswer || ROBOT_LABEL.test(subject)));
 }

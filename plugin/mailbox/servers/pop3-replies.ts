@@ -1,6 +1,5 @@
 import { LineCollector, lineBatches } from '../lines.js';
-
-export class Pop3Refusal extends Error {}
+import { Refusal } from './session.js';
 
 /** Reads a POP3 server's replies (RFC 1939, section 3) from its bytes. */
 export class Pop3Replies {
@@ -15,7 +14,7 @@ export class Pop3Replies {
   /** The next line, which must be `+OK` or a challenge. */
   async status(): Promise<string> {
     const line = (await this.#line()).toString().trim();
-    if (!line.startsWith('+')) throw new Pop3Refusal(line.slice(0, 300));
+    if (!line.startsWith('+')) throw new Refusal(line.slice(0, 300));
     return line;
   }
 

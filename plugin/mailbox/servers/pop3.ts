@@ -4,12 +4,12 @@ import { once } from 'node:events';
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import { xoauth2 } from '../../connection/oauth/index.js';
-import { Pop3Refusal, Pop3Replies } from './pop3-replies.js';
-import type { Login, RemoteMessage, Session } from './session.js';
+import { Pop3Replies } from './pop3-replies.js';
+import { type Login, Refusal, type RemoteMessage, type Session } from './session.js';
 
 /** Gives nothing where the server refuses, and passes on any other trouble. */
 function ifRefused(error: unknown): undefined {
-  if (error instanceof Pop3Refusal) return undefined;
+  if (error instanceof Refusal) return undefined;
   throw error;
 }
 
@@ -40,15 +40,15 @@ class Pop3 implements Session {
   }
 
   async list(): Promise<RemoteMessage[]> {
-    const sizes = await this.#table('LIST');
-    const uids = new Map(await this.#table('UIDL').catch(ifRefused));
-    return sizes.map(([number, size]) => ({ number, size: Number(size), uid: uids.get(number) }));
+    const sizes = await this.#table('LIST', /^(\d+) +(\d+)(?!\S)/gm);
+    const uids = await this.#table('UIDL', /^(\d+) +(\S+) *$/gm).catch(ifRefused);
+    return Array.from(sizes, ([number, size]) => ({ number, size: Number(size), uid: uids?.get(number) }));
   }
 
   async read({ number, size }: RemoteMessage, part: 'whole' | 'headers'): ReturnType<Session['read']> {
     // TOP is optional. Without it the whole message is read, and most of it thrown away.
     const hasTop = part === 'headers' && (await this.#ask(`TOP ${number} 0`).catch(ifRefused));
-    if (!hasTop && !(await this.#ask(`RETR ${number}`).catch(ifRefused))) return undefined;
+    if (!hasTop) await this.#ask(`RETR ${number}`);
     const block = await this.#replies.block(this.#setup.options.messageBytes);
     return part === 'headers' ? { raw: block.raw, size } : block;
   }
@@ -103,13 +103,13 @@ class Pop3 implements Session {
     return this.#replies.status();
   }
 
-  async #table(command: string): Promise<[number, string][]> {
+  /** Lines of any other form are passed over. */
+  async #table(command: string, line: RegExp): Promise<Map<number, string>> {
     await this.#ask(command);
     const { raw } = await this.#replies.block();
-    return Array.from(raw.toString('latin1').matchAll(/^(\d+) +(\S+)/gm), ([, number, value = '']) => [
-      Number(number),
-      value,
-    ]);
+    return new Map(
+      Array.from(raw.toString('latin1').matchAll(line), ([, number, value = '']) => [Number(number), value]),
+    );
   }
 }
 

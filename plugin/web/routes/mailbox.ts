@@ -78,7 +78,7 @@ export const mailboxRoutes: Route[] = [
     api: ({ app, actor }) => app.checkMail(actor),
     screen(context) {
       context.app.startMailCheck(context.actor);
-      return redirectWith(context, t('Checking for mail.'), 'mailbox');
+      return redirectWith(context, t('Checking for mail.'), 'mailbox', queryOf(placeOf(context)));
     },
   },
   {
