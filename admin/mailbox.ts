@@ -49,7 +49,7 @@ async function go(url: string, request?: RequestInit, keepsTicks = false): Promi
 }
 
 function followLink(event: MouseEvent): void {
-  const link = (event.target as Element).closest<HTMLAnchorElement>('[data-mailbox] a:not([download])');
+  const link = (event.target as Element).closest<HTMLAnchorElement>('[data-mailbox] a:not([download], [target])');
   const wantsOwnTab = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
   if (!link?.href.startsWith(routeUrl('mailbox')) || wantsOwnTab) return;
   event.preventDefault();

@@ -11,6 +11,7 @@ import * as delivering from './use-cases/delivering.js';
 import * as drafts from './use-cases/drafts.js';
 import * as forms from './use-cases/forms.js';
 import * as mailbox from './use-cases/mailbox.js';
+import * as messages from './use-cases/messages.js';
 import * as mailings from './use-cases/mailings.js';
 import * as sending from './use-cases/sending.js';
 import * as status from './use-cases/status.js';
@@ -26,6 +27,7 @@ const USE_CASES = {
   ...drafts,
   ...audiences,
   ...mailings,
+  ...messages,
   ...delivering,
   ...suppressions,
   ...subscriptions,

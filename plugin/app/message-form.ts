@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ANSWERS } from '../mailbox/answer.js';
+import { ANSWERS } from '../mailbox/answers/form.js';
 import { list, text } from '../sending/form/field-types.js';
 
 /** A message that an admin writes in the mailbox. */
@@ -14,6 +14,8 @@ export const messageFormSchema = z.strictObject({
   /** The id of the message that this answers, and in which way. */
   message: z.coerce.string().default(''),
   answer: z.enum(ANSWERS).default('reply'),
+  /** How many replies by others the writer has been shown. If there are more by now, the reply is refused. */
+  repliesSeen: z.coerce.number().int().nonnegative().optional(),
   idempotencyKey: text,
 });
 

@@ -1,7 +1,8 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { THE_OPERATOR } from '../app/access.js';
 import type { ImportedMessage } from '../app/use-cases/mailbox.js';
 import { PagepostError } from '../base/error.js';
+import { t } from '../base/i18n.js';
 import { formatAddress } from '../base/text/address.js';
 import { counted, showBytes } from '../base/text/wording.js';
 import { type CommandContext, type Define, DONE, SOME_FAILED } from './command.js';
@@ -35,21 +36,25 @@ async function importFiles({ args: files, open, output }: CommandContext<object>
   return refused ? SOME_FAILED : DONE;
 }
 
-async function list({ flags, open, output }: CommandContext<{ trash?: true; search?: string }>): Promise<number> {
+async function list({ flags, open, output }: CommandContext<{ trash?: true; sent?: true; search?: string }>): Promise<number> {
   const messages = (await open()).listMessages(THE_OPERATOR, {
-    folder: flags.trash ? 'trash' : 'inbox',
+    folder: flags.trash ? 'trash' : flags.sent ? 'sent' : 'inbox',
     search: flags.search,
   });
   await output.result(messages, async function* () {
-    for await (const { id, unread, date, from, subject } of messages) {
-      yield `${String(id).padStart(5)} ${unread ? '*' : ' '} ${date.toISOString().slice(0, 10)}  ${from.name || from.email}  ${subject}`;
+    for await (const { id, unread, date, from, subject, sent, answered } of messages) {
+      const who = sent ? t('To {people}', { people: sent.to }) : from.name || from.email;
+      const mark = sent?.state ?? (answered && t('answered'));
+      yield `${String(id).padStart(5)} ${unread ? '*' : ' '} ${date.toISOString().slice(0, 10)}  ${who}  ${subject}${mark ? `  (${mark})` : ''}`;
     }
   });
   return DONE;
 }
 
 async function show({ args: [id = ''], open, output }: CommandContext<object>): Promise<number> {
-  const { message } = await (await open()).getMessage(THE_OPERATOR, id);
+  const app = await open();
+  const { message } = await app.getMessage(THE_OPERATOR, id);
+  message.text = (await app.getMessageContents(THE_OPERATOR, id, { files: [], text: true })).text;
   await output.result(message, function* () {
     for (const [name, people] of Object.entries({
       From: [message.from],
@@ -61,6 +66,10 @@ async function show({ args: [id = ''], open, output }: CommandContext<object>): 
     }
     yield `Date: ${message.date.toISOString()}\nSubject: ${message.subject}`;
     for (const { filename, size } of message.attachments) yield `Attached: ${filename} (${showBytes(size)})`;
+    if (message.sent) yield t('Written by {by}. {detail}', { by: message.sent.by, detail: message.sent.detail });
+    for (const { kind, by, date, detail } of message.answers)
+      yield t('{kind, select, forward {Forwarded by {by}} other {Answered by {by}}} at {time}. {detail}', { kind, by, time: date.toISOString(), detail });
+    yield* message.notes;
     yield `\n${message.problem || message.text}`;
   });
   return DONE;
@@ -75,6 +84,7 @@ export function addMailbox(program: Command, define: Define): void {
       .command('list')
       .description('list the Inbox')
       .option('--trash', 'list the Trash')
+      .addOption(new Option('--sent', 'list what admins have written').conflicts('trash'))
       .option('--search <words>', 'only those with these words'),
     list,
   );

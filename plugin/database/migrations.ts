@@ -89,7 +89,7 @@ export const MIGRATIONS: ((dialect: SqlDialect) => string[])[] = [
     index('responses', 'address', 'address'),
     index('responses', 'message', 'message_id'),
   ],
-  ({ text, addColumn, update }) => [
+  ({ key, text, table, index, insert, addColumn, update }) => [
     ...['mailings', 'deliveries', 'suppressions', 'messages'].map((name) => addColumn(name, `reason_data ${text}`)),
     addColumn('actions', 'tries integer'),
     // Format 1 told these cases apart by their English alone.
@@ -101,5 +101,11 @@ export const MIGRATIONS: ((dialect: SqlDialect) => string[])[] = [
       'messages',
       `reason_data = '{"code":"message-too-large"}' where problem like 'This message is over the limit%'`,
     ),
+    addColumn('messages', `mailing_id ${key(16)}`),
+    addColumn('messages', `blob_owner ${key(32)}`),
+    index('messages', 'mailing', 'mailing_id', 'mailing_id is not null'),
+    insert('folders', "('sent', 0, 0)"),
+    table('answers', `mailing_id ${key(16)} primary key, message_id bigint, kind ${key(16)}, at bigint`),
+    index('answers', 'message', 'message_id'),
   ],
 ];

@@ -72,7 +72,7 @@ export interface MessageRow {
   id: number;
   /** Of its bytes, whatever the line ends. */
   digest: string;
-  folder: 'inbox' | 'trash';
+  folder: 'inbox' | 'sent' | 'trash';
   unread: number;
   kind: 'message' | 'bounce' | 'complaint' | 'autoreply';
   at: number;
@@ -84,6 +84,10 @@ export interface MessageRow {
   /** Why it cannot be shown, if it cannot. */
   problem: string;
   reason_data: ReasonData;
+  /** For a message that an admin wrote, the mailing that carries it. */
+  mailing_id: string | null;
+  /** The owner of its blobs, where that is not named after its id. See mailbox/message-blobs.ts. */
+  blob_owner: string | null;
 }
 
 /** A message in the mailbox that answers one of our deliveries. */
@@ -128,4 +132,6 @@ export interface Tables {
   /** What has been taken from a mail server, by its id there and by its digest. It outlives the messages. */
   fetched: { source: string; uid: string; whole: number };
   responses: ResponseRow;
+  /** An admin's reply to, or forward of, a message in the mailbox. */
+  answers: { mailing_id: string; message_id: number; kind: 'reply' | 'reply-all' | 'forward'; at: number };
 }

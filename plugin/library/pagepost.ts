@@ -8,6 +8,7 @@ import type { PagepostEvents } from '../app/services.js';
 import type { PageLinks } from '../app/use-cases/forms.js';
 import type { ImportedMessage } from '../app/use-cases/mailbox.js';
 import type { WaitingMailing } from '../app/use-cases/mailings.js';
+import type { Conversation } from '../app/use-cases/messages.js';
 import type { Suppression } from '../audience/suppressions.js';
 import { toArray } from '../base/iterables.js';
 import { validate } from '../base/validate.js';
@@ -16,7 +17,7 @@ import type { MailingResponse } from '../mailbox/context.js';
 import type { LastCheck } from '../mailbox/fetcher.js';
 import { FOLDERS } from '../mailbox/folders.js';
 import type { MessageSummary } from '../mailbox/messages.js';
-import type { Described } from '../mailbox/open.js';
+import type { Described } from '../mailbox/reading/describe.js';
 import type { Control } from '../outbox/control.js';
 import type { Copy } from '../outbox/copy.js';
 import type { Delivery, Mailing } from '../outbox/mailing.js';
@@ -45,7 +46,7 @@ const copyArguments = z.object({ position: z.int().positive() });
 const importArguments = z.object({ path: z.string().min(1) });
 
 /** A message in the mailbox, with its bytes and those of its attachments. */
-export interface MailboxMessage extends MessageSummary, Described {
+export interface MailboxMessage extends MessageSummary, Described, Conversation {
   /** Sanitised, and without remote images. */
   html: string | null;
   attachments: (Described['attachments'][number] & { content: Buffer })[];
@@ -119,10 +120,12 @@ async function preview(app: App, request: SendRequest): Promise<Preview> {
 }
 
 async function readMessage(app: App, id: number | string): Promise<MailboxMessage> {
-  const { message, mailing, raw, files, html } = await app.getMessage(actor, id);
+  const { message, mailing, html } = await app.getMessage(actor, id);
+  const { raw, text, files } = await app.getMessageContents(actor, id, { files: message.attachments.length ? 'all' : [], text: true });
   return {
     ...message,
-    html: (await html(false))?.html ?? null,
+    text,
+    html: await html(false),
     attachments: message.attachments.map((about, index) => ({ ...about, content: files[index] ?? Buffer.alloc(0) })),
     mailingId: mailing?.id ?? null,
     raw,

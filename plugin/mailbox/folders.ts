@@ -5,7 +5,7 @@ import type { MessageRow } from '../database/tables.js';
 export type FolderName = MessageRow['folder'];
 type Counted = Pick<MessageRow, 'folder' | 'unread'>;
 
-export const FOLDERS = ['inbox', 'trash'] as const satisfies FolderName[];
+export const FOLDERS = ['inbox', 'sent', 'trash'] as const satisfies FolderName[];
 
 export function readCounts({ queries }: Database, folder: FolderName): Promise<{ total: number; unread: number }> {
   return queries.selectFrom('folders').select(['total', 'unread']).where('name', '=', folder).executeTakeFirstOrThrow();

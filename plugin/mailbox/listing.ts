@@ -3,7 +3,7 @@ import { yieldToEventLoop } from '../base/event-loop.js';
 import type { Database } from '../database/database.js';
 import { type FolderName, readCounts } from './folders.js';
 import { IdSet } from './id-set.js';
-import { type MessageSummary, toSummary } from './messages.js';
+import { type MessageSummary, readSummaries } from './messages.js';
 import { findWords } from './word-index.js';
 import { wordsOf } from './words.js';
 
@@ -70,11 +70,11 @@ async function walk(
   return met.slice(skip, skip + take);
 }
 
-async function trashed({ queries }: Database): Promise<IdSet> {
+async function idsOfFolder({ queries }: Database, folder: FolderName): Promise<IdSet> {
   const rows = await queries
     .selectFrom('messages')
     .select([sql<number>`id >> 5`.as('block'), sql<number>`sum(1 << (id & 31))`.as('bits')])
-    .where('folder', '=', 'trash')
+    .where('folder', '=', folder)
     .groupBy('block')
     .execute();
   return new IdSet(rows.map(({ block, bits }) => [Number(block), Number(bits)]));
@@ -89,8 +89,10 @@ async function pageOfIds(
     return { total, ids: await idsIn(database, folder, rangeOf(total, offset, limit)) };
   }
   const anywhere = await findWords(database, wordsOf(search).slice(0, 20));
-  const trash = await trashed(database);
-  const matches = folder === 'trash' ? anywhere.onlyIn(trash) : anywhere.without(trash);
+  // The Inbox is by far the largest folder, so its messages are found as those that are in no other.
+  const matches = folder === 'inbox'
+    ? anywhere.without(await idsOfFolder(database, 'trash')).without(await idsOfFolder(database, 'sent'))
+    : anywhere.onlyIn(await idsOfFolder(database, folder));
   const all = matches.toArray();
   const range = rangeOf(all.length, offset, limit);
   const ids = all.length <= FEW ? await idsIn(database, all, range) : await walk(database, folder, matches, range);
@@ -100,10 +102,5 @@ async function pageOfIds(
 /** Newest first. A search finds the messages that have a word beginning with each of its words. */
 export async function findMessages(database: Database, query: ListQuery): Promise<Listing> {
   const { total, ids } = await pageOfIds(database, query);
-  const rows = await database.queries
-    .selectFrom('messages')
-    .selectAll()
-    .where('id', 'in', [0, ...ids])
-    .execute();
-  return { total, messages: rows.sort((a, b) => b.at - a.at || b.id - a.id).map(toSummary) };
+  return { total, messages: await readSummaries(database, ids) };
 }

@@ -1,7 +1,9 @@
 import { PagepostError } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
 import type { Address } from '../base/text/address.js';
-import { readBlob } from '../database/blobs.js';
+import { countsAsReply, readAnswers } from './answers/store.js';
+import { ownerOf } from './message-blobs.js';
+import { readOutcomes, type SentOutcome } from './sent/outcome.js';
 import type { Database, Queries } from '../database/database.js';
 import type { MessageRow } from '../database/tables.js';
 import { recount } from './folders.js';
@@ -13,6 +15,16 @@ export interface MessageSummary extends Pick<MessageRow, 'id' | 'folder' | 'kind
   date: Date;
   unread: boolean;
   hasAttachments: boolean;
+  /** An admin has replied, and the reply is not known to have failed. */
+  answered: boolean;
+  /** For a message that an admin wrote: who did, and what became of it. */
+  sent: SentOutcome | null;
+}
+
+/** Where a message's bytes are. */
+export interface Stored {
+  id: number;
+  owner: string;
 }
 
 export const CHANGES = {
@@ -24,11 +36,10 @@ export const CHANGES = {
 
 export type MessageChange = keyof typeof CHANGES;
 
-export function blobOwner(id: number): string {
-  return `message-${id}`;
-}
+/** One transaction removes no more bytes than this, or else one message. */
+const REMOVED_BYTES = 5_000_000;
 
-export function toSummary({ id, folder, kind, subject, size, problem, ...row }: MessageRow): MessageSummary {
+function toSummary({ id, folder, kind, subject, size, problem, ...row }: MessageRow): Omit<MessageSummary, 'answered' | 'sent'> {
   const from = { name: row.from_name, email: row.from_email };
   return {
     id,
@@ -44,14 +55,26 @@ export function toSummary({ id, folder, kind, subject, size, problem, ...row }: 
   };
 }
 
-export async function readMessage(
-  database: Database,
-  id: string | number,
-): Promise<{ summary: MessageSummary; raw: Buffer }> {
+/** Those of these messages that exist, newest first. */
+export async function readSummaries(database: Database, ids: number[]): Promise<MessageSummary[]> {
+  const rows = await database.queries.selectFrom('messages').selectAll().where('id', 'in', [0, ...ids]).execute();
+  const answers = await readAnswers(database, ids);
+  const outcomes = await readOutcomes(database, rows.flatMap(({ mailing_id }) => mailing_id ?? []));
+  return rows
+    .sort((a, b) => b.at - a.at || b.id - a.id)
+    .map((row) => ({
+      ...toSummary(row),
+      answered: answers.get(row.id)?.some(countsAsReply) ?? false,
+      sent: outcomes.get(row.mailing_id ?? '') ?? null,
+    }));
+}
+
+export async function findMessage(database: Database, id: string | number): Promise<Stored & { summary: MessageSummary }> {
   const number = /^\d{1,15}$/.test(String(id)) ? Number(id) : 0;
-  const row = await database.queries.selectFrom('messages').selectAll().where('id', '=', number).executeTakeFirst();
-  if (!row) throw new PagepostError('not-found', `There is no message "${id}" in the mailbox.`);
-  return { summary: toSummary(row), raw: await readBlob(database, blobOwner(row.id), 'raw') };
+  const row = await database.queries.selectFrom('messages').select(['id', 'blob_owner']).where('id', '=', number).executeTakeFirst();
+  const [summary] = await readSummaries(database, [number]);
+  if (!row || !summary) throw new PagepostError('not-found', `There is no message "${id}" in the mailbox.`);
+  return { id: row.id, owner: ownerOf(row), summary };
 }
 
 /** Returns how many of them exist. */
@@ -61,29 +84,27 @@ export function updateMessages(database: Database, ids: number[], change: Messag
       .locking(
         db
           .selectFrom('messages')
-          .select(['id', 'folder', 'unread'])
+          .select(['id', 'folder', 'unread', 'mailing_id'])
           .where('id', 'in', [0, ...ids]),
       )
       .execute();
-    await db
-      .updateTable('messages')
-      .set(CHANGES[change])
-      .where('id', 'in', [0, ...before.map(({ id }) => id)])
-      .execute();
-    await recount(
-      db,
-      before,
-      before.map((row) => ({ ...row, ...CHANGES[change] })),
-    );
+    for (const wasWritten of [false, true]) {
+      const rows = before.filter(({ mailing_id }) => (mailing_id !== null) === wasWritten);
+      const values = wasWritten && change === 'restore' ? ({ folder: 'sent' } as const) : CHANGES[change];
+      if (!rows.length) continue;
+      await db.updateTable('messages').set(values).where('id', 'in', rows.map(({ id }) => id)).execute();
+      await recount(db, rows, rows.map((row) => ({ ...row, ...values })));
+    }
     return before.length;
   });
 }
 
 /** Inside the caller's transaction, which has locked the rows. */
-export async function removeMessages(db: Queries, rows: Pick<MessageRow, 'id' | 'folder' | 'unread'>[]): Promise<void> {
+export async function removeMessages(db: Queries, rows: Pick<MessageRow, 'id' | 'folder' | 'unread' | 'blob_owner'>[]): Promise<void> {
   const ids = rows.map(({ id }) => id);
-  await db.deleteFrom('blobs').where('owner', 'in', ids.map(blobOwner)).execute();
+  await db.deleteFrom('blobs').where('owner', 'in', rows.map(ownerOf)).execute();
   await forgetWords(db, ids);
+  await db.deleteFrom('answers').where('message_id', 'in', ids).execute();
   await db.deleteFrom('messages').where('id', 'in', ids).execute();
   await recount(db, rows, []);
 }
@@ -92,9 +113,14 @@ export async function removeMessages(db: Queries, rows: Pick<MessageRow, 'id' | 
 export async function removeTrashed(database: Database): Promise<number> {
   for (let removed = 0; ; await yieldToEventLoop()) {
     const count = await database.transaction(async (db) => {
-      const rows = await database
-        .locking(db.selectFrom('messages').select(['id', 'folder', 'unread']).where('folder', '=', 'trash').limit(50))
+      const found = await database
+        .locking(db.selectFrom('messages').select(['id', 'folder', 'unread', 'blob_owner', 'size']).where('folder', '=', 'trash').limit(50))
         .execute();
+      let bytes = 0;
+      const rows = found.filter(({ size }, index) => {
+        bytes += size;
+        return index === 0 || bytes <= REMOVED_BYTES;
+      });
       if (rows.length) await removeMessages(db, rows);
       return rows.length;
     });

@@ -1,34 +1,63 @@
-import { createHash } from 'node:crypto';
-import type { Database } from '../database/database.js';
-import { recognise } from './bounces/index.js';
-import { type MessageSummary, readMessage } from './messages.js';
-import { filenameOf, type Incoming, parseIncoming } from './parse.js';
+// A message is parsed and sanitised when it is first opened, and the result is stored beside its bytes.
+import { clauseOf } from '../base/error.js';
+import { reason, wordingOf } from '../base/reasons.js';
+import type { MailboxContext } from './context.js';
+import { headOf } from './head.js';
+import { ownerOf, readMessageBlob, writeMessageBlob } from './message-blobs.js';
+import type { Stored } from './messages.js';
+import { yieldToEventLoop } from '../base/event-loop.js';
+import { asBuffer, onThread } from './reading/index.js';
+import type { View } from './reading/view.js';
+import { withRemoteImages } from './remote-images.js';
 
-interface Opened {
-  summary: MessageSummary;
-  raw: Buffer;
-  mail: Incoming;
+export interface Opened extends View {
+  /** Sanitised, or `null` where the text is to be shown. */
+  html(showRemoteImages: boolean): Promise<string | null>;
 }
 
-export async function openMessage(database: Database, id: string | number): Promise<Opened> {
-  const { summary, raw } = await readMessage(database, id);
-  return { summary, raw, mail: await parseIncoming(raw) };
+/** Raise it when the parser or the sanitiser changes, so that stored mail is read afresh. */
+const VERSION = 1;
+const [VIEW, HTML] = [`view-${VERSION}`, `html-${VERSION}`];
+
+async function keep({ database }: MailboxContext, id: number, view: View, html: Buffer): Promise<void> {
+  await database.transaction(async (db) => {
+    const message = await database.locking(db.selectFrom('messages').select('blob_owner').where('id', '=', id)).executeTakeFirst();
+    // It may have been deleted meanwhile, or opened by someone else.
+    if (!message) return;
+    const owner = ownerOf({ id, ...message });
+    await db.deleteFrom('blobs').where('owner', '=', owner).where('name', '!=', 'raw').execute();
+    await writeMessageBlob(db, owner, HTML, html);
+    await writeMessageBlob(db, owner, VIEW, Buffer.from(JSON.stringify(view)));
+  });
 }
 
-/** A message as the command line and the JSON API give it. */
-export interface Described extends Pick<Incoming, 'subject' | 'from' | 'to' | 'cc' | 'bcc' | 'text'> {
-  attachments: { filename: string; type: string; size: number; sha256: string }[];
-  reports: { email: string; status: string; hard: boolean; delayed: boolean; reason: string }[];
+async function prepare(context: MailboxContext, { id, owner }: Stored): Promise<{ view: View; html: Buffer }> {
+  const raw = await readMessageBlob(context.database, owner, 'raw');
+  try {
+    const { view, html } = await onThread('prepareView', raw);
+    // A database that can only be read is still good for showing mail.
+    await keep(context, id, view, asBuffer(html)).catch((err) =>
+      context.settings.logger.warn({ err }, `A message's view could not be stored: ${clauseOf(err)}.`),
+    );
+    return { view, html: asBuffer(html) };
+  } catch (error) {
+    const { view } = await onThread('prepareView', headOf(raw));
+    view.described.notes = [wordingOf(reason('message-broken', { error: clauseOf(error) }))];
+    return { view, html: Buffer.alloc(0) };
+  }
 }
 
-export function describe(mail: Incoming): Described {
-  const { subject, from, to, cc, bcc, text } = mail;
-  const attachments = mail.attachments.map((attachment, index) => ({
-    filename: filenameOf(attachment, index),
-    type: attachment.contentType,
-    size: attachment.content.length,
-    sha256: createHash('sha256').update(attachment.content).digest('hex'),
-  }));
-  const reports = recognise(mail).reports.map(({ original: _original, ...report }) => report);
-  return { subject, from, to, cc, bcc, text, attachments, reports };
+export async function openMessage(context: MailboxContext, message: Stored): Promise<Opened> {
+  const kept = await readMessageBlob(context.database, message.owner, VIEW);
+  const fresh = kept.length ? undefined : await prepare(context, message);
+  const view: View = fresh?.view ?? JSON.parse(kept.toString());
+  return {
+    ...view,
+    async html(showRemoteImages) {
+      if (!view.hasHtml) return null;
+      const html = (fresh?.html ?? (await readMessageBlob(context.database, message.owner, HTML))).toString();
+      await yieldToEventLoop();
+      return view.hasRemote ? withRemoteImages(html, showRemoteImages) : html;
+    },
+  };
 }

@@ -60,7 +60,7 @@ export async function* readResponses(
     .leftJoin('messages', 'messages.id', 'responses.message_id')
     .selectAll('responses')
     .select('messages.id')
-    .where('mailing_id', '=', mailingId)
+    .where('responses.mailing_id', '=', mailingId)
     .orderBy('message_id', 'desc')
     .orderBy('position', 'desc')
     .limit(BATCH);

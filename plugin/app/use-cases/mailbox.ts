@@ -8,9 +8,7 @@ import type { Listing, ListQuery } from '../../mailbox/listing.js';
 import { findMessages } from '../../mailbox/listing.js';
 import type { MessageChange, MessageSummary } from '../../mailbox/messages.js';
 import { removeTrashed, updateMessages } from '../../mailbox/messages.js';
-import type { Described } from '../../mailbox/open.js';
-import { describe, openMessage } from '../../mailbox/open.js';
-import { answeredMailing } from '../../mailbox/responses.js';
+import type { Described } from '../../mailbox/reading/describe.js';
 import type { Actor } from '../access.js';
 import { requireAccess } from '../access.js';
 import type { Services } from '../services.js';
@@ -21,19 +19,6 @@ export interface MailboxStatus {
   server: string | null;
   checking: boolean;
   lastCheck: LastCheck | null;
-}
-
-/** A stored message, read. */
-export interface MessageView {
-  message: MessageSummary & Described;
-  /** The mailing that it answers. */
-  mailing: { id: string; subject: string } | undefined;
-  /** Its bytes as they arrived. */
-  raw: Buffer;
-  /** The bytes of each of `message.attachments`. */
-  files: Buffer[];
-  /** Its HTML part, sanitised, or `null` if it has none. */
-  html(showRemoteImages: boolean): Promise<{ html: string; hasRemote: boolean } | null>;
 }
 
 /** What became of one message in an imported file. */
@@ -85,19 +70,6 @@ export async function* listMessages(
   }
 }
 
-export async function getMessage(services: Services, actor: Actor, id: string | number): Promise<MessageView> {
-  requireAccess(services, actor, 'admin');
-  const { summary, raw, mail } = await openMessage(services.database, id);
-  return {
-    message: { ...summary, ...describe(mail) },
-    mailing: await answeredMailing(services.database, summary.id),
-    raw,
-    files: mail.attachments.map(({ content }) => content),
-    html: async (showRemoteImages) =>
-      mail.html ? (await import('../../mailbox/sanitise.js')).sanitise(mail, showRemoteImages) : null,
-  };
-}
-
 /** Marks messages as read or unread, or moves them to or from the Trash. */
 export async function changeMessages(
   services: Services,
@@ -131,6 +103,6 @@ export function startMailCheck(services: Services, actor: Actor): void {
 /** Stores the messages in an `.eml` or mbox file on the server. */
 export async function* importMessages(services: Services, actor: Actor, path: string): AsyncGenerator<ImportedMessage> {
   requireAccess(services, actor, 'operator');
-  for await (const { id, kind, isNew, mail } of importFile(services, path))
-    yield { id, kind, isNew, problem: wordingOf(mail.problem ?? ''), ...describe(mail) };
+  for await (const { id, recognised, isNew, problem, described } of importFile(services, path))
+    yield { id, kind: recognised.kind, isNew, problem: wordingOf(problem ?? ''), ...described };
 }

@@ -13,7 +13,7 @@ function describeChange(name: MessageChange, count: number): string {
     read: t('{count, plural, one {# message} other {# messages}} marked as read.', { count }),
     unread: t('{count, plural, one {# message} other {# messages}} marked as unread.', { count }),
     delete: t('{count, plural, one {# message} other {# messages}} moved to the Trash.', { count }),
-    restore: t('{count, plural, one {# message} other {# messages}} restored to the Inbox.', { count }),
+    restore: t('{count, plural, one {# message} other {# messages}} restored.', { count }),
   }[name];
 }
 
@@ -26,8 +26,8 @@ export function placeOf(context: RouteContext): { folder: FolderName; search: st
   };
 }
 
-function queryOf({ folder, search, offset }: ReturnType<typeof placeOf>): Parameters<typeof linkTo>[1] {
-  return { folder: folder === 'trash' && folder, search, offset };
+export function queryOf({ folder, search, offset }: ReturnType<typeof placeOf>): Parameters<typeof linkTo>[1] {
+  return { folder: folder !== 'inbox' && folder, search, offset };
 }
 
 async function folderScreen(context: RouteContext): Promise<RouteResult> {
@@ -44,7 +44,7 @@ async function folderScreen(context: RouteContext): Promise<RouteResult> {
   const data = {
     ...place,
     ...status,
-    isMoving: status.checking,
+    isMoving: status.checking || messages.some(({ sent }) => sent?.state === 'queued'),
     total,
     messages: messages.map((message) => ({ ...message, href: linkTo(`mailbox/${message.id}`, queryOf(place)) })),
     isTrash: place.folder === 'trash',
@@ -53,7 +53,7 @@ async function folderScreen(context: RouteContext): Promise<RouteResult> {
     newer: place.offset > 0 && at(Math.max(0, place.offset - pageSize)),
     older: place.offset + pageSize < total && at(place.offset + pageSize),
   };
-  return { view: 'mailbox', title: place.folder === 'trash' ? t('Trash') : t('Inbox'), data };
+  return { view: 'mailbox', title: { inbox: t('Inbox'), sent: t('Sent'), trash: t('Trash') }[place.folder], data };
 }
 
 function change({ app, actor, fields }: RouteContext, name: MessageChange): Promise<{ changed: number }> {

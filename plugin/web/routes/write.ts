@@ -18,7 +18,10 @@ function startingForm({ app, actor, text }: RouteContext): Promise<MessageForm> 
 
 async function screen({ app, actor }: RouteContext, form: MessageForm, problem?: PagepostError): Promise<RouteResult> {
   const options = app.getFormOptions(actor);
-  const data = { form, options, problem: problem?.message, attached: await app.getUploads(actor, form.attachments) };
+  const original = form.message ? await app.getMessage(actor, form.message).catch(() => undefined) : undefined;
+  // The replies are on this screen, so pressing Send again means that the writer has seen them.
+  const replies = original && form.answer !== 'forward' ? await app.getOtherReplies(actor, form.message) : [];
+  const data = { form, options, replies, keepsFormatting: original?.hasHtml, problem: problem?.message, attached: await app.getUploads(actor, form.attachments) };
   const answers = { reply: t('Reply'), 'reply-all': t('Reply to all'), forward: t('Forward') };
   const title = form.message ? answers[form.answer] : t('New message');
   return { view: 'write', title, data, status: problem && httpStatusOf(problem) };
@@ -40,8 +43,9 @@ export const writeRoutes: Route[] = [
     api: ({ app, actor, fields }) => app.writeMessage(actor, formIn(fields)),
     screen(context) {
       const form = formIn(context.fields);
-      return context.app.writeMessage(context.actor, { ...form, idempotencyKey: formKey(form) ?? '' }).then(
-        () => redirectWith(context, t('Your message is queued. Mailings shows how it goes.'), 'mailbox'),
+      const { repliesSeen: _seen, ...said } = form;
+      return context.app.writeMessage(context.actor, { ...form, idempotencyKey: formKey(said) ?? '' }).then(
+        () => redirectWith(context, t('Your message is queued. The Sent folder shows how it goes.'), 'mailbox'),
         (error) => (error instanceof PagepostError ? screen(context, form, error) : Promise.reject(error)),
       );
     },

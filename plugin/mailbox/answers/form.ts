@@ -1,10 +1,21 @@
-import { type Address, addressKey, typedAddress } from '../base/text/address.js';
-import type { Incoming } from './parse.js';
+import { type Address, addressKey, typedAddress } from '../../base/text/address.js';
+import type { Incoming } from '../parse.js';
 
 export const ANSWERS = ['reply', 'reply-all', 'forward'] as const;
 export type Answer = (typeof ANSWERS)[number];
 
 const typed = (addresses: Address[]): string => addresses.map(typedAddress).join(', ');
+
+/** The original's text as it stands in the form. */
+export function quoteOf(mail: Incoming, answer: Answer): string {
+  // An image's place in the text would mean nothing to the next reader.
+  const text = mail.text.replace(/ ?\[cid:[^\]\s]{1,500}\]/g, '').replace(/\r\n?/g, '\n').replaceAll('\0', '').trimEnd();
+  if (answer === 'forward') return text;
+  return text
+    .split('\n')
+    .map((line) => (line && !line.startsWith('>') ? `> ${line}` : `>${line}`))
+    .join('\n');
+}
 
 /** What the form for an answer starts with. */
 export function startAnswer(
@@ -13,8 +24,7 @@ export function startAnswer(
   { from, returnPath = from }: { from: Address; returnPath?: Address },
 ): Record<'to' | 'cc' | 'subject' | 'text', string> {
   const date = mail.date?.toUTCString().replace(/:\d\d GMT$/, ' UTC');
-  // An image's place in the text would mean nothing to the next reader.
-  const text = mail.text.replace(/ ?\[cid:[^\]\s]+\]/g, '');
+  const quote = quoteOf(mail, answer);
   if (answer === 'forward') {
     const headers = Object.entries({
       From: typed([mail.from]),
@@ -28,23 +38,21 @@ export function startAnswer(
       to: '',
       cc: '',
       subject: mail.subject.replace(/^(fwd?: *)?/i, 'Fwd: '),
-      text: `\n\n-------- Forwarded message --------\n${summary}\n${text}`,
+      text: `\n\n-------- Forwarded message --------\n${summary}\n${quote}\n`,
     };
   }
 
-  const to = (mail.replyTo.length ? mail.replyTo : [mail.from]).filter(({ email }) => email);
+  // A reply to a message of our own goes to its recipients, as in other mail programs.
+  const isOwn = addressKey(mail.from.email) === addressKey(from.email);
+  const to = (mail.replyTo.length ? mail.replyTo : isOwn && mail.to.length ? mail.to : [mail.from]).filter(({ email }) => email);
   const taken = new Set([from, returnPath, ...to].map(({ email }) => addressKey(email)));
   const isNew = ({ email }: Address): boolean =>
     email !== '' && !taken.has(addressKey(email)) && Boolean(taken.add(addressKey(email)));
-  const quote = text
-    .trimEnd()
-    .split(/\r?\n/)
-    .map((line) => (line && !line.startsWith('>') ? `> ${line}` : `>${line}`));
   return {
     to: typed(to),
     cc: answer === 'reply-all' ? typed([...mail.to, ...mail.cc].filter(isNew)) : '',
     subject: mail.subject.replace(/^(re: *)?/i, 'Re: '),
-    text: `\n\n${date ? `On ${date}, ` : ''}${mail.from.name || mail.from.email} wrote:\n${quote.join('\n')}\n`,
+    text: `\n\n${date ? `On ${date}, ` : ''}${mail.from.name || mail.from.email} wrote:\n${quote}\n`,
   };
 }
 

@@ -1,0 +1,25 @@
+// All that reads a stranger's bytes runs on a worker thread. Even small messages go there, since loading the parsers
+// would itself hold the host's event loop, and a few kilobytes can be made slow to read.
+import { Thread } from '../../base/thread/index.js';
+import type * as jobs from './jobs.js';
+
+type Jobs = typeof jobs;
+
+const LARGE_BYTES = 500_000;
+const SECONDS = { small: 30, large: 180 };
+
+/** There are two, so that an ordinary message never waits for a large one. */
+const threads: Partial<Record<keyof typeof SECONDS, Thread<Jobs>>> = {};
+
+/** Runs a function of jobs.ts. Its first argument is the bytes that it works on. */
+export function onThread<Name extends keyof Jobs>(name: Name, ...args: Parameters<Jobs[Name]>): Promise<Awaited<ReturnType<Jobs[Name]>>> {
+  const bytes = [args[0]].flat().reduce((sum, { length }) => sum + length, 0);
+  const size = bytes > LARGE_BYTES ? 'large' : 'small';
+  threads[size] ??= new Thread<Jobs>(new URL('./jobs.js', import.meta.url));
+  return threads[size].run(name, args, SECONDS[size]);
+}
+
+/** A Buffer comes from another thread as a Uint8Array. */
+export function asBuffer({ buffer, byteOffset, length }: Uint8Array): Buffer {
+  return Buffer.from(buffer, byteOffset, length);
+}
