@@ -36,7 +36,11 @@ async function importFiles({ args: files, open, output }: CommandContext<object>
   return refused ? SOME_FAILED : DONE;
 }
 
-async function list({ flags, open, output }: CommandContext<{ trash?: true; sent?: true; search?: string }>): Promise<number> {
+async function list({
+  flags,
+  open,
+  output,
+}: CommandContext<{ trash?: true; sent?: true; search?: string }>): Promise<number> {
   const messages = (await open()).listMessages(THE_OPERATOR, {
     folder: flags.trash ? 'trash' : flags.sent ? 'sent' : 'inbox',
     search: flags.search,
@@ -68,7 +72,12 @@ async function show({ args: [id = ''], open, output }: CommandContext<object>): 
     for (const { filename, size } of message.attachments) yield `Attached: ${filename} (${showBytes(size)})`;
     if (message.sent) yield t('Written by {by}. {detail}', { by: message.sent.by, detail: message.sent.detail });
     for (const { kind, by, date, detail } of message.answers)
-      yield t('{kind, select, forward {Forwarded by {by}} other {Answered by {by}}} at {time}. {detail}', { kind, by, time: date.toISOString(), detail });
+      yield t('{kind, select, forward {Forwarded by {by}} other {Answered by {by}}} at {time}. {detail}', {
+        kind,
+        by,
+        time: date.toISOString(),
+        detail,
+      });
     yield* message.notes;
     yield `\n${message.problem || message.text}`;
   });

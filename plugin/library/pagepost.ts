@@ -121,7 +121,10 @@ async function preview(app: App, request: SendRequest): Promise<Preview> {
 
 async function readMessage(app: App, id: number | string): Promise<MailboxMessage> {
   const { message, mailing, html } = await app.getMessage(actor, id);
-  const { raw, text, files } = await app.getMessageContents(actor, id, { files: message.attachments.length ? 'all' : [], text: true });
+  const { raw, text, files } = await app.getMessageContents(actor, id, {
+    files: message.attachments.length ? 'all' : [],
+    text: true,
+  });
   return {
     ...message,
     text,

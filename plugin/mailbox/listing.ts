@@ -90,9 +90,10 @@ async function pageOfIds(
   }
   const anywhere = await findWords(database, wordsOf(search).slice(0, 20));
   // The Inbox is by far the largest folder, so its messages are found as those that are in no other.
-  const matches = folder === 'inbox'
-    ? anywhere.without(await idsOfFolder(database, 'trash')).without(await idsOfFolder(database, 'sent'))
-    : anywhere.onlyIn(await idsOfFolder(database, folder));
+  const matches =
+    folder === 'inbox'
+      ? anywhere.without(await idsOfFolder(database, 'trash')).without(await idsOfFolder(database, 'sent'))
+      : anywhere.onlyIn(await idsOfFolder(database, folder));
   const all = matches.toArray();
   const range = rangeOf(all.length, offset, limit);
   const ids = all.length <= FEW ? await idsIn(database, all, range) : await walk(database, folder, matches, range);

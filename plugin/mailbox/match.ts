@@ -33,7 +33,11 @@ async function sentDeliveries({ queries }: Database, which: DeliveryRef | { queu
 /** Each address that a report is about, with the first report on it. */
 function byAddress(reports: Bounce[]): Map<string, Bounce> {
   return new Map(
-    reports.toReversed().flatMap((report) => [report.email, report.original ?? report.email].map((email) => [addressKey(email), report] as const)),
+    reports
+      .toReversed()
+      .flatMap((report) =>
+        [report.email, report.original ?? report.email].map((email) => [addressKey(email), report] as const),
+      ),
   );
 }
 

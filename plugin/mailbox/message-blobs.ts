@@ -46,13 +46,23 @@ export function readMessageBlob(database: Database, owner: string, name: string)
 export async function writeAhead(database: Database, raw: Buffer): Promise<string | null> {
   if (raw.length <= LARGEST_IN_ONE_COMMIT) return null;
   const id = newId();
-  await database.transaction((db, now) => db.insertInto('uploads').values({ ...UNFINISHED, id, created_at: now }).execute());
+  await database.transaction((db, now) =>
+    db
+      .insertInto('uploads')
+      .values({ ...UNFINISHED, id, created_at: now })
+      .execute(),
+  );
   await writeLargeBlob(database, id, 'raw', paced(raw));
   return id;
 }
 
 /** Gives the bytes to the new message `id`, or drops them if there is none, inside the transaction that decides it. */
-export async function settleBytes(db: Queries, id: number | undefined, raw: Buffer, writtenAs: string | null): Promise<void> {
+export async function settleBytes(
+  db: Queries,
+  id: number | undefined,
+  raw: Buffer,
+  writtenAs: string | null,
+): Promise<void> {
   if (writtenAs) {
     await db.deleteFrom('uploads').where('id', '=', writtenAs).execute();
     if (!id) await db.deleteFrom('blobs').where('owner', '=', writtenAs).execute();

@@ -1,12 +1,12 @@
 import { PagepostError } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
 import type { Address } from '../base/text/address.js';
-import { countsAsReply, readAnswers } from './answers/store.js';
-import { ownerOf } from './message-blobs.js';
-import { readOutcomes, type SentOutcome } from './sent/outcome.js';
 import type { Database, Queries } from '../database/database.js';
 import type { MessageRow } from '../database/tables.js';
+import { countsAsReply, readAnswers } from './answers/store.js';
 import { recount } from './folders.js';
+import { ownerOf } from './message-blobs.js';
+import { readOutcomes, type SentOutcome } from './sent/outcome.js';
 import { forgetWords } from './word-index.js';
 
 /** A message as a list shows it. */
@@ -39,7 +39,15 @@ export type MessageChange = keyof typeof CHANGES;
 /** One transaction removes no more bytes than this, or else one message. */
 const REMOVED_BYTES = 5_000_000;
 
-function toSummary({ id, folder, kind, subject, size, problem, ...row }: MessageRow): Omit<MessageSummary, 'answered' | 'sent'> {
+function toSummary({
+  id,
+  folder,
+  kind,
+  subject,
+  size,
+  problem,
+  ...row
+}: MessageRow): Omit<MessageSummary, 'answered' | 'sent'> {
   const from = { name: row.from_name, email: row.from_email };
   return {
     id,
@@ -57,9 +65,16 @@ function toSummary({ id, folder, kind, subject, size, problem, ...row }: Message
 
 /** Those of these messages that exist, newest first. */
 export async function readSummaries(database: Database, ids: number[]): Promise<MessageSummary[]> {
-  const rows = await database.queries.selectFrom('messages').selectAll().where('id', 'in', [0, ...ids]).execute();
+  const rows = await database.queries
+    .selectFrom('messages')
+    .selectAll()
+    .where('id', 'in', [0, ...ids])
+    .execute();
   const answers = await readAnswers(database, ids);
-  const outcomes = await readOutcomes(database, rows.flatMap(({ mailing_id }) => mailing_id ?? []));
+  const outcomes = await readOutcomes(
+    database,
+    rows.flatMap(({ mailing_id }) => mailing_id ?? []),
+  );
   return rows
     .sort((a, b) => b.at - a.at || b.id - a.id)
     .map((row) => ({
@@ -69,9 +84,16 @@ export async function readSummaries(database: Database, ids: number[]): Promise<
     }));
 }
 
-export async function findMessage(database: Database, id: string | number): Promise<Stored & { summary: MessageSummary }> {
+export async function findMessage(
+  database: Database,
+  id: string | number,
+): Promise<Stored & { summary: MessageSummary }> {
   const number = /^\d{1,15}$/.test(String(id)) ? Number(id) : 0;
-  const row = await database.queries.selectFrom('messages').select(['id', 'blob_owner']).where('id', '=', number).executeTakeFirst();
+  const row = await database.queries
+    .selectFrom('messages')
+    .select(['id', 'blob_owner'])
+    .where('id', '=', number)
+    .executeTakeFirst();
   const [summary] = await readSummaries(database, [number]);
   if (!row || !summary) throw new PagepostError('not-found', `There is no message "${id}" in the mailbox.`);
   return { id: row.id, owner: ownerOf(row), summary };
@@ -92,15 +114,30 @@ export function updateMessages(database: Database, ids: number[], change: Messag
       const rows = before.filter(({ mailing_id }) => (mailing_id !== null) === wasWritten);
       const values = wasWritten && change === 'restore' ? ({ folder: 'sent' } as const) : CHANGES[change];
       if (!rows.length) continue;
-      await db.updateTable('messages').set(values).where('id', 'in', rows.map(({ id }) => id)).execute();
-      await recount(db, rows, rows.map((row) => ({ ...row, ...values })));
+      await db
+        .updateTable('messages')
+        .set(values)
+        .where(
+          'id',
+          'in',
+          rows.map(({ id }) => id),
+        )
+        .execute();
+      await recount(
+        db,
+        rows,
+        rows.map((row) => ({ ...row, ...values })),
+      );
     }
     return before.length;
   });
 }
 
 /** Inside the caller's transaction, which has locked the rows. */
-export async function removeMessages(db: Queries, rows: Pick<MessageRow, 'id' | 'folder' | 'unread' | 'blob_owner'>[]): Promise<void> {
+export async function removeMessages(
+  db: Queries,
+  rows: Pick<MessageRow, 'id' | 'folder' | 'unread' | 'blob_owner'>[],
+): Promise<void> {
   const ids = rows.map(({ id }) => id);
   await db.deleteFrom('blobs').where('owner', 'in', rows.map(ownerOf)).execute();
   await forgetWords(db, ids);
@@ -114,7 +151,13 @@ export async function removeTrashed(database: Database): Promise<number> {
   for (let removed = 0; ; await yieldToEventLoop()) {
     const count = await database.transaction(async (db) => {
       const found = await database
-        .locking(db.selectFrom('messages').select(['id', 'folder', 'unread', 'blob_owner', 'size']).where('folder', '=', 'trash').limit(50))
+        .locking(
+          db
+            .selectFrom('messages')
+            .select(['id', 'folder', 'unread', 'blob_owner', 'size'])
+            .where('folder', '=', 'trash')
+            .limit(50),
+        )
         .execute();
       let bytes = 0;
       const rows = found.filter(({ size }, index) => {

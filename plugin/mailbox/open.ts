@@ -1,11 +1,11 @@
 // A message is parsed and sanitised when it is first opened, and the result is stored beside its bytes.
 import { clauseOf } from '../base/error.js';
+import { yieldToEventLoop } from '../base/event-loop.js';
 import { reason, wordingOf } from '../base/reasons.js';
 import type { MailboxContext } from './context.js';
 import { headOf } from './head.js';
 import { ownerOf, readMessageBlob, writeMessageBlob } from './message-blobs.js';
 import type { Stored } from './messages.js';
-import { yieldToEventLoop } from '../base/event-loop.js';
 import { asBuffer, onThread } from './reading/index.js';
 import type { View } from './reading/view.js';
 import { withRemoteImages } from './remote-images.js';
@@ -21,7 +21,9 @@ const [VIEW, HTML] = [`view-${VERSION}`, `html-${VERSION}`];
 
 async function keep({ database }: MailboxContext, id: number, view: View, html: Buffer): Promise<void> {
   await database.transaction(async (db) => {
-    const message = await database.locking(db.selectFrom('messages').select('blob_owner').where('id', '=', id)).executeTakeFirst();
+    const message = await database
+      .locking(db.selectFrom('messages').select('blob_owner').where('id', '=', id))
+      .executeTakeFirst();
     // It may have been deleted meanwhile, or opened by someone else.
     if (!message) return;
     const owner = ownerOf({ id, ...message });

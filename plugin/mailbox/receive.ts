@@ -45,7 +45,9 @@ async function examineWhole(raw: Buffer, withText: boolean): Promise<Examined> {
     return await onThread('examine', raw, { withText });
   } catch (error) {
     const problem = reason('message-broken', { error: clauseOf(error) });
-    const headers = await onThread('examine', headOf(raw), { problem }).catch(() => onThread('examine', Buffer.from('\r\n'), { problem }));
+    const headers = await onThread('examine', headOf(raw), { problem }).catch(() =>
+      onThread('examine', Buffer.from('\r\n'), { problem }),
+    );
     return { ...headers, ...(await onThread('digestsOf', raw)) };
   }
 }

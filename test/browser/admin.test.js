@@ -116,9 +116,15 @@ describe('the admin screens', { skip: NO_CHROMIUM }, () => {
     await importInto(options, readFileSync(join(EXAMPLE, 'mailbox.mbox')));
     let loads = 0;
     page.on('load', () => loads++);
+    await follow(page, /^Inbox/);
     server.deliver(letterFrom('Omar Example <omar@example.test>', 'Fresh from the server'));
+    await page.getByLabel('Tick “Your booking').check();
     await press(page, 'Check mail');
+    await see(page, 'Checking for mail.');
     await see(page, '1-4 of 4');
+    assert.deepEqual(await page.locator('[name=ids]:checked').evaluateAll((boxes) => boxes.map(({ value }) => value)), [
+      '2',
+    ]);
     await inspect(page, 'inbox');
 
     await follow(page, 'Your booking');
@@ -131,11 +137,25 @@ describe('the admin screens', { skip: NO_CHROMIUM }, () => {
     await see(page.getByLabel('Folders'), '3 unread');
     await page.goForward();
     await follow(page, /^Reply$/);
+    await page.getByLabel('Message', { exact: true }).pressSequentially('Thank you, we will be there.');
     await page.getByLabel('Attachments').setInputFiles(fileOf('plan.txt', 'The plan'));
     await inspect(page, 'write');
     await press(page, 'Send');
     await see(page, 'Your message is queued');
     assert.equal((await smtp.mailTo('crane@example.test')).attachments[0].filename, 'plan.txt');
+    assert.match((await smtp.mailTo('crane@example.test')).html, /we will be there.*<blockquote.*Booking confirmed/s);
+    await follow(page, /^Sent/);
+    await page.locator('.pp-is-sent').waitFor();
+    await inspect(page, 'sent');
+    await follow(page, 'Re: Your booking');
+    await see(page, 'The mail server accepted it.');
+    await inspect(page, 'sent-message');
+    await follow(page, /^Your booking/);
+    await see(page.getByLabel('Answers'), 'we will be there');
+    await inspect(page, 'answered');
+    await follow(page, 'Back to the Inbox');
+    await page.locator('.pp-is-answered').waitFor();
+    await inspect(page, 'inbox-answered');
 
     await page.getByLabel('Tick all').check();
     await press(page, 'Delete');

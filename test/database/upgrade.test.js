@@ -33,6 +33,15 @@ onEachDatabase((empty) => {
     assert.deepEqual(waiting, { code: null, reason: 'Paused by the operator.', advice: '', until: null });
   });
 
+  test('mail of format 1 opens, and can be answered', async (t) => {
+    const place = await empty();
+    await format1(place);
+    const { api } = (await openSite(t, place)).as('ada');
+    assert.match((await api('/mailbox/2')).html, /Booking confirmed/);
+    await api('/mailbox/write', await api('/mailbox/write?message=2'));
+    assert.deepEqual([(await api('/mailbox/2')).answered, (await api('/mailbox?folder=sent')).total], [true, 1]);
+  });
+
   test('a mailing of format 1 can be sent again, with its attachment', async (t) => {
     const place = await empty();
     const id = await format1(place);

@@ -46,7 +46,12 @@ export async function getMessage(services: Services, actor: Actor, id: string | 
 }
 
 /** A message's bytes as they arrived and, on request, its whole text and the bytes of attachments by their index. */
-export async function getMessageContents(services: Services, actor: Actor, id: string | number, wanted: { files: 'all' | number[]; text: boolean }): Promise<{ raw: Buffer; text: string; files: Buffer[] }> {
+export async function getMessageContents(
+  services: Services,
+  actor: Actor,
+  id: string | number,
+  wanted: { files: 'all' | number[]; text: boolean },
+): Promise<{ raw: Buffer; text: string; files: Buffer[] }> {
   requireAccess(services, actor, 'admin');
   const stored = await findMessage(services.database, id);
   const raw = await readMessageBlob(services.database, stored.owner, 'raw');

@@ -18,10 +18,16 @@ import type { Services } from '../services.js';
 
 type Contents = Pick<Written, 'subject' | 'text' | 'html' | 'headers'> & { attachments: Attachment[] };
 
-async function originalOf({ database, settings, publicUrl }: Services, { message, answer }: MessageForm): Promise<[Buffer, Answering]> {
+async function originalOf(
+  { database, settings, publicUrl }: Services,
+  { message, answer }: MessageForm,
+): Promise<[Buffer, Answering]> {
   const { owner } = await findMessage(database, message);
   const { from, returnPath } = settings;
-  return [await readMessageBlob(database, owner, 'raw'), { answer, from, returnPath, secret: await database.secret(), publicUrl: publicUrl() }];
+  return [
+    await readMessageBlob(database, owner, 'raw'),
+    { answer, from, returnPath, secret: await database.secret(), publicUrl: publicUrl() },
+  ];
 }
 
 /** The replies that other admins have written to a message. */
@@ -48,7 +54,10 @@ async function refuseUnseenReplies(services: Services, actor: Actor, form: Messa
   if (!unseen) return;
   throw new PagepostError(
     'changed',
-    t('{name} replied while you were writing, so yours has not been sent. Read that reply, and send again if yours is still needed.', { name: unseen.by }),
+    t(
+      '{name} replied while you were writing, so yours has not been sent. Read that reply, and send again if yours is still needed.',
+      { name: unseen.by },
+    ),
   );
 }
 
@@ -57,12 +66,20 @@ async function contentsOf(services: Services, actor: Actor, form: MessageForm): 
   const attachments = await toAttachments(services.uploads, actor, form.attachments);
   if (!form.message) return { subject, text, html: undefined, headers: {}, attachments };
   const uploads = await services.uploads.require(actor.id, form.attachments);
-  const { images, ...finished } = await onThread('finishAnswer', ...(await originalOf(services, form)), { subject, text, uploads });
+  const { images, ...finished } = await onThread('finishAnswer', ...(await originalOf(services, form)), {
+    subject,
+    text,
+    uploads,
+  });
   const others = attachments.filter((_, index) => !images.some(({ upload }) => upload === index));
   return { ...finished, attachments: [...others, ...images.map(({ upload: _upload, ...image }) => image)] };
 }
 
-async function keepCopy(services: Services, mailing: Mailing, { attachments, ...message }: Contents & Pick<Written, 'to' | 'cc' | 'bcc'>): Promise<void> {
+async function keepCopy(
+  services: Services,
+  mailing: Mailing,
+  { attachments, ...message }: Contents & Pick<Written, 'to' | 'cc' | 'bcc'>,
+): Promise<void> {
   const files: Uint8Array[] = [];
   for (const { content = '' } of attachments)
     files.push(await bytesOf(typeof content === 'string' || content instanceof Uint8Array ? [content] : content));
@@ -87,7 +104,10 @@ export async function writeMessage(services: Services, actor: Actor, form: Messa
     await keepCopy(services, mailing, message);
   } catch (err) {
     // The message is on its way, and an error would make its writer send it again.
-    services.settings.logger.error({ err }, `Mailing ${mailing.id} is queued, but is not in the Sent folder: ${clauseOf(err)}.`);
+    services.settings.logger.error(
+      { err },
+      `Mailing ${mailing.id} is queued, but is not in the Sent folder: ${clauseOf(err)}.`,
+    );
   }
   return mailing;
 }

@@ -9,7 +9,11 @@ const typed = (addresses: Address[]): string => addresses.map(typedAddress).join
 /** The original's text as it stands in the form. */
 export function quoteOf(mail: Incoming, answer: Answer): string {
   // An image's place in the text would mean nothing to the next reader.
-  const text = mail.text.replace(/ ?\[cid:[^\]\s]{1,500}\]/g, '').replace(/\r\n?/g, '\n').replaceAll('\0', '').trimEnd();
+  const text = mail.text
+    .replace(/ ?\[cid:[^\]\s]{1,500}\]/g, '')
+    .replace(/\r\n?/g, '\n')
+    .replaceAll('\0', '')
+    .trimEnd();
   if (answer === 'forward') return text;
   return text
     .split('\n')
@@ -44,7 +48,9 @@ export function startAnswer(
 
   // A reply to a message of our own goes to its recipients, as in other mail programs.
   const isOwn = addressKey(mail.from.email) === addressKey(from.email);
-  const to = (mail.replyTo.length ? mail.replyTo : isOwn && mail.to.length ? mail.to : [mail.from]).filter(({ email }) => email);
+  const to = (mail.replyTo.length ? mail.replyTo : isOwn && mail.to.length ? mail.to : [mail.from]).filter(
+    ({ email }) => email,
+  );
   const taken = new Set([from, returnPath, ...to].map(({ email }) => addressKey(email)));
   const isNew = ({ email }: Address): boolean =>
     email !== '' && !taken.has(addressKey(email)) && Boolean(taken.add(addressKey(email)));

@@ -6,7 +6,7 @@ import type { Part } from '../formats/body.js';
 import { filenameOf, type Incoming, parseIncoming } from '../parse.js';
 import { asBuffer } from '../reading/index.js';
 import { type Answer, quoteOf, startAnswer, threadHeaders } from './form.js';
-import { canQuoteHtml, quotedHtml, typedAsHtml } from './quote.js';
+import { canQuoteHtml, LONGEST_QUOTE, quotedHtml, typedAsHtml } from './quote.js';
 import { fileWithStandIns, type Site, withStandIns } from './stand-in.js';
 
 export interface Answering {
@@ -32,16 +32,20 @@ interface Finished {
   images: (File & { cid: string; upload: number })[];
 }
 
-const LONGEST_QUOTE = 200_000;
 /** A form takes 50 files, and some room is left for the admin's own. */
 const MOST_FILES = 40;
 const QUOTED_IMAGE_BYTES = 5_000_000;
 
-async function readOriginal(raw: Uint8Array, { secret, publicUrl }: Answering): Promise<{ mail: Incoming; site: Site }> {
+async function readOriginal(
+  raw: Uint8Array,
+  { secret, publicUrl }: Answering,
+): Promise<{ mail: Incoming; site: Site }> {
   const site = { tokens: new Tokens(secret), publicUrl };
   const mail = await parseIncoming(asBuffer(raw));
   const isCut = mail.text.length > LONGEST_QUOTE;
-  const text = withStandIns(mail.text.slice(0, LONGEST_QUOTE).toWellFormed(), site) + (isCut ? `\n${t('[The rest is too long to quote.]')}` : '');
+  const text =
+    withStandIns(mail.text.slice(0, LONGEST_QUOTE).toWellFormed(), site) +
+    (isCut ? `\n${t('[The rest is too long to quote.]')}` : '');
   const subject = withStandIns(mail.subject, site).slice(0, 900).toWellFormed();
   return { site, mail: { ...mail, subject, text, html: isCut ? undefined : mail.html } };
 }
@@ -55,7 +59,10 @@ function filesOf(mail: Incoming, raw: Uint8Array, site: Site): File[] {
   }));
 }
 
-export async function prepareAnswer(raw: Uint8Array, answering: Answering): Promise<{ fields: ReturnType<typeof startAnswer>; files: File[] }> {
+export async function prepareAnswer(
+  raw: Uint8Array,
+  answering: Answering,
+): Promise<{ fields: ReturnType<typeof startAnswer>; files: File[] }> {
   const { mail, site } = await readOriginal(raw, answering);
   return {
     fields: startAnswer(mail, answering.answer, answering),
@@ -64,10 +71,20 @@ export async function prepareAnswer(raw: Uint8Array, answering: Answering): Prom
 }
 
 /** Once the admin has changed the quote, the answer is plain text, so that nothing they took out goes with it. */
-export async function finishAnswer(raw: Uint8Array, answering: Answering, typed: { subject: string; text: string; uploads: { name: string; size: number }[] }): Promise<Finished> {
+export async function finishAnswer(
+  raw: Uint8Array,
+  answering: Answering,
+  typed: { subject: string; text: string; uploads: { name: string; size: number }[] },
+): Promise<Finished> {
   const { mail, site } = await readOriginal(raw, answering);
   const text = withStandIns(typed.text.replace(/\r\n?/g, '\n'), site);
-  const plain: Finished = { subject: withStandIns(typed.subject, site), text, html: undefined, headers: threadHeaders(mail, answering.answer), images: [] };
+  const plain: Finished = {
+    subject: withStandIns(typed.subject, site),
+    text,
+    html: undefined,
+    headers: threadHeaders(mail, answering.answer),
+    images: [],
+  };
   const quote = quoteOf(mail, answering.answer);
   const at = quote ? `${text}\n`.lastIndexOf(`\n${quote}\n`) : -1;
   if (at < 0 || !canQuoteHtml(mail)) return plain;

@@ -4,16 +4,25 @@ import type { Part } from '../formats/body.js';
 import type { Incoming } from '../parse.js';
 import { withRemoteImages } from '../remote-images.js';
 
+export const LONGEST_QUOTE = 200_000;
 const LONGEST_HTML = 1_000_000;
 const QUOTE_STYLE = 'margin:0 0 0 0.8ex;border-left:1px solid #ccc;padding-left:1ex';
-const INLINE_ONLY = { removeStyleTags: true, preserveMediaQueries: false, preserveFontFaces: false, preserveKeyFrames: false, preservePseudos: false };
+const INLINE_ONLY = {
+  removeStyleTags: true,
+  preserveMediaQueries: false,
+  preserveFontFaces: false,
+  preserveKeyFrames: false,
+  preservePseudos: false,
+};
 
-export function canQuoteHtml({ html }: Incoming): boolean {
-  return html !== undefined && html.length <= LONGEST_HTML;
+export function canQuoteHtml({ html, text }: Incoming): boolean {
+  return html !== undefined && html.length <= LONGEST_HTML && text.length <= LONGEST_QUOTE;
 }
 
 export function typedAsHtml(text: string): string {
-  const lines = escapeHtml(text.replace(/^\n+|\n$/g, '')).replaceAll('\n', '<br>\n').replace(/ (?= )|^ /gm, '&nbsp;');
+  const lines = escapeHtml(text.replace(/^\n+|\n$/g, ''))
+    .replaceAll('\n', '<br>\n')
+    .replace(/ (?= )|^ /gm, '&nbsp;');
   return lines && `<div dir="auto">${lines}</div>\n`;
 }
 

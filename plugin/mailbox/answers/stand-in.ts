@@ -26,7 +26,10 @@ const ESCAPE = String.raw`(?:%(?:25)*|=)([\da-f]{2})|&#x([\da-f]{2});|&#(\d{2,3}
 const NEXT = new RegExp(`(?:${GAP})|${ESCAPE}|([\\w-])`, 'iy');
 const NEXT_PROOFPOINT = new RegExp(`(?:${GAP})|-(2D|5F)()()|([a-z\\d])`, 'iy');
 const GAPS = `(?:${GAP}){0,20}`;
-const START = new RegExp(`${[...'unsubscribe'].join(GAPS)}${GAPS}(?:\\\\?/|(?:%(?:25)*|=|\\*)2F|&#x2f;|&#47;|&sol;|(_))`, 'gi');
+const START = new RegExp(
+  `${[...'unsubscribe'].join(GAPS)}${GAPS}(?:\\\\?/|(?:%(?:25)*|=|\\*)2F|&#x2f;|&#47;|&sol;|(_))`,
+  'gi',
+);
 const BARE = new RegExp(`(?<![\\w-])[\\w-]{${SHORTEST},${LONGEST}}(?![\\w-])`, 'g');
 const ENCODED_WORDS = /=\?[\w-]+\?[bq]\?[^?\s]*\?=(?:[\s>]*=\?[\w-]+\?[bq]\?[^?\s]*\?=)*/gi;
 const BASE64 = /(?<![a-z\d+/])[a-z\d+/]{40}[a-z\d+/]*(?:\r?\n[> ]*[a-z\d+/]+(?=[=\r\n]|$))*={0,2}/gi;
@@ -93,7 +96,9 @@ function inEncodedWords(words: string, site: Site, depth: number): string {
     .map(([, , kind = '', data = '']) =>
       /b/i.test(kind)
         ? Buffer.from(data, 'base64').toString('latin1')
-        : data.replaceAll('_', ' ').replace(/=([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16))),
+        : data
+            .replaceAll('_', ' ')
+            .replace(/=([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16))),
     )
     .join('');
   const clean = withStandIns(decoded, site, depth + 1);
@@ -105,7 +110,9 @@ function inBase64(block: string, site: Site, depth: number): string {
   const clean = withStandIns(decoded, site, depth + 1);
   if (clean === decoded) return block;
   const lineEnd = /\r?\n[> ]*/.exec(block)?.[0] ?? '';
-  return Buffer.from(clean, 'latin1').toString('base64').replace(/.{76}(?=.)/g, `$&${lineEnd}`);
+  return Buffer.from(clean, 'latin1')
+    .toString('base64')
+    .replace(/.{76}(?=.)/g, `$&${lineEnd}`);
 }
 
 /** Text that has no token comes back unchanged. */
@@ -114,7 +121,9 @@ export function withStandIns(text: string, site: Site, depth = 0): string {
   const decoded =
     isBinary || depth === DEEPEST
       ? text
-      : text.replace(ENCODED_WORDS, (words) => inEncodedWords(words, site, depth)).replace(BASE64, (block) => inBase64(block, site, depth));
+      : text
+          .replace(ENCODED_WORDS, (words) => inEncodedWords(words, site, depth))
+          .replace(BASE64, (block) => inBase64(block, site, depth));
   const clean = inLinks(decoded, site, isBinary);
   return isBinary ? clean : clean.replace(BARE, (word) => (readUnsubscribeToken(site.tokens, word) ? STAND_IN : word));
 }

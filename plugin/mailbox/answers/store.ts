@@ -25,11 +25,15 @@ export async function readAnswers(database: Database, ids: number[]): Promise<Ma
     .where('message_id', 'in', [0, ...ids])
     .orderBy('answers.at')
     .execute();
-  const outcomes = await readOutcomes(database, rows.map(({ mailing_id }) => mailing_id));
+  const outcomes = await readOutcomes(
+    database,
+    rows.map(({ mailing_id }) => mailing_id),
+  );
   const answers = new Map<number, MessageAnswer[]>();
   for (const { message_id, mailing_id, kind, at, id } of rows) {
     const outcome = outcomes.get(mailing_id);
-    if (outcome) answers.set(message_id, [...(answers.get(message_id) ?? []), { ...outcome, kind, date: new Date(at), id }]);
+    if (outcome)
+      answers.set(message_id, [...(answers.get(message_id) ?? []), { ...outcome, kind, date: new Date(at), id }]);
   }
   return answers;
 }
@@ -52,13 +56,23 @@ export async function repliesByOthers(database: Database, id: number, userId: st
 }
 
 /** The message that a sent one answers, and the mail that has come back to it. */
-export async function readNeighbours({ queries }: Database, mailingId: string): Promise<{ original: number | null; responses: number[] }> {
+export async function readNeighbours(
+  { queries }: Database,
+  mailingId: string,
+): Promise<{ original: number | null; responses: number[] }> {
   const original = await queries
     .selectFrom('answers')
     .innerJoin('messages', 'messages.id', 'answers.message_id')
     .select('id')
     .where('answers.mailing_id', '=', mailingId)
     .executeTakeFirst();
-  const responses = await queries.selectFrom('responses').select('message_id').distinct().where('mailing_id', '=', mailingId).orderBy('message_id', 'desc').limit(100).execute();
+  const responses = await queries
+    .selectFrom('responses')
+    .select('message_id')
+    .distinct()
+    .where('mailing_id', '=', mailingId)
+    .orderBy('message_id', 'desc')
+    .limit(100)
+    .execute();
   return { original: original?.id ?? null, responses: responses.map(({ message_id }) => message_id) };
 }

@@ -20,7 +20,9 @@ export function cluesIn(mail: Incoming, { kind }: Recognised): Clues {
   const statusParts = mail.attachments
     .filter(({ contentType }) => /(status|report)$/.test(contentType))
     .map(({ content }) => content.toString('utf8', 0, 50_000));
-  const quoted = isReport ? [...statusParts, returnedPart(mail), mail.text].map((text) => text.slice(0, 50_000)).join('\n') : '';
+  const quoted = isReport
+    ? [...statusParts, returnedPart(mail), mail.text].map((text) => text.slice(0, 50_000)).join('\n')
+    : '';
   // What the returned message itself answers does not count.
   const places = [
     ...VERP_HEADERS.map(mail.header),

@@ -42,7 +42,10 @@ function searchable({ subject, from, to, cc, bcc, text, attachments }: Incoming)
 }
 
 /** `problem` says why the bytes are only headers. The text, which may be long, comes back only if it is wanted. */
-export async function examine(bytes: Uint8Array, { problem, withText }: { problem?: Reason; withText?: boolean }): Promise<Examined> {
+export async function examine(
+  bytes: Uint8Array,
+  { problem, withText }: { problem?: Reason; withText?: boolean },
+): Promise<Examined> {
   const mail = await parseIncoming(asBuffer(bytes));
   mail.problem = problem ?? mail.problem;
   const found: Recognised = mail.problem ? { kind: 'message', reports: [] } : recognise(mail);

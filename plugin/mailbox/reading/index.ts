@@ -12,7 +12,10 @@ const SECONDS = { small: 30, large: 180 };
 const threads: Partial<Record<keyof typeof SECONDS, Thread<Jobs>>> = {};
 
 /** Runs a function of jobs.ts. Its first argument is the bytes that it works on. */
-export function onThread<Name extends keyof Jobs>(name: Name, ...args: Parameters<Jobs[Name]>): Promise<Awaited<ReturnType<Jobs[Name]>>> {
+export function onThread<Name extends keyof Jobs>(
+  name: Name,
+  ...args: Parameters<Jobs[Name]>
+): Promise<Awaited<ReturnType<Jobs[Name]>>> {
   const bytes = [args[0]].flat().reduce((sum, { length }) => sum + length, 0);
   const size = bytes > LARGE_BYTES ? 'large' : 'small';
   threads[size] ??= new Thread<Jobs>(new URL('./jobs.js', import.meta.url));

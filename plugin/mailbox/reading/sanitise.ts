@@ -1,20 +1,10 @@
 import sanitizeHtml, { type Attributes, type Tag } from 'sanitize-html';
 import { percentDecode } from '../../base/text/escape.js';
 import type { Part } from '../formats/body.js';
-import { REMOTE_SOURCE } from '../remote-images.js';
 import type { Incoming } from '../parse.js';
+import { REMOTE_SOURCE } from '../remote-images.js';
 
-const TAGS = [
-  ...sanitizeHtml.defaults.allowedTags,
-  'img',
-  'font',
-  'center',
-  'del',
-  'ins',
-  'strike',
-  'tt',
-  'big',
-];
+const TAGS = [...sanitizeHtml.defaults.allowedTags, 'img', 'font', 'center', 'del', 'ins', 'strike', 'tt', 'big'];
 const LOOKS =
   'style class id dir lang title align valign width height bgcolor color face size border cellpadding cellspacing colspan rowspan'.split(
     ' ',
@@ -24,7 +14,11 @@ const REMOTE = /^\s*(https?:)?\/\//i;
 
 /** A browser would draw a positioned element, or one with a negative margin, over the words above the quote. */
 function inPlace(tagName: string, { style, class: _class, id: _id, ...attribs }: Attributes): Tag {
-  const kept = style?.split(';').filter((declaration) => !/^\s*(position|transform|translate)\s*:|^\s*margin.*[:\s(]-[\d.]|\\|\/\*/is.test(declaration));
+  const kept = style
+    ?.split(';')
+    .filter(
+      (declaration) => !/^\s*(position|transform|translate)\s*:|^\s*margin.*[:\s(]-[\d.]|\\|\/\*/is.test(declaration),
+    );
   return { tagName, attribs: kept ? { ...attribs, style: kept.join(';') } : attribs };
 }
 

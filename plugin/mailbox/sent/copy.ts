@@ -16,7 +16,12 @@ export interface Written {
 }
 
 /** The message as the Sent folder keeps it: with its Bcc, and without what signing or a mode adds on the way out. */
-export function buildSentCopy(files: Uint8Array[], { from, attachments, ...written }: Written, messageId: string, date: Date): Promise<Uint8Array> {
+export function buildSentCopy(
+  files: Uint8Array[],
+  { from, attachments, ...written }: Written,
+  messageId: string,
+  date: Date,
+): Promise<Uint8Array> {
   const message = new MailComposer({
     ...written,
     from: { name: from.name, address: from.email },

@@ -5,7 +5,8 @@ import type { Database } from '../../database/database.js';
 import type { MailingRow } from '../../database/tables.js';
 import { stateOf } from '../../outbox/mailing.js';
 
-export type SentState = 'queued' | 'paused' | 'sent' | 'partial' | 'bounced' | 'failed' | 'unknown' | 'cancelled' | 'diverted';
+export type SentState =
+  'queued' | 'paused' | 'sent' | 'partial' | 'bounced' | 'failed' | 'unknown' | 'cancelled' | 'diverted';
 
 export interface SentOutcome {
   mailingId: string;
@@ -64,7 +65,9 @@ export async function readOutcomes({ queries }: Database, ids: string[]): Promis
     .where('reason_data', 'is not', null)
     .execute();
   const bounced = new Map(bounces.map(({ mailing_id, count }) => [mailing_id, Number(count)]));
-  const diverted = new Set(reasons.filter((row) => DIVERTED.includes(storedCode(row.reason_data) ?? '')).map((row) => row.mailing_id));
+  const diverted = new Set(
+    reasons.filter((row) => DIVERTED.includes(storedCode(row.reason_data) ?? '')).map((row) => row.mailing_id),
+  );
   return new Map(
     mailings.map((row) => {
       const state = sentStateOf(row, bounced.get(row.id) ?? 0, diverted.has(row.id));

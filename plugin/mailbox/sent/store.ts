@@ -10,7 +10,12 @@ import { indexWords } from '../word-index.js';
 import type { Written } from './copy.js';
 
 /** Puts a queued message into the Sent folder. A form that is submitted twice gives one mailing, and so one copy. */
-export async function storeSent({ database, tokens }: MailboxContext, mailing: Mailing, written: Written, files: Uint8Array[]): Promise<void> {
+export async function storeSent(
+  { database, tokens }: MailboxContext,
+  mailing: Mailing,
+  written: Written,
+  files: Uint8Array[],
+): Promise<void> {
   const reference = referenceTo(tokens, { mailingId: mailing.id, position: 0 });
   const messageId = `<${reference}@${wireAddress(written.from.email).split('@')[1]}>`;
   const raw = asBuffer(await onThread('buildSentCopy', files, written, messageId, mailing.createdAt));
@@ -32,7 +37,9 @@ export async function storeSent({ database, tokens }: MailboxContext, mailing: M
   } as const;
   await database.transaction(async (db) => {
     const isNew = await database.insertIfNew(db.insertInto('messages').values(row));
-    const added = isNew ? await db.selectFrom('messages').select('id').where('digest', '=', row.digest).executeTakeFirst() : undefined;
+    const added = isNew
+      ? await db.selectFrom('messages').select('id').where('digest', '=', row.digest).executeTakeFirst()
+      : undefined;
     await settleBytes(db, added?.id, raw, row.blob_owner);
     if (!added) return;
     await indexWords(database, db, [{ id: added.id, words }]);

@@ -57,7 +57,12 @@ export const messageRoutes: Route[] = [
     async api(context) {
       const view = await named(context);
       const { message, mailing, html } = view;
-      return { ...message, notes: notesOf(view, true), html: await html(showsRemote(context)), mailingId: mailing?.id ?? null };
+      return {
+        ...message,
+        notes: notesOf(view, true),
+        html: await html(showsRemote(context)),
+        mailingId: mailing?.id ?? null,
+      };
     },
   },
   {
@@ -89,7 +94,10 @@ export const messageRoutes: Route[] = [
     async screen(context) {
       const { message } = await named(context);
       const index = numberIn(context, 'index');
-      const { files } = await context.app.getMessageContents(context.actor, message.id, { files: [index], text: false });
+      const { files } = await context.app.getMessageContents(context.actor, message.id, {
+        files: [index],
+        text: false,
+      });
       const [download, about] = [files[0], message.attachments[index]];
       if (!download || !about) throw new PagepostError('not-found', t('This message has no such attachment.'));
       // It goes without its own type, so that no browser shows or runs it.

@@ -21,7 +21,14 @@ async function screen({ app, actor }: RouteContext, form: MessageForm, problem?:
   const original = form.message ? await app.getMessage(actor, form.message).catch(() => undefined) : undefined;
   // The replies are on this screen, so pressing Send again means that the writer has seen them.
   const replies = original && form.answer !== 'forward' ? await app.getOtherReplies(actor, form.message) : [];
-  const data = { form, options, replies, keepsFormatting: original?.hasHtml, problem: problem?.message, attached: await app.getUploads(actor, form.attachments) };
+  const data = {
+    form,
+    options,
+    replies,
+    keepsFormatting: original?.isQuotable,
+    problem: problem?.message,
+    attached: await app.getUploads(actor, form.attachments),
+  };
   const answers = { reply: t('Reply'), 'reply-all': t('Reply to all'), forward: t('Forward') };
   const title = form.message ? answers[form.answer] : t('New message');
   return { view: 'write', title, data, status: problem && httpStatusOf(problem) };
