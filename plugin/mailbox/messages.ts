@@ -1,5 +1,6 @@
 import { PagepostError } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
+import { storedCode } from '../base/reasons.js';
 import type { Address } from '../base/text/address.js';
 import type { Database, Queries } from '../database/database.js';
 import type { MessageRow } from '../database/tables.js';
@@ -25,6 +26,8 @@ export interface MessageSummary extends Pick<MessageRow, 'id' | 'folder' | 'kind
 export interface Stored {
   id: number;
   owner: string;
+  /** Only its headers could be read when it arrived. */
+  isBroken: boolean;
 }
 
 export const CHANGES = {
@@ -91,12 +94,12 @@ export async function findMessage(
   const number = /^\d{1,15}$/.test(String(id)) ? Number(id) : 0;
   const row = await database.queries
     .selectFrom('messages')
-    .select(['id', 'blob_owner'])
+    .select(['id', 'blob_owner', 'reason_data'])
     .where('id', '=', number)
     .executeTakeFirst();
   const [summary] = await readSummaries(database, [number]);
   if (!row || !summary) throw new PagepostError('not-found', `There is no message "${id}" in the mailbox.`);
-  return { id: row.id, owner: ownerOf(row), summary };
+  return { id: row.id, owner: ownerOf(row), isBroken: storedCode(row.reason_data) === 'message-broken', summary };
 }
 
 /** Returns how many of them exist. */

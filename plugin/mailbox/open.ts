@@ -33,10 +33,13 @@ async function keep({ database }: MailboxContext, id: number, view: View, html: 
   });
 }
 
-async function prepare(context: MailboxContext, { id, owner }: Stored): Promise<{ view: View; html: Buffer }> {
+async function prepare(
+  context: MailboxContext,
+  { id, owner, isBroken }: Stored,
+): Promise<{ view: View; html: Buffer }> {
   const raw = await readMessageBlob(context.database, owner, 'raw');
   try {
-    const { view, html } = await onThread('prepareView', raw);
+    const { view, html } = await onThread('prepareView', isBroken ? headOf(raw) : raw);
     // A database that can only be read is still good for showing mail.
     await keep(context, id, view, asBuffer(html)).catch((err) =>
       context.settings.logger.warn({ err }, `A message's view could not be stored: ${clauseOf(err)}.`),

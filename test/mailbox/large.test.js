@@ -48,3 +48,10 @@ test('of thousands of addresses the first are shown, with a line that says so', 
   const { cc, notes } = await as('ada').api('/mailbox/1');
   assert.deepEqual([cc.length, notes], [1000, ['Only the first 1,000 addresses of each header are shown.']]);
 });
+
+test('a message that is over the limit says so, and is not called empty', async (t) => {
+  const { as, options } = await openSite(t, { mailbox: { messageBytes: 500 } });
+  await importInto(options, html('word '.repeat(200)));
+  const { problem, notes } = await as('ada').api('/mailbox/1');
+  assert.deepEqual([/over the limit/.test(problem), notes], [true, []]);
+});

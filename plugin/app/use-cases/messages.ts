@@ -38,6 +38,8 @@ export async function getMessage(services: Services, actor: Actor, id: string | 
   requireAccess(services, actor, 'admin');
   const { summary, ...stored } = await findMessage(services.database, id);
   const { described, ...opened } = await openMessage(services, stored);
+  // Where only the headers were kept or read, the problem says why, and the message is not empty.
+  if (summary.problem) described.notes = [];
   return {
     ...opened,
     message: { ...summary, ...described, ...(await conversationOf(services, summary)) },
