@@ -2,6 +2,7 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { show } from '../measure.js';
+import { mailboxStalls } from './mailbox.js';
 import { sendingStalls } from './sending.js';
 
 const TARGET_MS = 250;
@@ -24,4 +25,5 @@ async function measure(label, work) {
 
 export async function stalls(context) {
   await sendingStalls(context, measure);
+  await mailboxStalls(context, measure);
 }

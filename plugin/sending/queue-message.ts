@@ -20,9 +20,8 @@ export async function queueMessage(context: SendingContext, input: MessageReques
   const request = validate(messageRequest, input, 'bad-request');
   const { to, cc, bcc, subject, html } = request;
   const everyone = [...to, ...cc, ...bcc];
-  const people = everyone.filter(
-    ({ email }, index) => everyone.findIndex((other) => addressKey(other.email) === addressKey(email)) === index,
-  );
+  const seen = new Set<string>();
+  const people = everyone.filter(({ email }) => !seen.has(addressKey(email)) && seen.add(addressKey(email)));
   if (!people.length) throw new PagepostError('empty-audience', 'There is nobody to send to.');
 
   const text = request.text ?? (await plainText(html ?? ''));
