@@ -116,6 +116,7 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
       ...['span', 'b', 'strong', 'small'].map((tag) => ({
         selector: `${tag}[style*="display:block"]`,
         format: 'block',
+        options: { leadingLineBreaks: 1, trailingLineBreaks: 1 },
       })),
       { selector: 'a', format: 'link' },
       { selector: 'img', format: 'image' },
