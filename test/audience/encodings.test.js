@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import iconv from 'iconv-lite';
-import { decodeText } from '#plugin/base/text/encoding.js';
+import { decodeText, detectListEncoding } from '#plugin/base/text/encoding.js';
 import { readRows } from '../support/rows.js';
 
 const POLISH = ['Paweł Dąbrowski', 'Nina Kamińska', 'Ewa Śliwa', 'Jędrzej Wąs'];
@@ -73,4 +73,18 @@ test('a list that was read with no question still offers the other readings, unl
   assert.deepEqual(encodings[0], { value: 'windows-1252', label: 'windows-1252 (Hélène Roy)' });
   assert.ok(encodings.some(({ label }) => label === 'windows-1250 (Hélčne Roy)'));
   assert.equal((await readRows(list(['Hélène Roy'], 'utf-8'))).encodings, undefined);
+});
+
+test('other work runs while the encoding of a list is judged', async () => {
+  const names = Array.from({ length: 2000 }, (_, index) => `${RUSSIAN[index % 3]} ${index}`);
+  let turns = 0;
+  let immediate = setImmediate(function count() {
+    turns++;
+    immediate = setImmediate(count);
+  });
+  const { encoding } = await detectListEncoding(list(names, 'cp1251'), 'list.csv', 'windows-1251').finally(() =>
+    clearImmediate(immediate),
+  );
+  assert.equal(encoding, 'windows-1251');
+  assert.ok(turns > 2, `The event loop had ${turns} turns.`);
 });

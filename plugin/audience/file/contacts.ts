@@ -90,7 +90,7 @@ export async function readContacts(file: ListFile, parse: ContactParser, readAs:
     addressColumns = Math.min(Math.max(addressColumns, new Set(emails).size), MAX_ADDRESS_COLUMNS);
     for (const [field, value] of Object.entries(fields)) if (value) used.add(field);
   }
-  const found = sample.length ? detectListEncoding(Buffer.concat(sample), file.name, file.encoding) : undefined;
+  const found = sample.length ? await detectListEncoding(Buffer.concat(sample), file.name, file.encoding) : undefined;
   const decode = decoder((bytes) => iconv.decode(bytes, found?.encoding ?? 'utf-8'));
   const others = OTHER_FIELDS.filter((field) => used.has(field));
   const ranks = Array.from({ length: addressColumns }, (_, rank) => rank);

@@ -91,7 +91,7 @@ async function* readRows(
 }
 
 export const readCsv: RowReader = async ({ name, content, encoding: declared }) => {
-  const { encoding, encodings } = detectListEncoding(content, name, declared);
+  const { encoding, encodings } = await detectListEncoding(content, name, declared);
   const [start = ''] = decodePieces(content, encoding);
   const stated = SEP_LINE.exec(start)?.[1];
   const rows = readRows(decodePieces(content, encoding), stated ?? detectDelimiter(start), name, stated ? 2 : 1);

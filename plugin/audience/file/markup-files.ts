@@ -23,7 +23,7 @@ async function readMarkup(
   rowsIn: (source: MarkupSource) => AsyncGenerator<SheetRow>,
 ): Promise<Rows> {
   const { name, content } = file;
-  const found = detectListEncoding(content, name, file.encoding ?? statedEncoding(content.subarray(0, 1024)));
+  const found = await detectListEncoding(content, name, file.encoding ?? statedEncoding(content.subarray(0, 1024)));
   if (language === 'xml') {
     const end = content.subarray(Math.max(content.length - 4096, 0) & ~3);
     if (!/<\/(\w+:)?(Workbook|document)\s*>/.test(iconv.decode(end, found.encoding)))

@@ -2,6 +2,7 @@ import { analyse } from 'chardet';
 import iconv from 'iconv-lite';
 import type { Question } from '../error.js';
 import { CODE_PAGES, judge, type Verdict } from './code-pages.js';
+import type { Steps } from './encoding-steps.js';
 import { oneLine, shorten } from './wording.js';
 
 /** A sample of a file as it reads in one code page. */
@@ -22,12 +23,13 @@ const faults = ({ impossible, unusual }: Verdict): number => impossible + unusua
 const faultShare = (verdict: Verdict): number => faults(verdict) / Math.max(verdict.words, 1);
 
 /** The different ways to read `sample`, the likeliest first. */
-export function readingsOf(sample: Buffer, isProse: boolean): Reading[] {
+export function* readingsOf(sample: Buffer, isProse: boolean): Steps<Reading[]> {
   const readings = new Map<string, Reading>();
   for (const codePage of CODE_PAGES) {
     const text = iconv.decode(sample, codePage.name);
+    yield;
     const earlier = readings.get(text);
-    const verdict = judge(text, codePage, isProse);
+    const verdict = yield* judge(text, codePage, isProse);
     // Where two code pages give the same text, the first one names it and a word of either's languages is possible.
     if (!earlier) readings.set(text, { encoding: codePage.name, text, rare: Boolean(codePage.rare), ...verdict });
     else if (!codePage.rare && verdict.impossible < earlier.impossible)

@@ -1,5 +1,6 @@
 // A file in a legacy code page does not say which. Each reading is judged by whether its words could be words.
 import iconv from 'iconv-lite';
+import type { Steps } from './encoding-steps.js';
 
 const WESTERN = [
   'àâæçéèêëîïôœùûüÿ',
@@ -67,22 +68,16 @@ export const CODE_PAGES: CodePage[] = [
 ];
 
 /** Signs where real text puts them. Any other is a misread letter, as in "£ukasz", "Jos‚" and "Garc’a". */
-const PLACED_SIGN = new RegExp(
-  [
-    /(?<=^|\P{L})(?:[\u00a0–—…·•€£¥¢§©®°±×÷½¼¾‰†№«»“”„‘’](?!\p{L})|µ(?=[a-zA-Z]?(?!\p{L})))/u,
-    /(?<=\d)(?:[ºª²³]|°[CFNSEW]?)(?!\p{L})|(?<=(?<!\p{L})(?:[NnM]|Sr|Dr)\.?)[ºª°]|(?<=(?<!\p{L})[ck]?m)[²³]/u,
-    /(?<=^|\P{L})(?:[«“„‘¿¡](?=\p{Lu})|[«“„‘](?=.{0,200}[»”“’])|[¿¡](?=.{0,200}[?!]))|[»”“’](?!\p{L})(?<=[«“„‘].{1,200})/u,
-    /(?<=\p{L}{2})(?:[™®©](?!\p{L})|[\u00a0–—](?=\p{Lu}|\d))|(?<=\p{L}{4})—(?=\p{L}{4})|(?<=l)·(?=l)/u,
-    /(?<=(?<!\p{L})(?:[OoDdLlcjmnstCJMNST]|qu|\p{L}{1,4}ll))[’´](?=\p{L})|(?<!Ll?u)[’´](?=(?:s|t|d|ll|re|ve|m)(?!\p{L}))|(?<=s)’(?!\p{L})/u,
-    /[\u00a0–—…](?<=(?:^|[ "“‘])[a-z]{2,20}.)|(?<=[”»])[\u00a0–—]/u,
-    /[\u3000-\u3002「」・（），：،؛؟׳״\u200c-\u200f]/u,
-  ]
-    .map(({ source }) => source)
-    .join('|')
-    // Passing over ASCII at once saves trying each look-behind at every place.
-    .replace(/.+/, '(?=\\P{ASCII})(?:$&)'),
-  'gu',
-);
+const PLACED_SIGNS = [
+  /(?<=^|\P{L})(?:[\u00a0–—…·•€£¥¢§©®°±×÷½¼¾‰†№«»“”„‘’](?!\p{L})|µ(?=[a-zA-Z]?(?!\p{L})))/u,
+  /(?<=\d)(?:[ºª²³]|°[CFNSEW]?)(?!\p{L})|(?<=(?<!\p{L})(?:[NnM]|Sr|Dr)\.?)[ºª°]|(?<=(?<!\p{L})[ck]?m)[²³]/u,
+  /(?<=^|\P{L})(?:[«“„‘¿¡](?=\p{Lu})|[«“„‘](?=.{0,200}[»”“’])|[¿¡](?=.{0,200}[?!]))|[»”“’](?!\p{L})(?<=[«“„‘].{1,200})/u,
+  /(?<=\p{L}{2})(?:[™®©](?!\p{L})|[\u00a0–—](?=\p{Lu}|\d))|(?<=\p{L}{4})—(?=\p{L}{4})|(?<=l)·(?=l)/u,
+  /(?<=(?<!\p{L})(?:[OoDdLlcjmnstCJMNST]|qu|\p{L}{1,4}ll))[’´](?=\p{L})|(?<!Ll?u)[’´](?=(?:s|t|d|ll|re|ve|m)(?!\p{L}))|(?<=s)’(?!\p{L})/u,
+  /[\u00a0–—…](?<=(?:^|[ "“‘])[a-z]{2,20}.)|(?<=[”»])[\u00a0–—]/u,
+  /[\u3000-\u3002「」・（），：،؛؟׳״\u200c-\u200f]/u,
+  // Passing over ASCII at once saves trying each look-behind at every place.
+].map(({ source }) => new RegExp(`(?=\\P{ASCII})(?:${source})`, 'gmu'));
 
 /** Prose has punctuation in more places than a list of names does. */
 const PROSE_SIGN = /[\u00a0\u00ad–—…’´•·°€™®©]|[«»“”„‘£§²³½¼¾×ºª](?!\p{L})|(?<!\p{L})[«»“„‘¿¡µ]/gu;
@@ -132,19 +127,27 @@ export interface Verdict {
   unusual: number;
 }
 
-export function judge(text: string, codePage: CodePage, isProse: boolean): Verdict {
+/** Each pattern is a step of its own, because compiling them all takes over 100 ms. */
+function* withoutPlacedSigns(text: string): Steps<string> {
+  const characters = text.split('');
+  for (const pattern of PLACED_SIGNS) {
+    for (const { 0: sign, index } of text.matchAll(pattern)) characters.fill(' ', index, index + sign.length);
+    yield;
+  }
+  return characters.join('');
+}
+
+export function* judge(text: string, codePage: CodePage, isProse: boolean): Steps<Verdict> {
   const plain = isProse ? text.replace(PROSE_SIGN, ' ') : text;
   const cells = new Set(plain.split(/[\n\t;|]/).filter((cell) => /\P{ASCII}/u.test(cell)));
   const verdict = { words: 0, impossible: 0, unusual: 0 };
-  const seen = new Set<string>();
-  for (const cell of cells) {
-    for (const word of cell.replace(PLACED_SIGN, ' ').split(/[^a-zA-Z\P{ASCII}]+/u)) {
-      if (seen.has(word) || !/\P{ASCII}/u.test(word)) continue;
-      seen.add(word);
-      verdict.words++;
-      if (!isWord(word, codePage)) verdict.impossible++;
-      else if (codePage.letters === WESTERN && isUnusualInTheWest(word)) verdict.unusual++;
-    }
+  const words = yield* withoutPlacedSigns([...cells].join('\n'));
+  for (const word of new Set(words.split(/[^a-zA-Z\P{ASCII}]+/u))) {
+    if (!/\P{ASCII}/u.test(word)) continue;
+    verdict.words++;
+    if (!isWord(word, codePage)) verdict.impossible++;
+    else if (codePage.letters === WESTERN && isUnusualInTheWest(word)) verdict.unusual++;
+    if (verdict.words % 64 === 1) yield;
   }
   return verdict;
 }

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { PagepostError, type Question } from '../error.js';
 import { certainEncoding, choiceOf, choicesAmong, type Reading, readingsOf } from './code-page-readings.js';
+import { runAtOnce, runYielding, type Steps } from './encoding-steps.js';
 import { type FileBytes, slicesOf } from './file-bytes.js';
 
 const MARKS: [encoding: string, hex: string][] = [
@@ -23,7 +24,7 @@ function unmarkedUtf16(head: Buffer): string | undefined {
 }
 
 /** The different lines that are not plain ASCII, up to a sample's worth. A long line counts as several. */
-function accentedLines(bytes: FileBytes): Buffer[] {
+function* accentedLines(bytes: FileBytes): Steps<Buffer[]> {
   const lines = new Set<string>();
   let [size, held] = [0, ''];
   function add(line: string): void {
@@ -33,6 +34,7 @@ function accentedLines(bytes: FileBytes): Buffer[] {
   }
   for (const slice of slicesOf(bytes)) {
     if (size >= SAMPLE_BYTES) break;
+    yield;
     // A space and "<" are never part of a character of two bytes.
     const found = (held + slice.toString('latin1')).match(/[^\r\n]{1,300}[^\r\n <]{0,300}[\r\n]*/g) ?? [];
     held = found.pop() ?? '';
@@ -43,11 +45,14 @@ function accentedLines(bytes: FileBytes): Buffer[] {
   return Array.from(lines, (line) => Buffer.from(`${line}\n`, 'latin1'));
 }
 
-function isAllUtf8(bytes: FileBytes): boolean {
+function* isAllUtf8(bytes: FileBytes): Steps<boolean> {
   if (Buffer.isBuffer(bytes)) return isUtf8(bytes);
   const decoder = new TextDecoder('utf-8', { fatal: true });
   try {
-    for (const slice of slicesOf(bytes)) decoder.decode(slice, { stream: true });
+    for (const slice of slicesOf(bytes)) {
+      decoder.decode(slice, { stream: true });
+      yield;
+    }
     decoder.decode();
     return true;
   } catch {
@@ -55,9 +60,13 @@ function isAllUtf8(bytes: FileBytes): boolean {
   }
 }
 
-function refuseMixture(bytes: Buffer, name: string): never {
-  const lines = bytes.toString('latin1').split(/\r\n|\r|\n/);
-  const line = lines.findIndex((text) => !isUtf8(Buffer.from(text, 'latin1'))) + 1;
+function* refuseMixture(bytes: Buffer, name: string): Steps<never> {
+  let line = 0;
+  for (const [text] of bytes.toString('latin1').matchAll(/[^\r\n]*(?:\r\n?|\n|$)/g)) {
+    line++;
+    if (!isUtf8(Buffer.from(text, 'latin1'))) break;
+    if (line % 1000 === 0) yield;
+  }
   throw new PagepostError('bad-file', `${name} is UTF-8, but line ${line} is not. Retype that line and save it again.`);
 }
 
@@ -67,26 +76,33 @@ export function unicodeEncoding(head: Buffer): string | undefined {
 }
 
 /** What the bytes prove (a mark, UTF-16, valid UTF-8) comes before `declared`, so that one setting serves old and new files. */
-function provenEncoding(bytes: FileBytes, name: string, declared: string | undefined): string | undefined {
+function* provenEncoding(bytes: FileBytes, name: string, declared: string | undefined): Steps<string | undefined> {
   if (declared !== undefined && !iconv.encodingExists(declared)) {
     throw new PagepostError('bad-request', `"${declared}", given for ${name}, is not a known encoding.`);
   }
   const head = bytes.subarray(0, 4096);
   const marked = unicodeEncoding(head);
-  if (marked === 'utf-8' && !isAllUtf8(bytes)) refuseMixture(bytes.subarray(), name);
+  if (marked === 'utf-8' && !(yield* isAllUtf8(bytes))) yield* refuseMixture(bytes.subarray(), name);
   if (marked) return marked;
   if (head.includes(0)) throw new PagepostError('bad-file', `${name} is not a text file.`);
-  return isAllUtf8(bytes) ? 'utf-8' : undefined;
+  return (yield* isAllUtf8(bytes)) ? 'utf-8' : undefined;
 }
 
 const isCodePage = (declared: string | undefined): declared is string => !!declared && !/^utf-?8$/i.test(declared);
 
-function guessCodePage(bytes: FileBytes, name: string, lines: Buffer[], readings: Reading[], isProse: boolean): string {
+function* guessCodePage(
+  bytes: FileBytes,
+  name: string,
+  lines: Buffer[],
+  readings: Reading[],
+  isProse: boolean,
+): Steps<string> {
   const looksUtf8 = (line: Buffer): boolean =>
     isUtf8(line) &&
     /[a-z]{2}[\u00c0-\u017f]|[\u00c0-\u017f][a-z]{2}|[a-z][\u00c0-\u017f][a-z]|[\u2010-\u20ac]/i.test(line.toString());
-  if (lines.filter(looksUtf8).length * 10 >= lines.length) refuseMixture(bytes.subarray(), name);
+  if (lines.filter(looksUtf8).length * 10 >= lines.length) yield* refuseMixture(bytes.subarray(), name);
   const encoding = certainEncoding(readings, Buffer.concat(lines), isProse);
+  yield;
   if (encoding) return encoding;
   const choices = choicesAmong(readings);
   const examples = choices.slice(0, 3).map((choice) => choice.label);
@@ -99,10 +115,11 @@ function guessCodePage(bytes: FileBytes, name: string, lines: Buffer[], readings
 
 /** The encoding of a page, a stylesheet or a file of options called `name`. */
 export function detectEncoding(bytes: FileBytes, name: string, declared?: string): string {
-  const known = provenEncoding(bytes, name, declared) ?? (isCodePage(declared) ? declared : undefined);
+  const known = runAtOnce(provenEncoding(bytes, name, declared)) ?? (isCodePage(declared) ? declared : undefined);
   if (known) return known;
-  const lines = accentedLines(bytes);
-  return guessCodePage(bytes, name, lines, readingsOf(Buffer.concat(lines), true), true);
+  const lines = runAtOnce(accentedLines(bytes));
+  const readings = runAtOnce(readingsOf(Buffer.concat(lines), true));
+  return runAtOnce(guessCodePage(bytes, name, lines, readings, true));
 }
 
 export interface ListEncoding {
@@ -112,13 +129,15 @@ export interface ListEncoding {
 }
 
 /** The encoding of a list of names, whose sender can be asked and can overrule the answer. */
-export function detectListEncoding(bytes: FileBytes, name: string, declared?: string): ListEncoding {
-  const proven = provenEncoding(bytes, name, declared);
+export async function detectListEncoding(bytes: FileBytes, name: string, declared?: string): Promise<ListEncoding> {
+  const proven = await runYielding(provenEncoding(bytes, name, declared));
   if (proven) return { encoding: proven };
-  const lines = accentedLines(bytes);
+  const lines = await runYielding(accentedLines(bytes));
   const sample = Buffer.concat(lines);
-  const readings = readingsOf(sample, false);
-  const encoding = isCodePage(declared) ? declared : guessCodePage(bytes, name, lines, readings, false);
+  const readings = await runYielding(readingsOf(sample, false));
+  const encoding = isCodePage(declared)
+    ? declared
+    : await runYielding(guessCodePage(bytes, name, lines, readings, false));
   const text = iconv.decode(sample, encoding);
   const others = readings.filter((reading) => reading.text !== text);
   return { encoding, encodings: [choiceOf({ encoding, text }), ...choicesAmong(others)] };
