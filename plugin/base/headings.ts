@@ -5,13 +5,13 @@ const ADDRESS =
   /^(e?mail|courriel|correo|correio|epost|emailadres|sähköposti|netfang|el\.?paštas|epasts|почта|(эл|электронная)\.?почта|メール|邮箱|电子邮件|電子郵件|이메일)|e?mail(address|addr|adresse|id)?$|email|^adressede(messagerie|courrier)|^direccióndel?correo|postaelettronica|^adresse(électronique|courriel)/u;
 const ABOUT_AN_ADDRESS = /(type|label|displayname|angezeigtername|weergavenaam)$/;
 const FULL_NAME =
-  /^((full|display|contact|member|recipient|real)name|nomcomplet|nombrecompleto|nomecompleto|vollständigername|anzeigename|фио|氏名|名前|お名前|姓名|이름|성명)$/u;
+  /^((full|display|contact|member|recipient|real)name|nomcomplet|nombrecompleto|nomecompleto|vollständigername|anzeigename|фио|氏名|名前|お名前|姓名|显示名称|顯示名稱|表示名|이름|성명)$/u;
 /** Alone, such a column has the whole name. Beside a given name or a family name, it may have the other part. */
 const NAME = /^(name|nom|nombres?|nome|naam|namn|navn|nimi|nume|név|nafn|jméno|meno|имя|όνομα)$/u;
 const GIVEN_NAME =
-  /^((first|given|fore|christian)names?|first|fname|vorname|pr[ée]noms?|prenume|voornaam|förnamn|fornavn|etunimi|keresztnév|imi[ęe]|名)$/u;
+  /^((first|given|fore|christian)names?|first|n?given|fname|vorname|pr[ée]noms?|prenume|voornaam|förnamn|fornavn|etunimi|keresztnév|imi[ęe]|名)$/u;
 const FAMILY_NAME =
-  /^((last|family|sur)name|last|lname|nachname|familienname|nomdefamille|apellidos?|cognome|sobrenome|apelido|achternaam|efternamn|e[tf]ternavn|sukunimi|vezetéknév|nazwisko|příjmení|priezvisko|soyadı?|фамилия|επώνυμο|姓)$/u;
+  /^((last|family|sur)name|last|nfamily|lname|nachname|familienname|nomdefamille|apellidos?|cognome|sobrenome|apelido|achternaam|efternamn|e[tf]ternavn|sukunimi|vezetéknév|nazwisko|příjmení|priezvisko|soyadı?|фамилия|επώνυμο|姓氏?)$/u;
 /** Contact exports list a person's addresses in order of preference. */
 const RANKED = /^(email(\d*value|\d*address)|(primary|secondary)email)$/;
 

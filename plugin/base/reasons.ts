@@ -38,6 +38,7 @@ const AUDIENCE = {
   'row-hidden': () => t('The row is hidden in the spreadsheet.'),
   'row-garbled': () => t('The row has garbled characters in it. Retype them.'),
   'row-without-address': () => t('The row has no address.'),
+  'row-address-elsewhere': () => t('The row has an address, but not in the column that is mailed.'),
   'domain-not-allowed': () => t('Only an admin may send to this domain.'),
   suppressed({ cause, topic }: { cause: 'unsubscribed' | 'admin' | 'bounce' | 'complaint'; topic: Topic }) {
     const mail = describeTopic(topic);

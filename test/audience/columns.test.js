@@ -76,6 +76,10 @@ const NAMES = [
   ['Guest last name,Guest first name,Email / Roe,Rita,x@example.test', 'Rita Roe'],
   ['Mashua,Jina,Barua pepe / Sea Breeze,Rita Roe,rroe@example.test', 'Rita Roe'],
   ['Uzvārds,Vārds,Adrese / Ozols,Jānis,janis.ozols@example.test', 'Jānis Ozols'],
+  ['n_family,n_given,email / Roe,Rita,x@example.test', 'Rita Roe'],
+  ['显示名称,电子邮件 / 陈静,x@example.test', '陈静'],
+  ['Display Name,First Name,Last Name,Email / x@example.test,Rita,Roe,x@example.test', 'Rita Roe'],
+  ['Name,Email / \u001b[32mRita Roe\u001b[0m,x@example.test', 'Rita Roe'],
   ['Company,Email / Acme Sails,acme@example.test', ''],
   ['Boat name,Email / Sea Breeze,x@example.test', ''],
 ];
@@ -144,4 +148,53 @@ test('the addresses in a column that is not mailed are pointed out', async () =>
     'list.csv was read as utf-8, with headings on line 1 and addresses under "Home". Names come from "Name".',
     '1 address under "Work" is not mailed: b@example.test.',
   ]);
+});
+
+test("Thunderbird's export is known by the order of its columns, in any language", async () => {
+  const between = Array.from({ length: 26 }, (_, index) => `Sehemu ${'abcdefghijklmnopqrstuvwxyz'[index]}`);
+  const { people, skipped } = await readList(
+    `Kwanza,Ukoo,Onyesho,Lakabu,Barua kuu,Barua nyingine,${between},Maalum 1,Maalum 2,Maalum 3,Maalum 4,Maelezo
+Rita,Roe,Dr Rita Roe,,a@example.test,b@example.test
+Sam,Sample,,,,c@example.test
+,,d@example.test,,d@example.test,`,
+  );
+  assert.deepEqual(people, ['Dr Rita Roe <a@example.test>', 'Sam Sample <c@example.test>', '<d@example.test>']);
+  assert.deepEqual(
+    skipped.map(({ item }) => item),
+    ['Line 2: b@example.test'],
+  );
+});
+
+test('labels in the cells serve as headings', async () => {
+  const { people, recipients } = await readList(
+    `Name: Rita Roe | Email: a@example.test | Message: Note: two berths
+Name: Sam Sample | Email: b@example.test | Message:`,
+  );
+  assert.deepEqual(people, ['Rita Roe <a@example.test>', 'Sam Sample <b@example.test>']);
+  assert.deepEqual(
+    recipients.map(({ fields }) => fields.Message),
+    ['Note: two berths', ''],
+  );
+});
+
+test('a row whose address is in another column is not said to have none', async () => {
+  const list = lines('Name,Home,Work / Rita,a@example.test, / Sam,,b@example.test / Joe,,');
+  const { skipped } = await readList(list, { column: 'Home' });
+  assert.deepEqual(
+    skipped.map(({ item, reason }) => [item, reason]),
+    [
+      ['Line 3: Sam, b@example.test', 'The row has an address, but not in the column that is mailed.'],
+      ['Line 4: Joe', 'The row has no address.'],
+    ],
+  );
+});
+
+test('a zero byte is refused with its line', async () => {
+  await assert.rejects(readList(lines('Name,Email / Rita\0 Roe,rita@example.test')), { message: /Line 2 has a zero/ });
+});
+
+test('a sheet with an @ that is no address is no rival to the list', async () => {
+  const costs = '<table><tr><td>Rope<td>3 @ 5.50<tr><td>Follow<td>@club</table>';
+  const { people } = await readList(`${costs}<table><tr><td>Rita Roe<td>rita@example.test</table>`);
+  assert.deepEqual(people, [RITA]);
 });

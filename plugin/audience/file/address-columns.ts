@@ -5,6 +5,7 @@ import { addressKey, findAddresses } from '../../base/text/address.js';
 import { someOf } from '../../base/text/wording.js';
 import { holdsAddress, shareOf, valuesIn } from './cell-kinds.js';
 import type { Row } from './rows.js';
+import { isThunderbirdExport, THUNDERBIRD } from './thunderbird.js';
 
 const keysIn = (cell = ''): string[] => findAddresses(cell).map(addressKey);
 
@@ -69,6 +70,8 @@ export function findAddressColumns(fileName: string, headings: string[], data: R
     throw new PagepostError('bad-file', t('{name} has no column of email addresses.', { name: fileName }));
   }
   if (found.length === 1 || found.map(headingOf).every(isRankedHeading)) return found;
+  const ranked = isThunderbirdExport(headings) ? found.filter((column) => THUNDERBIRD.addresses.includes(column)) : [];
+  if (ranked.length) return ranked;
   const typed = found.filter((column) => isOutlookAddress(data, column));
   if (typed.length) return found.filter((column) => typed.includes(column) || isAddressHeading(headingOf(column)));
   // Outlook leaves the type empty for some contacts, but always has its three sets of three columns.

@@ -6,6 +6,7 @@ import { findAddressColumns } from './address-columns.js';
 import { type AnsweredFile, columnNamed } from './answers.js';
 import { isNumberedList } from './cell-addresses.js';
 import { findHeadingRow, withSecondRow } from './heading-row.js';
+import { findLabels, withoutLabels } from './labelled-cells.js';
 import { findNameColumns } from './name-columns.js';
 import type { Row } from './rows.js';
 
@@ -19,6 +20,8 @@ export interface Columns {
   address: number[] | 'all';
   /** The ways to make a name, best first. Each is the columns to join. */
   names: number[][];
+  /** The label that each column's cells start with, in a list that has those in place of headings. */
+  labels: string[];
   /** Each line starts with its number. */
   isNumbered: boolean;
   /** Why the list cannot be used as it is. The rest then says as much as was worked out. */
@@ -74,9 +77,11 @@ function isPlainList(head: Row[]): boolean {
 /** Fills in `columns` step by step, so that it holds what is known when a step throws. */
 function workOut(columns: Columns, file: AnsweredFile, head: Row[]): void {
   const headingRow = headingRowOf(file, head);
-  const headings = uniqueHeadings(headingRow?.cells ?? [], columns.headings.length);
-  const data = head.filter(({ line }) => line > (headingRow?.line ?? 0));
-  Object.assign(columns, { headingLine: headingRow?.line, headings, isNumbered: isNumberedList(data) });
+  const labels = headingRow ? [] : findLabels(head, columns.headings.length);
+  const headings = uniqueHeadings(headingRow?.cells ?? labels, columns.headings.length);
+  const data = head.filter(({ line }) => line > (headingRow?.line ?? 0)).map((row) => withoutLabels(row, labels));
+  const hasHeadings = Boolean(headingRow) || labels.length > 0;
+  Object.assign(columns, { headingLine: headingRow?.line, headings, labels, isNumbered: isNumberedList(data) });
   const { column, nameColumns } = file;
   if (!headingRow && !column && !Array.isArray(nameColumns) && isPlainList(head)) {
     columns.address = 'all';
@@ -84,7 +89,7 @@ function workOut(columns: Columns, file: AnsweredFile, head: Row[]): void {
   }
   const address = column ? [columnNamed(column, headings)] : findAddressColumns(file.name, headings, data);
   columns.address = address;
-  if (nameColumns === undefined) columns.names = findNameColumns(headings, Boolean(headingRow), address, data);
+  if (nameColumns === undefined) columns.names = findNameColumns(headings, hasHeadings, address, data);
   else if (nameColumns !== 'none') columns.names = [nameColumns.map((answer) => columnNamed(answer, headings))];
 }
 
@@ -92,7 +97,7 @@ function workOut(columns: Columns, file: AnsweredFile, head: Row[]): void {
 export function findColumns(file: AnsweredFile, head: Row[]): Columns {
   if (!head.length) throw new PagepostError('bad-file', t('{name} is empty.', { name: file.name }));
   const headings = uniqueHeadings([], Math.max(...head.map((row) => row.cells.length)));
-  const columns: Columns = { headingLine: undefined, headings, address: [], names: [], isNumbered: false };
+  const columns: Columns = { headingLine: undefined, headings, address: [], names: [], labels: [], isNumbered: false };
   try {
     workOut(columns, file, head);
   } catch (error) {

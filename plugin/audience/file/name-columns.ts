@@ -4,6 +4,7 @@ import { isAboutSomethingElse, mentionedNamePart, type NamePart, namePartOf } fr
 import { findAddresses } from '../../base/text/address.js';
 import { couldBeName, isTitle, kindOf, looksLikeFullName, shareOf, valuesIn } from './cell-kinds.js';
 import type { Row } from './rows.js';
+import { isThunderbirdExport, THUNDERBIRD } from './thunderbird.js';
 
 /** Some rows that have an address. */
 interface Sample {
@@ -43,6 +44,12 @@ function includesPart({ rows }: Sample, name: number, part: number): boolean {
   return shareOf(both, ({ cells }) => wordsOf(cells[part]).some((word) => wordsOf(cells[name]).includes(word))) >= 0.5;
 }
 
+/** In Chinese, Japanese and Korean, the family name comes first. */
+function pairOf(headings: string[], given: number | undefined, family: number | undefined): number[] {
+  const isFamilyFirst = /^[姓성]/.test(headings[family ?? -1] ?? '');
+  return (isFamilyFirst ? [family, given] : [given, family]).flatMap((column) => column ?? []);
+}
+
 function byHeadings(sample: Sample, partOf: (heading: string) => NamePart | undefined): number[][] {
   const { headings, rows } = sample;
   const parts = headings.map(partOf);
@@ -59,7 +66,7 @@ function byHeadings(sample: Sample, partOf: (heading: string) => NamePart | unde
   }
   if (name !== undefined && given === undefined && family !== undefined && !includesPart(sample, name, family))
     return [[name, family]];
-  const pair = (headings[family ?? -1] === '姓' ? [family, given] : [given, family]).flatMap((column) => column ?? []);
+  const pair = pairOf(headings, given, family);
   return [whole === undefined ? [] : [whole], pair].filter((columns) => columns.length);
 }
 
@@ -96,6 +103,8 @@ function byValues(sample: Sample, hasHeadings: boolean): number[] {
 
 /** The ways to make a name, best first. Each is the columns to join, and a row uses the first that it has values for. */
 export function findNameColumns(headings: string[], hasHeadings: boolean, address: number[], data: Row[]): number[][] {
+  if (isThunderbirdExport(headings))
+    return [[THUNDERBIRD.displayName], pairOf(headings, THUNDERBIRD.given, THUNDERBIRD.family)];
   const addressIn = ({ cells }: Row): string => address.map((column) => cells[column] ?? '').join(' ');
   const addressed = data.filter((row) => addressIn(row).includes('@'));
   const rows = (addressed.length ? addressed : data).slice(0, SAMPLE_ROWS);

@@ -11,7 +11,9 @@ import {
   isCommentedOut,
   withoutNumber,
 } from './cell-addresses.js';
+import { holdsAddress } from './cell-kinds.js';
 import { type Columns, unnamed } from './columns.js';
+import { withoutLabels } from './labelled-cells.js';
 import type { Row } from './rows.js';
 
 /** The addresses in a column that is not mailed. */
@@ -28,10 +30,10 @@ const EXAMPLES = 3;
 const LABEL_LENGTH = 230;
 
 /** The field of each column. `{name}` is the person's name, so a column "Name" that holds less needs another. */
-function fieldNames({ headingLine, headings, names: [name = []] }: Columns): string[] {
+function fieldNames({ headings, names: [name = []] }: Columns): string[] {
   const isFree = (field: string): boolean => !headings.some((heading) => fieldKey(heading) === fieldKey(field));
   return headings.map((heading, column) => {
-    if (name.length === 1 && name[0] === column) return headingLine ? heading : 'name';
+    if (name.length === 1 && name[0] === column) return heading === unnamed(column) ? 'name' : heading;
     if (fieldKey(heading) !== 'name') return heading;
     const part = name[0] === column ? 'First name' : 'Last name';
     return (name.includes(column) && isFree(part) && part) || unnamed(column);
@@ -57,7 +59,7 @@ export class RowAdder {
   add(row: Row): void {
     const why = this.#whyLeftOut(row);
     const isPerson = row.line > (this.#columns.headingLine ?? 0);
-    if (!why) this.#addPerson(row);
+    if (!why) this.#addPerson(withoutLabels(row, this.#columns.labels));
     else if (isPerson || addressesBesides(row.cells.join(' '), []).length) this.#skipRow(row, why);
   }
 
@@ -104,7 +106,8 @@ export class RowAdder {
       if (cells[column] || field !== unnamed(column)) fields[field] = cells[column] ?? '';
     for (const columns of this.#columns.names) {
       const name = columns.flatMap((column) => cells[column] || []).join(' ');
-      if (!name) continue;
+      // An address book repeats the address as the display name of a contact that has no name.
+      if (!name || (name.includes('@') && holdsAddress(name))) continue;
       fields.name = name;
       break;
     }
@@ -116,7 +119,8 @@ export class RowAdder {
     const { address } = this.#columns;
     const { addresses, further } = this.#addressesIn(cells);
     if (!addresses.length) {
-      this.#skipRow(row, reason('row-without-address'));
+      const isElsewhere = cells.some((cell) => cell.includes('@') && findAddresses(cell).length);
+      this.#skipRow(row, reason(isElsewhere ? 'row-address-elsewhere' : 'row-without-address'));
       return;
     }
     const fields = address === 'all' ? undefined : this.#fieldsOf(cells);

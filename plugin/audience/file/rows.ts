@@ -40,9 +40,14 @@ export interface Rows {
 
 export type RowReader = (file: ListFile, limits: Limits) => Promise<Rows>;
 
+/** A program's output keeps these when it is redirected to a file. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a colour code starts with the escape character.
+const TERMINAL_COLOUR = /\u001b\[[\d;]*m/gu;
+
 export function tidyCell(text: string): string {
   if (!/[^ -~]| {2}/.test(text)) return text.trim();
   return text
+    .replace(TERMINAL_COLOUR, '')
     .replace(/[\u200b\ufeff]/g, '')
     .replace(/[^\S\n]+/g, ' ')
     .trim()

@@ -24,6 +24,11 @@ export interface SheetRow {
   row: GridRow;
 }
 
+/** An @ that stands apart or starts a word, as in "3 @ £5" and "@rita", does not make a sheet a list. */
+const showsAddress = (row: GridRow): boolean =>
+  mentionsAddress(row) &&
+  (Boolean(row.links?.size) || row.cells.some((cell) => /\S@|@ ?\p{L}[\w-]*\.\p{L}/u.test(cell)));
+
 /** The sheets that are not empty, in a stream that `read` starts anew each time. */
 export async function sheetsIn(read: () => AsyncGenerator<SheetRow>): Promise<Sheet[]> {
   async function* rowsOf(index: number): AsyncGenerator<GridRow> {
@@ -35,7 +40,7 @@ export async function sheetsIn(read: () => AsyncGenerator<SheetRow>): Promise<Sh
     // The sheet is not copied, because Excel 2003 says that it is hidden only after its rows.
     const found =
       sheets.get(sheet.index) ?? Object.assign(sheet, { rows: () => rowsOf(sheet.index), hasAddresses: false });
-    found.hasAddresses ||= mentionsAddress(row);
+    found.hasAddresses ||= showsAddress(row);
     sheets.set(sheet.index, found);
   }
   return [...sheets].sort(([a], [b]) => a - b).map(([, sheet]) => sheet);
@@ -46,7 +51,7 @@ async function hasAddresses(sheet: Sheet): Promise<boolean> {
   const rows = fillMerged(sheet.rows());
   const head = await takeHead(rows);
   await rows.return(undefined);
-  return head.some((row) => mentionsAddress(row)) || head.some(uncalculatedAddressTest(head));
+  return head.some(showsAddress) || head.some(uncalculatedAddressTest(head));
 }
 
 function uncalculatedAddressTest(head: GridRow[]): (row: GridRow) => boolean {

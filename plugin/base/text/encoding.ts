@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { PagepostError, type Question } from '../error.js';
+import { t } from '../i18n.js';
 import { certainEncoding, choiceOf, choicesAmong, type Reading, readingsOf } from './code-page-readings.js';
 import { runAtOnce, runYielding, type Steps } from './encoding-steps.js';
 import { type FileBytes, slicesOf } from './file-bytes.js';
@@ -84,7 +85,13 @@ function* provenEncoding(bytes: FileBytes, name: string, declared: string | unde
   const marked = unicodeEncoding(head);
   if (marked === 'utf-8' && !(yield* isAllUtf8(bytes))) yield* refuseMixture(bytes.subarray(), name);
   if (marked) return marked;
-  if (head.includes(0)) throw new PagepostError('bad-file', `${name} is not a text file.`);
+  if (head.includes(0)) {
+    const line = String(head.toString('latin1', 0, head.indexOf(0)).split(/\r\n?|\n/).length);
+    throw new PagepostError(
+      'bad-file',
+      t('{name} is not a text file. Line {line} has a zero byte in it.', { name, line }),
+    );
+  }
   return (yield* isAllUtf8(bytes)) ? 'utf-8' : undefined;
 }
 
