@@ -18,6 +18,8 @@ const MANY_WORDS = 12;
 const TOLERATED_SHARE = 0.05;
 /** Fewer letters than this make words in too many code pages by chance. */
 const ENOUGH_LETTERS = 4;
+/** The analysis cannot be interrupted, and takes about 10 ms for each kilobyte. */
+const ANALYSED_BYTES = 4096;
 
 const faults = ({ impossible, unusual }: Verdict): number => impossible + unusual / 2;
 const faultShare = (verdict: Verdict): number => faults(verdict) / Math.max(verdict.words, 1);
@@ -43,7 +45,7 @@ export function* readingsOf(sample: Buffer, isProse: boolean): Steps<Reading[]> 
 
 /** The reading that the statistics of letter groups point to, which takes a good deal of text. */
 function detectedAmong(readings: Reading[], sample: Buffer): Reading | undefined {
-  const [detected] = analyse(sample);
+  const [detected] = analyse(sample.subarray(0, ANALYSED_BYTES));
   if (!detected || detected.confidence < 60 || !iconv.encodingExists(detected.name)) return undefined;
   const text = iconv.decode(sample, detected.name);
   return readings.find((reading) => reading.text === text);
