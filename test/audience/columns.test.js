@@ -198,3 +198,13 @@ test('a sheet with an @ that is no address is no rival to the list', async () =>
   const { people } = await readList(`${costs}<table><tr><td>Rita Roe<td>rita@example.test</table>`);
   assert.deepEqual(people, [RITA]);
 });
+
+test('a sheet that seldom has an address is offered after the list', async () => {
+  const costs = `<table>${'<tr><td>Rope<td>5.50'.repeat(20)}<tr><td>Ask<td>shop@example.test</table>`;
+  const list = `${costs}<table><tr><td>Rita Roe<td>rita@example.test</table>`;
+  const { question } = await readList(list).catch((error) => error);
+  assert.deepEqual(
+    question.choices.map(({ value }) => value),
+    ['Table 2', 'Table 1'],
+  );
+});

@@ -12,10 +12,15 @@ export interface SheetName {
   hidden: boolean;
 }
 
+interface RowCounts {
+  all: number;
+  withAddress: number;
+}
+
 export interface Sheet extends SheetName {
   rows(): AsyncGenerator<GridRow>;
   /** Set by a reader that has already been through the sheet. */
-  hasAddresses?: boolean;
+  counts?: RowCounts;
 }
 
 /** A row from a format that keeps all its sheets in one stream. `index` counts the sheets. */
@@ -34,24 +39,27 @@ export async function sheetsIn(read: () => AsyncGenerator<SheetRow>): Promise<Sh
   async function* rowsOf(index: number): AsyncGenerator<GridRow> {
     for await (const { sheet, row } of read()) if (sheet.index === index) yield row;
   }
-  const sheets = new Map<number, Sheet>();
+  const sheets = new Map<number, Required<Sheet>>();
   for await (const { sheet, row } of read()) {
     if (isEmpty(row)) continue;
     // The sheet is not copied, because Excel 2003 says that it is hidden only after its rows.
     const found =
-      sheets.get(sheet.index) ?? Object.assign(sheet, { rows: () => rowsOf(sheet.index), hasAddresses: false });
-    found.hasAddresses ||= showsAddress(row);
+      sheets.get(sheet.index) ??
+      Object.assign(sheet, { rows: () => rowsOf(sheet.index), counts: { all: 0, withAddress: 0 } });
+    found.counts.all++;
+    if (showsAddress(row)) found.counts.withAddress++;
     sheets.set(sheet.index, found);
   }
   return [...sheets].sort(([a], [b]) => a - b).map(([, sheet]) => sheet);
 }
 
-async function hasAddresses(sheet: Sheet): Promise<boolean> {
-  if (sheet.hasAddresses !== undefined) return sheet.hasAddresses;
+async function countRows(sheet: Sheet): Promise<RowCounts> {
+  if (sheet.counts) return sheet.counts;
   const rows = fillMerged(sheet.rows());
   const head = await takeHead(rows);
   await rows.return(undefined);
-  return head.some(showsAddress) || head.some(uncalculatedAddressTest(head));
+  const isUncalculated = uncalculatedAddressTest(head);
+  return { all: head.length, withAddress: head.filter((row) => showsAddress(row) || isUncalculated(row)).length };
 }
 
 function uncalculatedAddressTest(head: GridRow[]): (row: GridRow) => boolean {
@@ -70,8 +78,14 @@ async function chooseSheet(file: ListFile, sheets: Sheet[]): Promise<Sheet | und
   }
   const visible = sheets.filter(({ hidden }) => !hidden);
   if (visible.length < 2) return visible[0] ?? sheets[0];
-  const found: Sheet[] = [];
-  for (const sheet of visible) if (await hasAddresses(sheet)) found.push(sheet);
+  const lists: Sheet[] = [];
+  const others: Sheet[] = [];
+  for (const sheet of visible) {
+    const { all, withAddress } = await countRows(sheet);
+    // A sheet of accounts that mentions an address here and there is offered after the real lists.
+    if (withAddress) (withAddress * 10 >= all ? lists : others).push(sheet);
+  }
+  const found = [...lists, ...others];
   if (found.length < 2) return found[0] ?? visible[0];
   const quoted = found.map(({ name }) => `"${name}"`);
   const message = t('{file} has addresses on the sheets {sheets}. Choose one.', {
