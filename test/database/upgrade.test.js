@@ -49,6 +49,33 @@ onEachDatabase((empty) => {
     await as('ada').api('/mailings', await as('ada').api(`/mailings/${id}/form`));
     assert.equal(String((await smtp.mailTo('mia@example.test')).attachments[0].content), 'An attachment');
   });
+
+  test('an audience of format 1 opens with its list, and with the answers about that list', async (t) => {
+    const place = await empty();
+    const form = {
+      groups: ['racers'],
+      categories: [],
+      to: '',
+      file: 'upload1',
+      encoding: 'windows-1250',
+      column: 'Work',
+      sheet: '',
+      records: '',
+      allRecords: false,
+    };
+    const list = Buffer.from('Name;Home;Work\nPawe\xb3 Nowak;home@example.test;work@example.test\n', 'latin1');
+    await format1(
+      place,
+      `insert into pagepost_audiences values ('crew00000001', 'user:Ada Admin/ada@example.test', 'Crew', '${JSON.stringify({ form, listName: 'crew.csv' })}');
+      insert into pagepost_blobs values ('crew00000001', 'list', 0, X'${list.toString('hex')}');`,
+    );
+    const { as, smtp } = await openSite(t, place);
+    const request = { ...(await as('ada').api('/audiences/crew00000001')), page: 'News' };
+    const { file } = await as('ada').api('/drafts', request);
+    assert.deepEqual([request.groups, file.name, file.addressColumns], [['racers'], 'crew.csv', ['Work']]);
+    await as('ada').api('/mailings', request);
+    assert.match((await smtp.mailTo('work@example.test')).text, /Dear Paweł Nowak,/);
+  });
 }, mariadb);
 
 test('an upgrade that was cut short runs again', { skip: NO_MARIADB }, async (t) => {
