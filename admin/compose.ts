@@ -29,7 +29,7 @@ async function post(form: HTMLFormElement, button?: HTMLButtonElement): Promise<
     if (shown) update(shown, fresh, (element) => element.matches('[type=file]') || isNewer(element));
   }
   if (uploading.some(({ input, file }) => file && input.name === 'file'))
-    document.getElementById('pp-reading')?.scrollIntoView({ block: 'nearest' });
+    document.querySelector('#pp-answer, #pp-reading')?.scrollIntoView({ block: 'nearest' });
   const notice = screen.querySelector('.pp-notice')?.textContent;
   if (notice) showNotice(notice);
 }

@@ -49,6 +49,20 @@ describe('choosing recipients', { skip: NO_CHROMIUM }, () => {
     assert.equal(await overflowOf(page), 0);
   });
 
+  test('an uncertain encoding is asked about, with the names as each choice reads them', async (t) => {
+    const page = await composing(t);
+    await page.getByText('saved audiences').click();
+    const list = Buffer.from('Name;Email\nPawe\x88 D\xa5browski;pawel@example.test\n', 'latin1');
+    await page.getByLabel('List of recipients').setInputFiles(fileOf('crew.csv', list));
+    await see(page, 'Choose the encoding');
+    const answer = await page.getByLabel('Choose the encoding').boundingBox();
+    const send = await page.getByRole('button', { name: 'Send', exact: true }).boundingBox();
+    assert.ok(answer.y + answer.height <= send.y, 'The question is not hidden behind the buttons.');
+    await inspect(page, 'encoding-question');
+    await page.getByLabel('Choose the encoding').selectOption({ label: 'cp852 (Paweł Dąbrowski)' });
+    await see(framed(page), 'Dear Paweł Dąbrowski,');
+  });
+
   test('a person and a record type are picked from suggestions, by keyboard', async (t) => {
     const page = await composing(t, {}, 'Boats');
     await page.keyboard.type('a@example.test, memb');
