@@ -30,6 +30,7 @@ export interface Incoming extends Body {
 
 const MOST_ADDRESSES = 1000;
 const OPTIONS = { keepCidLinks: true, keepDeliveryStatus: true, skipHtmlToText: true, skipTextToHtml: true };
+const MULTIPART = /^content-type: *multipart\/[\w-]+/im;
 const ENCLOSED = /^content-type: *message\/rfc822.*\r?\n(?:.+\r?\n){0,20}\r?\n([\s\S]{0,50000})/im;
 
 function addressesOf(field: AddressObject | AddressObject[] | undefined): Address[] {
@@ -47,10 +48,20 @@ async function parseMime(raw: Buffer): Promise<ParsedMail> {
   return simpleParser(await declareCharsets(raw), OPTIONS);
 }
 
+/** A multipart whose boundary never comes has no parts, and all that it says stands before the first. */
+async function parseWhole(raw: Buffer): Promise<ParsedMail> {
+  const mail = await parseMime(raw);
+  const head = headOf(raw).toString('latin1');
+  if (mail.text || mail.html || mail.attachments.length || !MULTIPART.test(head)) return mail;
+  const boundary = Object(mail.headers.get('content-type')).params?.boundary;
+  if (boundary && raw.includes(`\n--${boundary}`)) return mail;
+  return parseMime(Buffer.from(raw.toString('latin1').replace(MULTIPART, 'Content-Type: text/plain'), 'latin1'));
+}
+
 /** Never throws: a message that cannot be read comes back with its headers and a `problem`. */
 export async function parseIncoming(raw: Buffer): Promise<Incoming> {
   let problem: Reason | undefined;
-  const mail = await parseMime(raw).catch((error: unknown) => {
+  const mail = await parseWhole(raw).catch((error: unknown) => {
     problem = reason('message-broken', { error: clauseOf(error) });
     return parseMime(headOf(raw)).catch(() => parseMime(Buffer.from('\r\n')));
   });

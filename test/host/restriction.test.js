@@ -19,6 +19,7 @@ for (const [text, line] of [
   ['# Minutes\n\n---\nReaders: committee\n---', 4],
   ['—\nreaders: committee\n—', 2],
   ['---\ntitle: A\n---\nText\n\n<!-- readers: committee -->', 6],
+  ['<meta name="readers" content="committee">', 1],
   ['+++\nreader = ["committee"]\n+++', 2],
 ]) {
   test(`${JSON.stringify(text)} is refused with its line`, async () => {
@@ -28,7 +29,15 @@ for (const [text, line] of [
   });
 }
 
-for (const setting of ['private: true', 'visibility: private', 'public: false', 'readers:']) {
+for (const setting of [
+  'private: true',
+  'visibility: private',
+  'public: false',
+  'readers:',
+  'privte: true',
+  'private: ture',
+  'visibilty: privte',
+]) {
   test(`a page with "${setting}" is for the operator alone`, async () => {
     const host = hostOn({ 'A.md': `---\n${setting}\n---\nPrivate` });
     assert.deepEqual([await host.page('A', member('committee')), (await host.page('A', operator)).readers], [null, []]);
@@ -64,4 +73,21 @@ test('a long page, which is parsed on another thread, comes out as a short one d
   const pageOf = (padding) => hostOn({ 'A.md': text + padding }).page('A', operator);
   const [short, long] = [await pageOf(''), await pageOf('\n'.repeat(30_000))];
   assert.deepEqual([long, short.warnings.length], [short, 2]);
+});
+
+test("another program's key for access counts where it names one of the site's groups", async () => {
+  const host = hostOn({
+    'users.yaml': '- { name: A, groups: [board] }',
+    'A.md': '---\naccess: board only\n---',
+    'B.md': '---\nroles: [board, chair]\n---',
+    'C.md': '---\naccess: by the side door\n---',
+    'D.md': '---\nrecord: Person\ngroups: [board]\n---',
+  });
+  const readersOf = async (name) => (await host.page(name, operator)).readers;
+  assert.deepEqual(await Promise.all(['A', 'B', 'C', 'D'].map(readersOf)), [
+    ['board'],
+    ['board'],
+    undefined,
+    undefined,
+  ]);
 });

@@ -26,6 +26,7 @@ for (const [charset, name, words, type] of [
   ['latin1', 'Jörg', 'Grüße aus Köln', ''],
   ['latin1', 'Jörg', 'Grüße aus Köln', 'text/plain; charset=us-ascii'],
   ['latin1', 'Jörg', 'Grüße aus Köln', 'text/html; charset=utf-8'],
+  ['gbk', '陈静', '你好，请问下周的会议几点开始？谢谢。', ''],
   ['koi8-r', 'Иван', 'Привет', 'text/plain; charset=koi8-r'],
   ['windows-1251', 'Иван Петров', 'Приглашаем вас на собрание клуба', ''],
 ]) {
@@ -182,3 +183,7 @@ for (const [subject, headers, kind] of [
     assert.equal(recognise(mail).kind, kind);
   });
 }
+
+test('a multipart message whose boundary never comes still shows its text', async () => {
+  assert.match((await read(typed('multipart/mixed; boundary=a', '--b\r\n\r\nHello\r\n--b--'))).text, /Hello/);
+});

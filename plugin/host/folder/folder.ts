@@ -23,6 +23,7 @@ interface Users {
   version: string;
   list: User[];
   byAddress: Map<string, User>;
+  groups: Set<string>;
 }
 
 /** Only these are handed out, so that a config file or a database left in the folder stays private. */
@@ -149,15 +150,16 @@ export class Folder {
     if (this.#users?.version !== file.version) {
       const list = parseUsers(decodeFile(file.read(), file.path, this.#encoding));
       const byAddress = new Map(list.toReversed().map((user) => [addressKey(user.email ?? ''), user]));
-      this.#users = { version: file.version, list, byAddress };
+      this.#users = { version: file.version, list, byAddress, groups: new Set(list.flatMap((user) => user.groups)) };
     }
     return this.#users;
   }
 
   #source({ path }: FolderFile, bytes: Buffer): Source | null {
     const format = formatOf(path);
+    const isGroup = (name: string): boolean => this.#readUsers()?.groups.has(name) ?? false;
     return format
-      ? parseSource(decodeFile(bytes, path, declaredEncoding(bytes) ?? this.#encoding), path, format)
+      ? parseSource(decodeFile(bytes, path, declaredEncoding(bytes) ?? this.#encoding), path, format, isGroup)
       : null;
   }
 

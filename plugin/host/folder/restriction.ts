@@ -3,7 +3,7 @@
 import { PagepostError } from '../../base/error.js';
 import { t } from '../../base/i18n.js';
 import { closest } from '../../base/text/spelling.js';
-import { asText } from './yaml.js';
+import { asList, asText } from './yaml.js';
 
 const SETTING = /^[^\p{L}\p{N}#]{0,12}(\p{L}[\p{L} _-]{3,20}?)["'*]{0,2}\s{0,4}(?:[:=;：]|(?=\[))\s*(.{0,300})/u;
 const RELATED =
@@ -12,6 +12,7 @@ const RELATED =
 const OTHER_WORD =
   /^([hlf]e[ae]ders?|[lg]oaders?|renders?|readme|read[sy]|r[ai]+[cd]ers?|traders?|graders?|spreaders?|leaderss?|reeds)$/;
 const RULE = /^\s*(-{2,}|[–—]+-*|\+{2,}|<!--|-->|%%)/;
+const IN_META = /<meta\s[^<>]{0,200}name=["']?readers?\b/i;
 const CODE_FENCE = /^\s*(```|~~~)/;
 
 function isMeantAsReaders(key: string): boolean {
@@ -37,7 +38,9 @@ export function refuseMistypedReaders(text: string, matterLength: number, path: 
     const [, key = '', value = ''] = (!isInCode && SETTING.exec(line)) || [];
     const isInMatter = index < matterLines;
     const isBetweenRules = RULE.test(lines[index - 1] ?? '') && RULE.test(lines[index + 1] ?? '');
-    const isRunOn = isInMatter && /\sreaders\s*:\s*\[/i.test(line) && !/^\s*#/.test(line);
+    const isRunOn = isInMatter
+      ? /\sreaders\s*:\s*\[/i.test(line) && !/^\s*#/.test(line)
+      : !isInCode && IN_META.test(line);
     if (!isRunOn && !(key && isSetting(key, value.trim(), isInMatter || isBetweenRules))) continue;
     const message = t(
       '{path}, line {line}: this seems meant to say who may read the page, but it cannot be read so. Write it as "readers: [group]", between two "---" lines at the very top of the file.',
@@ -47,11 +50,32 @@ export function refuseMistypedReaders(text: string, matterLength: number, path: 
   }
 }
 
-/** Other programs' ways of closing a page. They name no group, so only the operator may read it. */
-export function isMarkedPrivate(matter: Record<string, unknown>): boolean {
-  return Object.entries(matter).some(([key, value]) =>
-    /^((is_?)?(private|restricted|protected|confidential|secret):(true|yes)|(is_?)?public:(false|no)|(visibility|access):(private|restricted|internal|confidential))$/i.test(
-      `${key.trim()}:${asText(value)}`,
-    ),
-  );
+const CLOSED = ['private', 'restricted', 'protected', 'confidential', 'secret', 'internal'];
+const ABOUT_ACCESS = ['visibility', 'access', 'roles', 'groups', 'permissions', 'allow', 'allowed'];
+
+const isLike = (word: string, known: string[]): boolean => closest(word, known, 1) !== undefined;
+
+/**
+ * The readers by other programs' ways of closing a page, also with a slip in them. Where no group of this site is named,
+ * only the operator may read it.
+ */
+export function readersByOtherKeys(
+  matter: Record<string, unknown>,
+  isGroup: (name: string) => boolean,
+): string[] | undefined {
+  for (const [typed, given] of Object.entries(matter)) {
+    const key = typed
+      .trim()
+      .toLowerCase()
+      .replace(/^is_?(?=p|r)/, '');
+    const value = asText(given).toLowerCase();
+    if (isLike(key, CLOSED) && isLike(value, ['true', 'yes'])) return [];
+    if (isLike(key, ['public']) && (value === 'no' || isLike(value, ['false']))) return [];
+    if (!isLike(key, ABOUT_ACCESS)) continue;
+    const groups = asList(given)
+      .map((name) => name.replace(/ only$/i, ''))
+      .filter(isGroup);
+    if (groups.length || isLike(value, CLOSED)) return groups;
+  }
+  return undefined;
 }

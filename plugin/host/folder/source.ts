@@ -1,6 +1,6 @@
 import type { Reader } from '../host.js';
 import { readFrontMatter } from './front-matter.js';
-import { isMarkedPrivate, refuseMistypedReaders } from './restriction.js';
+import { readersByOtherKeys, refuseMistypedReaders } from './restriction.js';
 import { asList, asText, entryOf, isMapping } from './yaml.js';
 
 /** A page's file, with its front matter read. */
@@ -51,7 +51,12 @@ export function mayRead({ readers }: Pick<Source, 'readers'>, reader: Reader): b
   return reader.operator || !readers || readers.some((group) => reader.user?.groups.includes(group));
 }
 
-export function parseSource(text: string, path: string, format: Source['format']): Source {
+export function parseSource(
+  text: string,
+  path: string,
+  format: Source['format'],
+  isGroup: (name: string) => boolean,
+): Source {
   const isMdx = /\.mdx$/i.test(path);
   const found = readFrontMatter(text, path, format === 'md');
   const matter = found?.values ?? {};
@@ -63,6 +68,7 @@ export function parseSource(text: string, path: string, format: Source['format']
   // Hugo keeps a site's own keys under `params`.
   const params = entryOf(matter, 'params');
   const own = entryOf(matter, 'readers');
+  // In a record, `groups` are the person's own, so there they restrict nothing.
   const readers = own === undefined && isMapping(params) ? entryOf(params, 'readers') : own;
   if (readers === undefined && format !== 'css') refuseMistypedReaders(text, found?.length ?? 0, path);
   return {
@@ -79,7 +85,7 @@ export function parseSource(text: string, path: string, format: Source['format']
     lang: entry('lang'),
     dir: dir === 'rtl' || dir === 'ltr' ? dir : undefined,
     categories: asList(entryOf(matter, 'categories')),
-    readers: readers !== undefined || isMarkedPrivate(matter) ? asList(readers) : undefined,
+    readers: readers === undefined ? readersByOtherKeys(matter, type ? () => false : isGroup) : asList(readers),
     record: type ? { type, fields: Object.fromEntries(fields) } : undefined,
   };
 }

@@ -26,7 +26,10 @@ function charsetOf(bytes: Buffer, hint?: string): string {
   try {
     return detectEncoding(bytes, '');
   } catch (error) {
-    return (error instanceof PagepostError && error.question?.choices[0]?.value) || 'windows-1252';
+    const choices = (error instanceof PagepostError && error.question?.choices.map(({ value }) => value)) || [];
+    // Bytes of another script seldom all fall into the pairs that make these signs.
+    const punctuated = choices.find((choice) => /[，。？、！]/.test(iconv.decode(bytes.subarray(0, 5000), choice)));
+    return punctuated ?? choices[0] ?? 'windows-1252';
   }
 }
 
