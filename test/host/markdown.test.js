@@ -260,6 +260,16 @@ describe("other generators' ways", () => {
     assert.equal((await pageOf('![Fees](Club/Fees.md)')).words, 'Ten pounds.');
   });
 
+  test("other mailers' tags in an HTML page stay as typed, and are warned of", async () => {
+    for (const [html, words] of [
+      ['<p>© *|CURRENT_YEAR|*</p>', '© *|CURRENT_YEAR|*'],
+      ['<p><%%TITLE%%></p>', '<%%TITLE%%>'],
+    ]) {
+      const page = await pageOf(html, 'a.html');
+      assert.deepEqual([page.words, page.codes], [words, ['template-syntax']]);
+    }
+  });
+
   test('a table needs no headings', async () => {
     assert.equal((await pageOf('|**A**|one|\n|B|two|')).$('tr td').length, 4);
   });
@@ -280,6 +290,10 @@ describe("other generators' ways", () => {
     ['Coils.md', 'A long introduction.\n\n# A special case', 'Coils'],
     ['Entra ID.md', '# Description\n\nText', 'Entra ID'],
     ['Binary search.md', '# Idea\n\na\n\n# Cost', 'Binary search'],
+    ['a.md', '<!-- TITLE: Edit/List -->\n\nHi', 'Edit/List'],
+    ['2027-03-06 Saturday.md', 'Hi', '2027-03-06 Saturday'],
+    ['CONTRIBUTING.md', '## Contributing to Tern\n\nHi\n\n## Links', 'Contributing to Tern'],
+    ['spring.html', '<title>*|MC:SUBJECT|*</title><p>Hi</p>', 'Spring'],
     ['CHANGELOG.md', '# v1.20.0\n\na', 'CHANGELOG'],
     ['2027-03-01-spring-news.md', 'Hi', 'Spring news'],
     ['2027-03-01-uk.html', '<p>From the committee</p><h1>Big<br>news</h1>', 'Big news'],

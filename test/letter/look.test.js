@@ -184,3 +184,10 @@ test('the columns of a layout table stand below each other on a phone', async ()
 test('a title that a script would fade in is shown', async () => {
   assert.match((await letterOf('<header style="opacity:0"><h1>Post</h1></header><p>Hi</p>')).words, /^Post/);
 });
+
+test("neither a picture's frame nor its margin is wider than a phone", async () => {
+  const mail = await letterOf(`<p>Hi</p><span style="display:inline-block;width:300px;height:100px"><img
+    src="https://cdn.example.test/a.png" style="width:300px;margin-left:110px"></span>`);
+  assert.deepEqual([mail.find('span').css('width'), mail.find('span').css('max-width')], [undefined, '300px']);
+  assert.doesNotMatch(mail.html, /110px/);
+});

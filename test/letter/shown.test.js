@@ -147,3 +147,9 @@ test('a whole document with a look of its own gets no title above it', async () 
   assert.equal((await letterOf('<style>p{color:red}</style><body><p>Hi</p>')).$('h1').length, 0);
   assert.equal((await letterOf('<body><p>Hi</p>')).$('h1').text(), 'Rota');
 });
+
+test('a chart that a script draws is warned of, and an empty ornament is not', async () => {
+  const codesOf = async (name) =>
+    (await letterOf(`<p>${'Words. '.repeat(40)}</p><div class="${name}"></div><script src="a.js"></script>`)).codes;
+  assert.deepEqual([await codesOf('wind-chart'), await codesOf('paragraph-gap')], [['content-lost'], []]);
+});

@@ -28,6 +28,8 @@ export type NamedSource = Source & { name: string };
 
 const ABOUT_THE_PAGE = new Set(['record', 'categories', 'readers']);
 const ALIAS_KEYS = ['aliases', 'alias', 'permalink', 'slug', 'url', 'id', 'redirect_from'];
+/** The first Wiki.js wrote a page's title so. */
+const TITLE_COMMENT = /^<!-- TITLE: (.{1,300}?)-->/;
 const PAGE_EXTENSION = /\.(md|markdown|mdx|html?)$/i;
 
 /** What may follow a page's name in its file's, in the order in which they are tried. */
@@ -81,7 +83,7 @@ export function parseSource(
     ),
     hasBreaks: entry('editor') === 'markdown' && entry('datecreated') !== undefined,
     aliases: ALIAS_KEYS.flatMap((key) => asList(entryOf(matter, key))),
-    title: entry('title'),
+    title: entry('title') ?? TITLE_COMMENT.exec(text)?.[1]?.trim(),
     lang: entry('lang'),
     dir: dir === 'rtl' || dir === 'ltr' ? dir : undefined,
     categories: asList(entryOf(matter, 'categories')),

@@ -21,6 +21,10 @@ const SECTION =
 /** A name that was made for an address, and not for reading. */
 const isSlug = (name: string): boolean => !/[\p{Lu}\p{Lo} ]/u.test(name);
 
+/** A template's placeholder is no title, and neither is an editor's. */
+const isWords = (text: string): boolean =>
+  /\S/.test(text) && !/\*\||\{\{|\{%|<%|^\s*(untitled|document$|new page)/i.test(text);
+
 const same = (a: string, b: string): boolean => oneLine(a).toLowerCase() === oneLine(b).toLowerCase();
 
 /** In a whole document, `<title>` often has the site's name beside the page's, and so may the headings. */
@@ -41,7 +45,7 @@ export interface Titles {
   /** From a `<title>`, and so beyond doubt. */
   stated?: string;
   /** The heading that opens the page, and whether others of its rank follow. */
-  opening?: { text: string; hasPeers: boolean };
+  opening?: { text: string; hasPeers: boolean; isLow: boolean };
   /** Its one level 1 heading, wherever that stands. */
   only?: string;
   /** The description of an image that stands above all text, as a project's logo does. */
@@ -50,17 +54,16 @@ export interface Titles {
 
 export function titlesIn(all: Heading[], title: string): Titles {
   const headings = all
-    .filter(({ text }) => text.trim())
+    .filter(({ text }) => isWords(text))
     .map((heading) => ({ ...heading, text: oneLine(heading.text) }));
-  if (title.trim()) return { stated: titleOfDocument(headings, oneLine(title)) };
+  if (isWords(title)) return { stated: titleOfDocument(headings, oneLine(title)) };
   const [first, ...others] = headings;
   const ones = headings.filter(({ tag }) => tag === 'h1');
   const hasPeers = others.some(({ tag }) => tag <= (first?.tag ?? ''));
   const mostBefore = first?.tag === 'h1' && !hasPeers ? MOST_LETTERS_BEFORE : 0;
-  // A lower heading that has others of its rank is only the first section's.
-  const opens = first && (first.tag === 'h1' || !hasPeers) && first.lettersBefore <= mostBefore;
+  const opens = first && first.lettersBefore <= mostBefore;
   return {
-    opening: opens ? { text: first.text, hasPeers } : undefined,
+    opening: opens ? { text: first.text, hasPeers, isLow: first.tag !== 'h1' } : undefined,
     only: ones.length === 1 ? ones[0]?.text : undefined,
   };
 }
@@ -74,7 +77,7 @@ function shareWord(a: string, b: string): boolean {
 /** A page's name as a title: "2027-03-01-spring-news" is "Spring news". */
 export function titleFromName(name: string): string {
   const [own = '', folder] = name.split('/').reverse();
-  const bare = (INDEX_NAME.test(own) ? (folder ?? own) : own).replace(/^\d{4}-\d\d-\d\d[-_ ]+(?=.*\p{L}{3})/u, '');
+  const bare = (INDEX_NAME.test(own) ? (folder ?? own) : own).replace(/^\d{4}-\d\d-\d\d[-_]+(?=.*\p{L}{3})/u, '');
   return isSlug(bare)
     ? bare.replace(/(?<=\p{L})[-_+]|[-_+](?=\p{L})/gu, ' ').replace(/^./, (first) => first.toUpperCase())
     : bare;
@@ -93,7 +96,10 @@ export function chooseTitle(
   const fitsName = (text: string): boolean => saysNothing || shareWord(text, own);
   const mayBeSection = opening && (isVault || SECTION.test(opening.text) || (opening.hasPeers && !isSlug(own)));
   if (stated) return stated;
-  if (opening && (!mayBeSection || fitsName(opening.text))) return opening.text;
+  // A lower heading that has others of its rank is the first section's, unless the name bears it out.
+  const isTitle =
+    opening?.isLow && opening.hasPeers ? shareWord(opening.text, own) : !mayBeSection || fitsName(opening?.text ?? '');
+  if (opening && isTitle) return opening.text;
   if (only && (format === 'html' || fitsName(only))) return only;
   return isReadme && logo.trim() ? oneLine(logo).replace(/\s+logo$/i, '') : titleFromName(name);
 }

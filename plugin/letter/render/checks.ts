@@ -1,20 +1,16 @@
-import type { CheerioAPI } from 'cheerio';
-import { type Element, isText } from 'domhandler';
+import type { Element } from 'domhandler';
 import { NAME } from '../../base/fields.js';
 import { t } from '../../base/i18n.js';
 import { isLoopback } from '../../base/text/loopback.js';
 import { oneLine, shorten, someOf } from '../../base/text/wording.js';
 import type { Warning } from '../../base/warning.js';
-import { classesOf, elementsIn, nodesIn, textIn } from './dom.js';
+import { classesOf, elementsIn, textIn } from './dom.js';
 import type { Mail } from './layout.js';
 import type { Marks } from './marks.js';
 
 // A table or a template call takes the pipe for its own, which leaves "Dear {name" in one place, "friend}," in another.
 const OPENING_HALF = new RegExp(String.raw`(?<![{$])\{${NAME}$`, 'u');
 const CLOSING_HALF = /^[\p{L}\p{N}][^{}]{0,80}\}(?!\})/u;
-
-const FEW_LETTERS = 150;
-const PLACEHOLDER = /^\s*loading\b[^.…]{0,40}(…|\.{3})\s*$/i;
 
 function isLocal(url: string): boolean {
   return URL.canParse(url) && isLoopback(new URL(url).hostname);
@@ -49,33 +45,6 @@ function redLinks({ content }: Mail): Warning[] {
   if (!names.length) return [];
   const message = t('These links lead to no page: {examples}.', { examples: someOf([...new Set(names)]) });
   return [{ code: 'link-missing', message }];
-}
-
-/** Whether a script may be meant to fill some part of the page. Ask before the scripts are taken out. */
-export function awaitsScript($: CheerioAPI): boolean {
-  const isEmpty = (part: Element): boolean =>
-    (!elementsIn(part).length && !textIn(part).trim()) || (part.children.length < 4 && PLACEHOLDER.test(textIn(part)));
-  return (
-    $('script').length > 0 && $('div, main, section, canvas').filter('[id], [class], [role]').toArray().some(isEmpty)
-  );
-}
-
-/** As with a page that a script builds, or one that is only front matter. */
-export function emptyPage({ content }: Mail, isScripted: boolean): Warning[] {
-  const letters = content.map(textIn).join('').replace(/\s+/g, '').length;
-  if (isScripted && letters < FEW_LETTERS)
-    return [{ code: 'content-lost', message: t('A script seems to build this page, so the mail shows little of it.') }];
-  if (isScripted && content.some((part) => nodesIn(part).some((node) => isText(node) && PLACEHOLDER.test(node.data))))
-    return [
-      {
-        code: 'content-lost',
-        message: t('A script seems to fill a part of this page, which the mail shows as loading.'),
-      },
-    ];
-  const hasImage = content.some((part) => elementsIn(part).some(({ name }) => name === 'img'));
-  return letters || hasImage
-    ? []
-    : [{ code: 'content-lost', message: t('The page has nothing that a mail can show.') }];
 }
 
 function diagrams({ content }: Mail): Warning[] {

@@ -7,6 +7,8 @@ import { changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
 /** What is left of a 360 px screen inside the margins. */
 const PHONE_WIDTH = 320;
 
+const isTable = ({ name }: Element): boolean => name === 'table';
+
 function narrow(element: Element, style: Style): void {
   if ((pixels(style.get('min-width')) ?? 0) > PHONE_WIDTH / 2) style.delete('min-width');
   const width = pixels(style.get('width') ?? element.attribs.width) ?? 0;
@@ -85,9 +87,12 @@ export function fitToPhone({ content }: Mail): KeptRule[] {
     if (element.name === 'pre' || style.get('white-space') === 'pre') {
       style.set('white-space', 'pre-wrap').set('overflow-wrap', 'anywhere');
     }
+    // One long word would otherwise widen a table that lays out the whole page.
+    if (element.name === 'table' && !closest(parentOf(element), isTable) && elementsIn(element).some(isTable))
+      style.set('word-break', 'break-word');
     setStyle(element, style);
 
-    const isOuterTable = element.name === 'table' && !closest(parentOf(element), ({ name }) => name === 'table');
+    const isOuterTable = element.name === 'table' && !closest(parentOf(element), isTable);
     // Beside a float there may be little room, and the minimum then moves the table below it.
     const scroller = 'overflow-x:auto;min-width:60%';
     return isOuterTable && !side ? [createElement('div', { style: scroller }, [element])] : undefined;

@@ -90,10 +90,28 @@ function replaceFlexOrGrid(element: Element, measure: Measure): boolean {
   return isSideBySide && !isTrim(element) && blocks.filter((item) => measure.letters(item)).length > 1;
 }
 
+/** A picture gets its width from its own size, and neither a frame around it nor a margin may make it wider than a phone. */
+function freePicture(element: Element, style: Style): void {
+  changeSides(style, 'margin', (value, side) => {
+    const isWide = /left|right/.test(side) && (pixels(value, COLUMN_WIDTH) ?? 0) > WIDEST_SPACE.page;
+    return isWide || value.startsWith('-') ? '0' : value;
+  });
+  const width = pixels(style.get('width')) ?? 0;
+  if (/^(span|div|a|figure)$/.test(element.name) && width > 2 * WIDEST_SPACE.part) {
+    for (const property of ['width', 'height']) style.delete(property);
+    style.set('max-width', `${Math.round(width)}px`);
+  }
+  setStyle(element, style);
+}
+
 /** Drops the room that was left for a sidebar, and the sizes that were meant for a window. */
 function dropWindowSizes(element: Element, measure: Measure): void {
-  if (!measure.letters(element) || /^t[dh]$/.test(element.name)) return;
+  if (measure.isEmpty(element) || /^t[dh]$/.test(element.name)) return;
   const style = styleOf(element);
+  if (!measure.letters(element)) {
+    freePicture(element, style);
+    return;
+  }
   const isPage = measure.holdsMost(element);
   for (const box of ['margin', 'padding'] as const) {
     changeSides(style, box, (value, side) => {

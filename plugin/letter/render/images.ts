@@ -36,7 +36,8 @@ function roomFor(element: Element): number {
   const parent = parentOf(element);
   if (!parent) return COLUMN_WIDTH;
   const outer = roomFor(parent);
-  const fixed = pixels(styleOf(parent).get('width') ?? parent.attribs.width, outer);
+  const fixed =
+    pixels(styleOf(parent).get('width') ?? parent.attribs.width, outer) ?? pixels(styleOf(parent).get('max-width'));
   if (fixed) return Math.min(fixed, outer);
   const cells = /^t[dh]$/.test(parent.name) ? (parent.parent?.children.filter(isTag) ?? []) : [];
   const withImages = cells.filter((cell) => elementsIn(cell).some(({ name }) => name === 'img'));

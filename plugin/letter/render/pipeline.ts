@@ -7,7 +7,7 @@ import { oneLine, someOf } from '../../base/text/wording.js';
 import type { Warning } from '../../base/warning.js';
 import { ANCESTOR, type Stylesheet } from '../../host/host.js';
 import { guardUnsubscribeLink } from '../template.js';
-import { awaitsScript, checkPage, emptyPage } from './checks.js';
+import { checkPage } from './checks.js';
 import { choicesToSymbols, clean } from './clean.js';
 import { colourSchemeOf, darkModeRepairs, keepReadable } from './contrast.js';
 import { SheetReader, stylesIn } from './css/collect.js';
@@ -28,6 +28,7 @@ import { anchorLinks, removeLinks, resolveLinks } from './links.js';
 import { Marks } from './marks.js';
 import { removeNavigation } from './navigation.js';
 import { parseHtml } from './parse.js';
+import { findScripted, unshownParts } from './scripted.js';
 import { slim } from './slim.js';
 import { includeSymbols, svgsToImages } from './svg.js';
 import { writeText } from './text.js';
@@ -79,7 +80,7 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
   // The stylesheet that the sender chose comes last, and so has the last word.
   const siteSheets = [...stylesIn(page, url), ...(job.stylesheet ? [job.stylesheet] : [])];
   const siteRules = flatten(await readSheets(reader, siteSheets), false);
-  const isScripted = awaitsScript(page);
+  const scripted = findScripted(page);
   const { body, inventory } = readContent(page, job.page.html, siteRules);
   const message = readContent(parseHtml(job.messageHtml, job.limits), job.messageHtml, []);
 
@@ -95,7 +96,7 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
   choicesToSymbols(mail.body);
   svgsToImages(mail, inventory);
   const moved = simplifyLayout(mail);
-  const pageWarnings = [...(job.page.warnings ?? []), ...emptyPage(mail, isScripted)];
+  const pageWarnings = [...(job.page.warnings ?? []), ...unshownParts(mail, scripted)];
   const embedded = job.textOnly
     ? { images: [], warnings: [] }
     : await embedImages(mail, job, readFile, { inventory, marks });

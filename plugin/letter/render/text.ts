@@ -11,6 +11,15 @@ function rowsOf(table: Element): Element[][] {
   return rows.filter((row) => row.name === 'tr').map((row) => row.children.filter(isTag));
 }
 
+/** A table of data has none of these, and no cell that is a passage of several paragraphs. */
+function isForLayout(part: Element): boolean {
+  const isPassage =
+    part.name === 'td' &&
+    textIn(part).length > 200 &&
+    part.children.filter((child) => isTag(child) && /^(p|div)$/.test(child.name)).length > 1;
+  return isPassage || /^(table|h\d|pre)$/.test(part.name);
+}
+
 const MOST_SPANNED = 50;
 
 /** Puts each cell's text under its own heading. A cell that spans rows is repeated, and one that spans columns is not. */
@@ -79,8 +88,7 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
 
   const table: FormatCallback = (node, walk, builder) => {
     const element = node as unknown as Element;
-    const isLayout =
-      element.attribs.role === 'presentation' || elementsIn(element).some(({ name }) => /^(table|h\d|pre)$/.test(name));
+    const isLayout = element.attribs.role === 'presentation' || elementsIn(element).some(isForLayout);
     builder.openBlock({ leadingLineBreaks: 2 });
     if (isLayout) {
       walk(node.children, builder);

@@ -3,13 +3,15 @@ import type { Problems } from '../problems.js';
 import { formulaAt } from './math.js';
 import { type Layout, type Next, type Replacement, replaceInProse } from './prose.js';
 
-const MARKS = /\/?\{[{%]|%(?:base|image)_url%|<%[=*-]?|<Badge |@site\/|^[ \t]{0,40}(?:-+8<-+|<<< )|\{!|\{\* |\$|\\[([]/;
+const MARKS =
+  /\/?\{[{%]|%(?:base|image)_url%|<%[=*-]?|<Badge |@site\/|^[ \t]{0,40}(?:-+8<-+|<<< )|\{!|\{\* |\*\|(?=[A-Z][A-Z_:])|\$|\\[([]/;
 const ENDS = new Map([
   ['{{', /\}\}/g],
   ['{%', /%\}/g],
   ['<%', /%>/g],
   ['{!', /!\}/g],
   ['{*', /\*\}/g],
+  ['*|', /\|\*/g],
   ['<B', /\/>/g],
 ]);
 const END_OF_RAW = /\{%-? *endraw *-?%\}/g;

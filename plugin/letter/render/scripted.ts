@@ -1,0 +1,49 @@
+// A mail runs no scripts, so the sender is told when one seems to make a part of the page.
+
+import type { CheerioAPI } from 'cheerio';
+import { type Element, isText } from 'domhandler';
+import { t } from '../../base/i18n.js';
+import type { Warning } from '../../base/warning.js';
+import { elementsIn, nodesIn, textIn } from './dom.js';
+import type { Mail } from './layout.js';
+
+const FEW_LETTERS = 150;
+const PLACEHOLDER = /^\s*loading\b[^.…]{0,40}(…|\.{3})\s*$/i;
+const DRAWING = /(^|[\s_-])(chart|graph|map|plot|game|board|diagram|viz|calendar|gallery|player)s?($|[\s_\d-])/i;
+
+/** `drawn` is an empty place that is plainly for a script to fill, and `possible` one that may be. */
+export type Scripted = 'drawn' | 'possible' | undefined;
+
+/** Ask before the scripts are taken out. */
+export function findScripted($: CheerioAPI): Scripted {
+  const scripts = $('script');
+  if (!scripts.length) return undefined;
+  const isEmpty = (part: Element): boolean =>
+    part.children.every((child) => isText(child) && (!child.data.trim() || PLACEHOLDER.test(child.data)));
+  const places = $('div, main, section, canvas').filter('[id], [class], [role], canvas').toArray().filter(isEmpty);
+  const code = scripts.text();
+  const isDrawn = (place: Element): boolean => {
+    const { id = '', class: classes } = place.attribs;
+    const isNamed = place.name === 'canvas' || DRAWING.test(`${id} ${classes}`);
+    const isFilled = id.length > 3 && code.includes(id) && $(place).closest('article, main').length > 0;
+    return (
+      (isNamed || isFilled) &&
+      !/comment|disqus|search|toc/i.test(id) &&
+      !$(place).closest('nav, header, footer, aside').length
+    );
+  };
+  return places.slice(0, 200).some(isDrawn) ? 'drawn' : places.length ? 'possible' : undefined;
+}
+
+export function unshownParts({ content }: Mail, scripted: Scripted): Warning[] {
+  const lost = (message: string): Warning[] => [{ code: 'content-lost', message }];
+  const letters = content.map(textIn).join('').replace(/\s+/g, '').length;
+  if (scripted && letters < FEW_LETTERS)
+    return lost(t('A script seems to build this page, so the mail shows little of it.'));
+  const isLoading = (): boolean =>
+    content.some((part) => nodesIn(part).some((node) => isText(node) && PLACEHOLDER.test(node.data)));
+  if (scripted === 'drawn' || (scripted && isLoading()))
+    return lost(t('A script seems to fill a part of this page, such as a chart or a list. The mail lacks that part.'));
+  const hasImage = content.some((part) => elementsIn(part).some(({ name }) => name === 'img'));
+  return letters || hasImage ? [] : lost(t('The page has nothing that a mail can show.'));
+}
