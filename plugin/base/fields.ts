@@ -37,6 +37,8 @@ export function fieldKey(name: string): string {
 /** `{{title}}` and `${HOME}` belong to other languages, whereas `${amount}` is a price. */
 function isForeign(before: string, typed: string, after: string): boolean {
   if (/(\{|%7B)$/i.test(before) && /^(\}|%7D)/i.test(after)) return true;
+  // The argument of a TeX command.
+  if (/\\[A-Za-z]+$/.test(before)) return true;
   // A set or a list, such as {a, b}, is no field. A name with a comma is one only before a pipe.
   if (/^[^|]*,[^|]*(\s\||$)/.test(typed) && !typed.includes('%')) return true;
   return before.endsWith('$') && /^\{[A-Z\d_]+\}$/.test(typed);
@@ -45,7 +47,7 @@ function isForeign(before: string, typed: string, after: string): boolean {
 function* standing(text: string, pattern: RegExp): Generator<RegExpExecArray> {
   for (const match of text.matchAll(pattern)) {
     const end = match.index + match[0].length;
-    const before = text.slice(Math.max(0, match.index - 3), match.index);
+    const before = text.slice(Math.max(0, match.index - 20), match.index);
     if (!isForeign(before, match[0], text.slice(end, end + 3))) yield match;
   }
 }

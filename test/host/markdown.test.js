@@ -251,6 +251,7 @@ describe('the less usual spellings', () => {
 describe("other generators' ways", () => {
   showing([
     [':::tabs\n== Step 1\nGo :logos-pnpm:\n== Step 2\nStop\n:::', 'Step 1 Go Step 2 Stop'],
+    [String.raw`A \\(f_{ab}\\) B`, 'A f_{ab} B'],
     ['{* docs/a.py hl[1] *}', '{* docs/a.py hl[1] *}', ['template-syntax']],
     ['---\nlayout: home\nhero:\n  name: Tern\n---', '', ['template-syntax']],
     [String.raw`File $$\rightarrow$$ New, $\alpha \le \frac12$`, String.raw`File → New, \alpha \le \frac12`],
@@ -294,6 +295,10 @@ describe("other generators' ways", () => {
     ['2027-03-06 Saturday.md', 'Hi', '2027-03-06 Saturday'],
     ['CONTRIBUTING.md', '## Contributing to Tern\n\nHi\n\n## Links', 'Contributing to Tern'],
     ['spring.html', '<title>*|MC:SUBJECT|*</title><p>Hi</p>', 'Spring'],
+    ['Installation:-Linux.md', 'Hi', 'Installation: Linux'],
+    ['Filter.md', '## When is a filter needed?\n\na\n\n## Which one?', 'Filter'],
+    ['contacts.html', '<title>Sailing club</title><h2>Contact us</h2>', 'Contact us'],
+    ['DrillWeb.htm', '<p class=MsoTitle>Fire drill</p><p>Hi</p>', 'Fire drill'],
     ['CHANGELOG.md', '# v1.20.0\n\na', 'CHANGELOG'],
     ['2027-03-01-spring-news.md', 'Hi', 'Spring news'],
     ['2027-03-01-uk.html', '<p>From the committee</p><h1>Big<br>news</h1>', 'Big news'],

@@ -43,7 +43,7 @@ test('a value is shown literally in both parts, and is never expanded again', as
 });
 
 test("other languages' braces, addresses in angles, code and CSS are left alone", async () => {
-  const foreign = ['{{name}}', '$'.concat('{HOME}'), '{"a": 1}', '{{#each x}}'].join(' ');
+  const foreign = ['{{name}}', '$'.concat('{HOME}'), '{"a": 1}', '{{#each x}}', 'M\\tss{name}'].join(' ');
   const { copy } = await letterOf(`<p>${foreign} &lt;a@b.org&gt;</p><pre>{name}</pre><code>{name|x}</code>`, {
     css: 'p{color:red}',
   });

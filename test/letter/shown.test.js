@@ -153,3 +153,10 @@ test('a chart that a script draws is warned of, and an empty ornament is not', a
     (await letterOf(`<p>${'Words. '.repeat(40)}</p><div class="${name}"></div><script src="a.js"></script>`)).codes;
   assert.deepEqual([await codesOf('wind-chart'), await codesOf('paragraph-gap')], [['content-lost'], []]);
 });
+
+test('a link that is only an icon gets words', async () => {
+  const { words } = await letterOf(
+    '<a href="https://www.social.test/club"><i class="icon"></i></a><a href="https://b.test" aria-label="Photos"></a><a href="#top"></a>',
+  );
+  assert.equal(words, 'social.test Photos ');
+});

@@ -20,7 +20,7 @@ const UNSEEN = new Set(['script', 'style', 'template', 'title', 'svg']);
 const DEEPEST = 5000;
 const NOT_TITLE = /\b(headerlink|header-anchor|anchor|hash-link|footnote-ref|mw-editsection|noemail|noprint)\b/;
 
-const TITLE_CLASS = /(^|\s)(post|page|entry|article)[-_]+title(\s|$)/;
+const TITLE_CLASS = /(^|\s)((post|page|entry|article)[-_]+title|MsoTitle|c\d+ title)(\s|$)/;
 const SITE_TOP = /^(https?:\/\/[^/]+(\/[\w-]+)?)?[./]*(index\.html?)?(?<=.)$/;
 
 /** Reads the links, ids and title of some HTML in one pass. */

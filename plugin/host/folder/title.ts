@@ -44,6 +44,8 @@ function titleOfDocument(headings: Heading[], title: string): string {
 export interface Titles {
   /** From a `<title>`, and so beyond doubt. */
   stated?: string;
+  /** The first heading of a document whose `<title>` is borne out by none, and so may be the whole site's. */
+  instead?: string;
   /** The heading that opens the page, and whether others of its rank follow. */
   opening?: { text: string; hasPeers: boolean; isLow: boolean };
   /** Its one level 1 heading, wherever that stands. */
@@ -56,7 +58,11 @@ export function titlesIn(all: Heading[], title: string): Titles {
   const headings = all
     .filter(({ text }) => isWords(text))
     .map((heading) => ({ ...heading, text: oneLine(heading.text) }));
-  if (isWords(title)) return { stated: titleOfDocument(headings, oneLine(title)) };
+  if (isWords(title)) {
+    const stated = titleOfDocument(headings, oneLine(title));
+    const own = headings.filter(({ namesSite }) => !namesSite);
+    return { stated, instead: own.some(({ text }) => text === stated) ? undefined : own[0]?.text };
+  }
   const [first, ...others] = headings;
   const ones = headings.filter(({ tag }) => tag === 'h1');
   const hasPeers = others.some(({ tag }) => tag <= (first?.tag ?? ''));
@@ -78,9 +84,11 @@ function shareWord(a: string, b: string): boolean {
 export function titleFromName(name: string): string {
   const [own = '', folder] = name.split('/').reverse();
   const bare = (INDEX_NAME.test(own) ? (folder ?? own) : own).replace(/^\d{4}-\d\d-\d\d[-_]+(?=.*\p{L}{3})/u, '');
-  return isSlug(bare)
-    ? bare.replace(/(?<=\p{L})[-_+]|[-_+](?=\p{L})/gu, ' ').replace(/^./, (first) => first.toUpperCase())
-    : bare;
+  // A GitHub wiki, too, writes a title's spaces as hyphens.
+  const spaced = bare.includes(' ')
+    ? bare
+    : bare.replace(/(?<=[\p{L}:,])[-_+](?=[\p{L}\p{N}])|(?<=\p{N})[-_+](?=\p{L})/gu, ' ');
+  return isSlug(bare) && !bare.includes('.') ? spaced.replace(/^./, (first) => first.toUpperCase()) : spaced;
 }
 
 /** The title of a page whose front matter has none. In Obsidian, a note's name is its title. */
@@ -89,16 +97,18 @@ export function chooseTitle(
   titles: Titles,
   isVault: boolean,
 ): string {
-  const { stated, opening, only, logo = '' } = titles;
+  const { stated, instead, opening, only, logo = '' } = titles;
   const own = name.replace(/.*\//, '');
   const isReadme = /^readme\b/i.test(own);
   const saysNothing = isReadme || INDEX_NAME.test(own) || !/\p{L}{3}|\p{Lo}/u.test(own);
   const fitsName = (text: string): boolean => saysNothing || shareWord(text, own);
   const mayBeSection = opening && (isVault || SECTION.test(opening.text) || (opening.hasPeers && !isSlug(own)));
-  if (stated) return stated;
+  if (stated) return instead && shareWord(instead, own) && !shareWord(stated, own) ? instead : stated;
   // A lower heading that has others of its rank is the first section's, unless the name bears it out.
   const isTitle =
-    opening?.isLow && opening.hasPeers ? shareWord(opening.text, own) : !mayBeSection || fitsName(opening?.text ?? '');
+    opening?.isLow && opening.hasPeers
+      ? shareWord(opening.text, own) && !/\p{Lu}\p{Ll}/u.test(own)
+      : !mayBeSection || fitsName(opening?.text ?? '');
   if (opening && isTitle) return opening.text;
   if (only && (format === 'html' || fitsName(only))) return only;
   return isReadme && logo.trim() ? oneLine(logo).replace(/\s+logo$/i, '') : titleFromName(name);

@@ -1,9 +1,10 @@
 import type { Element } from 'domhandler';
 import { percentDecode } from '../../base/text/escape.js';
-import { addClass, createElement, elementsIn, rewrite, setChildren } from './dom.js';
+import { addClass, createElement, createText, elementsIn, rewrite, setChildren, textIn } from './dom.js';
 import type { Inventory } from './inventory.js';
 import type { Mail } from './layout.js';
 import type { Marks } from './marks.js';
+import { changeStyle } from './style.js';
 
 const LINK_PROTOCOLS = new Set([
   'http:',
@@ -86,4 +87,20 @@ export function anchorLinks({ body }: Mail, pageUrl: string): void {
     setChildren(element, [anchor, ...element.children]);
     return undefined;
   });
+}
+
+/** An icon font does not reach a mail, so a link that was only an icon gets its label, or else its site's name. */
+export function labelEmptyLinks({ content }: Mail, pageUrl: string): void {
+  const links = content.flatMap((part) => elementsIn(part)).filter(({ name, attribs }) => name === 'a' && attribs.href);
+  const isEmpty = (link: Element): boolean =>
+    !textIn(link).trim() && !elementsIn(link).some(({ name }) => name === 'img');
+  const shown = new Set(links.filter((link) => !isEmpty(link)).map(({ attribs }) => attribs.href));
+  for (const link of links.filter(isEmpty)) {
+    const { href = '', title, 'aria-label': label } = link.attribs;
+    const url = resolveUrl(href, pageUrl);
+    if (!url || url.origin === new URL(pageUrl).origin || shown.has(href)) continue;
+    shown.add(href);
+    setChildren(link, [createText(`${label || title || url.hostname.replace(/^www\./, '') || url.pathname} `)]);
+    changeStyle(link, { width: null, height: null, 'font-size': null, 'text-indent': null });
+  }
 }

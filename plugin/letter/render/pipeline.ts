@@ -24,7 +24,7 @@ import { embedImages } from './images.js';
 import { Inventory } from './inventory.js';
 import type { ReadFile, Rendered, RenderJob } from './job.js';
 import { layOut } from './layout.js';
-import { anchorLinks, removeLinks, resolveLinks } from './links.js';
+import { anchorLinks, labelEmptyLinks, removeLinks, resolveLinks } from './links.js';
 import { Marks } from './marks.js';
 import { removeNavigation } from './navigation.js';
 import { parseHtml } from './parse.js';
@@ -95,6 +95,7 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
   removeHidden(mail, kept, inventory);
   choicesToSymbols(mail.body);
   svgsToImages(mail, inventory);
+  labelEmptyLinks(mail, url);
   const moved = simplifyLayout(mail);
   const pageWarnings = [...(job.page.warnings ?? []), ...unshownParts(mail, scripted)];
   const embedded = job.textOnly

@@ -42,8 +42,8 @@ export function removeComments(layout: Layout, problems: Problems): string {
     // `{#when}` is an id, however many comments follow it.
     const isId = mark === '{#' && !/[\s-]/.test(text.charAt(after)) && next(BRACE, after)?.index !== (end ?? 0) - 1;
     if (isId || (mark === '{#' && !close)) return undefined;
-    // In HTML these marks are other mailers' fields, and no comment.
-    if (mark === '%%' && !layout.blocks) return undefined;
+    // `<%%TITLE%%>` is a template's tag.
+    if (mark === '%%' && (text[index - 1] === '<' || text[after] === '>') && !layout.blocks) return undefined;
     if (mark === '%%') {
       const isPercentage = /\d/.test(text.charAt(index - 1));
       if (!close && (/\S/.test(text.charAt(index - 1)) || /^[^\n] %% $/.test(text.slice(index - 2, after + 1)))) {

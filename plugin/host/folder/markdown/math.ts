@@ -23,6 +23,9 @@ export function formulaAt(text: string, index: number, end = text.length): { tex
     const isPrice = /^\d[\d,.]*\s.*\p{L}{3}/u.test(tex ?? '') && !TEX.test(tex ?? '');
     return match && tex && !isPrice ? { tex, length: match[0].length } : undefined;
   }
+  // Where Markdown would eat the backslash, authors type it twice.
+  const [doubled, inner = ''] = /^\\\\\((.+?)\\\\\)/.exec(rest) ?? [];
+  if (doubled) return { tex: inner, length: doubled.length };
   if (start !== '\\(' && start !== '\\[') return undefined;
   const close = rest.indexOf(start === '\\(' ? '\\)' : '\\]');
   const tex = rest.slice(2, Math.max(close, 2));

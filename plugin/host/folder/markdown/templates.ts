@@ -28,7 +28,7 @@ function address(path: string): string {
 
 function figure(tag: string): string {
   const [src, alt, link, width] = ['src', 'alt', 'link', 'width'].map((name) => escapeHtml(argument(tag, name)));
-  const caption = escapeHtml([argument(tag, 'title'), argument(tag, 'caption')].filter(Boolean).join(' '));
+  const caption = [argument(tag, 'title'), argument(tag, 'caption')].filter(Boolean).join(' ');
   const image = `<img src="${src}" alt="${alt}"${width ? ` width="${width}"` : ''}>`;
   const linked = link ? `<a href="${link}">${image}</a>` : image;
   return `<figure>${linked}${caption && `<figcaption>${caption}</figcaption>`}</figure>`;
