@@ -38,7 +38,7 @@ export function fieldKey(name: string): string {
 function isForeign(before: string, typed: string, after: string): boolean {
   if (/(\{|%7B)$/i.test(before) && /^(\}|%7D)/i.test(after)) return true;
   // The argument of a TeX command.
-  if (/\\[A-Za-z]+$/.test(before)) return true;
+  if (/\\[a-z]{2,}$/.test(before) && !typed.includes('|')) return true;
   // A set or a list, such as {a, b}, is no field. A name with a comma is one only before a pipe.
   if (/^[^|]*,[^|]*(\s\||$)/.test(typed) && !typed.includes('%')) return true;
   return before.endsWith('$') && /^\{[A-Z\d_]+\}$/.test(typed);

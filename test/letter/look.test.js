@@ -191,3 +191,10 @@ test("neither a picture's frame nor its margin is wider than a phone", async () 
   assert.deepEqual([mail.find('span').css('width'), mail.find('span').css('max-width')], [undefined, '300px']);
   assert.doesNotMatch(mail.html, /110px/);
 });
+
+test("a width that was meant for a whole phone fills the mail's column", async () => {
+  const { $ } = await letterOf('<table><tr><td>Hi</td></tr></table>', {
+    css: '@media(max-width:599px){table{width:320px}}',
+  });
+  assert.match($('style').text(), /\{width:100%!important\}/);
+});

@@ -1,6 +1,6 @@
 import type { Element } from 'domhandler';
 import { addClass } from '../dom.js';
-import { styleText } from '../style.js';
+import { pixels, type Style, styleText } from '../style.js';
 import type { Compute } from './compute.js';
 import type { Match } from './match.js';
 import { USEFUL } from './needless.js';
@@ -16,6 +16,7 @@ export interface KeptRule {
 
 /** Gmail drops a `<style>` of 16 kB or more. */
 const STYLE_BUDGET = 15_000;
+const WIDEST_FIXED = 200;
 
 export function isConditional({ rule, pseudo }: Match): boolean {
   return rule.media !== undefined || pseudo === 'hover';
@@ -29,6 +30,16 @@ export function withoutVariableThemes(matches: Match[]): Match[] {
   return matches.some((match) => isDark(match) && setsVariables(match))
     ? matches.filter((match) => !isDark(match))
     : matches;
+}
+
+/** A rule that was written for a whole phone's width has less room inside the mail's column. */
+function forMail(style: Style): [string, string][] {
+  const display = style.get('display');
+  if (display) style.set('display', display.replace(/flex|grid/, 'block'));
+  if ((pixels(style.get('width')) ?? 0) > WIDEST_FIXED) style.set('width', display === 'block' ? 'auto' : '100%');
+  return [...style]
+    .filter(([property]) => USEFUL.test(property))
+    .map(([property, value]) => [property, `${value}!important`]);
 }
 
 /**
@@ -61,14 +72,7 @@ export function keptRules(
         ({ property, important }) => important || !stronger.get(element)?.has(property),
       );
       const style = computers.get(element)?.(winning.map(({ property, value }) => [property, value])) ?? [];
-      const declarations = styleText(
-        [...style]
-          .filter(([property]) => USEFUL.test(property))
-          .map(([property, value]) => [
-            property,
-            `${property === 'display' ? value.replace(/flex|grid/, 'block') : value}!important`,
-          ]),
-      );
+      const declarations = styleText(forMail(new Map(style)));
       if (!declarations) continue;
       const same = byText.get(declarations) ?? {
         media: rule.media,
