@@ -1,5 +1,6 @@
 // Runs the tests: all of them, or those whose path holds one of the arguments.
 // --quick leaves out the slow files and the tests that need an outside program. --kills runs the long fault test.
+// --database runs only the files that use a database server.
 
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
@@ -13,7 +14,7 @@ import { describeLeftOut, hideLeftOut } from './left-out.js';
 import { installIn } from './setup.js';
 
 const { values: flags, positionals } = parseArgs({
-  options: { quick: { type: 'boolean' }, kills: { type: 'boolean' } },
+  options: { quick: { type: 'boolean' }, kills: { type: 'boolean' }, database: { type: 'boolean' } },
   allowPositionals: true,
 });
 
@@ -26,7 +27,11 @@ function findFiles(wanted) {
     .sort()
     .map((path) => {
       const source = readFileSync(path, 'utf8');
-      return { path, isSlow: /^\/\/ Slow:/m.test(source), usesMariadb: /sharedMariadb|onEachDatabase/.test(source) };
+      return {
+        path,
+        isSlow: /^\/\/ Slow:/m.test(source),
+        usesMariadb: /(shared|own|start)Mariadb|onEachDatabase/.test(source),
+      };
     });
 }
 
@@ -59,7 +64,7 @@ function inBatches(paths, count) {
 }
 
 const wanted = flags.kills ? ['kills'] : positionals;
-const found = findFiles(wanted);
+const found = findFiles(wanted).filter(({ usesMariadb }) => usesMariadb || !flags.database);
 if (!found.length) throw new Error(`No test file matches ${wanted}.`);
 const slow = found.filter(({ isSlow }) => isSlow);
 // The slow files go first, so that the run does not end with one of them alone.

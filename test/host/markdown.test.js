@@ -252,6 +252,8 @@ describe("other generators' ways", () => {
   showing([
     [':::tabs\n== Step 1\nGo :logos-pnpm:\n== Step 2\nStop\n:::', 'Step 1 Go Step 2 Stop'],
     [String.raw`A \\(f_{ab}\\) B`, 'A f_{ab} B'],
+    ['[PDF](file://C:/a.pdf)', 'PDF'],
+    ['[`Doc`][typing.Doc]', '[Doc][typing.Doc]', ['link-missing']],
     ['{* docs/a.py hl[1] *}', '{* docs/a.py hl[1] *}', ['template-syntax']],
     ['---\nlayout: home\nhero:\n  name: Tern\n---', '', ['template-syntax']],
     [String.raw`File $$\rightarrow$$ New, $\alpha \le \frac12$`, String.raw`File → New, \alpha \le \frac12`],
@@ -299,6 +301,13 @@ describe("other generators' ways", () => {
     ['Filter.md', '## When is a filter needed?\n\na\n\n## Which one?', 'Filter'],
     ['contacts.html', '<title>Sailing club</title><h2>Contact us</h2>', 'Contact us'],
     ['DrillWeb.htm', '<p class=MsoTitle>Fire drill</p><p>Hi</p>', 'Fire drill'],
+    [
+      'a.html',
+      '<title>Spring | Blog</title><h1 class="site-title">Blog</h1><h2 class="post-title">Spring</h2>',
+      'Spring',
+    ],
+    ['a.html', '<title>Ann - Home Page</title><header><h1>Ann</h1></header>', 'Ann - Home Page'],
+    ['index.htm', '<p>&nbsp;</p><p><b>Club rules</b></p><p>Be kind.</p>', 'Club rules'],
     ['CHANGELOG.md', '# v1.20.0\n\na', 'CHANGELOG'],
     ['2027-03-01-spring-news.md', 'Hi', 'Spring news'],
     ['2027-03-01-uk.html', '<p>From the committee</p><h1>Big<br>news</h1>', 'Big news'],

@@ -94,3 +94,10 @@ test('an image with too many pixels is refused by name', async () => {
     message: /a\.png.*limits\.imagePixels/,
   });
 });
+
+test('missing images in one folder with a long name are each counted', async () => {
+  const { warnings } = await letterOf(
+    ['a', 'b'].map((name) => `<img src="${'folder'.repeat(20)}/${name}.png">`).join(''),
+  );
+  assert.match(warnings[0].message, /^2 images.*\/a\.png and .*\/b\.png/);
+});

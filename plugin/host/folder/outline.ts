@@ -21,6 +21,7 @@ const DEEPEST = 5000;
 const NOT_TITLE = /\b(headerlink|header-anchor|anchor|hash-link|footnote-ref|mw-editsection|noemail|noprint)\b/;
 
 const TITLE_CLASS = /(^|\s)((post|page|entry|article)[-_]+title|MsoTitle|c\d+ title)(\s|$)/;
+const SITE_CLASS = /\b((site|blog)[-_]*(title|name)|logo|brand)\b/;
 const SITE_TOP = /^(https?:\/\/[^/]+(\/[\w-]+)?)?[./]*(index\.html?)?(?<=.)$/;
 
 /** Reads the links, ids and title of some HTML in one pass. */
@@ -35,6 +36,7 @@ export function outlineOf(html: string): Outline {
   let letters = 0;
   let inTitle = false;
   let title = '';
+  const firstParagraph = { text: '', isOver: false };
   let logo: string | undefined;
 
   const parser: Parser = new Parser({
@@ -58,7 +60,7 @@ export function outlineOf(html: string): Outline {
           tag: isTitle ? 'h1' : tag,
           text: '',
           lettersBefore: letters,
-          namesSite: inFrame && !inContent && !isTitle,
+          namesSite: SITE_CLASS.test(attributes.class ?? '') || (inFrame && !inContent && !isTitle),
         };
         headings.push(heading);
       }
@@ -70,16 +72,17 @@ export function outlineOf(html: string): Outline {
       if (inTitle) title += text;
       if (unseen.at(-1)) return;
       if (heading) heading.text += text;
+      if (!firstParagraph.isOver && open.includes('p')) firstParagraph.text += text;
       if (heading || open.at(-1) !== 'a') letters += text.replace(/\{[{%].{0,600}?[%}]\}|\P{L}/gsu, '').length;
     },
     onclosetag() {
       unseen.pop();
-      open.pop();
+      if (open.pop() === 'p' && firstParagraph.text.trim()) firstParagraph.isOver = true;
       inTitle = false;
       if (open.length < headingDepth) heading = undefined;
     },
   });
   parser.end(html);
 
-  return { references, ids, titles: { logo, ...titlesIn(headings, title) } };
+  return { references, ids, titles: { logo, firstParagraph: firstParagraph.text, ...titlesIn(headings, title) } };
 }

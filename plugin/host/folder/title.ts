@@ -12,6 +12,7 @@ export interface Heading {
 
 /** A line of badges or languages may stand above a title. */
 const MOST_LETTERS_BEFORE = 8;
+const HOME = /^(home( ?page)?|index|welcome|start)$/i;
 const SEPARATOR = / [|·•»–—-] | :: /;
 
 /** These head a part of a page, and say nothing as a subject. */
@@ -37,7 +38,10 @@ function titleOfDocument(headings: Heading[], title: string): string {
     named.find(({ tag }) => tag === 'h1') ??
     (ones.length === 1 ? ones[0] : (named[0] ?? ones.find(({ lettersBefore }) => !lettersBefore)));
   const others = parts.filter((part) => !headings.some(({ text, namesSite }) => namesSite && same(part, text)));
-  return found?.text ?? (others.length < parts.length && others.length ? others.join(' – ') : title);
+  return (
+    found?.text ??
+    (others.length < parts.length && others.some((part) => !HOME.test(part)) ? others.join(' – ') : title)
+  );
 }
 
 /** What a page offers as its title. */
@@ -52,6 +56,8 @@ export interface Titles {
   only?: string;
   /** The description of an image that stands above all text, as a project's logo does. */
   logo?: string;
+  /** A word processor writes a title as a paragraph. */
+  firstParagraph?: string;
 }
 
 export function titlesIn(all: Heading[], title: string): Titles {
@@ -111,5 +117,7 @@ export function chooseTitle(
       : !mayBeSection || fitsName(opening?.text ?? '');
   if (opening && isTitle) return opening.text;
   if (only && (format === 'html' || fitsName(only))) return only;
+  const line = oneLine(titles.firstParagraph ?? '');
+  if (format === 'html' && INDEX_NAME.test(name) && /^.{3,99}[^.]$/.test(line)) return line;
   return isReadme && logo.trim() ? oneLine(logo).replace(/\s+logo$/i, '') : titleFromName(name);
 }

@@ -61,7 +61,7 @@ function diagrams({ content }: Mail): Warning[] {
 
 function layoutCss(used: string[]): Warning[] {
   if (!used.length) return [];
-  const message = `The page is laid out with ${someOf(used, used.length, 4)}, which Outlook ignores, so those parts will be stacked. A table keeps things side by side.`;
+  const message = `The page is laid out with ${someOf(used, used.length, 4)}, which many mail clients ignore, so those parts will not stand where they do on the site. A table keeps things side by side.`;
   return [{ code: 'css-unsupported', message }];
 }
 

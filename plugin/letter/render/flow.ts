@@ -170,7 +170,11 @@ export function simplifyLayout({ content }: Mail): string[] {
       const [position] = /absolute|fixed/.exec(style.get('position') ?? '') ?? [];
       const isWholePage = measure.holdsMost(element) && measure.letters(element) > 200;
       if (position && measure.letters(element) && !isWholePage && !isTrim(element)) moved.add(`position: ${position}`);
-      if (position && style.get('width')?.endsWith('%')) changeStyle(element, { width: null });
+      if (position && measure.letters(element)) {
+        // These sizes were for boxes that lay over each other, and would now make the text do so.
+        changeStyle(element, { height: null, ...(style.get('width')?.endsWith('%') && { width: null }) });
+        changeStyle(parentOf(element) ?? element, { height: null, overflow: null });
+      }
       dropWindowSizes(element, measure);
     }
   }

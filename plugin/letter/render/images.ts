@@ -65,6 +65,9 @@ function labelOf({ attribs }: Element, address: string): string {
     : percentDecode(address);
 }
 
+const lastPartOf = (address: string): string =>
+  address.length > 60 ? `…${address.slice(-59).toWellFormed()}` : address;
+
 function altText({ attribs }: Element): ChildNode[] {
   return attribs.alt ? [createText(`[${attribs.alt}]`)] : [];
 }
@@ -75,7 +78,7 @@ function warningsAbout(
 ): Warning[] {
   const warnings: Warning[] = [];
   if (missing.size) {
-    const message = `${counted(missing.size, 'image')} could not be read and will be left out: ${someOf([...missing])}.`;
+    const message = `${counted(missing.size, 'image')} could not be read and will be left out: ${someOf(Array.from(missing, lastPartOf))}.`;
     warnings.push({ code: 'image-missing', message });
   }
   if (linked.size) {
@@ -150,7 +153,7 @@ export async function embedImages(
       );
       return true;
     }
-    if (sources[0]) missing.add(shorten(labelOf(image, sources[0].address), 60));
+    if (sources[0]) missing.add(labelOf(image, sources[0].address));
     return false;
   }
 

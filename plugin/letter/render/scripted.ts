@@ -11,6 +11,8 @@ const FEW_LETTERS = 150;
 const PLACEHOLDER = /^\s*loading\b[^.…]{0,40}(…|\.{3})\s*$/i;
 const DRAWING = /(^|[\s_-])(chart|graph|map|plot|game|board|diagram|viz|calendar|gallery|player)s?($|[\s_\d-])/i;
 
+const LIST = /(container|list|results|feed|events|posts|table|grid)$/i;
+
 /** `drawn` is an empty place that is plainly for a script to fill, and `possible` one that may be. */
 export type Scripted = 'drawn' | 'possible' | undefined;
 
@@ -25,10 +27,11 @@ export function findScripted($: CheerioAPI): Scripted {
   const isDrawn = (place: Element): boolean => {
     const { id = '', class: classes } = place.attribs;
     const isNamed = place.name === 'canvas' || DRAWING.test(`${id} ${classes}`);
-    const isFilled = id.length > 3 && code.includes(id) && $(place).closest('article, main').length > 0;
+    const isFilled =
+      LIST.test(id) || (id.length > 3 && code.includes(id) && $(place).closest('article, main').length > 0);
     return (
       (isNamed || isFilled) &&
-      !/comment|disqus|search|toc/i.test(id) &&
+      !/comment|disqus|search|toc|nav|menu|header|footer|toast|modal/i.test(id) &&
       !$(place).closest('nav, header, footer, aside').length
     );
   };

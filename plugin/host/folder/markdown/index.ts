@@ -41,6 +41,9 @@ function createParser(
   const parser = markdownIt({ linkify: true, ...options });
   // The plugin's types are written against an older markdown-it.
   parser.use(footnote as unknown as (parser: MarkdownIt) => void);
+  // The letter unlinks such a link, and warns of it. As text it would show the path.
+  const { validateLink } = parser;
+  parser.validateLink = (url) => /^file:/i.test(url) || validateLink(url);
   for (const plugin of [linksAndImages, ...dialects, headings]) parser.use(plugin);
   return parser;
 }

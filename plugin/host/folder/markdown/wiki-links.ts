@@ -106,7 +106,9 @@ function allowSpacesInFields({ helpers }: MarkdownIt): void {
 function reportUndefined(state: StateCore): void {
   for (const { type, content } of state.tokens.flatMap(({ children }) => children ?? [])) {
     if (type !== 'text') continue;
-    for (const [typed] of content.matchAll(/(?<![\w\]])\[(?!\d+\])[^[\]]{3,80}\]\[[^[\]]{0,80}\]/g)) {
+    for (const [typed] of content.matchAll(
+      /(?<![\w\]])\[(?!\d+\])[^[\]]{3,80}\]\[[^[\]]{0,80}\]|^\]\[[\w.-]{0,80}\]/g,
+    )) {
       envOf(state).problems.add('link', typed);
     }
   }
