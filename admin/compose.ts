@@ -45,7 +45,7 @@ function guessZone(select: HTMLSelectElement): void {
 }
 
 async function suggestPages({ list, value }: HTMLInputElement): Promise<void> {
-  if (!list) return;
+  if (list?.id !== 'pp-pages') return;
   const response = await fetch(routeUrl(`api/pages?${new URLSearchParams({ search: value })}`));
   const { titles = [] }: { titles?: string[] } = await response.json();
   list.replaceChildren(...titles.map((title) => new Option(title)));
@@ -60,6 +60,13 @@ function useRecords(form: HTMLFormElement, type: string): void {
   everyone.checked = false;
   select.focus();
   select.dispatchEvent(new Event('input', { bubbles: true }));
+}
+
+function useEachRow(form: HTMLFormElement): void {
+  const box = form.querySelector<HTMLInputElement>('[name=eachRow]');
+  box?.closest('details')?.toggleAttribute('open', true);
+  box?.focus();
+  box?.click();
 }
 
 export function startCompose(): void {
@@ -92,9 +99,9 @@ export function startCompose(): void {
   form.addEventListener('submit', (event) => {
     const button = event.submitter as HTMLButtonElement;
     clearTimeout(timer);
-    if (button.name === 'useRecords') {
+    if (button.name === 'useRecords' || button.name === 'useEachRow') {
       event.preventDefault();
-      return useRecords(form, button.value);
+      return button.name === 'useRecords' ? useRecords(form, button.value) : useEachRow(form);
     }
     if (button.name !== 'look' && !['look', 'test'].includes(button.value)) return;
     event.preventDefault();

@@ -1,11 +1,13 @@
 // From a form to its draft, for the use cases that start with one.
 
 import { json } from 'node:stream/consumers';
+import type { FieldOnOffer } from '../audience/field-values.js';
 import type { FileReading } from '../audience/file/reading.js';
 import { PagepostError } from '../base/error.js';
 import { t } from '../base/i18n.js';
+import { describeAudience } from '../sending/audience.js';
 import type { Review } from '../sending/draft.js';
-import { describeAudience, fingerprint, makeDraft, review } from '../sending/draft.js';
+import { fingerprint, makeDraft, review } from '../sending/draft.js';
 import type { OpenDraft } from '../sending/form/draft-cache.js';
 import type { Extras, Form } from '../sending/form/form.js';
 import { parseForm, toRequest } from '../sending/form/form.js';
@@ -22,6 +24,10 @@ export interface DraftSummary extends Review {
   /** The audience, in words. */
   audience: string;
   counts: { recipients: number; skipped: number };
+  filteredOut: number;
+  offered: FieldOnOffer[];
+  /** How each person's own file is named, if they get one. */
+  attachEach?: string;
   notes: string[];
   file?: FileReading;
   fingerprint: string;
@@ -72,9 +78,11 @@ export async function ownDraft(services: Services, actor: Actor, id: string): Pr
 }
 
 export function summaryOf(draft: OpenDraft): DraftSummary {
-  const { id, notes, file, warnings, fields, request, recipientList } = draft;
+  const { id, notes, file, warnings, fields, branches, offered, request, recipientList } = draft;
   return {
-    ...{ id, notes, file, warnings, fields },
+    ...{ id, notes, file, warnings, fields, branches, offered },
+    filteredOut: recipientList.filteredOutCount,
+    attachEach: draft.ownFiles?.pattern.rest,
     title: draft.page.title,
     audience: describeAudience(draft.audience),
     counts: { recipients: recipientList.recipientCount, skipped: recipientList.skippedCount },

@@ -24,6 +24,7 @@ export const audienceOptions = {
 export interface AudienceSettings extends SettingsOf<typeof audienceOptions> {
   host: Host;
   limits: Limits;
+  language: string;
   /** The data folder, where a long list goes if the system's temporary folders are read-only. */
   data: string;
 }

@@ -1,16 +1,17 @@
-import type { Statement } from 'better-sqlite3';
-import { yieldToEventLoop } from '../base/event-loop.js';
+import { fieldKey } from '../base/fields.js';
 import type { Limits } from '../base/limits.js';
 import { overLimit } from '../base/limits.js';
 import type { Reason } from '../base/reasons.js';
 import { reason } from '../base/reasons.js';
 import { type Address, addressKey, addressProblem } from '../base/text/address.js';
+import { Cases } from '../base/text/cases.js';
 import { oneLine, shorten } from '../base/text/wording.js';
 import type { Topic } from '../base/topics.js';
-import { type Entry, type EntryRow, entryMaker } from './entry.js';
+import { COPIES, ENTRIES, type Entry, type EntryRow, entryMaker } from './entry.js';
+import { ListStorage } from './list-storage.js';
 import type { AudienceSettings } from './options.js';
+import { RecordIndex } from './record-index.js';
 import type { Addressed } from './suppressions.js';
-import { openTemporaryDatabase, type TemporaryDatabase } from './temporary-database.js';
 
 /** Someone who was picked, and where from. */
 export interface Selection extends Address {
@@ -21,55 +22,63 @@ export interface Selection extends Address {
   item: string;
   /** Their row of an uploaded file. */
   row?: Record<string, string>;
+  /** What the spreadsheet stored for some of the row's cells. See `FieldValues`. */
+  exact?: Record<string, string>;
 }
 
 /** What it takes to decide whether someone may be mailed. */
 export interface Candidate extends Addressed {
+  position: number;
   email: string;
   hasName: boolean;
 }
 
-const BATCH = 500;
-/** Rows with thousands of columns come fewer at a time, so that no batch holds the event loop. */
-const BATCH_CHARACTERS = 250_000;
-const COPIES = 'copies';
-const ENTRIES = `
-  select position, key, email, name, topics, row, records.fields, readers.key is not null
-  from people left join records using (key) left join readers using (key)`;
+type Stored = Record<'key' | 'email' | 'list' | 'item' | 'name' | 'topics', string> & { row: string | null };
+
 const CANDIDATES = `
   select position, key, email, topics, case when name != '' then 1 else (select fields ->> 'name' != '' from records where key = people.key) end
   from people`;
+const INSERT =
+  'insert or ignore into people (key, nth, email, name, topics, list, item, row, exact, record) values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)';
 
-const SCHEMA = `
-  create table people (position integer primary key, key text unique, email text, name text, topics text, list text, item text, row text);
-  create table records (key text primary key, title text, fields text, own integer, duplicate text) without rowid;
-  create table readers (key text primary key) without rowid;
-  create table skipped (position integer primary key, item text, reason text);
-  begin;`;
+const json = (value: object | undefined): string | null => (value ? JSON.stringify(value) : null);
+const tidy = (text: string): string => shorten(oneLine(text), 250);
 
-/**
- * An audience being resolved. It lives in a private SQLite database that spills to a temporary file, so that finding
- * duplicates and records takes the same memory for a million people as for ten.
- */
+/** An audience being resolved. */
 export class RecipientList {
   recipientCount = 0;
   skippedCount = 0;
+  filteredOutCount = 0;
   /** How many times someone turned up on a further list. */
   mergedCount = 0;
-  readonly #storage: TemporaryDatabase;
+  /** The addresses whose further rows, which differ from the first, get no copy. */
+  readonly differingRows = new Cases();
+  /** How each field that somebody has is spelt, by its key. */
+  readonly fields = new Map([
+    ['name', 'name'],
+    ['email', 'email'],
+  ]);
+  readonly records: RecordIndex;
+  readonly #storage: ListStorage;
   readonly #limits: Limits;
-  readonly #statements = new Map<string, Statement>();
+  readonly #keepsRows: boolean;
+  readonly #spellings = new Set<string>();
   readonly #toEntry = entryMaker();
+  #furtherRows = 0;
 
-  static async open({ data, limits }: Pick<AudienceSettings, 'data' | 'limits'>): Promise<RecipientList> {
-    const storage = await openTemporaryDatabase(data);
-    storage.database.exec(SCHEMA);
-    return new RecipientList(storage, limits);
+  /** With `keepsRows`, the rows and records that share an address all stay, until `mergeRows` is called. */
+  static async open(
+    { data, limits }: Pick<AudienceSettings, 'data' | 'limits'>,
+    { keepsRows = false } = {},
+  ): Promise<RecipientList> {
+    return new RecipientList(await ListStorage.open(data), limits, keepsRows);
   }
 
-  private constructor(storage: TemporaryDatabase, limits: Limits) {
+  private constructor(storage: ListStorage, limits: Limits, keepsRows: boolean) {
     this.#storage = storage;
     this.#limits = limits;
+    this.#keepsRows = keepsRows;
+    this.records = new RecordIndex(storage);
   }
 
   close(): void {
@@ -79,88 +88,112 @@ export class RecipientList {
   skip(item: string, why: Reason): void {
     this.#countOne();
     this.skippedCount++;
-    this.#sql('insert into skipped (item, reason) values (?, ?)').run(shorten(oneLine(item), 250), JSON.stringify(why));
+    this.#storage.sql('insert into skipped (item, reason) values (?, ?)').run(tidy(item), JSON.stringify(why));
   }
 
-  add({ email, name, topic, list, item, row }: Selection): void {
+  add({ email, name, topic, list, item, row, exact }: Selection): void {
     const problem = addressProblem(email);
     if (problem) {
       this.skip(item, reason('invalid-address', { problem }));
       return;
     }
+    if (row) this.noteFields(row);
     const key = addressKey(email);
-    const tidyName = shorten(oneLine(row?.name || name), 250);
-    const insert =
-      'insert or ignore into people (key, email, name, topics, list, item, row) values (?, ?, ?, ?, ?, ?, ?)';
-    if (
-      this.#sql(insert).run(key, email, tidyName, JSON.stringify([topic]), list, item, row ? JSON.stringify(row) : null)
-        .changes
-    ) {
-      this.#countOne();
-      this.recipientCount++;
+    const ownName = tidy(row?.name || name);
+    const columns = [email, ownName, JSON.stringify([topic]), list, item, json(row), json(exact), null];
+    if (this.#insert(key, 0, columns)) return;
+
+    const first = this.#first(key) as Stored;
+    if (first.list !== list) this.mergedCount++;
+    else if (this.#keepsRows && row && first.item !== item) {
+      this.#insert(key, ++this.#furtherRows, columns);
       return;
     }
-
-    const first = this.#sql('select * from people where key = ?').get(key) as Record<
-      'list' | 'item' | 'name' | 'topics',
-      string
-    >;
-    if (first.list === list) this.skip(item, reason('duplicate', { first: first.item }));
-    else this.mergedCount++;
+    // A further record is added with the others, by `spreadRecords`.
+    else if (!(this.#keepsRows && list.startsWith('records:'))) this.#skipDuplicate(first, { item, row: json(row) });
     const topics = JSON.stringify([...new Set([...JSON.parse(first.topics), topic])]);
-    this.#sql('update people set name = ?, topics = ? where key = ?').run(first.name || tidyName, topics, key);
+    this.#storage
+      .sql("update people set name = iif(name = '' and nth = 0, ?, name), topics = ? where key = ?")
+      .run(ownName, topics, key);
   }
 
   /** Adds someone who gets a copy without being in the audience. One who is in it stays as they are. */
   addCopy(pick: Omit<Selection, 'list'>): void {
-    if (!this.#sql('select 1 from people where key = ?').get(addressKey(pick.email)))
-      this.add({ ...pick, list: COPIES });
+    if (!this.has(pick.email)) this.add({ ...pick, list: COPIES });
   }
 
   get copyCount(): number {
-    return this.#sql('select count(*) from people where list = ?').pluck().get(COPIES) as number;
+    return this.#storage.sql('select count(*) from people where list = ?').pluck().get(COPIES) as number;
   }
 
-  /** Takes someone off again. */
-  drop({ key, email }: Candidate, why: Reason): void {
-    this.#sql('delete from people where key = ?').run(key);
-    this.recipientCount--;
+  has(email: string): boolean {
+    return this.#first(addressKey(email)) !== undefined;
+  }
+
+  noteFields(fields: Record<string, string>): void {
+    for (const spelling in fields) {
+      if (this.#spellings.has(spelling)) continue;
+      this.#spellings.add(spelling);
+      if (!this.fields.has(fieldKey(spelling))) this.fields.set(fieldKey(spelling), spelling.replace(/[:*]/g, ''));
+    }
+  }
+
+  /** Gives a row of its own to each further record of someone who is not in the file. */
+  async spreadRecords(): Promise<void> {
+    for await (const { key, title, fields } of this.records.further()) {
+      const first = this.#first(key);
+      if (!first || first.row) continue;
+      this.#insert(key, ++this.#furtherRows, [first.email, '', first.topics, first.list, title, null, null, fields]);
+      this.records.markSpread(key);
+    }
+  }
+
+  /** Leaves one row for each address, and skips the others as duplicates. */
+  async mergeRows(): Promise<void> {
+    const query = 'select * from (select position, key, item, coalesce(row, record) from people where nth > 0)';
+    for await (const rows of this.#furtherRows ? this.#storage.batches<[number, string, string, string]>(query) : []) {
+      for (const [position, key, item, row] of rows) {
+        const first = this.#first(key);
+        if (!first || first.position === position) continue;
+        this.#remove(position);
+        this.#skipDuplicate(first, { item, row });
+      }
+    }
+  }
+
+  /** Takes someone off again, with the reason. */
+  drop({ position, email }: Pick<Candidate, 'position' | 'email'>, why: Reason): void {
+    this.#remove(position);
     this.skip(email, why);
   }
 
+  /** Takes someone off whom the sender did not mean. They are only counted. */
+  filterOut({ position }: Pick<Candidate, 'position'>): void {
+    this.#remove(position);
+    this.filteredOutCount++;
+  }
+
+  exclude(email: string): void {
+    this.#storage.sql('insert or ignore into excluded values (?)').run(addressKey(email));
+  }
+
+  async filterOutExcluded(): Promise<void> {
+    for await (const rows of this.#storage.batches<[number, number]>('select position, key in excluded from people'))
+      for (const [position, isExcluded] of rows) if (isExcluded) this.filterOut({ position });
+  }
+
   setName(email: string, name: string): void {
-    this.#sql("update people set name = ? where key = ? and name = ''").run(
-      shorten(oneLine(name), 250),
-      addressKey(email),
-    );
-  }
-
-  /** A record whose `own` address this is comes before one that only mentions it. Among equals the first one stays. */
-  addRecord(key: string, title: string, fields: Record<string, string>, own: boolean): void {
-    const values = [key, title, JSON.stringify(fields), Number(own)];
-    if (this.#sql('insert or ignore into records (key, title, fields, own) values (?, ?, ?, ?)').run(values).changes)
-      return;
-    this.#sql(`
-      insert into records (key, title, fields, own) values (?, ?, ?, ?) on conflict do update set
-        duplicate = case when excluded.own > own then null when excluded.own = own then excluded.title else duplicate end,
-        title = iif(excluded.own > own, excluded.title, title),
-        fields = iif(excluded.own > own, excluded.fields, fields),
-        own = max(own, excluded.own)`).run(values);
-  }
-
-  /** Recipients whose address stands in two records, `most` of them, and how many there are. */
-  duplicateRecords(most: number): { email: string; title: string; duplicate: string; total: number }[] {
-    const query = `select email, title, duplicate, count(*) over () as total from records join people using (key) where duplicate is not null limit ?`;
-    return this.#sql(query).all(most) as ReturnType<RecipientList['duplicateRecords']>;
+    this.#storage.sql("update people set name = ? where key = ? and name = ''").run(tidy(name), addressKey(email));
   }
 
   addReader(email: string): void {
-    this.#sql('insert or ignore into readers values (?)').run(addressKey(email));
+    this.#storage.sql('insert or ignore into readers values (?)').run(addressKey(email));
   }
 
   async *candidates(): AsyncGenerator<Candidate[]> {
-    for await (const rows of this.#batches<[number, string, string, string, number | null]>(CANDIDATES)) {
-      yield rows.map(([, key, email, topics, hasName]) => ({
+    for await (const rows of this.#storage.batches<[number, string, string, string, number | null]>(CANDIDATES)) {
+      yield rows.map(([position, key, email, topics, hasName]) => ({
+        position,
         key,
         email,
         topics: JSON.parse(topics),
@@ -170,50 +203,54 @@ export class RecipientList {
   }
 
   async *entries(): AsyncGenerator<Entry[]> {
-    for await (const rows of this.#batches<EntryRow>(ENTRIES)) yield rows.map(this.#toEntry);
+    for await (const rows of this.#storage.batches<EntryRow>(ENTRIES)) yield rows.map(this.#toEntry);
   }
 
-  /** The recipient with this address, or else the first. */
-  find(email = ''): Entry | undefined {
+  /** The recipient with this `id` or address, or else the first. */
+  find(id = ''): Entry | undefined {
+    const [, email = '', nth = '0'] = /^(.*?)(?:\/(\d+))?$/s.exec(id) ?? [];
     const row =
-      this.#sql(`${ENTRIES} where key = ?`).raw().get(addressKey(email)) ??
-      this.#sql(`${ENTRIES} order by position limit 1`).raw().get();
+      this.#storage
+        .sql(`${ENTRIES} where key = ? order by nth != ?, position limit 1`)
+        .raw()
+        .get(addressKey(email), Number(nth)) ?? this.#storage.sql(`${ENTRIES} order by position limit 1`).raw().get();
     return row ? this.#toEntry(row as EntryRow) : undefined;
   }
 
   async *skipped(): AsyncGenerator<{ item: string; why: Reason }[]> {
-    for await (const rows of this.#batches<[number, string, string]>('select position, item, reason from skipped')) {
+    for await (const rows of this.#storage.batches<[number, string, string]>(
+      'select position, item, reason from skipped',
+    )) {
       yield rows.map(([, item, why]) => ({ item, why: JSON.parse(why) }));
     }
   }
 
-  async *#batches<Found extends [position: number, ...unknown[]]>(query: string): AsyncGenerator<Found[]> {
-    const statement = this.#sql(`${query} where position > ? order by position limit ${BATCH}`).raw();
-    const read = (after: number): Found[] => {
-      const rows: Found[] = [];
-      let characters = 0;
-      for (const row of statement.iterate(after) as Iterable<Found>) {
-        rows.push(row);
-        for (const value of row) if (typeof value === 'string') characters += value.length;
-        if (characters > BATCH_CHARACTERS) break;
-      }
-      return rows;
+  #first(key: string): (Stored & { position: number }) | undefined {
+    return this.#storage.sql('select * from people where key = ? order by nth limit 1').get(key) as Stored & {
+      position: number;
     };
-    for (let rows = read(0); rows.length; rows = read(rows.at(-1)?.[0] ?? Infinity)) {
-      yield rows;
-      await yieldToEventLoop();
-    }
+  }
+
+  #insert(key: string, nth: number, columns: (string | null)[]): boolean {
+    if (!this.#storage.sql(INSERT).run(key, nth, columns).changes) return false;
+    this.#countOne();
+    this.recipientCount++;
+    return true;
+  }
+
+  #remove(position: number): void {
+    this.#storage.sql('delete from people where position = ?').run(position);
+    this.recipientCount--;
+  }
+
+  #skipDuplicate(first: Stored, { item, row }: Pick<Stored, 'item' | 'row'>): void {
+    this.skip(item, reason('duplicate', { first: first.item }));
+    if (row && row.toLowerCase() !== first.row?.toLowerCase()) this.differingRows.add(first.email);
   }
 
   #countOne(): void {
     if (this.recipientCount + this.skippedCount >= this.#limits.recipients) {
       throw overLimit(this.#limits, 'recipients', 'The audience has too many people');
     }
-  }
-
-  #sql(text: string): Statement {
-    const statement = this.#statements.get(text) ?? this.#storage.database.prepare(text);
-    this.#statements.set(text, statement);
-    return statement;
   }
 }

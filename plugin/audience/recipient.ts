@@ -4,6 +4,8 @@ export interface Recipient {
   name: string;
   /** Their values, under the names that the file or record gives them. */
   fields: Record<string, string>;
+  /** The name of their own attachment, with `attachEach`. */
+  attachment?: string;
 }
 
 /** Something that the sender picked and that gets no copy. */

@@ -82,7 +82,8 @@ export async function addRecords(
         if (everyone && !ownKeys.includes(key)) notMailed.add(`"${heading}"`);
       }
     }
-    for (const key of held) recipientList.addRecord(key, record.title, fields, ownKeys.includes(key));
+    recipientList.noteFields(fields);
+    for (const key of held) recipientList.records.add(key, record.title, fields, ownKeys.includes(key));
     if (!everyone) continue;
     for (const email of own) {
       const item = own.length > 1 ? `${record.title}: ${email}` : record.title;

@@ -1,15 +1,21 @@
+import { type Condition, comparisonsIn } from '../base/conditions/parse.js';
+import { t } from '../base/i18n.js';
 import type { Reason } from '../base/reasons.js';
 import type { Address } from '../base/text/address.js';
 import { pickKnown } from '../base/text/spelling.js';
 import { counted } from '../base/text/wording.js';
 import { EVERYTHING } from '../base/topics.js';
+import type { Warning } from '../base/warning.js';
 import type { Page, Reader } from '../host/host.js';
+import { addExclusions, type ExclusionContext, type Exclusions, hasExclusions } from './exclusions.js';
+import { type FieldOnOffer, fieldsOnOffer } from './field-values.js';
 import type { AnsweredFile } from './file/answers.js';
 import { addFile } from './file/index.js';
 import type { FileReading } from './file/reading.js';
+import { applyFilter, type FilterContext } from './filter.js';
 import { addGroups, checkGroups, membersOf } from './groups.js';
 import type { AudienceSettings } from './options.js';
-import type { RecipientList } from './recipient-list.js';
+import { type Candidate, RecipientList } from './recipient-list.js';
 import { addRecords } from './records.js';
 import type { Suppressions } from './suppressions.js';
 import { addTypedList } from './typed-list.js';
@@ -23,15 +29,46 @@ export interface Audience {
   records?: string;
   /** Also mail everyone who has such a record. */
   allRecords: boolean;
+  /** Only those who meet it are mailed. */
+  where?: Condition;
+  except?: Exclusions;
+  /** Each row or record gets a copy, even where they share an address. */
+  eachRow?: boolean;
   /** Those who get one copy besides, as with Cc. */
   copies: Address[];
 }
 
-interface Context {
-  settings: AudienceSettings;
+interface Context extends ExclusionContext, Pick<FilterContext, 'sourceOf'> {
   suppressions: Pick<Suppressions, 'check'>;
   /** Gives any further reason to leave an address out. */
   refuse(email: string): Reason | undefined | Promise<Reason | undefined>;
+}
+
+/** How an audience was understood. */
+export interface Resolution {
+  notes: string[];
+  warnings: Warning[];
+  /** How the list file was read, if there is one. */
+  file?: FileReading;
+  /** What a filter could test, among those who were picked. */
+  offered: FieldOnOffer[];
+}
+
+/** A filter has to see every row of an address, since the first may not be the one that meets it. */
+export function openRecipientList(settings: AudienceSettings, { where, eachRow }: Audience): Promise<RecipientList> {
+  return RecipientList.open(settings, { keepsRows: eachRow || where !== undefined });
+}
+
+async function askNames(
+  recipientList: RecipientList,
+  people: Candidate[],
+  { host }: AudienceSettings,
+  reader: Reader,
+): Promise<void> {
+  const nameless = people.filter(({ hasName }) => !hasName).map(({ email }) => email);
+  const mayAsk = reader.operator || reader.user !== null;
+  const users = mayAsk && nameless.length ? await host.usersByAddress?.(nameless, reader) : [];
+  for (const { email, name } of users ?? []) if (email) recipientList.setName(email, name);
 }
 
 /** Drops those who must not be mailed, and asks the host for the names that are missing. */
@@ -40,27 +77,23 @@ async function vet(
   { settings, suppressions, refuse }: Context,
   reader: Reader,
 ): Promise<void> {
-  const mayAskNames = reader.operator || reader.user !== null;
   for await (const entries of recipientList.candidates()) {
     const suppressed = await suppressions.check(entries);
     for (const entry of entries) {
       const reason = suppressed.get(entry) ?? (await refuse(entry.email));
       if (reason) recipientList.drop(entry, reason);
     }
-    const nameless = entries.filter((entry) => !entry.hasName).map((entry) => entry.email);
-    const users = mayAskNames && nameless.length ? await settings.host.usersByAddress?.(nameless, reader) : [];
-    for (const { email, name } of users ?? []) if (email) recipientList.setName(email, name);
+    await askNames(recipientList, entries, settings, reader);
   }
 }
 
-/** Fills `recipientList` with the audience's recipients, and returns remarks on how it was understood. */
-export async function resolveAudience(
+/** Adds everybody who was picked, with their fields. */
+export async function gather(
   recipientList: RecipientList,
   audience: Audience,
-  context: Context,
+  settings: AudienceSettings,
   reader: Reader,
-): Promise<{ notes: string[]; file?: FileReading }> {
-  const { settings } = context;
+): Promise<Omit<Resolution, 'warnings'>> {
   const { host, separators, limits } = settings;
   const groups = await checkGroups(settings, audience.groups, reader);
   const type = audience.records && pickKnown(audience.records, (await host.recordTypes?.(reader)) ?? [], 'record type');
@@ -73,14 +106,54 @@ export async function resolveAudience(
   if (audience.to.trim()) await addTypedList(recipientList, audience.to, { host, reader, separators });
   if (type)
     notes.push(...(await addRecords(recipientList, type, host.records?.(type, reader) ?? [], audience.allRecords)));
+  if (audience.eachRow || audience.where) await recipientList.spreadRecords();
   if (recipientList.mergedCount) {
     notes.push(
       `${counted(recipientList.mergedCount, 'address was', 'addresses were')} picked in more than one way. Each gets one copy.`,
     );
   }
+  return { notes, file: added?.reading, offered: await fieldsOnOffer(recipientList) };
+}
+
+/** Takes off those who are left out, and those who do not meet the filter. */
+async function narrow(
+  recipientList: RecipientList,
+  { except, where }: Audience,
+  context: Context,
+  reader: Reader,
+): Promise<Pick<Resolution, 'notes' | 'warnings'>> {
+  const { settings, sourceOf } = context;
+  const [notes, warnings]: [string[], Warning[]] = [[], []];
+  if (except && hasExclusions(except)) {
+    warnings.push(...(await addExclusions(recipientList, except, context, reader)));
+    await recipientList.filterOutExcluded();
+    const count = recipientList.filteredOutCount;
+    notes.push(
+      t('{count, plural, =0 {Nobody is} one {# person is} other {# people are}} left out by name, group or mailing.', {
+        count,
+      }),
+    );
+  }
+  if (!where) return { notes, warnings };
+  if (comparisonsIn(where.expression).some(({ key }) => key === 'name'))
+    for await (const people of recipientList.candidates()) await askNames(recipientList, people, settings, reader);
+  const filtered = await applyFilter(recipientList, where, { language: settings.language, sourceOf });
+  return { notes: [...notes, ...filtered.notes], warnings: [...warnings, ...filtered.warnings] };
+}
+
+/** Fills `recipientList` with the audience's recipients. */
+export async function resolveAudience(
+  recipientList: RecipientList,
+  audience: Audience,
+  context: Context,
+  reader: Reader,
+): Promise<Resolution> {
+  const { notes, file, offered } = await gather(recipientList, audience, context.settings, reader);
+  const narrowed = await narrow(recipientList, audience, context, reader);
+  if (!audience.eachRow) await recipientList.mergeRows();
   for (const copy of audience.copies) recipientList.addCopy({ ...copy, topic: EVERYTHING, item: copy.email });
   await vet(recipientList, context, reader);
-  return { notes, file: added?.reading };
+  return { notes: [...notes, ...narrowed.notes], warnings: narrowed.warnings, file, offered };
 }
 
 /** Notes on the list who may read a restricted page. */

@@ -22,7 +22,7 @@ export function firstAddress(html: string): string | undefined {
 
 /** Adds the addresses, contact pages and categories in a typed list. */
 export async function addTypedList(
-  recipientList: RecipientList,
+  recipientList: Pick<RecipientList, 'add' | 'skip'>,
   typed: string,
   { host, reader, separators }: { host: Host; reader: Reader; separators: RegExp },
 ): Promise<void> {

@@ -1,4 +1,5 @@
 import { percentDecode } from './text/escape.js';
+import { type Format, parseFormat } from './values/formats.js';
 
 /** A field as it stands in some text. */
 export interface Field {
@@ -6,6 +7,7 @@ export interface Field {
   key: string;
   /** The default; `null` if there is no pipe. */
   fallback: string | null;
+  format?: Format;
   typed: string;
 }
 
@@ -16,7 +18,7 @@ export const NAME = String.raw`[\p{L}\p{N}_][\p{L}\p{M}\p{N}\p{Sc}\s\p{Cf}_.'’
 /** Editors and pasting leave these in text, where nobody sees them. The joiners of Persian and Hindi are not among them. */
 const INVISIBLE = /[^\P{Cf}\u200c\u200d]/gu;
 const FIELD = new RegExp(
-  String.raw`\{[\s\p{Cf}]{0,8}(${NAME})(?:\|([^{}]{0,500}))?\}|<(${NAME})\|([^<>]{0,500})>`,
+  String.raw`\{[\s\p{Cf}]{0,8}(${NAME})(?::([\w\s]{1,20}))?(?:\|([^{}]{0,500}))?\}|<(${NAME})\|([^<>]{0,500})>`,
   'gu',
 );
 const ENCODED = /(?:\{|%7B)(?:(?!%7[BD])[^{}]){1,2000}(?:\}|%7D)|(?:<|%3C)(?:(?!%3[CE])[^<>]){1,2000}(?:>|%3E)/gi;
@@ -53,14 +55,17 @@ function* standing(text: string, pattern: RegExp): Generator<RegExpExecArray> {
 }
 
 export function findFields(text: string): FoundField[] {
-  return Array.from(standing(text, FIELD), (match) => {
-    const name = match[1] ?? match[3] ?? '';
-    const fallback = (match[2] ?? match[4])?.replace(/\s*\n\s*/g, ' ') ?? null;
+  return Array.from(standing(text, FIELD)).flatMap((match) => {
+    const name = match[1] ?? match[4] ?? '';
+    const format = match[2] === undefined ? undefined : parseFormat(match[2]);
+    if (match[2] !== undefined && !format) return [];
+    const fallback = (match[3] ?? match[5])?.replace(/\s*\n\s*/g, ' ') ?? null;
     // In "{name | friend}" the spaces are padding.
-    const padded = /\s$/.test(name) || /^\{\s/.test(match[0]);
+    const padded = /\s$/.test(match[2] ?? name) || /^\{\s/.test(match[0]);
     return {
       key: fieldKey(name),
       fallback: padded ? (fallback?.trim() ?? null) : fallback,
+      ...(format && { format }),
       typed: match[0],
       index: match.index,
     };

@@ -39,6 +39,17 @@ const AUDIENCE = {
   'row-garbled': () => t('The row has garbled characters in it. Retype them.'),
   'row-without-address': () => t('The row has no address.'),
   'row-address-elsewhere': () => t('The row has an address, but not in the column that is mailed.'),
+  'condition-undecided': (values: Text<'field' | 'value'>) =>
+    t(
+      'The filter cannot be decided, since “{value}” for {field} cannot be compared or can be read in two ways.',
+      values,
+    ),
+  'file-without-name': (values: Text<'field'>) => t('There is no value for {field}, which names their file.', values),
+  'file-missing': (values: Text<'name'>) => t('There is no file called “{name}”.', values),
+  'file-ambiguous': (values: Text<'first' | 'second'>) => t('Two files match: “{first}” and “{second}”.', values),
+  'file-empty': (values: Text<'name'>) => t('Their file “{name}” is empty.', values),
+  'file-too-large': (values: Text<'name'>) =>
+    t('With “{name}”, their attachments have too many bytes (option "limits.attachmentBytes").', values),
   'domain-not-allowed': () => t('Only an admin may send to this domain.'),
   suppressed({ cause, topic }: { cause: 'unsubscribed' | 'admin' | 'bounce' | 'complaint'; topic: Topic }) {
     const mail = describeTopic(topic);

@@ -11,7 +11,7 @@ import { showProgress } from './progress.js';
 import { exitStatusOf, printReport } from './report.js';
 
 type Flags = Partial<
-  Record<'group' | 'to' | 'cc' | 'attach' | 'nameColumn', string[]> &
+  Record<'group' | 'to' | 'cc' | 'attach' | 'nameColumn' | 'except' | 'exceptGroup' | 'exceptMailing', string[]> &
     Record<
       | 'toFile'
       | 'encoding'
@@ -19,6 +19,9 @@ type Flags = Partial<
       | 'sheet'
       | 'headingLine'
       | 'records'
+      | 'where'
+      | 'attachEach'
+      | 'preheader'
       | 'subject'
       | 'message'
       | 'css'
@@ -29,7 +32,7 @@ type Flags = Partial<
       | 'key',
       string
     > &
-    Record<'allRecords' | 'textOnly' | 'mustRead' | 'dryRun' | 'queue', true>
+    Record<'allRecords' | 'eachRow' | 'textOnly' | 'mustRead' | 'dryRun' | 'queue', true>
 >;
 
 function requestOf(page: string, flags: Flags): SendRequest {
@@ -52,7 +55,9 @@ function requestOf(page: string, flags: Flags): SendRequest {
   } = flags;
   return {
     ...{ page, to, records, allRecords, subject, message, css, textOnly, cc, replyTo, timeZone, transport },
+    ...{ where: flags.where, eachRow: flags.eachRow, attachEach: flags.attachEach, preheader: flags.preheader },
     groups: flags.group,
+    except: { groups: flags.exceptGroup, to: flags.except, mailings: flags.exceptMailing },
     file: flags.toFile && { path: flags.toFile, encoding, column, sheet, headingLine, nameColumns: flags.nameColumn },
     unsubscribe: flags.mustRead ? false : undefined,
     attachments: flags.attach?.map((path) => ({ path })),
@@ -64,18 +69,31 @@ function requestOf(page: string, flags: Flags): SendRequest {
 const warningLine = ({ code, message }: Warning): string => `Warning (${code}): ${message}`;
 
 async function printDryRun(preview: StreamedPreview, output: Output): Promise<void> {
-  const { recipients, skipped, counts, warnings, fields, notes, file } = preview;
-  // Where everybody is skipped, the reasons are what was asked for.
-  if (!counts.skipped) await preview.checkNotEmpty();
-  const result = { recipients: recipients(), skipped: skipped(), warnings, fields, notes, ...(file && { file }) };
+  const { recipients, skipped, counts, filteredOut, warnings, fields, branches, notes, file } = preview;
+  // Where everybody is skipped or filtered out, the reasons are what was asked for.
+  if (!counts.skipped && !filteredOut) await preview.checkNotEmpty();
+  const result = {
+    recipients: recipients(),
+    skipped: skipped(),
+    filteredOut,
+    warnings,
+    fields,
+    branches,
+    notes,
+    ...(file && { file }),
+  };
   await output.result(result, async function* () {
-    for await (const recipient of recipients()) yield formatAddress(recipient);
+    for await (const recipient of recipients())
+      yield formatAddress(recipient) + (recipient.attachment ? `  ${recipient.attachment}` : '');
     for await (const { item, reason } of skipped()) yield `Skipped: ${item}  ${reason}`;
     yield* notes;
     for (const field of fields.filter(({ used }) => used))
       yield `{${field.name}}: ${field.value} with a value, ${field.default} with the default, ${field.raw} as typed.`;
+    for (const { condition, depth, met, notMet } of branches)
+      yield `${'  '.repeat(depth)}{#if ${condition}}: ${met} yes, ${notMet} no.`;
     yield* warnings.map(warningLine);
-    yield `${counted(counts.recipients, 'recipient')}, ${counts.skipped.toLocaleString('en')} skipped. Nothing was sent.`;
+    const filtered = filteredOut ? `, ${filteredOut.toLocaleString('en')} filtered out` : '';
+    yield `${counted(counts.recipients, 'recipient')}, ${counts.skipped.toLocaleString('en')} skipped${filtered}. Nothing was sent.`;
   });
 }
 
@@ -129,7 +147,13 @@ export function addSend(program: Command, define: Define): void {
     .option('--name-column <heading>', "the list's name column, or none; repeat it to join several", repeated)
     .option('--records <type>', 'the records that fields come from; alone, everyone who has one', single)
     .option('--all-records', 'also mail everyone who has such a record')
+    .option('--where <condition>', "only those whose fields meet it, as in 'paid = no'", single)
+    .option('--except <text>', 'leave out these addresses or contact pages; may be repeated', repeated)
+    .option('--except-group <name>', 'leave out this group; may be repeated', repeated)
+    .option('--except-mailing <id>', 'leave out those who were sent this mailing; may be repeated', repeated)
+    .option('--each-row', 'one copy for each row or record, even where they share an address')
     .option('--subject <text>', "default: the page's title")
+    .option('--preheader <text>', 'shown after the subject in an inbox; default: the first words')
     .option('--message <text>', 'put above the page')
     .option('--css <page>', 'a stylesheet')
     .option('--text-only', 'send no HTML')
@@ -137,6 +161,7 @@ export function addSend(program: Command, define: Define): void {
     .option('--cc <address>', 'gets one copy; may be repeated', repeated)
     .option('--reply-to <address>', 'where replies go', single)
     .option('--attach <file>', 'may be repeated', repeated)
+    .option('--attach-each <pattern>', "each person's own file, as in 'bills/{member no}.pdf'", single)
     .option('--at <time>', 'send later, as in 2027-03-01T09:00')
     .option('--time-zone <zone>', "for --at; default: this machine's")
     .option('--transport <name>', 'use only this transport')

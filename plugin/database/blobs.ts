@@ -25,16 +25,40 @@ export async function writeBlob(db: Queries, owner: string, name: string, conten
   }
 }
 
-export async function* streamBlob({ queries }: Database, owner: string, name: string): AsyncGenerator<Buffer> {
+async function readPiece(
+  { queries }: Database,
+  owner: string,
+  name: string,
+  piece: number,
+): Promise<Buffer | undefined> {
+  const query = queries
+    .selectFrom('blobs')
+    .select('data')
+    .where((where) => where.and({ owner, name, piece }));
+  return (await query.executeTakeFirst())?.data;
+}
+
+export async function* streamBlob(database: Database, owner: string, name: string): AsyncGenerator<Buffer> {
   for (let piece = 0; ; piece++) {
-    const row = await queries
-      .selectFrom('blobs')
-      .select('data')
-      .where((where) => where.and({ owner, name, piece }))
-      .executeTakeFirst();
-    if (row) yield row.data;
-    if (!row || row.data.length < PIECE_BYTES) return;
+    const data = await readPiece(database, owner, name, piece);
+    if (data) yield data;
+    if (!data || data.length < PIECE_BYTES) return;
   }
+}
+
+/** Reads a blob's bytes from `start` up to `end`. */
+export type BlobRange = (start: number, end: number) => AsyncIterable<Buffer>;
+
+/** It keeps the last piece, since small reads mostly follow one another. */
+export function blobRange(database: Database, owner: string, name: string): BlobRange {
+  let last: { piece: number; data: Buffer | undefined } | undefined;
+  return async function* (start, end) {
+    for (let piece = Math.floor(start / PIECE_BYTES); piece * PIECE_BYTES < end; piece++) {
+      if (last?.piece !== piece) last = { piece, data: await readPiece(database, owner, name, piece) };
+      if (!last.data) return;
+      yield last.data.subarray(Math.max(0, start - piece * PIECE_BYTES), end - piece * PIECE_BYTES);
+    }
+  };
 }
 
 export function readBlob(database: Database, owner: string, name: string): Promise<Buffer> {

@@ -107,5 +107,6 @@ export const MIGRATIONS: ((dialect: SqlDialect) => string[])[] = [
     insert('folders', "('sent', 0, 0)"),
     table('answers', `mailing_id ${key(16)} primary key, message_id bigint, kind ${key(16)}, at bigint`),
     index('answers', 'message', 'message_id'),
+    addColumn('audiences', 'shared integer'),
   ],
 ];

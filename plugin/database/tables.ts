@@ -124,7 +124,8 @@ export interface Tables {
   /** What each transport has used of its rate limits. */
   spending: { transport: string; span: number; expires_at: number; messages: number; bytes: number };
   uploads: { id: string; user_id: string; name: string; type: string; size: number; created_at: number };
-  audiences: { id: string; user_id: string; name: string; data: string };
+  /** `shared` is 1 if every sender who is signed in may use it. */
+  audiences: { id: string; user_id: string; name: string; data: string; shared: number | null };
   messages: Omit<MessageRow, 'id'> & { id: Generated<number> };
   folders: { name: MessageRow['folder']; total: number; unread: number };
   /** See mailbox/word-index.ts. */

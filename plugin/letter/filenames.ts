@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { findFields } from '../base/fields.js';
 import type { Template } from './template.js';
 
-function templateOf(name: string): Template {
+export function filenameTemplate(name: string): Template {
   const template: Template = [];
   let from = 0;
   for (const { index, ...field } of findFields(name)) {
@@ -14,5 +14,7 @@ function templateOf(name: string): Template {
 
 export function filenameTemplates(attachments: { path?: string; filename?: string }[]): Record<string, Template> {
   const names = attachments.map(({ path = '', filename = basename(path) }) => filename);
-  return Object.fromEntries(names.filter((name) => findFields(name).length).map((name) => [name, templateOf(name)]));
+  return Object.fromEntries(
+    names.filter((name) => findFields(name).length).map((name) => [name, filenameTemplate(name)]),
+  );
 }

@@ -1,3 +1,4 @@
+import type { Condition } from '../base/conditions/parse.js';
 import type { Template } from './template.js';
 
 export interface InlineImage {
@@ -8,6 +9,18 @@ export interface InlineImage {
   content: Buffer;
 }
 
+/** An `{#if}` block. */
+export interface Block {
+  condition: Condition;
+  /** The key of the branch that it stands in, if any. */
+  within: string;
+}
+
+/** The key that a recipient's values have if they get this branch of the letter's block number `index`. */
+export function branchKey(index: number, isMet: boolean): string {
+  return `${isMet ? 'if' : 'else'}:${index}`;
+}
+
 /** A page rendered once for mail. */
 export interface Letter {
   subject: Template;
@@ -15,6 +28,10 @@ export interface Letter {
   html: Template | null;
   text: Template;
   images: InlineImage[];
+  /** Each comes after the one that it stands in. */
+  blocks: Block[];
+  /** For the formats of its fields. */
+  language: string;
   /** The attachments' names that have fields in them, each under the name as it was typed. */
   filenames?: Record<string, Template>;
 }

@@ -1,9 +1,12 @@
 import { z } from 'zod';
 import type { Limits } from '../base/limits.js';
 import type { SettingsOf } from '../base/option-types.js';
+import { knownLanguage } from '../base/values/formats.js';
 import type { Host } from '../host/host.js';
 
 export const letterOptions = {
+  /** The site's language, which holds for a page that names none. */
+  language: z.string().refine(knownLanguage, 'expected a language such as "de" or "en-US"').default('en'),
   /** Turn the page's links into plain text. */
   noLinks: z.boolean().default(false),
   /** The path of a Handlebars file that replaces the mail's layout. */

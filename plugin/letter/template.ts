@@ -17,11 +17,36 @@ export interface Slot extends Field {
   next?: string;
 }
 
-/** Fixed text, with slots where the fields go. It is stored as JSON. */
-export type Template = (string | Slot)[];
+/** Conditional text. It is for those whose values have any of these keys, each of which stands for a branch. */
+export interface Section {
+  when: string[];
+  parts: Template;
+}
 
-/** One recipient's values, by `fieldKey`. */
+/** Spaces or line ends beside a section, in the text part. Gaps that meet become one. */
+export interface Gap {
+  gap: string;
+}
+
+/** The number of the next item in a list of which not everybody gets all items, in the text part. */
+export interface ItemNumber {
+  list: number;
+  start: number;
+}
+
+/** Fixed text, with slots where the fields go. It is stored as JSON. */
+export type Template = (string | Slot | Section | Gap | ItemNumber)[];
+
+/** One recipient's values by `valueKey`, and the keys of their branches. */
 export type Values = ReadonlyMap<string, string>;
+
+export const isSlot = (part: Template[number]): part is Slot => typeof part === 'object' && 'key' in part;
+export const isSection = (part: Template[number]): part is Section => typeof part === 'object' && 'when' in part;
+
+/** A formatted value is stored as it is shown. No field's own key has a colon. */
+export function valueKey({ key, format }: Field): string {
+  return format ? `${key}:${format}` : key;
+}
 
 const UNSUBSCRIBE = 'unsubscribe_url';
 /** Anywhere else, the link would become part of an address or a name that others get to see. */
@@ -31,20 +56,23 @@ const SAFE_FOR_TOKEN = new Set<Place>(['href', 'text-link', 'text', 'html']);
  * Takes the unsubscribe link out of the places where it could reach anybody but its owner. In text it must stand apart,
  * since a mail program makes one link of all that is joined.
  */
-export function guardUnsubscribeLink(template: Template, isSubject = false): Template {
+export function guardUnsubscribeLink(
+  template: Template,
+  isSubject = false,
+  preceding: Template[number] = '',
+): Template {
   return template.map((part, index) => {
-    if (typeof part === 'string' || part.key !== UNSUBSCRIBE) return part;
-    const before = template[index - 1] ?? '';
+    const before = template[index - 1] ?? preceding;
+    if (isSection(part)) return { when: part.when, parts: guardUnsubscribeLink(part.parts, isSubject, before) };
+    if (!isSlot(part) || part.key !== UNSUBSCRIBE) return part;
     const standsApart =
-      typeof before === 'string' && (part.place === 'html' ? /(^|[\s>])\(?$/ : /(^|\s)[(<]?$/).test(before.slice(-9));
+      typeof before === 'string'
+        ? (part.place === 'html' ? /(^|[\s>])\(?$/ : /(^|\s)[(<]?$/).test(before.slice(-9))
+        : 'gap' in before;
     const isSafe =
       part.place === 'href' || part.place === 'text-link' || (SAFE_FOR_TOKEN.has(part.place) && standsApart);
     return isSafe && !isSubject ? part : `{${UNSUBSCRIBE}}`;
   });
-}
-
-export function slotsOf(template: Template): Slot[] {
-  return template.filter((part) => typeof part !== 'string');
 }
 
 /** `value` as a link's target, if it is an http, https or mailto address. */
@@ -87,11 +115,7 @@ const ESCAPE: Record<Place, (value: string, slot: Slot) => string> = {
 export function fillSlot(slot: Slot, values: Values): string {
   const { key, fallback, typed, place } = slot;
   if (key === UNSUBSCRIBE && !SAFE_FOR_TOKEN.has(place)) return `{${UNSUBSCRIBE}}`;
-  const value = values.get(key) || fallback;
+  const value = values.get(valueKey(slot)) || fallback;
   if (value !== null) return ESCAPE[place](value, slot);
   return place === 'url' || place === 'mailto' ? typed : ESCAPE[place](typed, slot);
-}
-
-export function fill(template: Template, values: Values): string {
-  return template.map((part) => (typeof part === 'string' ? part : fillSlot(part, values))).join('');
 }

@@ -14,6 +14,7 @@ export interface LetterRequest {
   /** The page's title as it was asked for. */
   page: string;
   subject?: string;
+  preheader?: string;
   message?: string;
   /** A stylesheet's title. Empty means none, and missing means the host's default. */
   css?: string;
@@ -91,6 +92,8 @@ export async function writeLetter(
   const job = {
     page,
     subject: request.subject?.trim() || page.title,
+    preheader: request.preheader,
+    language: settings.language,
     messageHtml: await messageHtml(settings.host, request, reader),
     stylesheet: await readStylesheet(settings, request.css, reader),
     layout: await readLayout(settings),

@@ -105,17 +105,27 @@ export interface Pagepost {
 const actor = THE_OPERATOR;
 
 async function preview(app: App, request: SendRequest): Promise<Preview> {
-  const whole: Preview = { recipients: [], skipped: [], notes: [], fields: [], warnings: [] };
-  await app.previewPage(actor, request, async ({ recipients, skipped, notes, file, fields, warnings }) => {
-    Object.assign(whole, {
-      recipients: await toArray(recipients()),
-      skipped: await toArray(skipped()),
-      notes,
-      ...(file && { file }),
-      fields,
-      warnings,
-    });
-  });
+  const whole: Preview = {
+    recipients: [],
+    skipped: [],
+    filteredOut: 0,
+    notes: [],
+    fields: [],
+    branches: [],
+    warnings: [],
+  };
+  await app.previewPage(
+    actor,
+    request,
+    async ({ recipients, skipped, filteredOut, notes, file, fields, branches, warnings }) => {
+      Object.assign(whole, {
+        recipients: await toArray(recipients()),
+        skipped: await toArray(skipped()),
+        ...{ filteredOut, notes, fields, branches, warnings },
+        ...(file && { file }),
+      });
+    },
+  );
   return whole;
 }
 

@@ -1,10 +1,12 @@
 import { buffer } from 'node:stream/consumers';
 import * as qp from 'nodemailer/lib/qp';
-import { fill, fillSlot, type Template, type Values } from '../letter/template.js';
+import { createFiller, fill, partsOf, reduceTo } from '../letter/fill.js';
+import type { Template, Values } from '../letter/template.js';
 import { base64Stream, type Pieces, type Streamed } from './bytes.js';
 import { toUtf8 } from './charset.js';
 import type { Content, FileInfo } from './content.js';
 import { fileHeader, type WordCharset } from './headers.js';
+import { ownFileIn } from './own-file.js';
 
 /** A MIME entity. Its body ends with a line end. */
 export interface Entity {
@@ -33,13 +35,9 @@ function textHeaders(type: string, charset: string): string[] {
 }
 
 function utf8Entity(type: string, template: Template): EntityFor {
-  const encode = (text: string): Buffer => quotedPrintable(toUtf8(withCrlf(text)));
-  const parts = template.map((part) => (typeof part === 'string' ? encode(part) : part));
+  const bodyFor = createFiller(template, (text) => quotedPrintable(toUtf8(withCrlf(text))));
   const headers = textHeaders(type, 'utf-8');
-  return (values) => ({
-    headers,
-    body: parts.map((part) => (Buffer.isBuffer(part) ? part : encode(fillSlot(part, values)))),
-  });
+  return (values) => ({ headers, body: bodyFor(values) });
 }
 
 /** What the charset lacks becomes a character reference in HTML. Plain text has none, and goes as UTF-8 instead. */
@@ -87,13 +85,19 @@ function fileEntity({ filename, type, cid }: FileInfo, body: Buffer | Streamed):
   return { headers, body: [body] };
 }
 
+/** Returns the test of whether someone gets an inline file. One that only some branches show is for those alone. */
+function recipientsOf(cid: string, html: Template): (values: Values) => boolean {
+  const mentions = reduceTo(html, (part) => typeof part === 'string' && part.includes(`cid:${cid}`));
+  return (values) => !mentions.length || partsOf(mentions, values).length > 0;
+}
+
 /** Encodes once all that is the same for everybody, and returns a function that adds one recipient's values. */
 export async function prepareBody(
   content: Content,
   charset: WordCharset,
   openFile: (index: number) => AsyncIterable<Buffer>,
 ): Promise<EntityFor> {
-  const inline: Entity[] = [];
+  const inline: { entity: Entity; isFor(values: Values): boolean }[] = [];
   const attached: EntityFor[] = [];
   let kept = 0;
   for (const [index, file] of content.files.entries()) {
@@ -103,16 +107,26 @@ export async function prepareBody(
     const body = fits ? await buffer(encoded.open()) : encoded;
     const entity = fileEntity(file, body);
     const name = Object.hasOwn(content.filenames ?? {}, file.filename) && content.filenames?.[file.filename];
-    if (file.cid && content.html) inline.push(entity);
+    if (file.cid && content.html) inline.push({ entity, isFor: recipientsOf(file.cid, content.html) });
     else attached.push(name ? (values) => fileEntity({ ...file, filename: fill(name, values) }, body) : () => entity);
   }
   const text = textEntity('plain', content.text, charset);
   const html = content.html && textEntity('html', content.html, charset);
 
+  function ownFiles(values: Values): Entity[] {
+    const file = ownFileIn(values);
+    if (!file) return [];
+    return [
+      fileEntity(file, base64Stream({ length: file.size, open: () => openFile(content.files.length + file.index) })),
+    ];
+  }
+
   return (values) => {
-    const rich = html ? [multipart('related; type="text/html"', 'related', [html(values), ...inline])] : [];
+    const shown = inline.filter(({ isFor }) => isFor(values)).map(({ entity }) => entity);
+    const rich = html ? [multipart('related; type="text/html"', 'related', [html(values), ...shown])] : [];
     return multipart('mixed', 'mixed', [
       multipart('alternative', 'alternative', [text(values), ...rich]),
+      ...ownFiles(values),
       ...attached.map((entityFor) => entityFor(values)),
     ]);
   };

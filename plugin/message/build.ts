@@ -4,7 +4,7 @@ import { wordingOf } from '../base/reasons.js';
 import { type Address, wireAddress } from '../base/text/address.js';
 import type { Tokens } from '../base/tokens.js';
 import type { Topic } from '../base/topics.js';
-import { fill } from '../letter/template.js';
+import { createFiller } from '../letter/fill.js';
 import { type Entity, entityPieces, prepareBody } from './body.js';
 import type { Pieces } from './bytes.js';
 import { encoderFor } from './charset.js';
@@ -86,6 +86,7 @@ export async function createMessageBuilder(
 ): Promise<MessageBuilder> {
   const charset = { charset: content.charset, encode: await encoderFor(content.charset) };
   const bodyFor = await prepareBody(content, charset, openFile);
+  const subjectFor = createFiller(content.subject, String);
   const fromHeader = addressHeader('From', [content.from], charset);
   const domain = wireAddress(content.from.email).split('@')[1];
   const isShared = content.headers.some((line) => line.startsWith('To:'));
@@ -125,7 +126,7 @@ export async function createMessageBuilder(
       );
     else if (!isShared) headers.push(addressHeader('To', [addressee], charset));
     headers.push(
-      textHeader('Subject', `${rerouted ? `[For ${addressee.email}] ` : ''}${fill(content.subject, values)}`, charset),
+      textHeader('Subject', `${rerouted ? `[For ${addressee.email}] ` : ''}${subjectFor(values).join('')}`, charset),
       `Message-ID: <${rerouted ? reference : messageId}@${domain}>`,
       ...(isUtf8 ? fixedHeaders : asciiHeaders),
     );

@@ -1,7 +1,7 @@
 import type { Address } from '../base/text/address.js';
 import { readBlob } from '../database/blobs.js';
 import type { Database } from '../database/database.js';
-import { fill } from '../letter/template.js';
+import { fill } from '../letter/fill.js';
 import type { Content } from '../message/content.js';
 import { readContent } from './store/mailings.js';
 
@@ -29,7 +29,7 @@ export function copyOf(words: Words, { email, name, values }: Address & { values
   return {
     from: words.from,
     to: { email, name },
-    subject: fill(words.subject, all),
+    subject: fill(words.subject, all).trim(),
     html: words.html && fill(words.html, all),
     text: fill(words.text, all),
   };

@@ -32,6 +32,7 @@ export async function enqueue(context: OutboxContext, mailing: NewMailing): Prom
   }
   try {
     const files = await writer.addFiles(mailing.files);
+    await writer.addOwnFiles(mailing.ownFiles ?? [], files.length);
     for await (const batch of mailing.deliveries) await writer.addDeliveries(batch);
     if (mailing.list) await writer.addList(mailing.list);
     await mailing.admit?.();

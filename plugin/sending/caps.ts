@@ -10,8 +10,8 @@ import { recentRecipients } from '../outbox/store/mailings.js';
 import { ANONYMOUS, type Sender, type SendingContext } from './context.js';
 import type { SendingSettings } from './options.js';
 
-export function checkAudience({ groups, records }: Audience, { trust }: Sender): void {
-  if (trust === 'anonymous' && (groups.length || records))
+export function checkAudience({ groups, records, except }: Audience, { trust }: Sender): void {
+  if (trust === 'anonymous' && (groups.length || records || except?.groups.length))
     throw new PagepostError('forbidden', 'Sign in to use groups and records.');
 }
 

@@ -1,11 +1,14 @@
 import { type Entry, toRecipient } from '../audience/entry.js';
 import { fieldKey } from '../base/fields.js';
 import { t } from '../base/i18n.js';
+import { Cases } from '../base/text/cases.js';
 import { closest } from '../base/text/spelling.js';
-import { counted, someOf } from '../base/text/wording.js';
+import { counted, oneLine, shorten, someOf } from '../base/text/wording.js';
 import type { Warning } from '../base/warning.js';
+import { partsOf } from '../letter/fill.js';
 import type { Letter } from '../letter/letter.js';
-import { linkTarget, type Slot, slotsOf } from '../letter/template.js';
+import { BUILT_IN, type Personal } from '../letter/personalise.js';
+import { linkTarget, type Slot } from '../letter/template.js';
 
 /** How one field comes out for the audience. */
 export interface FieldCoverage {
@@ -22,38 +25,31 @@ export interface FieldCoverage {
 
 /** Each search for a misspelt field goes through all that are on offer. */
 const MOST_SEARCHES = 5;
-/** These are worked out for each message, so they are never missing and never stored. */
-const BUILT_IN = ['email', 'unsubscribe_url'];
 
 /** How other mailers write a field, and ours where it is not read, as in code or with a format that is unknown. */
 const LOOK_ALIKE =
   /(?:\{{1,2}|｛|«|<<|\*\||%(?=\w+%))\s?([^{}｝»>|:%\n]{1,64})(?:\|\*|%|(?:[|:][^{}｝»>\n]{0,64})?(?:\}{1,2}|｝|»|>>))/g;
 
-export function slotsIn({ subject, html, text, filenames = {} }: Letter): Slot[] {
-  return [subject, html ?? [], text, ...Object.values(filenames)]
-    .flatMap(slotsOf)
-    .filter(({ key }) => !BUILT_IN.includes(key));
-}
+/** How many people see a field, in each way but with a value. */
+type Uses = Pick<FieldCoverage, 'default' | 'raw'>;
 
-/** Counts, over the audience, who has a value for what. */
+/** Counts, over the audience, who has a value for what. A field counts only for those whose branches have it. */
 export class Coverage {
-  readonly #slots = new Map<string, Slot[]>();
-  readonly #linkKeys: string[];
+  readonly #used: Map<string, Uses>;
   readonly #offered = new Map<string, { name: string; count: number }>();
   readonly #badLinks = new Map<string, number>();
+  readonly #unformatted = new Map<string, Cases>();
   readonly #fixedText: string;
   #people = 0;
 
-  constructor(letter: Letter) {
-    const slots = slotsIn(letter);
-    this.#fixedText = [...letter.subject, ...letter.text].filter((part) => typeof part === 'string').join('\n');
-    for (const slot of slots) this.#slots.get(slot.key)?.push(slot) ?? this.#slots.set(slot.key, [slot]);
-    this.#linkKeys = [
-      ...new Set(slots.filter(({ place }) => place === 'href' || place === 'text-link').map(({ key }) => key)),
-    ];
+  constructor({ subject, text }: Letter, slots: Slot[]) {
+    this.#fixedText = partsOf([...subject, ...text])
+      .filter((part) => typeof part === 'string')
+      .join('\n');
+    this.#used = new Map(slots.map(({ key }) => [key, { default: 0, raw: 0 }]));
   }
 
-  add(entry: Entry): void {
+  add(entry: Entry, { slots, unformatted }: Personal): void {
     const { values } = entry;
     this.#people++;
     let spellings: Map<string, string> | undefined;
@@ -66,19 +62,19 @@ export class Coverage {
       }
       if (value) field.count++;
     }
-    for (const key of this.#linkKeys) {
-      const value = values.get(key);
-      if (value && !linkTarget(value)) this.#badLinks.set(key, (this.#badLinks.get(key) ?? 0) + 1);
+    this.#countUses(entry, slots);
+    for (const { key, format } of unformatted) {
+      const field = `{${this.#offered.get(key)?.name}:${format}}`;
+      const cases = this.#unformatted.get(field) ?? new Cases();
+      cases.add(`${entry.email} (“${shorten(oneLine(values.get(key) ?? ''), 40)}”)`);
+      this.#unformatted.set(field, cases);
     }
   }
 
   fields(): FieldCoverage[] {
-    return Array.from(new Set([...this.#slots.keys(), ...this.#offered.keys()]), (key) => {
+    return Array.from(new Set([...this.#used.keys(), ...this.#offered.keys()]), (key) => {
       const { name = key, count: value = 0 } = this.#offered.get(key) ?? {};
-      const slots = this.#slots.get(key);
-      const missing = slots ? this.#people - value : 0;
-      const isBare = slots?.some(({ fallback }) => fallback === null);
-      return { name, used: slots !== undefined, value, default: isBare ? 0 : missing, raw: isBare ? missing : 0 };
+      return { name, used: this.#used.has(key), value, default: 0, raw: 0, ...this.#used.get(key) };
     });
   }
 
@@ -111,7 +107,26 @@ export class Coverage {
       );
       warnings.push({ code: 'field-unfilled', message });
     }
+    for (const [field, cases] of this.#unformatted) {
+      const message = t(
+        '{count, plural, one {# person} other {# people}} will see their value for {field} as it is typed, since it does not fit the format or can be read in two ways: {examples}. Write dates as 2027-03-01, and numbers as 1200.50.',
+        { count: cases.count, field, examples: String(cases) },
+      );
+      warnings.push({ code: 'field-format', message });
+    }
     return [...warnings, ...this.#lookAlikes()];
+  }
+
+  #countUses({ values }: Entry, slots: Slot[]): void {
+    const isBare = new Map<string, boolean>();
+    const badLinks = new Set<string>();
+    for (const { key, fallback, place } of slots) {
+      const value = values.get(key);
+      if (!value) isBare.set(key, isBare.get(key) || fallback === null);
+      else if ((place === 'href' || place === 'text-link') && !linkTarget(value)) badLinks.add(key);
+    }
+    for (const [key, bare] of isBare) (this.#used.get(key) as Uses)[bare ? 'raw' : 'default']++;
+    for (const key of badLinks) this.#badLinks.set(key, (this.#badLinks.get(key) ?? 0) + 1);
   }
 
   /** Only a name that somebody has a value for shows that a field was meant. */

@@ -64,12 +64,13 @@ async function sizeOf({ path = '', content }: Attachment): Promise<number> {
   }
 }
 
-/** Refuses what the outbox would refuse, as far as that can be known before the files are read. */
-export async function checkAttachments(attachments: Attachment[], imageBytes: number, limits: Limits): Promise<void> {
+/** Refuses what the outbox would refuse, as far as that can be known before the files are read. Returns their bytes. */
+export async function checkAttachments(attachments: Attachment[], imageBytes: number, limits: Limits): Promise<number> {
   let total = imageBytes;
   for (const attachment of attachments) {
     const size = await sizeOf(attachment);
     total += size;
     checkFileBytes(limits, attachment.filename ?? basename(attachment.path ?? ''), size, total);
   }
+  return total - imageBytes;
 }

@@ -1,9 +1,15 @@
 import type { RecipientList } from '../audience/recipient-list.js';
+import { yieldToEventLoop } from '../base/event-loop.js';
+import { t } from '../base/i18n.js';
+import { Cases } from '../base/text/cases.js';
 import { counted, someOf } from '../base/text/wording.js';
 import type { Warning } from '../base/warning.js';
 import type { Page } from '../host/host.js';
+import { fill } from '../letter/fill.js';
 import type { Letter } from '../letter/letter.js';
-import { fill } from '../letter/template.js';
+import { Personaliser } from '../letter/personalise.js';
+import type { Values } from '../letter/template.js';
+import { type BranchCount, BranchCounter } from './branches.js';
 import { Coverage, type FieldCoverage } from './coverage.js';
 import { intendedDomain } from './domain-typos.js';
 
@@ -11,31 +17,28 @@ import { intendedDomain } from './domain-typos.js';
 const CLIP_BYTES = 100_000;
 const EXAMPLES = 3;
 
-/** Counts cases, and keeps the first few to show. */
-class Cases {
-  count = 0;
-  readonly #examples: string[] = [];
+/** Of a letter with conditional text, this many different copies are weighed. */
+const MOST_WEIGHED = 20;
 
-  add(example: string): void {
-    if (this.count++ < EXAMPLES) this.#examples.push(example);
-  }
-
-  toString(): string {
-    return someOf(this.#examples, this.count);
-  }
-}
-
-function clipping({ html }: Letter): Warning[] {
-  const bytes = Buffer.byteLength(fill(html ?? [], new Map()));
+function clipping({ html }: Letter, copies: Values[]): Warning[] {
+  const bytes = Math.max(...copies.map((values) => Buffer.byteLength(fill(html ?? [], values))));
   if (bytes <= CLIP_BYTES) return [];
   const message = `With its styles inlined, the mail is ${Math.round(bytes / 1000)} kB. Gmail shows about 102 kB and hides the rest. Shorten the page, or choose a plainer stylesheet.`;
   return [{ code: 'gmail-clip', message }];
 }
 
+function differingRows({ differingRows: cases }: RecipientList): Warning[] {
+  const message = t(
+    'Several rows have the same address and other values, and only the first is mailed: {examples}. You can send one copy for each row instead (option "eachRow").',
+    { examples: String(cases) },
+  );
+  return cases.count ? [{ code: 'rows-differ', message }] : [];
+}
+
 function duplicateRecords(recipientList: RecipientList): Warning[] {
-  const duplicates = recipientList.duplicateRecords(EXAMPLES);
+  const duplicates = recipientList.records.duplicates(EXAMPLES);
   const examples = duplicates.map(({ email, title, duplicate }) => `${email} ("${title}" and "${duplicate}")`);
-  const message = `Two records hold the same address, and the first is used: ${someOf(examples, duplicates[0]?.total)}.`;
+  const message = `Two records hold the same address, and the first is used: ${someOf(examples, duplicates[0]?.total)}. You can send one copy for each record instead (option "eachRow").`;
   return duplicates.length ? [{ code: 'record-duplicate', message }] : [];
 }
 
@@ -44,13 +47,22 @@ export async function preflight(
   page: Page,
   letter: Letter,
   recipientList: RecipientList,
-): Promise<{ fields: FieldCoverage[]; warnings: Warning[] }> {
-  const coverage = new Coverage(letter);
+): Promise<{ fields: FieldCoverage[]; branches: BranchCount[]; warnings: Warning[] }> {
+  const personaliser = new Personaliser(letter);
+  const coverage = new Coverage(letter, personaliser.slots);
+  const branches = new BranchCounter(letter);
+  const copies = new Map<string, Values>([['', new Map()]]);
   const [typos, outsiders] = [new Cases(), new Cases()];
   for await (const entries of recipientList.entries()) {
     const intended = new Map<string, string | undefined>();
     for (const entry of entries) {
-      coverage.add(entry);
+      const personal = personaliser.for(entry);
+      coverage.add(entry, personal);
+      branches.add(entry, personal.values);
+      if (letter.blocks.length) {
+        if (copies.size < MOST_WEIGHED) copies.set([...personal.values.keys()].join(), personal.values);
+        await yieldToEventLoop();
+      }
       const domain = entry.key.slice(entry.key.lastIndexOf('@') + 1);
       if (!intended.has(domain)) intended.set(domain, intendedDomain(domain));
       if (intended.get(domain)) typos.add(`${entry.email} (${intended.get(domain)}?)`);
@@ -58,11 +70,17 @@ export async function preflight(
     }
   }
 
-  const warnings = [...coverage.warnings(), ...clipping(letter), ...duplicateRecords(recipientList)];
+  const warnings = [
+    ...coverage.warnings(),
+    ...personaliser.tallies.flatMap((tally) => tally.warnings('branch')),
+    ...clipping(letter, [...copies.values()]),
+    ...duplicateRecords(recipientList),
+    ...differingRows(recipientList),
+  ];
   if (typos.count) warnings.push({ code: 'domain-typo', message: `These domains look like typing slips: ${typos}.` });
   if (outsiders.count) {
     const message = `The page is restricted, and ${counted(outsiders.count, 'recipient')} could not read it on the site: ${outsiders}.`;
     warnings.push({ code: 'page-restricted', message });
   }
-  return { fields: coverage.fields(), warnings };
+  return { fields: coverage.fields(), branches: branches.counts, warnings };
 }

@@ -1,33 +1,46 @@
 import type { Entry } from '../audience/entry.js';
 import { PagepostError } from '../base/error.js';
+import { yieldToEventLoop } from '../base/event-loop.js';
+import { t } from '../base/i18n.js';
 import { firstOf } from '../base/iterables.js';
 import { wordingOf } from '../base/reasons.js';
 import { slicesOf } from '../base/text/file-bytes.js';
 import { oneLine, someOf } from '../base/text/wording.js';
+import { Personaliser } from '../letter/personalise.js';
+import { noteOwnFile } from '../message/own-file.js';
 import type { Mailing } from '../outbox/mailing.js';
 import type { NewDelivery, NewFile, NewMailing } from '../outbox/store/mailing-writer.js';
+import { describeAudience } from './audience.js';
 import { domainRefusal } from './caps.js';
 import type { SendingContext } from './context.js';
-import { slotsIn } from './coverage.js';
-import { type Draft, describeAudience } from './draft.js';
+import type { Draft } from './draft.js';
 import { toFile } from './files.js';
 import type { SavedRequest, StoredRequest } from './form/saved-request.js';
 import { splitRequest } from './form/saved-request.js';
 import { skippedOf } from './preview.js';
 import { queueMailing } from './queue.js';
 
-/** Returns the function that makes a delivery. Only the values that the letter uses are stored. */
-function deliveryMaker({ letter }: Draft): (entry: Entry) => NewDelivery {
-  const keys = [...new Set(slotsIn(letter).map(({ key }) => key))];
-  return ({ email, name, topics, values }) => {
-    const used = keys.filter((key) => values.get(key)).map((key) => [key, values.get(key)]);
-    return { email, name, topics, values: Object.fromEntries(used) };
+/** Returns the function that makes a delivery. Only the values that its own copy uses are stored. */
+function deliveryMaker({ letter, ownFiles }: Draft): (entry: Entry) => NewDelivery {
+  const personaliser = new Personaliser(letter);
+  return (entry) => {
+    const { values } = personaliser.for(entry);
+    const file = ownFiles?.of(entry);
+    if (file) noteOwnFile(values, file);
+    return { email: entry.email, name: entry.name, topics: entry.topics, values: Object.fromEntries(values) };
   };
 }
 
 async function* deliveriesOf(draft: Draft): AsyncGenerator<NewDelivery[]> {
   const toDelivery = deliveryMaker(draft);
-  for await (const entries of draft.recipientList.entries()) yield entries.map(toDelivery);
+  for await (const entries of draft.recipientList.entries()) {
+    const batch: NewDelivery[] = [];
+    for (const entry of entries) {
+      batch.push(toDelivery(entry));
+      if (draft.letter.blocks.length) await yieldToEventLoop();
+    }
+    yield batch;
+  }
   for await (const skipped of draft.recipientList.skipped()) {
     yield skipped.map(({ item, why }) => ({ email: item, name: '', values: {}, topics: [], skipped: why }));
   }
@@ -40,17 +53,19 @@ function whatToChoose({ records }: Draft['audience']): string {
 }
 
 /** Refuses a draft that would reach nobody, or nobody but those who get a copy. */
-export async function checkNotEmpty({ recipientList, audience }: Draft): Promise<void> {
+export async function checkNotEmpty({ recipientList, audience, earlyWarnings }: Draft): Promise<void> {
   if (recipientList.recipientCount > recipientList.copyCount) return;
   const { items } = await firstOf(skippedOf(recipientList), 3);
   const reasons = items.map(({ item, reason }) => `${item} (${reason.replace(/\.$/, '')})`);
   const picked = describeAudience(audience);
-  const why = reasons.length
-    ? `Skipped: ${someOf(reasons, recipientList.skippedCount)}.`
-    : picked
-      ? `There is nobody in ${picked}.`
-      : whatToChoose(audience);
-  throw new PagepostError('empty-audience', `There is nobody to send to. ${why}`);
+  const count = recipientList.filteredOutCount;
+  const why = [
+    ...(count ? [t('{count, plural, one {# person is} other {# people are}} filtered out.', { count })] : []),
+    ...earlyWarnings.filter(({ code }) => code === 'condition-value').map(({ message }) => message),
+    ...(reasons.length ? [`Skipped: ${someOf(reasons, recipientList.skippedCount)}.`] : []),
+  ].join(' ');
+  const otherwise = picked ? `There is nobody in ${picked}.` : whatToChoose(audience);
+  throw new PagepostError('empty-audience', `There is nobody to send to. ${why || otherwise}`);
 }
 
 function mailingOf({
@@ -78,6 +93,7 @@ export async function queueDraft(
     audience: describeAudience(audience),
     request: { ...saved, listName: audience.file?.name, imageCount: letter.images.length } satisfies StoredRequest,
     list: audience.file && slicesOf(audience.file.content),
+    ownFiles: draft.ownFiles?.toStore(),
     deliveries: deliveriesOf(draft),
     afterSeconds,
   });
@@ -90,13 +106,18 @@ export function queueTest(context: SendingContext, draft: Draft, entry: Entry | 
   if (!email) throw new PagepostError('bad-request', 'Your account has no email address to send a test to.');
   const refusal = domainRefusal(context.settings, sender, email);
   if (refusal) throw new PagepostError('forbidden', wordingOf(refusal));
-  const values = entry ? deliveryMaker(draft)(entry).values : { name };
+  const standIn = { email, values: new Map([['name', name]]) };
+  const values = entry
+    ? deliveryMaker(draft)(entry).values
+    : Object.fromEntries(new Personaliser(draft.letter).for(standIn).values);
+  const file = entry && draft.ownFiles?.of(entry);
   return queueMailing(context, { ...request, sendAt: undefined, idempotencyKey: undefined }, sender, {
     ...mailingOf(draft),
     content: { ...content, subject: ['[Test] ', ...content.subject] },
     kind: 'test',
     audience: email,
     request: undefined,
+    ownFiles: file && draft.ownFiles?.toStore(file),
     // With no topic, no suppression holds it back.
     deliveries: [[{ email, name, values, topics: [] }]],
   });

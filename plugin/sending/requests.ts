@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { t } from '../base/i18n.js';
 import { address, charset, oneOrMore, path } from '../base/option-types.js';
 import type { Bytes } from '../database/blobs.js';
+import type { FileSource } from './own-files/source.js';
 
 export const CONTENT_TYPE = /^[\w.+-]+\/[\w.+-]+(; ?[\w-]+=[\w.+-]+)*$/;
 
@@ -29,6 +30,7 @@ const attachment = z
 export type Attachment = z.output<typeof attachment>;
 
 const subject = z.string().max(1000, { error: () => t('The subject is too long: it can have 1,000 characters.') });
+const preheader = z.string().max(1000, { error: () => t('The preheader is too long: it can have 1,000 characters.') });
 const message = z.string().max(100_000, { error: () => t('The message is too long: it can have 100,000 characters.') });
 
 const addresses = oneOrMore.pipe(z.array(address)).default([]);
@@ -97,8 +99,20 @@ export const pageRequest = z.strictObject({
   records: z.string().min(1).optional(),
   /** Mail everyone who has such a record. Default: only when there is no `groups`, `to` or `file`. */
   allRecords: z.boolean().optional(),
+  /** Only those whose fields meet this condition, such as `paid = no and fee > 0`. */
+  where: z.string().optional(),
+  /** Leaves out the members of groups, a typed list, and those who were sent earlier mailings. */
+  except: z
+    .strictObject({ groups: oneOrMore.optional(), to: oneOrMore.optional(), mailings: oneOrMore.optional() })
+    .optional(),
+  /** One copy for each row or record, even where they share an address. */
+  eachRow: z.boolean().default(false),
+  /** Each person's own file, as a path with fields in it, such as `bills/{member no}.pdf`. */
+  attachEach: z.string().max(1000).optional(),
   /** Default: the page's title. */
   subject: subject.optional(),
+  /** The line that an inbox shows after the subject. Default: the first words. Empty means none. */
+  preheader: preheader.optional(),
   /** Put above the page, in the host's own markup. */
   message: message.optional(),
   /** The title of a stylesheet. Empty means none. */
@@ -122,5 +136,8 @@ export const messageRequest = z
 
 export type SendRequest = z.input<typeof pageRequest>;
 export type MessageRequest = z.input<typeof messageRequest>;
-export type PageRequest = z.output<typeof pageRequest>;
+export type PageRequest = z.output<typeof pageRequest> & {
+  /** A form's personal files, which take the place of the folder in `attachEach`. */
+  uploadedFiles?: FileSource;
+};
 export type MailOptions = z.output<z.ZodObject<typeof common>>;

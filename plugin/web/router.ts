@@ -7,7 +7,7 @@ import { checkCsrf } from './csrf.js';
 import { errorResult, respond } from './respond.js';
 import type { Route, RouteContext, RouteResult } from './route.js';
 import { ROUTES } from './routes/index.js';
-import { checkShape } from './shape.js';
+import { checkShape, withFlatExcept } from './shape.js';
 
 const FIELD_BYTES = { public: 10_000, signedIn: 10_000_000 };
 
@@ -44,7 +44,7 @@ async function authoriseAndRead(
     return (await app.addUpload(actor, about, content)).id;
   };
   const body = await readBody(request, { mostBytes: FIELD_BYTES.signedIn, onFile: takesFiles && onFile });
-  const { csrf, ...fields } = checkShape(body);
+  const { csrf, ...fields } = checkShape(withFlatExcept(body));
   checkCsrf(app.tokens, actor, request, csrf);
   context.fields = fields;
 }

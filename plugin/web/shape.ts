@@ -12,6 +12,23 @@ export function tooManyValues(): PagepostError {
   );
 }
 
+/** JSON may write `except` as a request does. A form has `exceptGroups`, `exceptTo` and `exceptMailings`. */
+export function withFlatExcept(fields: Fields): Fields {
+  const { except } = fields;
+  if (typeof except !== 'object' || except === null || Array.isArray(except)) return fields;
+  const { except: _nested, ...flat } = fields;
+  for (const [name, value] of Object.entries(except).slice(0, 10)) {
+    const own = `except${name.charAt(0).toUpperCase()}${name.slice(1)}`;
+    if (!/^(groups|to|mailings)$/.test(name))
+      throw new PagepostError(
+        'bad-request',
+        t('"except" can have "groups", "to" and "mailings", but not "{name}".', { name: shorten(name, 60) }),
+      );
+    flat[own] = [flat[own] ?? [], value ?? []].flat();
+  }
+  return flat;
+}
+
 /** Every field is a plain value or a list of them, so no route meets anything else. */
 export function checkShape(fields: Fields): Fields {
   let count = 0;

@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { Tokens } from '#plugin/base/tokens.js';
-import { fill } from '#plugin/letter/template.js';
+import { fill } from '#plugin/letter/fill.js';
 import { createMessageBuilder } from '#plugin/message/build.js';
 import { chunksOf, lengthOf } from '#plugin/message/bytes.js';
 import { dkimSigner } from '#plugin/message/dkim.js';

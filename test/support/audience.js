@@ -1,6 +1,5 @@
 import { parseOptions } from '#plugin/app/options.js';
-import { RecipientList } from '#plugin/audience/recipient-list.js';
-import { resolveAudience } from '#plugin/audience/resolve.js';
+import { openRecipientList, resolveAudience } from '#plugin/audience/resolve.js';
 import { OPERATOR } from '#plugin/host/host.js';
 import { recipientsOf, skippedOf } from '#plugin/sending/preview.js';
 import { all } from './scratch.js';
@@ -16,7 +15,7 @@ export async function resolve(audience, { reader = OPERATOR, ...options } = {}) 
     ...options,
   });
   const context = { settings, suppressions: { check: async () => new Map() }, refuse() {} };
-  const recipientList = await RecipientList.open(settings);
+  const recipientList = await openRecipientList(settings, audience);
   try {
     const { notes, file } = await resolveAudience(
       recipientList,

@@ -4,8 +4,9 @@ import { load } from 'cheerio';
 import sharp from 'sharp';
 import { parseOptions } from '#plugin/app/options.js';
 import { fieldKey } from '#plugin/base/fields.js';
+import { fill } from '#plugin/letter/fill.js';
+import { Personaliser } from '#plugin/letter/personalise.js';
 import { render } from '#plugin/letter/render/pipeline.js';
-import { fill } from '#plugin/letter/template.js';
 import { ROOT } from './scratch.js';
 
 const SITE = 'https://wiki.example.test';
@@ -36,6 +37,7 @@ export async function letterOf(html, { css, files = {}, page, limits, ...job } =
       limits: { ...LIMITS, ...limits },
       ...{
         subject: 'Rota',
+        language: 'en',
         messageHtml: '',
         senderName: '',
         textOnly: false,
@@ -48,7 +50,8 @@ export async function letterOf(html, { css, files = {}, page, limits, ...job } =
     readFile,
   );
   function copy(given = {}) {
-    const values = new Map(Object.entries(given).map(([name, value]) => [fieldKey(name), value]));
+    const own = new Map(Object.entries(given).map(([name, value]) => [fieldKey(name), value]));
+    const values = new Map([...own, ...new Personaliser(letter).for({ email: '', values: own }).values]);
     const whole = fill(letter.html ?? [], values);
     const $ = load(whole);
     return {

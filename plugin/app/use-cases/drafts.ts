@@ -1,13 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
-import { toRecipient } from '../../audience/entry.js';
 import type { Recipient, Skipped } from '../../audience/recipient.js';
 import { firstOf } from '../../base/iterables.js';
+import { Personaliser } from '../../letter/personalise.js';
+import type { FileInfo } from '../../message/content.js';
 import type { ViewableCopy } from '../../outbox/copy.js';
 import { copyOf } from '../../outbox/copy.js';
 import type { Mailing } from '../../outbox/mailing.js';
 import type { Form } from '../../sending/form/form.js';
 import { type RecordSuggestion, suggestRecordType } from '../../sending/form/record-type.js';
-import { entriesOf, skippedOf } from '../../sending/preview.js';
+import { entriesOf, recipientOf, skippedOf } from '../../sending/preview.js';
 import { queueTest } from '../../sending/queue-page.js';
 import type { Actor } from '../access.js';
 import { requireAccess } from '../access.js';
@@ -15,7 +16,7 @@ import type { DraftSummary } from '../open-draft.js';
 import { openDraft, ownDraft, storedForm, summaryOf } from '../open-draft.js';
 import type { Services } from '../services.js';
 
-const NOBODY = { email: 'someone@example.org', name: '', values: [] };
+const NOBODY = { email: 'someone@example.org', name: '', values: new Map<string, string>() };
 
 /** Works out what a form would send. If the draft `earlierId` is of this very form, that is given again. */
 export async function createDraft(services: Services, actor: Actor, form: Form, earlierId = ''): Promise<DraftSummary> {
@@ -47,14 +48,14 @@ async function* matching<Item>(
   for await (const item of items) if (matches(item) && seen++ >= skip) yield item;
 }
 
-/** A page of a draft's recipients, and of those who are skipped. */
+/** A page of a draft's recipients, and of those who are skipped. A recipient's `id` names their copy. */
 export async function findDraftRecipients(
   services: Services,
   actor: Actor,
   id: string,
   { search = '', offset = 0, limit }: { search?: string; offset?: number; limit: number },
-): Promise<{ recipients: Recipient[]; skipped: Skipped[]; more: boolean }> {
-  const { recipientList } = await ownDraft(services, actor, id);
+): Promise<{ recipients: (Recipient & { id: string })[]; skipped: Skipped[]; more: boolean }> {
+  const { recipientList, ownFiles } = await ownDraft(services, actor, id);
   const has = (text: string): boolean => text.toLowerCase().includes(search.trim().toLowerCase());
   const entries = await firstOf(
     matching(entriesOf(recipientList), ({ name, email }) => has(`${name} ${email}`), offset),
@@ -64,13 +65,26 @@ export async function findDraftRecipients(
     matching(skippedOf(recipientList), ({ item, reason }) => has(`${item} ${reason}`), offset),
     limit,
   );
-  return { recipients: entries.items.map(toRecipient), skipped: skipped.items, more: entries.more || skipped.more };
+  const recipients = entries.items.map((entry) => ({ id: entry.id, ...recipientOf(entry, ownFiles) }));
+  return { recipients, skipped: skipped.items, more: entries.more || skipped.more };
 }
 
-/** The copy for this address, or else for the first recipient, or else for someone with no values. */
-export async function getDraftCopy(services: Services, actor: Actor, id: string, email: string): Promise<ViewableCopy> {
-  const { content, recipientList, letter } = await ownDraft(services, actor, id);
-  return { copy: copyOf(content, recipientList.find(email) ?? NOBODY), images: async () => letter.images };
+/** The copy for the recipient with this id or address, or else for the first, or else for someone with no values. */
+export async function getDraftCopy(
+  services: Services,
+  actor: Actor,
+  id: string,
+  recipientId: string,
+): Promise<ViewableCopy & { recipientId: string; ownFile?: FileInfo }> {
+  const { content, recipientList, letter, ownFiles } = await ownDraft(services, actor, id);
+  const entry = recipientList.find(recipientId);
+  const { email, name } = entry ?? NOBODY;
+  return {
+    copy: copyOf(content, { email, name, values: new Personaliser(letter).for(entry ?? NOBODY).values }),
+    images: async () => letter.images,
+    recipientId: entry?.id ?? '',
+    ownFile: entry && ownFiles?.of(entry),
+  };
 }
 
 /** Sends the actor the copy that this address would get. */

@@ -1,22 +1,28 @@
 // What a sender needs in order to fill in the form.
 
 import { z } from 'zod';
+import type { FieldOnOffer } from '../../audience/field-values.js';
 import { inspectFile } from '../../audience/file/index.js';
 import type { FileReading } from '../../audience/file/reading.js';
+import { gather, openRecipientList } from '../../audience/resolve.js';
 import { manifest } from '../../base/manifest.js';
 import type { Address } from '../../base/text/address.js';
 import { validate } from '../../base/validate.js';
 import type { Bytes } from '../../database/blobs.js';
+import type { Mailing } from '../../outbox/mailing.js';
 import { canSendAs, viaSite } from '../../sending/alignment.js';
+import { audienceOf } from '../../sending/audience.js';
+import { checkAudience } from '../../sending/caps.js';
+import { earlierMailing } from '../../sending/earlier-mailings.js';
 import { readListFile } from '../../sending/files.js';
 import type { Choices } from '../../sending/form/choices.js';
 import { readChoices } from '../../sending/form/choices.js';
 import type { Extras, Form } from '../../sending/form/form.js';
-import { toListFile } from '../../sending/form/form.js';
+import { toListFile, toPicked } from '../../sending/form/form.js';
 import { formOfMailing } from '../../sending/form/saved-request.js';
 import { findSuggestions, type Suggestion } from '../../sending/form/suggestions.js';
 import type { Upload } from '../../sending/form/uploads.js';
-import { listFile } from '../../sending/requests.js';
+import { listFile, pageRequest } from '../../sending/requests.js';
 import type { Actor } from '../access.js';
 import { requireAccess } from '../access.js';
 import { extrasFor } from '../open-draft.js';
@@ -92,6 +98,28 @@ export async function getFormFile(services: Services, actor: Actor, form: Form):
   if (!file) return undefined;
   const checked = validate(z.object({ file: listFile }), { file }, 'bad-request');
   return inspectFile(await readListFile(checked.file, settings.limits), settings.limits);
+}
+
+/** The fields and values among those whom a form picks. Unlike a draft, it needs no page, and no filter that is right. */
+export async function getFormFields(services: Services, actor: Actor, form: Form): Promise<FieldOnOffer[]> {
+  requireAccess(services, actor, 'send');
+  const { uploads, settings } = services;
+  const picked = validate(pageRequest, { page: 'none', ...(await toPicked(uploads, actor, form)) }, 'bad-request');
+  const audience = await audienceOf(picked, settings.limits);
+  checkAudience(audience, actor);
+  const recipientList = await openRecipientList(settings, audience);
+  return (await gather(recipientList, audience, settings, actor.reader).finally(() => recipientList.close())).offered;
+}
+
+/** A mailing whose recipients a form leaves out. */
+export async function getExceptedMailing(
+  services: Services,
+  actor: Actor,
+  id: string,
+): Promise<Pick<Mailing, 'id' | 'subject' | 'createdAt'>> {
+  requireAccess(services, actor, 'send');
+  const { subject, createdAt } = await earlierMailing(services, actor, id);
+  return { id, subject, createdAt };
 }
 
 export async function addUpload(

@@ -3,6 +3,7 @@ import { t } from '../../base/i18n.js';
 import type { MailingResponse } from '../../mailbox/context.js';
 import { countResponses, readResponses } from '../../mailbox/responses.js';
 import type { FileInfo } from '../../message/content.js';
+import { ownFileIn } from '../../message/own-file.js';
 import type { Control } from '../../outbox/control.js';
 import { CONTROLS, control, controlsFor, STARTING, triesFor } from '../../outbox/control.js';
 import type { ViewableCopy } from '../../outbox/copy.js';
@@ -91,11 +92,12 @@ export async function getCopy(
   await ownMailing(services, actor, id);
   const delivery = await readAddressee(database, id, position);
   const content = await readContent(database, id);
+  const values = new Map(Object.entries(delivery.values));
   return {
-    copy: copyOf(content, { ...delivery, values: Object.entries(delivery.values) }),
+    copy: copyOf(content, { ...delivery, values }),
     images: () => readImages(database, id),
     delivery,
-    attachments: content.files.filter(({ cid }) => !cid),
+    attachments: [ownFileIn(values) ?? [], content.files.filter(({ cid }) => !cid)].flat(),
   };
 }
 

@@ -8,6 +8,7 @@ import type { Mailing } from '../../outbox/mailing.js';
 import { findByKey } from '../../outbox/queue.js';
 import type { Review } from '../../sending/draft.js';
 import { changesSince, fingerprint, review, withDraft } from '../../sending/draft.js';
+import { refuseUnfinishedRows } from '../../sending/form/filter-rows.js';
 import type { Form } from '../../sending/form/form.js';
 import { formKey, toRequest } from '../../sending/form/form.js';
 import type { SavedRequest } from '../../sending/form/saved-request.js';
@@ -39,6 +40,7 @@ async function requestIn(
   input: PageInput,
 ): Promise<{ request: PageRequest; saved?: SavedRequest }> {
   if ('request' in input) return { request: validate(pageRequest, input.request, 'bad-request') };
+  refuseUnfinishedRows(input.form);
   const extras = await extrasFor(services, actor, input.form);
   return { request: await toRequest(input.form, extras, actor, services), saved: { form: input.form, extras } };
 }
@@ -73,6 +75,7 @@ export async function sendPage(
 /** What sending would do. Its lists are read as they are asked for, and only until the callback's promise settles. */
 export interface StreamedPreview extends Review {
   counts: { recipients: number; skipped: number };
+  filteredOut: number;
   notes: string[];
   file?: FileReading;
   recipients(): AsyncIterable<Recipient>;
@@ -94,9 +97,10 @@ export async function previewPage(
     await show({
       ...(await review(services, draft)),
       counts: { recipients: recipientList.recipientCount, skipped: recipientList.skippedCount },
+      filteredOut: recipientList.filteredOutCount,
       notes,
       file,
-      recipients: () => recipientsOf(recipientList),
+      recipients: () => recipientsOf(recipientList, draft.ownFiles),
       skipped: () => skippedOf(recipientList),
       checkNotEmpty: () => checkNotEmpty(draft),
     });
@@ -134,9 +138,11 @@ export async function submitForm(
   const draft = await openDraft(services, actor, form);
   const summary = summaryOf(draft);
   options.onDraft(summary);
+  refuseUnfinishedRows(form);
   await checkNotEmpty(draft);
   const changes = changesSince(options.fingerprint, draft.fingerprint);
-  const isSimple = summary.counts.recipients === 1 && !summary.counts.skipped && !draft.warnings.length;
+  const isSimple =
+    summary.counts.recipients === 1 && !summary.counts.skipped && !summary.filteredOut && !draft.warnings.length;
   if (changes.length || !(options.isConfirmed || isSimple))
     return { draft: summary, changes, sendAt: scheduledTime(draft.request) };
   return queueDraft(

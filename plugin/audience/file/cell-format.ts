@@ -1,4 +1,5 @@
 import { format, isDateFormat } from 'numfmt';
+import { unambiguousNumber } from '../../base/values/numbers.js';
 
 /** The formats that a workbook names by number alone (ECMA-376 part 1, 18.8.30). */
 const BUILT_IN: Record<string, string> = {
@@ -52,15 +53,31 @@ export function builtInFormat(id: string): string | undefined {
   return /^(14|2[7-9]|3[0-6]|5[0-8])$/.test(id) ? shortDate() : BUILT_IN[id];
 }
 
+/** A cell's text, and for formats and conditions what it stands for, if the text alone might be misread. */
+export interface ShownCell {
+  text: string;
+  exact?: string;
+}
+
+/** `1,200` and `1.200` mean different numbers in different countries. */
+export function shownNumber(text: string, value: number): ShownCell {
+  const isAmbiguous = /^\D*\d{1,3}[.,]\d{3}[^\d%]*$/.test(text);
+  return { text, exact: isAmbiguous ? unambiguousNumber(String(Number(value.toPrecision(15)))) : undefined };
+}
+
 /** A number as its cell shows it. */
-export function showNumber(value: number, pattern: string | undefined, from1904: boolean): string {
+export function showNumber(value: number, pattern: string | undefined, from1904: boolean): ShownCell {
   // A narrow cell shortens a long number to 4.48E+11, which is nobody's phone number.
-  if (!pattern || /^(general|@)$/i.test(pattern)) return String(Number(value.toPrecision(15)));
-  return format(pattern, from1904 && isDateFormat(pattern) ? value + DAYS_FROM_1900_TO_1904 : value, { throws: false });
+  if (!pattern || /^(general|@)$/i.test(pattern)) return shownNumber(String(Number(value.toPrecision(15))), value);
+  if (!isDateFormat(pattern)) return shownNumber(format(pattern, value, { throws: false }), value);
+  const days = from1904 ? value + DAYS_FROM_1900_TO_1904 : value;
+  const show = (form: string): string => format(form, days, { throws: false });
+  const hasDay = /d/i.test(pattern.replace(/"[^"]*"|\[[^\]]*\]/g, ''));
+  return { text: show(pattern), exact: hasDay ? show(days % 1 ? 'yyyy-mm-dd hh:mm' : 'yyyy-mm-dd') : undefined };
 }
 
 /** A date that is stored as "2027-03-01T00:00:00", as its cell shows it. */
-export function showIsoDate(text: string, pattern: string | undefined): string {
+export function showIsoDate(text: string, pattern: string | undefined): ShownCell {
   const time = Date.parse(/T[\d:.]+$/.test(text) ? `${text}Z` : text);
-  return Number.isNaN(time) ? text : showNumber(time / 86_400_000 + DAYS_FROM_1900_TO_1970, pattern, false);
+  return Number.isNaN(time) ? { text } : showNumber(time / 86_400_000 + DAYS_FROM_1900_TO_1970, pattern, false);
 }

@@ -1,4 +1,4 @@
-import { builtInFormat, showIsoDate, showNumber } from './cell-format.js';
+import { builtInFormat, type ShownCell, showIsoDate, showNumber } from './cell-format.js';
 import { addSpan, countOf, type GridRow, markUncalculated, setCell } from './grid.js';
 import { addLink, formulaTarget } from './links.js';
 import type { MarkupSource } from './markup.js';
@@ -25,7 +25,7 @@ const NAMED_FORMATS = new Map([
   ['On/Off', '0'],
 ]);
 
-function shown(text: string, type: string, pattern: string | undefined): string {
+function shown(text: string, type: string, pattern: string | undefined): string | ShownCell {
   if (type === 'Error' || !text.trim()) return '';
   if (type === 'Boolean') return text.trim() === '1' ? 'TRUE' : 'FALSE';
   if (type === 'DateTime') return showIsoDate(text.trim(), pattern ?? builtInFormat('14'));

@@ -1,3 +1,4 @@
+import type { ShownCell } from './cell-format.js';
 import { type Row, tidyCell } from './rows.js';
 
 /** Excel's width. Nothing beyond it is read, however far a cell says that it repeats. */
@@ -19,9 +20,12 @@ export interface GridRow extends Row {
   uncalculated?: number[];
 }
 
-export function setCell(row: GridRow, column: number, text: string): void {
+export function setCell(row: GridRow, column: number, cell: string | ShownCell): void {
+  const { text, exact } = typeof cell === 'string' ? { text: cell, exact: undefined } : cell;
   const tidy = text && tidyCell(text.replace(/\r\n?/g, '\n'));
-  if (tidy && column < MAX_COLUMNS) row.cells[column] = tidy;
+  if (!tidy || column >= MAX_COLUMNS) return;
+  row.cells[column] = tidy;
+  if (exact) row.exact = (row.exact ?? new Map()).set(column, exact);
 }
 
 export function addSpan(row: GridRow, span: Span): void {

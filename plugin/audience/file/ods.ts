@@ -1,6 +1,7 @@
 import { yieldToEventLoop } from '../../base/event-loop.js';
 import { t } from '../../base/i18n.js';
 import { type Limits, overLimit } from '../../base/limits.js';
+import { type ShownCell, shownNumber } from './cell-format.js';
 import { addSpan, countOf, type GridRow, isEmpty, MAX_COLUMNS, markUncalculated, setCell } from './grid.js';
 import { addLink, formulaTarget } from './links.js';
 import type { MarkupSource } from './markup.js';
@@ -24,6 +25,10 @@ function textOf({ attributes, paragraphs }: Cell): string | undefined {
   const text = paragraphs.length ? paragraphs.join('\n') : (attributes['string-value'] ?? value);
   // A narrow cell shows ###, or shortens a long number to 4.48E+11.
   return /^(###|\d[.,]\d+E\+\d+)$/.test(text ?? '') ? (value ?? text) : text;
+}
+
+function withStoredValue(text: string, { attributes }: Cell): ShownCell {
+  return attributes.value ? shownNumber(text, Number(attributes.value)) : { text, exact: attributes['date-value'] };
 }
 
 /** The rows of every sheet in an OpenDocument spreadsheet. */
@@ -61,7 +66,7 @@ export async function* odsRows(source: MarkupSource, file: string, limits: Limit
     const count = countOf(closed.attributes['number-columns-repeated']);
     const end = text ? Math.min(column + count, MAX_COLUMNS) : column;
     if (text && end > column) expand(((end - column) * repeats - 1) * (text.length + CELL_BYTES));
-    for (let at = column; at < end; at++) setCell(row, at, text ?? '');
+    for (let at = column; at < end; at++) setCell(row, at, withStoredValue(text ?? '', closed));
     for (const target of closed.links) addLink(row, column, target);
     if (formula) formulas.set(column, formula);
     if (formula && text === undefined) markUncalculated(row, column);

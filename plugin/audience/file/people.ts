@@ -44,12 +44,14 @@ export class RowAdder {
   readonly #list: RecipientList;
   readonly #columns: Columns;
   readonly #fields: string[];
+  readonly #keys: string[];
   readonly #unmailed = new Map<number, UnmailedColumn>();
 
   constructor(list: RecipientList, columns: Columns) {
     this.#list = list;
     this.#columns = columns;
     this.#fields = fieldNames(columns);
+    this.#keys = this.#fields.map(fieldKey);
   }
 
   get unmailed(): UnmailedColumn[] {
@@ -124,8 +126,18 @@ export class RowAdder {
       return;
     }
     const fields = address === 'all' ? undefined : this.#fieldsOf(cells);
+    const exact =
+      row.exact && Object.fromEntries(Array.from(row.exact, ([column, value]) => [this.#keys[column], value]));
     for (const { email, name } of addresses)
-      this.#list.add({ email, name, row: fields, topic: EVERYTHING, list: 'file', item: `Line ${line}: ${email}` });
+      this.#list.add({
+        email,
+        name,
+        row: fields,
+        exact,
+        topic: EVERYTHING,
+        list: 'file',
+        item: `Line ${line}: ${email}`,
+      });
     for (const email of further) this.#list.skip(`Line ${line}: ${email}`, reason('further-address'));
     if (address === 'all') return;
     for (const [column, cell] of cells.entries()) {

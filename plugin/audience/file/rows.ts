@@ -18,6 +18,8 @@ export interface ListFile {
 export interface Row {
   line: number;
   cells: string[];
+  /** By column, the stored date or number of a cell whose text alone might be misread. */
+  exact?: Map<number, string>;
   hidden?: boolean;
 }
 

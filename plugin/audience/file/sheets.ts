@@ -117,7 +117,7 @@ export async function readSheet(file: ListFile, sheets: Sheet[]): Promise<Rows> 
             throw new PagepostError('bad-file', message);
           }
           writeLinks(row);
-          if (row.cells.some(Boolean)) yield { line: row.line, cells: row.cells, hidden: row.hidden };
+          if (row.cells.some(Boolean)) yield { line: row.line, cells: row.cells, exact: row.exact, hidden: row.hidden };
         }
       }
     } finally {

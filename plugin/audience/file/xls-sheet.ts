@@ -1,5 +1,5 @@
 import { yieldToEventLoop } from '../../base/event-loop.js';
-import { showNumber } from './cell-format.js';
+import { type ShownCell, showNumber } from './cell-format.js';
 import { addSpan, type GridRow, markUncalculated, setCell } from './grid.js';
 import { addLink, formulaTarget } from './links.js';
 import { RECORD, recordAt, sectionAt, TextReader, type XlsRecord } from './xls-records.js';
@@ -65,8 +65,8 @@ function sharedString({ strings }: XlsBook, index: number): string {
 function readCell(book: XlsBook, row: GridRow, record: XlsRecord): void {
   const { type, data } = record;
   const column = data.readUInt16LE(2);
-  const set = (text: string): void => setCell(row, column, text);
-  const shown = (value: number, styleAt = 4): string =>
+  const set = (text: string | ShownCell): void => setCell(row, column, text);
+  const shown = (value: number, styleAt = 4): ShownCell =>
     showNumber(value, book.formats[data.readUInt16LE(styleAt)], book.from1904);
 
   if (type === sharedLabel) set(sharedString(book, data.readUInt32LE(6)));

@@ -1,4 +1,4 @@
-import { showIsoDate, showNumber } from './cell-format.js';
+import { type ShownCell, showIsoDate, showNumber } from './cell-format.js';
 import { addSpan, columnOf, type GridRow, markUncalculated, type Span, setCell } from './grid.js';
 import { addLink, formulaTarget, mailtoAddress } from './links.js';
 import type { XmlPackage } from './package.js';
@@ -8,7 +8,7 @@ import { isTrue, readWorkbook, relationshipsPath, TextCollector, type Workbook }
 /** A merged cell, or with `target` a link. */
 type Range = Span & { target?: string };
 
-function shown(text: string, { t: type = 'n', s: style }: Record<string, string>, book: Workbook): string {
+function shown(text: string, { t: type = 'n', s: style }: Record<string, string>, book: Workbook): string | ShownCell {
   const pattern = book.formats[Number(style ?? 0)];
   if (type === 'e' || text === '') return '';
   if (type === 's') return book.strings[Number(text)] ?? '';

@@ -1,5 +1,6 @@
 import type { Cheerio, CheerioAPI } from 'cheerio';
 import type { Element } from 'domhandler';
+import { protectTableMarkers } from '../../base/conditions/table-markers.js';
 import { messageOf, PagepostError } from '../../base/error.js';
 import { declaredEncoding, decodeText } from '../../base/text/encoding.js';
 import { oneLine } from '../../base/text/wording.js';
@@ -74,7 +75,7 @@ function isolate(content: Cheerio<Element>): void {
 
 export async function extractFromHtml(html: string, address: string, settings: Extraction): Promise<Extracted> {
   const url = new URL(address);
-  const $ = (await import('cheerio')).load(html);
+  const $ = (await import('cheerio')).load(protectTableMarkers(html));
   const content = select($, settings, 'selector').first();
   // Many sites answer a reader who may not see a page with their login form, in the page's place.
   if ((content.length ? content : $('body')).find('input[type=password]').length) return 'missing';

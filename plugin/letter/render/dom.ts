@@ -1,4 +1,5 @@
 import { type AnyNode, type ChildNode, Element, isTag, isText, type ParentNode, Text } from 'domhandler';
+import { passBranchesOn } from './branches.js';
 
 /** The width of the mail's column, in CSS pixels. */
 export const COLUMN_WIDTH = 600;
@@ -8,6 +9,9 @@ export const INLINE_TAGS = new Set(
     ' ',
   ),
 );
+
+/** No field or marker is read in these. */
+export const NO_FIELDS = new Set(['pre', 'code', 'style', 'script', 'svg']);
 
 export function createElement(name: string, attribs: Record<string, string> = {}, children: ChildNode[] = []): Element {
   const element = new Element(name, attribs);
@@ -46,7 +50,9 @@ export function rewrite(root: ParentNode, change: (element: Element) => ChildNod
   const children = root.children.flatMap((child) => {
     if (!isTag(child)) return child;
     rewrite(child, change);
-    return change(child) ?? child;
+    const replacements = change(child);
+    if (replacements) passBranchesOn(child, replacements);
+    return replacements ?? child;
   });
   setChildren(root, children);
 }

@@ -7,6 +7,10 @@ import type { Letter } from '../letter.js';
 export interface RenderJob {
   page: Page;
   subject: string;
+  /** Missing means the first words, and empty means none. */
+  preheader?: string;
+  /** The site's, for a page that names none. */
+  language: string;
   messageHtml: string;
   stylesheet: Stylesheet | null;
   /** The source of the Handlebars layout. */

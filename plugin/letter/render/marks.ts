@@ -2,23 +2,27 @@ import { randomBytes } from 'node:crypto';
 import { type Element, isTag, isText, type Text } from 'domhandler';
 import { type Field, type FoundField, findFields, findFieldsInUrl } from '../../base/fields.js';
 import type { Place, Slot, Template } from '../template.js';
-import { INLINE_TAGS } from './dom.js';
+import { ownBranches } from './branches.js';
+import { nest, type Piece, withGaps, withItemNumbers } from './compile.js';
+import { INLINE_TAGS, NO_FIELDS } from './dom.js';
 
 type Context = 'content' | 'attribute' | 'url' | 'url-start' | 'mailto' | 'link';
 
-const NO_FIELDS = new Set(['pre', 'code', 'style', 'script', 'svg']);
+type Marked =
+  { field: Omit<Slot, 'place'>; context: Context } | { field?: never; context?: never; piece: Exclude<Piece, string> };
+
 /** TeX that a script would have drawn, and TeX as an image's description. Its braces are no fields. */
 const FORMULA = /\\\(.{1,2000}?\\\)|\\\[.{1,2000}?\\\]|\$\$.{1,2000}?\$\$/gs;
 const TEX = /\\[a-z]{2}|\^\{|(?<!\p{L}{2})_\{/iu;
 
 /**
- * Stands a mark in for each field while the mail is rendered. A mark is one plain word, so it comes through URL
+ * Stands a mark in for each field, and for each edge of a section, while the mail is rendered. A mark is one plain word, so it comes through URL
  * resolution, CSS inlining and text conversion unchanged; and it is random, so no page can forge one.
  */
 export class Marks {
   readonly #prefix = `f${randomBytes(6).toString('hex')}x`;
   readonly #pattern = new RegExp(`${this.#prefix}(\\d+)x`, 'g');
-  readonly #marked: { field: Omit<Slot, 'place'>; context: Context }[] = [];
+  readonly #marked: Marked[] = [];
   readonly #base: string;
   /** Each stretch of running text once its fields are marked, for finding fields that were cut in half. */
   readonly passages: string[] = [];
@@ -39,8 +43,11 @@ export class Marks {
       if (NO_FIELDS.has(element.name)) return;
       this.#markAttributes(element);
       for (const child of element.children) {
-        if (isText(child)) run.push(child);
-        else if (isTag(child)) visit(child);
+        if (isTag(child)) visit(child);
+        if (!isText(child)) continue;
+        // A field that reached from one branch into another would show both in its default.
+        if (run[0] && ownBranches(run[0])?.[0] !== ownBranches(child)?.[0]) endRun();
+        run.push(child);
       }
       if (interrupts) endRun();
     };
@@ -51,11 +58,27 @@ export class Marks {
     return this.#replace(text, findFields(text), () => 'content');
   }
 
+  openSection(when: string[]): string {
+    return this.#add({ piece: { opens: when } });
+  }
+
+  closeSection(): string {
+    return this.#add({ piece: { closes: true } });
+  }
+
+  itemNumber(list: number, start: number): string {
+    return this.#add({ piece: { list, start } });
+  }
+
+  /** 1 if the text is the mark that opens a section, -1 if it closes one, and else 0. */
+  sectionStep(text: string): number {
+    const marked = this.#markedAs(text);
+    return marked && !marked.field ? Number('opens' in marked.piece) - Number('closes' in marked.piece) : 0;
+  }
+
   /** Whether a link's whole target is one field. */
   isWholeLink(href: string): boolean {
-    return (
-      href.startsWith(this.#prefix) && this.#marked[Number(href.slice(this.#prefix.length, -1))]?.context === 'link'
-    );
+    return this.#markedAs(href)?.context === 'link';
   }
 
   /** Whether an address starts with a field, whose value may be a whole URL. */
@@ -76,21 +99,31 @@ export class Marks {
   }
 
   compile(rendered: string, part: 'html' | 'text'): Template {
-    const template: Template = [];
+    const pieces: Piece[] = [];
     let from = 0;
     for (const { 0: mark, 1: number, index } of rendered.matchAll(this.#pattern)) {
       const marked = this.#marked[Number(number)];
       if (!marked) continue;
-      const place = placeOf(marked.context, part);
-      const [before, after] = place === 'href' ? [' href="'.length, '"'.length] : [0, 0];
-      template.push(rendered.slice(from, index - before), { ...marked.field, place });
+      const piece = marked.field ? { ...marked.field, place: placeOf(marked.context, part) } : marked.piece;
+      const [before, after] = 'place' in piece && piece.place === 'href' ? [' href="'.length, '"'.length] : [0, 0];
+      pieces.push(rendered.slice(from, index - before));
+      if (part === 'text' || !('list' in piece)) pieces.push(piece);
       from = index + mark.length + after;
     }
-    return [...template, rendered.slice(from)].filter((piece) => piece !== '');
+    pieces.push(rendered.slice(from));
+    return nest(part === 'text' ? withGaps(withItemNumbers(pieces)) : pieces);
   }
 
-  #mark({ key, fallback, typed }: Field, context: Context, more?: Pick<Slot, 'base' | 'next'>): string {
-    return `${this.#prefix}${this.#marked.push({ field: { key, fallback, typed, ...more }, context }) - 1}x`;
+  #markedAs(text: string): Marked | undefined {
+    return text.startsWith(this.#prefix) ? this.#marked[Number(text.slice(this.#prefix.length, -1))] : undefined;
+  }
+
+  #add(marked: Marked): string {
+    return `${this.#prefix}${this.#marked.push(marked) - 1}x`;
+  }
+
+  #mark({ key, fallback, format, typed }: Field, context: Context, more?: Pick<Slot, 'base' | 'next'>): string {
+    return this.#add({ field: { key, fallback, ...(format && { format }), typed, ...more }, context });
   }
 
   #replace(text: string, fields: FoundField[], contextOf: (field: FoundField) => Context): string {

@@ -1,8 +1,11 @@
 import { type CheerioAPI, load } from 'cheerio';
+import { type Document, isComment } from 'domhandler';
 import { Parser } from 'htmlparser2';
+import { markersInComment, protectTableMarkers } from '../../base/conditions/table-markers.js';
 import { escapeAngleFields } from '../../base/fields.js';
 import type { Limits } from '../../base/limits.js';
 import { overLimit } from '../../base/limits.js';
+import { createText, elementsIn, setChildren } from './dom.js';
 
 /** A streaming pass comes first, because a browser-grade parser takes quadratic time on deep nesting. */
 function checkNesting(html: string, limits: Limits): void {
@@ -17,9 +20,22 @@ function checkNesting(html: string, limits: Limits): void {
   }).end(html);
 }
 
+function restoreTableMarkers($: CheerioAPI): void {
+  for (const element of elementsIn($.root()[0] as Document)) {
+    if (!element.children.some(isComment)) continue;
+    const children = element.children.map((child) => {
+      const markers = isComment(child) && markersInComment(child.data);
+      return markers ? createText(markers) : child;
+    });
+    setChildren(element, children);
+  }
+}
+
 export function parseHtml(source: string, limits: Limits): CheerioAPI {
   const html = escapeAngleFields(source);
   checkNesting(html, limits);
   // A mail client runs no scripts, so what <noscript> holds is content.
-  return load(html, { scriptingEnabled: false });
+  const $ = load(protectTableMarkers(html), { scriptingEnabled: false });
+  restoreTableMarkers($);
+  return $;
 }

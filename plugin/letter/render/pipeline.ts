@@ -2,13 +2,17 @@ import { readFileSync } from 'node:fs';
 import type { CheerioAPI } from 'cheerio';
 import type { Element } from 'domhandler';
 import type { Root } from 'postcss';
+import { t } from '../../base/i18n.js';
 import { packageFile } from '../../base/package-file.js';
 import { oneLine, someOf } from '../../base/text/wording.js';
+import { knownLanguage } from '../../base/values/formats.js';
 import type { Warning } from '../../base/warning.js';
 import { ANCESTOR, type Stylesheet } from '../../host/host.js';
 import { guardUnsubscribeLink } from '../template.js';
+import { BlockStack } from './block-stack.js';
 import { checkPage } from './checks.js';
 import { choicesToSymbols, clean } from './clean.js';
+import { readConditionalText } from './conditional-text.js';
 import { colourSchemeOf, darkModeRepairs, keepReadable } from './contrast.js';
 import { SheetReader, stylesIn } from './css/collect.js';
 import { writeKeptRules } from './css/conditional.js';
@@ -28,7 +32,9 @@ import { anchorLinks, labelEmptyLinks, removeLinks, resolveLinks } from './links
 import { Marks } from './marks.js';
 import { removeNavigation } from './navigation.js';
 import { parseHtml } from './parse.js';
+import { addPreheader, firstWords } from './preheader.js';
 import { findScripted, unshownParts } from './scripted.js';
+import { encloseSections, markItemNumbers, markLine } from './sections.js';
 import { slim } from './slim.js';
 import { includeSymbols, svgsToImages } from './svg.js';
 import { writeText } from './text.js';
@@ -85,6 +91,9 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
   const message = readContent(parseHtml(job.messageHtml, job.limits), job.messageHtml, []);
 
   const mail = layOut(job, body, message.body);
+  const stack = new BlockStack();
+  readConditionalText(mail, job, stack, inventory);
+  const subject = markLine(oneLine(job.subject), t('the subject'), stack, marks);
   setDirection(mail);
   if (job.noLinks) removeLinks(mail, inventory);
   marks.markDocument(mail.html);
@@ -114,14 +123,24 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
   rules.push(...darkModeRepairs(mail, kept));
   const { css, complete } = writeKeptRules(rules, new Set(elementsIn(mail.html)));
 
-  const html = writeHtml(mail, css, colourSchemeOf(mail, kept));
+  const colourScheme = colourSchemeOf(mail, kept);
+  if (stack.blocks.length) encloseSections(mail.html, marks);
+  const preheader =
+    job.preheader === undefined
+      ? firstWords(mail, marks)
+      : markLine(oneLine(job.preheader), t('the preheader'), stack, marks);
+  addPreheader(wrapper, preheader, marks);
+  markItemNumbers(mail.body, marks);
+  const html = writeHtml(mail, css, colourScheme);
   const text = writeText(html, marks, (nodes) => mail.$.html(nodes));
   return {
     letter: {
-      subject: guardUnsubscribeLink(marks.compile(marks.markText(oneLine(job.subject)), 'text'), true),
+      subject: guardUnsubscribeLink(marks.compile(subject, 'text'), true),
       html: job.textOnly ? null : guardUnsubscribeLink(marks.compile(html, 'html')),
       text: guardUnsubscribeLink(marks.compile(text, 'text')),
       images: embedded.images,
+      blocks: stack.blocks,
+      language: knownLanguage(mail.html.attribs.lang ?? '') ?? knownLanguage(job.language) ?? 'en',
     },
     warnings: job.textOnly
       ? pageWarnings.filter(({ code }) => code !== 'css-unsupported')

@@ -1,14 +1,22 @@
-import { type AnyNode, type Element, isTag } from 'domhandler';
+import { type AnyNode, type Element, isTag, isText } from 'domhandler';
 import { compile, type FormatCallback } from 'html-to-text';
 import { elementsIn, textIn } from './dom.js';
 import type { Marks } from './marks.js';
 
 const WIDEST_TABLE = 76;
 
-function rowsOf(table: Element): Element[][] {
-  const sections = table.children.filter(isTag);
-  const rows = sections.flatMap((section) => (section.name === 'tr' ? [section] : section.children.filter(isTag)));
-  return rows.filter((row) => row.name === 'tr').map((row) => row.children.filter(isTag));
+/** Each row's cells, and the marks of sections that stand before each row and after the last. */
+function rowsOf(table: Element): { cells: Element[][]; between: string[] } {
+  const [cells, between]: [Element[][], string[]] = [[], ['']];
+  for (const node of table.children.flatMap((child) =>
+    isTag(child) && /^t(head|body|foot)$/.test(child.name) ? child.children : child,
+  )) {
+    if (isText(node)) between[cells.length] += node.data.trim();
+    if (!isTag(node) || node.name !== 'tr') continue;
+    cells.push(node.children.filter(isTag));
+    between.push('');
+  }
+  return { cells, between };
 }
 
 /** A table of data has none of these, and no cell that is a passage of several paragraphs. */
@@ -52,7 +60,7 @@ function tableLines(rows: string[][], hasHeader: boolean, alignable: boolean): s
       .join(' | ')
       .trimEnd(),
   );
-  if (hasHeader && aligned) lines.splice(1, 0, widths.map((width) => '-'.repeat(width)).join('-|-'));
+  if (hasHeader && aligned) lines[0] += `\n${widths.map((width) => '-'.repeat(width)).join('-|-')}`;
   return lines;
 }
 
@@ -97,13 +105,14 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
         convert(serialise(cell.children))
           .replace(/\s*\n\s*/g, ' ')
           .trim();
-      const cells = rowsOf(element);
+      const { cells, between } = rowsOf(element);
       const rows = gridOf(cells, cellText);
       const captions = element.children.filter(isTag).filter(({ name }) => name === 'caption');
       const hasHeader = cells[0]?.every(({ name }) => name === 'th') ?? false;
+      const rowLines = tableLines(rows, hasHeader, !rows.flat().some((cell) => marks.isIn(cell)));
       const lines = [
         ...captions.map(cellText),
-        ...tableLines(rows, hasHeader, !rows.flat().some((cell) => marks.isIn(cell))),
+        ...between.flatMap((edges, index) => [...(edges ? [edges] : []), ...(rowLines[index]?.split('\n') ?? [])]),
       ];
       for (const [index, line] of lines.entries()) {
         if (index) builder.addLineBreak();
@@ -120,6 +129,7 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
       { selector: 'h1', format: 'heading', options: { underline: '=' } },
       ...['h2', 'h3', 'h4', 'h5', 'h6'].map((selector) => ({ selector, format: 'heading' })),
       ...['td', 'th', 'dt', 'dd', 'caption'].map((selector) => ({ selector, format: 'block' })),
+      { selector: 'div.pagepost-preheader', format: 'skip' },
       { selector: 'div.pagepost-footer', format: 'block', options: { leadingLineBreaks: 2 } },
       ...['span', 'b', 'strong', 'small'].map((tag) => ({
         selector: `${tag}[style*="display:block"]`,

@@ -27,6 +27,12 @@ export interface NewFile extends Omit<FileInfo, 'size'> {
   content: Bytes;
 }
 
+/** A file that the deliveries name by its `index`. See `OwnFile`. */
+export interface NewOwnFile {
+  index: number;
+  content: Bytes;
+}
+
 export interface NewMailing extends Pick<MailingRow, 'kind' | 'page' | 'subject' | 'audience'> {
   sender: Person;
   idempotencyKey: string | undefined;
@@ -35,6 +41,7 @@ export interface NewMailing extends Pick<MailingRow, 'kind' | 'page' | 'subject'
   when: { at: Date } | { afterSeconds: number };
   content: Omit<Content, 'files'>;
   files: NewFile[];
+  ownFiles?: Iterable<NewOwnFile>;
   /** The whole request, kept as JSON so that it can be sent again. */
   request: object | undefined;
   /** The uploaded list, kept for the same reason. */
@@ -66,16 +73,18 @@ export function hashKey(sender: Person, key: string): string {
     .digest('hex');
 }
 
-/** An estimate from above: quoted-printable adds about a tenth, and base64 over a third. */
 /** `total` is of all a mailing's files so far, its embedded images included. */
 export function checkFileBytes(limits: Limits, filename: string, size: number, total: number): void {
   if (total > limits.attachmentBytes + limits.embeddedImageBytes || size > limits.attachmentBytes)
     throw overLimit(limits, 'attachmentBytes', `With ${filename}, the attachments have too many bytes`);
 }
 
-function messageBytes({ html, text, files }: Content): number {
+/** An estimate from above: quoted-printable adds about a tenth, and base64 over a third. */
+function messageBytes({ html, text, files }: Content, ownFileBytes: number): number {
   const textBytes = Buffer.byteLength(JSON.stringify([html, text]));
-  return Math.round(2000 + textBytes * 1.1 + files.reduce((sum, file) => sum + file.size * 1.37 + 300, 0));
+  return Math.round(
+    2000 + textBytes * 1.1 + files.reduce((sum, file) => sum + file.size * 1.37 + 300, ownFileBytes * 1.37),
+  );
 }
 
 /** Writes a mailing that nobody can see yet, in short transactions so that the workers are never held up. */
@@ -83,6 +92,7 @@ export class MailingWriter {
   readonly id = newId();
   readonly #context: OutboxContext;
   #position = 0;
+  #largestOwnFile = 0;
 
   constructor(context: OutboxContext) {
     this.#context = context;
@@ -117,33 +127,26 @@ export class MailingWriter {
     const stored: FileInfo[] = [];
     let attached = 0;
     for (const { content, ...about } of files) {
-      const blob = { owner: this.id, name: `file-${stored.length}` };
-      let [size, piece] = [0, 0];
-      for await (const data of inPieces(content)) {
-        size += data.length;
-        attached += data.length;
-        checkFileBytes(limits, about.filename, size, attached);
-        await this.#step(({ db }) =>
-          db
-            .insertInto('blobs')
-            .values({ ...blob, piece, data })
-            .execute(),
-        );
-        piece++;
-      }
+      const size = await this.#addBlob(`file-${stored.length}`, content, (bytes) =>
+        checkFileBytes(limits, about.filename, bytes, attached + bytes),
+      );
+      attached += size;
       stored.push({ ...about, size });
     }
     return stored;
   }
 
-  async addList(list: Bytes): Promise<void> {
-    let piece = 0;
-    for await (const data of inPieces(list)) {
-      await this.#step(({ db }) =>
-        db.insertInto('blobs').values({ owner: this.id, name: 'list', piece, data }).execute(),
+  /** They are numbered on from the `sharedCount` files that everybody gets. */
+  async addOwnFiles(files: Iterable<NewOwnFile>, sharedCount: number): Promise<void> {
+    for (const { index, content } of files)
+      this.#largestOwnFile = Math.max(
+        this.#largestOwnFile,
+        await this.#addBlob(`file-${sharedCount + index}`, content),
       );
-      piece++;
-    }
+  }
+
+  async addList(list: Bytes): Promise<void> {
+    await this.#addBlob('list', list);
   }
 
   async addDeliveries(batch: NewDelivery[]): Promise<void> {
@@ -179,7 +182,11 @@ export class MailingWriter {
       if (request) await writeBlob(db, this.id, 'request', [JSON.stringify(request)]);
       const sendAt = 'at' in when ? when.at.getTime() : now + Math.round(when.afterSeconds * 1000);
       const isLater = sendAt > now;
-      const change = { send_at: isLater ? sendAt : null, due_at: now, message_bytes: messageBytes(content) };
+      const change = {
+        send_at: isLater ? sendAt : null,
+        due_at: now,
+        message_bytes: messageBytes(content, this.#largestOwnFile),
+      };
       await transition(tx, this.id, { name: isLater ? 'schedule' : 'queue', by: 'writer', change });
       await db
         .insertInto('actions')
@@ -187,6 +194,18 @@ export class MailingWriter {
         .execute();
       return toMailing(await db.selectFrom('mailings').selectAll().where('id', '=', this.id).executeTakeFirstOrThrow());
     });
+  }
+
+  /** Returns its size. `check` is told the size so far. */
+  async #addBlob(name: string, content: Bytes, check?: (size: number) => void): Promise<number> {
+    let [size, piece] = [0, 0];
+    for await (const data of inPieces(content)) {
+      size += data.length;
+      check?.(size);
+      await this.#step(({ db }) => db.insertInto('blobs').values({ owner: this.id, name, piece, data }).execute());
+      piece++;
+    }
+    return size;
   }
 
   get #leaseMs(): number {

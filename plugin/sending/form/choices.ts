@@ -1,7 +1,7 @@
 import { ALL_USERS, groupsOnOffer, membersOf } from '../../audience/groups.js';
 import { yieldToEventLoop } from '../../base/event-loop.js';
 import type { Sender, SendingContext } from '../context.js';
-import { listAudiences } from './audiences.js';
+import { listAudiences, type SavedAudience } from './audiences.js';
 
 /** What the host offers this sender to pick from. */
 export interface Choices {
@@ -14,7 +14,7 @@ export interface Choices {
   stylesheets: string[];
   defaultStylesheet: string;
   transports: string[];
-  audiences: { id: string; name: string }[];
+  audiences: SavedAudience[];
 }
 
 async function countedGroups({ settings }: SendingContext, { reader }: Sender): Promise<Choices['groups']> {

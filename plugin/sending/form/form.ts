@@ -9,13 +9,15 @@ import { validate } from '../../base/validate.js';
 import { viaSite } from '../alignment.js';
 import type { Sender, SendingContext } from '../context.js';
 import { type Attachment, CONTENT_TYPE, type PageRequest, pageRequest, type SendRequest } from '../requests.js';
-import { flag, lastOf, list, text } from './field-types.js';
+import { column, flag, lastOf, lines, list, text } from './field-types.js';
+import { COMPARISONS, whereOf } from './filter-rows.js';
+import { uploadedFilesOf } from './uploaded-files.js';
 import type { Uploads } from './uploads.js';
 
 export const audienceFields = z.object({
   groups: list,
   categories: list,
-  to: z.preprocess((value) => (Array.isArray(value) ? value.join('\n') : value), text),
+  to: lines,
   /** The id of an upload. */
   file: text,
   encoding: text,
@@ -26,6 +28,18 @@ export const audienceFields = z.object({
   nameColumns: z.preprocess((value) => (Array.isArray(value) && value[0] === '' ? [] : value), list),
   records: text,
   allRecords: flag,
+  where: text,
+  /** The rows from which the screen builds a condition. It has to hold as well as `where`. */
+  filterField: column(z.string()),
+  filterComparison: column(z.enum(COMPARISONS)),
+  filterValue: column(z.string()),
+  filterJoin: z.preprocess(lastOf, z.enum(['and', 'or']).default('and')),
+  exceptGroups: list,
+  exceptTo: lines,
+  exceptMailings: list,
+  /** The addresses that were unticked in the list of recipients. */
+  unticked: list,
+  eachRow: flag,
 });
 
 const MOST_ATTACHMENTS = 50;
@@ -38,6 +52,9 @@ export const formSchema = z.strictObject({
   page: text,
   ...audienceFields.shape,
   subject: text,
+  /** Empty means the first words. */
+  preheader: text,
+  noPreheader: flag,
   message: text,
   /** Missing means the host's default, and empty means none. */
   css: z.string().optional(),
@@ -53,6 +70,9 @@ export const formSchema = z.strictObject({
   readReceipt: flag,
   /** The ids of uploads. */
   attachments: list,
+  /** How the personal files are named, and the ids of their uploads. */
+  attachEach: text,
+  eachFiles: list,
   sign: choice,
   encrypt: choice,
   transport: text,
@@ -121,6 +141,17 @@ export async function toListFile(uploads: Uploads, sender: Sender, form: Form): 
   };
 }
 
+/** Whom a form picks, before any are filtered or left out. */
+export async function toPicked(uploads: Uploads, sender: Sender, form: Form): Promise<Omit<SendRequest, 'page'>> {
+  return {
+    groups: form.groups,
+    to: [form.to, ...form.categories.map((category) => `[[Category:${category}]]`)],
+    file: await toListFile(uploads, sender, form),
+    records: form.records || undefined,
+    allRecords: form.allRecords,
+  };
+}
+
 function ownAddress({ name, email }: Sender): string {
   if (!email) throw new PagepostError('bad-request', 'Your account has no email address.');
   return typedAddress({ name, email });
@@ -130,20 +161,22 @@ export async function toRequest(
   form: Form,
   extras: Extras,
   sender: Sender,
-  { uploads, settings }: SendingContext,
+  context: SendingContext,
 ): Promise<PageRequest> {
+  const { uploads, settings } = context;
   if (!form.page.trim()) throw new PagepostError('bad-request', 'Choose the page to send.');
   if (form.allRecords && !form.records)
     throw new PagepostError('bad-request', 'To mail everyone who has a record, choose the record type.');
   const request: SendRequest = {
     ...extras,
     page: form.page,
-    groups: form.groups,
-    to: [form.to, ...form.categories.map((category) => `[[Category:${category}]]`)],
-    file: await toListFile(uploads, sender, form),
-    records: form.records || undefined,
-    allRecords: form.allRecords,
+    ...(await toPicked(uploads, sender, form)),
+    where: whereOf(form),
+    except: { groups: form.exceptGroups, to: [form.exceptTo, ...form.unticked], mailings: form.exceptMailings },
+    eachRow: form.eachRow,
+    attachEach: form.attachEach.trim() || undefined,
     subject: form.subject,
+    preheader: form.noPreheader ? '' : form.preheader.trim() || undefined,
     message: form.message,
     css: form.css,
     textOnly: form.textOnly,
@@ -161,20 +194,25 @@ export async function toRequest(
     timeZone: form.timeZone || undefined,
     idempotencyKey: form.idempotencyKey || undefined,
   };
-  return validate(pageRequest, request, 'bad-request');
+  return {
+    ...validate(pageRequest, request, 'bad-request'),
+    uploadedFiles: await uploadedFilesOf(form, sender, context),
+  };
 }
 
 /** One form that is submitted twice is one mailing. The same form, changed in between, is another. */
 export function formKey({
   file,
   attachments,
+  eachFiles = [],
   ...form
 }: {
   file?: string;
   attachments: string[];
+  eachFiles?: string[];
   idempotencyKey: string;
 }): string | undefined {
   // Each submission uploads the files afresh, so their ids differ.
-  const said = JSON.stringify([form, Boolean(file), attachments.length]);
+  const said = JSON.stringify([form, Boolean(file), attachments.length, eachFiles.length]);
   return form.idempotencyKey ? createHash('sha256').update(said).digest('hex') : undefined;
 }

@@ -42,14 +42,22 @@ function extrasOf(request: PageRequest): Extras {
 }
 
 /** For a request that came from the library or the command line. */
-export function splitRequest({ request, audience }: Draft): SavedRequest {
-  const { groups, to, records, allRecords, file } = audience;
+export function splitRequest({ request, audience, ownFiles }: Draft): SavedRequest {
+  const { groups, to, records, allRecords, file, except } = audience;
   const { page, subject, message, css, textOnly, priority, transport, sendAt, timeZone } = request;
   const form = {
     ...{ page, groups, to, records, allRecords, subject, message, css, textOnly, priority, transport, timeZone },
     ...(file && { encoding: file.encoding, column: file.column, sheet: file.sheet }),
     ...(file?.headingLine && { headingLine: String(file.headingLine) }),
     ...(file?.nameColumns && { nameColumns: [file.nameColumns].flat() }),
+    ...{
+      where: request.where,
+      eachRow: request.eachRow,
+      preheader: request.preheader,
+      noPreheader: request.preheader === '',
+    },
+    ...{ exceptGroups: except?.groups, exceptTo: except?.to, exceptMailings: except?.mailings },
+    attachEach: ownFiles?.pattern.rest,
     ...request.smime,
     cc: request.cc.map(typedAddress).join(', '),
     mustRead: request.unsubscribe === false,
@@ -80,6 +88,8 @@ export async function formOfMailing({ database, uploads }: SendingContext, sende
     ...form,
     file: await uploads.addStoredList(sender.id, id, listName),
     attachments,
+    // Personal files are chosen anew, unless their uploads are still kept.
+    eachFiles: (await uploads.find(sender.id, form?.eachFiles ?? [])).map((upload) => upload.id),
     sendAt: '',
     idempotencyKey: '',
     basedOn: Object.keys(extras).length ? id : '',

@@ -3,7 +3,7 @@ import { newId } from '../../base/id.js';
 import type { Limits } from '../../base/limits.js';
 import { overLimit } from '../../base/limits.js';
 import { oneLine, shorten } from '../../base/text/wording.js';
-import { type Bytes, streamBlob, writeLargeBlob } from '../../database/blobs.js';
+import { type BlobRange, type Bytes, blobRange, streamBlob, writeLargeBlob } from '../../database/blobs.js';
 import type { Database } from '../../database/database.js';
 
 /** Something that a sender has given a form, and that has to outlast the request. */
@@ -18,7 +18,7 @@ export interface Upload {
 export const FORM = 'form';
 
 const KEPT_MS = 86_400_000;
-const KEPT_OF_EACH_KIND = 50;
+const KEPT = { forms: 50, files: 200 };
 
 /** Keeps uploads for a day, in the database, so that any of the site's processes can take the next request. */
 export class Uploads {
@@ -79,6 +79,10 @@ export class Uploads {
     return streamBlob(this.#database, id, 'upload');
   }
 
+  rangeOf({ id }: Upload): BlobRange {
+    return blobRange(this.#database, id, 'upload');
+  }
+
   /** Removes what is over a day old, whoever's it is. */
   async sweep(): Promise<void> {
     const old = await this.#database.queries
@@ -97,11 +101,7 @@ export class Uploads {
       .where('user_id', '=', userId)
       .orderBy('created_at', 'desc')
       .execute();
-    const left = {
-      bytes: 2 * (this.#limits.fileBytes + this.#limits.attachmentBytes),
-      forms: KEPT_OF_EACH_KIND,
-      files: KEPT_OF_EACH_KIND,
-    };
+    const left = { bytes: 2 * (this.#limits.fileBytes + this.#limits.attachmentBytes), ...KEPT };
     const surplus = own.filter(({ type, size }) => {
       left.bytes -= size;
       return --left[type === FORM ? 'forms' : 'files'] < 0 || left.bytes < 0;

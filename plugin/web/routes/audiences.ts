@@ -1,3 +1,4 @@
+import { flag } from '../../sending/form/field-types.js';
 import { parseForm } from '../../sending/form/form.js';
 import type { Route } from '../route.js';
 
@@ -7,7 +8,8 @@ export const audienceRoutes: Route[] = [
     path: '/audiences',
     access: 'send',
     takesFiles: true,
-    api: ({ app, actor, text, fields }) => app.saveAudience(actor, text('name'), parseForm(fields)),
+    api: ({ app, actor, text, fields }) =>
+      app.saveAudience(actor, text('name'), parseForm(fields), { shared: flag.parse(text('shared')) }),
   },
   {
     method: 'get',

@@ -6,6 +6,7 @@ import { parseForm } from '../../sending/form/form.js';
 import type { Fields, Route, RouteContext, RouteResult } from '../route.js';
 import type { ComposeState } from '../screens/compose.js';
 import { composeScreen, confirmScreen } from '../screens/compose.js';
+import { untickedIn } from '../screens/filter.js';
 
 /** The parameters of MediaWiki's EmailPage extension, so that its links go on working. */
 const EMAILPAGE = {
@@ -38,6 +39,17 @@ function staleAnswers({ uploaded, fields, text }: RouteContext): Fields {
   const aboutColumns = { column: '', headingLine: '', nameColumns: '' };
   if (uploaded.includes('file')) return { ...aboutColumns, encoding: '', sheet: '' };
   return fields.shownSheet !== undefined && text('shownSheet') !== text('sheet') ? aboutColumns : {};
+}
+
+function postedForm(context: RouteContext): Form {
+  const { text, fields } = context;
+  return parseForm({
+    ...withEmailPageNames(context),
+    ...staleAnswers(context),
+    unticked: untickedIn(fields),
+    ...(text('useRecords') && { records: text('useRecords'), allRecords: false }),
+    ...(text('useEachRow') && { eachRow: true }),
+  });
 }
 
 /** Runs `work`, and on a mistake shows the form again with all that was typed. */
@@ -73,7 +85,9 @@ async function act(context: RouteContext, state: ComposeState): Promise<RouteRes
   if (action === 'send') return submit(context, state, false);
   if (action === 'use') state.form = { ...state.form, ...(await app.getAudience(actor, text('audience'))) };
   if (action === 'save') {
-    const { name } = await app.saveAudience(actor, text('audienceName'), state.form);
+    const { name } = await app.saveAudience(actor, text('audienceName'), state.form, {
+      shared: text('shareAudience') !== '',
+    });
     state.notice = t('Saved the audience “{name}”.', { name });
   }
   if (action === 'forget') {
@@ -93,7 +107,8 @@ async function startingForm(context: RouteContext): Promise<Form> {
   const { app, actor, text } = context;
   if (text('draft')) return app.getDraftForm(actor, text('draft'));
   const form = text('again') ? await app.getMailingForm(actor, text('again')) : parseForm(withEmailPageNames(context));
-  return { ...form, idempotencyKey: newId() };
+  const since = text('since') && text('again') ? [text('again')] : [];
+  return { ...form, exceptMailings: [...form.exceptMailings, ...since], idempotencyKey: newId() };
 }
 
 export const composeRoutes: Route[] = [
@@ -118,8 +133,7 @@ export const composeRoutes: Route[] = [
     access: 'send',
     takesFiles: true,
     screen(context) {
-      const records = context.text('useRecords') && { records: context.text('useRecords'), allRecords: false };
-      const state = { form: parseForm({ ...withEmailPageNames(context), ...staleAnswers(context), ...records }) };
+      const state = { form: postedForm(context) };
       return keepingForm(context, state, () => act(context, state));
     },
   },

@@ -16,9 +16,9 @@ export const draftRoutes: Route[] = [
     takesFiles: true,
     async api({ app, actor, fields: given }) {
       const draft = await app.createDraft(actor, validate(formSchema, given, 'bad-request'));
-      const { id, counts, notes, file, warnings, fields, fingerprint } = draft;
+      const { id, counts, filteredOut, notes, file, warnings, fields, branches, fingerprint } = draft;
       const suggestedRecords = await app.getDraftRecordType(actor, id);
-      return { id, counts, notes, file, warnings, fields, suggestedRecords, fingerprint };
+      return { id, counts, filteredOut, notes, file, warnings, fields, branches, suggestedRecords, fingerprint };
     },
   },
   {

@@ -2,12 +2,15 @@ import type { DraftSummary } from '../../app/open-draft.js';
 import type { Confirmation } from '../../app/use-cases/sending.js';
 import { PagepostError } from '../../base/error.js';
 import { t } from '../../base/i18n.js';
+import { firstOf } from '../../base/iterables.js';
 import { formatAddress } from '../../base/text/address.js';
-import { someOf } from '../../base/text/wording.js';
+import { shorten, someOf } from '../../base/text/wording.js';
+import type { Choices } from '../../sending/form/choices.js';
 import type { Extras, Form } from '../../sending/form/form.js';
 import { httpStatusOf } from '../respond.js';
 import type { RouteContext, RouteResult } from '../route.js';
 import { linkTo } from '../route.js';
+import { filterData } from './filter.js';
 import { listFileData } from './list-file.js';
 
 export interface ComposeState {
@@ -26,19 +29,24 @@ const views = (): { value: string; label: string }[] => [
 ];
 
 async function previewData({ app, actor, text }: RouteContext, draft: DraftSummary): Promise<object> {
-  const { copy } = await app.getDraftCopy(actor, draft.id, text('look') || text('as'));
+  const { copy, recipientId, ownFile } = await app.getDraftCopy(actor, draft.id, text('look') || text('as'));
   const { recipients } = await app.findDraftRecipients(actor, draft.id, { limit: 100 });
   const view = views().find(({ value }) => value === text('view'))?.value ?? 'desktop';
   const isEmpty = !draft.counts.recipients;
+  const people = await app.findDraftRecipients(actor, draft.id, { search: text('find'), limit: 50 });
+  const canUntick = draft.counts.recipients > 1 || draft.filteredOut > 0;
   return {
     ...draft,
-    copy,
-    view,
-    isEmpty,
+    ...{ copy, recipientId, ownFile, view, isEmpty },
+    branches: isEmpty ? [] : draft.branches,
+    offersEachRow: draft.warnings.some(({ code }) => code === 'rows-differ' || code === 'record-duplicate'),
     fields: isEmpty ? [] : draft.fields,
-    people: await app.findDraftRecipients(actor, draft.id, { search: text('find'), limit: 50 }),
-    others: isEmpty || recipients.some(({ email }) => email === copy.to.email) ? recipients : [copy.to, ...recipients],
-    frame: linkTo(`drafts/${draft.id}/preview`, { as: !isEmpty && copy.to.email, part: view === 'text' && view }),
+    people: { ...people, recipients: people.recipients.map((person) => ({ canUntick, ...person })) },
+    others:
+      isEmpty || recipients.some(({ id }) => id === recipientId)
+        ? recipients
+        : [{ id: recipientId, ...copy.to }, ...recipients],
+    frame: linkTo(`drafts/${draft.id}/preview`, { as: recipientId, part: view === 'text' && view }),
   };
 }
 
@@ -70,11 +78,48 @@ async function recordHint({ app, actor }: RouteContext, draft: DraftSummary): Pr
   };
 }
 
+const EARLIER_MAILINGS = 20;
+
+/** What is chosen stays on the form even if it is gone from the site, so that no one is mailed for want of a control. */
+async function exclusionData({ app, actor }: RouteContext, form: Form, choices: Choices | undefined): Promise<object> {
+  const groups = choices?.groups ?? [];
+  const gone = form.exceptGroups.filter((name) => !groups.some((group) => group.name === name));
+  const exceptMailings = [];
+  for (const id of new Set(form.exceptMailings))
+    exceptMailings.push((await ifReadable(app.getExceptedMailing(actor, id))) ?? { id, subject: id });
+  const { items } = await firstOf(app.listMailings(actor), 2 * EARLIER_MAILINGS);
+  const earlier = items.filter(
+    ({ id, kind, forgotten }) => kind === 'page' && !forgotten && !form.exceptMailings.includes(id),
+  );
+  return {
+    exceptGroups: [...groups, ...gone.map((name) => ({ name, label: name }))].map((group) => ({
+      ...group,
+      isChosen: form.exceptGroups.includes(group.name),
+    })),
+    exceptMailings,
+    earlierMailings: earlier
+      .slice(0, EARLIER_MAILINGS)
+      .map(({ id, subject, createdAt }) => ({
+        id,
+        label: `${createdAt.toISOString().slice(0, 10)} ${shorten(subject, 60)}`,
+      })),
+  };
+}
+
 function hasOptions(form: Form): boolean {
   const { textOnly, mustRead, cc, copyToMe, from, replyTo, attachments, basedOn } = form;
-  return Boolean(
-    textOnly || mustRead || cc || copyToMe || basedOn || attachments.length || from !== 'site' || replyTo === 'me',
-  );
+  const personal = [form.attachEach, form.eachFiles.length, form.preheader, form.noPreheader];
+  return [
+    textOnly,
+    mustRead,
+    cc,
+    copyToMe,
+    basedOn,
+    attachments.length,
+    from !== 'site',
+    replyTo === 'me',
+    ...personal,
+  ].some(Boolean);
 }
 
 export async function composeScreen(context: RouteContext, state: ComposeState): Promise<RouteResult> {
@@ -93,6 +138,10 @@ export async function composeScreen(context: RouteContext, state: ComposeState):
     ...{ form, choices, options, showPeople, question, timeZone },
     file: (await app.getUploads(actor, form.file ? [form.file] : []))[0],
     attached: await app.getUploads(actor, form.attachments),
+    eachFiles: await app.getUploads(actor, form.eachFiles),
+    filter: filterData(form, draft?.offered ?? (await ifReadable(app.getFormFields(actor, form))) ?? []),
+    ...(await exclusionData(context, form, choices)),
+    mayShare: actor.isAdmin,
     views: views(),
     view: text('view') || 'desktop',
     find: text('find'),

@@ -88,12 +88,14 @@ export async function reportScreen(context: RouteContext): Promise<RouteResult> 
     linkTo(`mailings/${id}`, { state: filter.state, search: filter.search, ...changes });
   const isGrace =
     state === 'scheduled' && Number(sendAt) - Number(createdAt) <= app.site.screens.undoSeconds * 1000 + 60_000;
+  const canSendAgain = !isGrace && mailing.kind === 'page' && !mailing.forgotten && actor.maySend;
   const data = {
     ...{ mailing, filter, bar, waiting, isGrace },
     graceLeft: showDuration(Math.max(1, (Number(sendAt) - Date.now()) / 1000)),
     figures: figuresFor(mailing),
     isMoving: !filter.search && (isGrace || state === 'queued' || state === 'sending' || counts.sending > 0),
-    canSendAgain: !isGrace && mailing.kind === 'page' && !mailing.forgotten && actor.maySend,
+    canSendAgain,
+    canSendToNew: canSendAgain && counts.sent > 0,
     buttons: isGrace ? [] : buttonsFor(mailing),
     chart: outcomeChart(progress.points, bar.total),
     rate: progress.perMinute && Math.max(1, Math.round(progress.perMinute)),

@@ -1,0 +1,53 @@
+// The form builds a condition from rows of field, comparison and value.
+import { OPERATORS } from '../../base/conditions/parse.js';
+import { quoted } from '../../base/conditions/tokens.js';
+import { PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
+import type { Form } from './form.js';
+
+export const COMPARISONS = [...OPERATORS, 'lacks', 'filled', 'empty'] as const;
+
+export interface FilterRow {
+  field: string;
+  comparison: (typeof COMPARISONS)[number];
+  value: string;
+}
+
+type FilterFields = Pick<Form, 'where' | 'filterField' | 'filterComparison' | 'filterValue' | 'filterJoin'>;
+
+/** A row whose field is unchosen is no row, so that is how one is removed. */
+export function filterRows({ filterField, filterComparison, filterValue }: FilterFields): FilterRow[] {
+  return filterField
+    .map((field, index) => ({
+      field,
+      comparison: filterComparison[index] ?? '=',
+      value: filterValue[index]?.trim() ?? '',
+    }))
+    .filter(({ field }) => field);
+}
+
+export const needsValue = ({ comparison }: FilterRow): boolean => comparison !== 'filled' && comparison !== 'empty';
+export const isUnfinished = (row: FilterRow): boolean => needsValue(row) && !row.value;
+
+function conditionOf({ field, comparison, value }: FilterRow): string {
+  const name = quoted(field);
+  if (comparison === 'filled' || comparison === 'empty') return comparison === 'filled' ? name : `not ${name}`;
+  return comparison === 'lacks' ? `not ${name} contains ${quoted(value)}` : `${name} ${comparison} ${quoted(value)}`;
+}
+
+/** The rows that are finished, and the condition that was typed. */
+export function whereOf(form: FilterFields): string | undefined {
+  const rows = filterRows(form).filter((row) => !isUnfinished(row));
+  const [built, typed] = [rows.map(conditionOf).join(` ${form.filterJoin} `), form.where.trim()];
+  return (built && typed ? `(${built}) and (${typed})` : built || typed) || undefined;
+}
+
+/** A preview passes over a row that is being filled in. Sending must not, or it would mail those whom the row was to stop. */
+export function refuseUnfinishedRows(form: FilterFields): void {
+  const { field } = filterRows(form).find(isUnfinished) ?? {};
+  if (field)
+    throw new PagepostError(
+      'bad-request',
+      t('The filter has no value for {field}. Give one, or remove the row.', { field }),
+    );
+}
