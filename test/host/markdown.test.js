@@ -232,9 +232,22 @@ test('a callout goes on in lines that lack the ">"', async () => {
 describe('the less usual spellings', () => {
   showing([
     ['# Tests %{#tests}%', 'Tests'],
+    [
+      String.raw`[[Rules|Boats \<5 m\>]] [[Rules#Fees \& dues]] [[Rules|C:\boats]]`,
+      String.raw`Boats <5 m> Rules > Fees & dues C:\boats`,
+    ],
+    ['![](boat2.png){data-lightbox} Born {data-nascita}', 'Born {data-nascita}'],
     ['{{<hint info>}}Hi{{</hint>}}', '{{<hint info>}}Hi{{</hint>}}', ['template-syntax']],
     ['{% highlight python %}\npass\n{% endhighlight python %}', 'pass'],
   ]);
+
+  test('any kind of space may follow the marks of a heading', async () => {
+    const { $, title } = await pageOf('#\u00a0Tides\nHi\n##\u3000Neaps ##\n#tag\n\n    #\u00a0code', 'a.md');
+    assert.deepEqual(
+      [title, $('h2#neaps').text(), $('p').last().text(), $('pre').length],
+      ['Tides', 'Neaps', '#tag', 1],
+    );
+  });
 
   test("a word for an image's place is not its description", async () => {
     assert.deepEqual(

@@ -30,6 +30,12 @@ export function readAttributes(text: string): { list: Attributes; length: number
   return isWhole || (colon && /^[\w .:-]+$/.test(rest)) ? { list, length: whole.length } : undefined;
 }
 
+/** Anywhere but right after an image, `{data-zoom}` may be a field. */
+function readDataFlag(text: string): ReturnType<typeof readAttributes> {
+  const [whole] = /^\{data-[\w-]+\}/.exec(text) ?? [];
+  return whole ? { list: [], length: whole.length } : undefined;
+}
+
 function apply(token: Token, list: Attributes): void {
   for (const [name, value] of list) {
     if (name === 'class') token.attrJoin(name, value);
@@ -96,9 +102,9 @@ function applyToBlocks(state: StateCore): void {
 function inlineAttributes(state: StateInline, silent: boolean): boolean {
   if (state.src[state.pos] !== '{' || silent) return false;
   const text = ahead(state);
-  const found = readAttributes(text);
-  if (!found) return false;
   const last = state.pending ? undefined : state.tokens.at(-1);
+  const found = readAttributes(text) ?? (last?.type === 'image' ? readDataFlag(text) : undefined);
+  if (!found) return false;
   const isAttached = last && (last.nesting === -1 || /^(image|code_inline|icon)$/.test(last.type));
   const isLast = state.pos + found.length === state.src.length;
   if (!isAttached && !text.startsWith('{:') && !(isLast && isPlainly(text, found.list))) return false;

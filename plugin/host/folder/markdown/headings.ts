@@ -1,6 +1,6 @@
 import type { MarkdownIt, StateBlock, StateCore, Token } from 'markdown-it';
 import { escapeHtml } from '../../../base/text/escape.js';
-import { markerLine } from './state.js';
+import { INTERRUPTS, markerLine } from './state.js';
 
 const CONTENTS = /^(\[toc\]|\[\[_?toc_?\]\]|<TOCInline\b[^<>]*\/>|\{\{[<%] ?toc ?[>%]\}\})$/i;
 
@@ -20,6 +20,21 @@ function wordsOf(inline: Token | undefined): string {
 function contentsLine(state: StateBlock, line: number): boolean {
   if (!CONTENTS.test(markerLine(state, line))) return false;
   state.push('contents', '', 0);
+  state.line = line + 1;
+  return true;
+}
+
+/** Keyboards for Chinese and Japanese type a wide space, and a Mac types a no-break space after `#`. */
+function headingAfterOtherSpace(state: StateBlock, line: number, _end: number, silent: boolean): boolean {
+  const [, markup, words] = /^(#{1,6})(?! )\p{Zs}(.+)$/u.exec(markerLine(state, line)) ?? [];
+  if (!markup || !words) return false;
+  if (silent) return true;
+  const tag = `h${markup.length}`;
+  const map = [line, line + 1];
+  const content = words.replace(/\s#+$/, '').trim();
+  Object.assign(state.push('heading_open', tag, 1), { markup, map });
+  Object.assign(state.push('inline', '', 0), { content, map, children: [] });
+  state.push('heading_close', tag, -1);
   state.line = line + 1;
   return true;
 }
@@ -68,6 +83,7 @@ function headingIds({ tokens }: StateCore): void {
 
 export function headings(markdown: MarkdownIt): void {
   markdown.block.ruler.before('table', 'contents', contentsLine);
+  markdown.block.ruler.after('heading', 'heading_after_other_space', headingAfterOtherSpace, INTERRUPTS);
   markdown.core.ruler.push('heading_ids', headingIds);
   markdown.renderer.rules.contents = (tokens, index) => tokens[index]?.content ?? '';
 }

@@ -39,15 +39,16 @@ function wikiLink(state: StateInline, silent: boolean): boolean {
     if (!isOutside) image.attrSet('data-wiki', title);
     return true;
   }
+  const { unescapeAll } = state.md.utils;
   const anchor = anchors.at(-1);
   const hash = anchor && !isOutside ? `#${/\.pdf$/i.test(title) ? anchor : slugOf(anchor)}` : '';
   const link = state.push('link_open', 'a', 1);
   link.attrSet('href', address + hash);
   if (!isOutside) link.attrSet('data-wiki', target);
   if (!isOutside && bang) link.attrSet('data-embed', '');
-  if (!isOutside && label) link.attrSet('data-label', label);
+  if (!isOutside && label) link.attrSet('data-label', unescapeAll(label));
   const shown = isOutside ? target : [title, ...anchors].filter(Boolean).join(' > ');
-  state.push('text', '', 0).content = label || shown;
+  state.push('text', '', 0).content = unescapeAll(label || shown);
   state.push('link_close', 'a', -1);
   return true;
 }
