@@ -333,3 +333,17 @@ describe("other generators' ways", () => {
     });
   }
 });
+
+describe('a cell that has no heading above it is left out, with a warning', () => {
+  showing([
+    ['| Boat |\n|-|\n| Tern | Bob |', 'Boat Tern', ['content-lost']],
+    ['> Boat | Fee\n> -|-\n> Tern | 5 | Bob', 'Boat Fee Tern 5', ['content-lost']],
+    ['> | Boat | Fee |\n> |-|-|\n> | Tern | 5 \\| 6 | |', 'Boat Fee Tern 5 | 6'],
+    ['- | Boat |\n  |-|\n  | Tern | <!-- Bob --> |', 'Boat Tern'],
+  ]);
+
+  test('that quotes it', async () => {
+    const { warnings } = await pageOf('| Boat |\n|-|\n| Tern | 14 feet |');
+    assert.match(warnings[0].message, /left out: 14 feet\./);
+  });
+});

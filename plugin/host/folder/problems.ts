@@ -2,12 +2,17 @@ import { t } from '../../base/i18n.js';
 import { oneLine, someOf } from '../../base/text/wording.js';
 import type { Warning } from '../../base/warning.js';
 
-type Kind = 'template' | 'link' | 'hidden';
+type Kind = 'template' | 'link' | 'hidden' | 'cell';
 export type Problem = [Kind, example: string];
 
 /** What could not be rendered as the author meant. Each kind becomes one warning. */
 export class Problems {
-  readonly #examples: Record<Kind, Set<string>> = { template: new Set(), link: new Set(), hidden: new Set() };
+  readonly #examples: Record<Kind, Set<string>> = {
+    template: new Set(),
+    link: new Set(),
+    hidden: new Set(),
+    cell: new Set(),
+  };
 
   add(kind: Kind, example: string): void {
     this.#examples[kind].add(oneLine(example.length > 80 ? `${example.slice(0, 80)}…` : example));
@@ -20,7 +25,9 @@ export class Problems {
   }
 
   warnings(): Warning[] {
-    const [template, link, hidden] = Object.values(this.#examples).map((set) => (set.size ? someOf([...set]) : ''));
+    const [template, link, hidden, cell] = Object.values(this.#examples).map((set) =>
+      set.size ? someOf([...set]) : '',
+    );
     const warnings: Warning[] = [];
     if (template) {
       const message = t(
@@ -35,6 +42,13 @@ export class Problems {
     }
     if (hidden) {
       const message = t('Text that may be a comment or front matter was left out. It starts at: {hidden}.', { hidden });
+      warnings.push({ code: 'content-lost', message });
+    }
+    if (cell) {
+      const message = t(
+        'A row of a table has more cells than its headings, so these are left out: {cell}. Add a heading, or put a backslash before a pipe that is text.',
+        { cell },
+      );
       warnings.push({ code: 'content-lost', message });
     }
     return warnings;

@@ -1,5 +1,5 @@
-import type { MarkdownIt, StateBlock } from 'markdown-it';
-import { isOutside, markerLine } from './state.js';
+import type { MarkdownIt, StateBlock, StateCore } from 'markdown-it';
+import { envOf, isOutside, markerLine } from './state.js';
 
 function cellsAt(state: StateBlock, line: number): string[] {
   const text = isOutside(state, line) ? '' : markerLine(state, line);
@@ -29,6 +29,21 @@ function headlessTable(state: StateBlock, start: number, end: number): boolean {
   return true;
 }
 
+/** Sites drop the cells that have no heading, and some authors keep notes there, so they are reported and not shown. */
+function reportSurplusCells(state: StateCore): void {
+  let lines: string[] | undefined;
+  let columns = 0;
+  for (const { type, map } of state.tokens) {
+    if (type === 'table_open') columns = 0;
+    if (type === 'th_open') columns++;
+    if (type !== 'tr_open' || !map || !columns) continue;
+    lines ??= state.src.split('\n');
+    const cells = lines[map[0]]?.replace(/^[\s>]*\|?/, '').split(/(?<!\\)\|/) ?? [];
+    for (const cell of cells.slice(columns)) if (cell.trim()) envOf(state).problems.add('cell', cell.trim());
+  }
+}
+
 export function headlessTables(markdown: MarkdownIt): void {
   markdown.block.ruler.after('table', 'headless_table', headlessTable);
+  markdown.core.ruler.after('block', 'surplus_cells', reportSurplusCells);
 }
