@@ -198,3 +198,27 @@ test("a width that was meant for a whole phone fills the mail's column", async (
   });
   assert.match($('style').text(), /\{width:100%!important\}/);
 });
+
+test('a number beside a passage in a layout table is not broken, and a long word may be', async () => {
+  const { find } = await letterOf(`<table><tr><td><table><tr><td width="20" style="font-size:40px">12</td>
+    <td>Donaudampfschifffahrtsgesellschaft</td></tr></table></td></tr></table>`);
+  assert.deepEqual(
+    ['table', 'td td:first-child', 'td td:last-child'].map((selector) => find(selector).css('word-break')),
+    ['break-word', 'normal', undefined],
+  );
+});
+
+test('a wide block leaves room for its margins and padding', async () => {
+  for (const [style, most] of [
+    ['width:480px;margin:0 0 0 30px', '480px'],
+    ['width:900px;padding:0 20px', '600px'],
+  ]) {
+    const { find } = await letterOf(`<div style="${style}">High water</div>`);
+    assert.deepEqual([find('div').css('width'), find('div').css('max-width')], [undefined, most]);
+  }
+});
+
+test('a positioned box does not begin to float', async () => {
+  const { html } = await letterOf(`<div style="position:absolute;float:left">Tides</div><p>${'Words. '.repeat(9)}</p>`);
+  assert.doesNotMatch(html, /float:left/);
+});

@@ -1,13 +1,33 @@
 import { type ChildNode, type Element, isTag } from 'domhandler';
+import { list } from 'postcss';
 import type { KeptRule } from './css/conditional.js';
 import { COLUMN_WIDTH, closest, createElement, elementsIn, parentOf, rewrite, textIn } from './dom.js';
 import type { Mail } from './layout.js';
+import { Measure } from './measure.js';
 import { changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
 
 /** What is left of a 360 px screen inside the margins. */
 const PHONE_WIDTH = 320;
+/** Twice this many letters still fit across a phone. */
+const MOST_LABEL_LETTERS = 12;
+const BLOCK_TAG = /^(div|p|h[1-6]|[uod]l|pre|blockquote|figure|form|section|article|main|aside|header|footer)$/;
 
 const isTable = ({ name }: Element): boolean => name === 'table';
+const floats = (style: Style): boolean => /left|right/.test(style.get('float') ?? '');
+
+function isBlock({ name }: Element, style: Style): boolean {
+  const display = style.get('display') ?? (BLOCK_TAG.test(name) ? 'block' : '');
+  return display === 'block' && name !== 'table' && !floats(style);
+}
+
+function hasSideSpace(style: Style): boolean {
+  return (['margin', 'padding'] as const).some((box) => {
+    const [top, right = top, , left = right] = list.space(style.get(box) ?? '');
+    return [style.get(`${box}-left`) ?? left, style.get(`${box}-right`) ?? right].some((side) =>
+      pixels(side, COLUMN_WIDTH),
+    );
+  });
+}
 
 function narrow(element: Element, style: Style): void {
   if ((pixels(style.get('min-width')) ?? 0) > PHONE_WIDTH / 2) style.delete('min-width');
@@ -19,6 +39,26 @@ function narrow(element: Element, style: Style): void {
     style.set('max-width', `${Math.round(Math.min(width, COLUMN_WIDTH))}px`);
   } else {
     style.set('max-width', '100%');
+  }
+  // A width of 100% leaves no room for margins and padding, while a block with no width makes room for them.
+  if (style.has('width') && isBlock(element, style) && hasSideSpace(style)) {
+    style.delete('width');
+    style.set('max-width', `${Math.round(Math.min(width, COLUMN_WIDTH))}px`);
+  }
+}
+
+/**
+ * Where words may break anywhere, a cell no longer grows to fit its longest one, and a number beside a passage is
+ * written downwards. So the cells of a row that hold only a few letters keep their words whole.
+ */
+function keepLabelsWhole(table: Element): void {
+  const measure = new Measure(table);
+  for (const row of elementsIn(table).filter(({ name }) => name === 'tr')) {
+    const cells = row.children.filter(isTag).filter((cell) => measure.letters(cell));
+    const labels = cells.filter((cell) => measure.letters(cell) <= MOST_LABEL_LETTERS);
+    const letters = labels.reduce((sum, cell) => sum + measure.letters(cell), 0);
+    if (cells.length < 2 || letters > 2 * MOST_LABEL_LETTERS) continue;
+    for (const cell of labels) if (!styleOf(cell).has('word-break')) changeStyle(cell, { 'word-break': 'normal' });
   }
 }
 
@@ -88,8 +128,10 @@ export function fitToPhone({ content }: Mail): KeptRule[] {
       style.set('white-space', 'pre-wrap').set('overflow-wrap', 'anywhere');
     }
     // One long word would otherwise widen a table that lays out the whole page.
-    if (element.name === 'table' && !closest(parentOf(element), isTable) && elementsIn(element).some(isTable))
+    if (element.name === 'table' && !closest(parentOf(element), isTable) && elementsIn(element).some(isTable)) {
       style.set('word-break', 'break-word');
+      keepLabelsWhole(element);
+    }
     setStyle(element, style);
 
     const isOuterTable = element.name === 'table' && !closest(parentOf(element), isTable);

@@ -173,6 +173,8 @@ export function simplifyLayout({ content }: Mail): string[] {
       if (position && measure.letters(element)) {
         // These sizes were for boxes that lay over each other, and would now make the text do so.
         changeStyle(element, { height: null, ...(style.get('width')?.endsWith('%') && { width: null }) });
+        // A browser ignores the float of a positioned box.
+        changeStyle(element, { float: null });
         changeStyle(parentOf(element) ?? element, { height: null, overflow: null });
       }
       dropWindowSizes(element, measure);
