@@ -160,3 +160,16 @@ test('a link that is only an icon gets words', async () => {
   );
   assert.equal(words, 'social.test Photos ');
 });
+
+test('a short page whose script replaces a stand-in is warned of, unless that is only in its footer', async () => {
+  const script = `<script>document.querySelector('#x').textContent = tides();</script>`;
+  assert.deepEqual((await letterOf(`<p id="x">Wait</p>${script}`)).codes, ['content-lost']);
+  assert.deepEqual((await letterOf(`<p>Hi</p><footer><b id="x">2027</b></footer>${script}`)).codes, []);
+  assert.deepEqual((await letterOf(`<p id="y">Hi</p>${script}`)).codes, []);
+});
+
+test("a phrase that only screen readers skip is in the text part, and an icon's name is not", async () => {
+  const mail = await letterOf(`<p aria-hidden="true">★ New season</p><p><i aria-hidden="true">anchor</i>Moorings</p>
+    <p aria-hidden="true" style="display:none">Not yet</p>`);
+  assert.deepEqual(linesOf(mail), ['★ New season', 'Moorings']);
+});

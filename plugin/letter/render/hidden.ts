@@ -1,6 +1,6 @@
 import type { Element } from 'domhandler';
 import type { KeptRule } from './css/conditional.js';
-import { classesOf, closest, elementsIn, rewrite } from './dom.js';
+import { classesOf, closest, elementsIn, hasWords, rewrite, textIn } from './dom.js';
 import type { Inventory } from './inventory.js';
 import type { Mail } from './layout.js';
 import { Measure } from './measure.js';
@@ -60,6 +60,12 @@ function reveal(element: Element, measure: Measure): void {
   setStyle(element, style);
 }
 
+/** The text part skips what is `aria-hidden`. That suits an icon, which may be one word in an icon font, but no phrase. */
+function keepPhrase(element: Element): void {
+  if (element.attribs['aria-hidden'] !== 'true') return;
+  if (textIn(element).split(/\s+/).filter(hasWords).length > 1) delete element.attribs['aria-hidden'];
+}
+
 /** A bar or a menu that stays in the window while the page scrolls. */
 function isPinnedMenu(element: Element, style: Style, measure: Measure): boolean {
   if (!/^(fixed|sticky)$/.test(style.get('position') ?? '') || measure.holdsMost(element)) return false;
@@ -82,7 +88,9 @@ export function removeHidden({ content }: Mail, kept: KeptRule[], inventory: Inv
       const isShownLater = sometimesShown.has(element) && style.get('display') === 'none';
       const isGone =
         (isHidden(style) && !isShownLater) || isSkipLink(element, style) || isPinnedMenu(element, style, measure);
-      return isGone ? inventory.leaveOut(element) : undefined;
+      if (isGone) return inventory.leaveOut(element);
+      keepPhrase(element);
+      return undefined;
     });
   }
 }

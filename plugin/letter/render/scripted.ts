@@ -12,9 +12,21 @@ const PLACEHOLDER = /^\s*loading\b[^.…]{0,40}(…|\.{3})\s*$/i;
 const DRAWING = /(^|[\s_-])(chart|graph|map|plot|game|board|diagram|viz|calendar|gallery|player)s?($|[\s_\d-])/i;
 
 const LIST = /(container|list|results|feed|events|posts|table|grid)$/i;
+const WRITES = /\.(innerHTML|innerText|textContent)\s*\+?=(?!=)|\.(append(Child)?|insertAdjacentHTML|html)\(/;
+const FRAME = 'nav, header, footer, aside';
 
-/** `drawn` is an empty place that is plainly for a script to fill, and `possible` one that may be. */
+/** `drawn` is an empty place that is plainly for a script to fill, and `possible` any place that may be. */
 export type Scripted = 'drawn' | 'possible' | undefined;
+
+/** A place that holds a stand-in is not empty, but the script that writes to it quotes its id. */
+function writesToPlace($: CheerioAPI, code: string): boolean {
+  if (!WRITES.test(code)) return false;
+  const quoted = new Set(Array.from(code.matchAll(/["'`]#?([\w-]+)(?=["'`])/g), ([, id]) => id));
+  const places = $('body [id]')
+    .toArray()
+    .filter(({ attribs }) => quoted.has(attribs.id));
+  return places.slice(0, 200).some((place) => !$(place).closest(FRAME).length);
+}
 
 /** Ask before the scripts are taken out. */
 export function findScripted($: CheerioAPI): Scripted {
@@ -32,10 +44,11 @@ export function findScripted($: CheerioAPI): Scripted {
     return (
       (isNamed || isFilled) &&
       !/comment|disqus|search|toc|nav|menu|header|footer|toast|modal/i.test(id) &&
-      !$(place).closest('nav, header, footer, aside').length
+      !$(place).closest(FRAME).length
     );
   };
-  return places.slice(0, 200).some(isDrawn) ? 'drawn' : places.length ? 'possible' : undefined;
+  if (places.slice(0, 200).some(isDrawn)) return 'drawn';
+  return places.length || writesToPlace($, code) ? 'possible' : undefined;
 }
 
 export function unshownParts({ content }: Mail, scripted: Scripted): Warning[] {
