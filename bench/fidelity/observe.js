@@ -149,6 +149,10 @@ export function observe() {
       written: link.getAttribute('href'),
       text: link.textContent.trim(),
       ...stateOf(link),
+      // A link around an outside image takes no more room than that image.
+      ...([...link.querySelectorAll('img')].some((image) => !image.naturalWidth && image.checkVisibility()) && {
+        shown: true,
+      }),
     })),
     images: all('img, svg:not(svg *)').map((image) => ({
       url: image.src?.startsWith('data:') ? 'data:' : image.src,
