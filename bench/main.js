@@ -5,6 +5,7 @@ import { startMariadb } from '../test/support/mariadb.js';
 import { cleanUp } from '../test/support/scratch.js';
 import { fidelity } from './fidelity/report.js';
 import { show, watchTheft, withScope } from './measure.js';
+import { conditions, filtering } from './personal.js';
 import { attachment, folder, lists, memory, pages, queueing } from './scale.js';
 import { idle, mailbox, preview } from './screens.js';
 import { startSink } from './sink.js';
@@ -14,6 +15,8 @@ import { mediawiki, workers } from './workers.js';
 
 const BENCHMARKS = {
   throughput,
+  conditions,
+  filtering,
   queueing,
   folder,
   lists,

@@ -17,6 +17,10 @@ export async function sendingStalls({ scope }, measure) {
   const files = {
     'Long.md': repeated(100_000, SECTION),
     'Longest.md': repeated(2.5 * MB, SECTION),
+    'Blocks.md': numbered(
+      500,
+      (block) => `{#if ${numbered(40, (one) => `field number 1 = ${block * one}`).join(' or ')}}x{/if}`,
+    ).join('\n\n'),
     'Fields.md': numbered(2000, (number) => `{field nomber ${number}}`).join('\n\n'),
   };
   const { pagepost, as } = await openSite(scope, { files, mode: 'block', limits: { renderSeconds: 600 } });
@@ -48,6 +52,7 @@ export async function sendingStalls({ scope }, measure) {
   for (const [label, page, content] of [
     ['A file of 3,000 rows', 'News', table(10, 3000)],
     ['A file of 3,000 columns and 1,000 rows', 'News', table(3000, 1000)],
+    ['500 conditions of 40 comparisons, for 300 rows', 'Blocks', table(10, 300)],
     ['2,000 misspelt fields against 300 columns', 'Fields', table(300, 10)],
   ]) {
     const file = await upload('list.csv', content);

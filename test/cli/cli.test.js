@@ -6,8 +6,23 @@ import { test } from 'node:test';
 import iconv from 'iconv-lite';
 import { commandLine, start } from '../support/cli.js';
 import { WIKI } from '../support/pagepost.js';
-import { addresses, fileOf, folderOf, freePort, lacking, until } from '../support/scratch.js';
+import { addresses, EXAMPLE, fileOf, folderOf, freePort, lacking, until } from '../support/scratch.js';
 import { startSmtp } from '../support/smtp.js';
+
+test('one command sends the example reminder', async (t) => {
+  const smtp = await startSmtp(t);
+  const cli = commandLine(t, { wiki: EXAMPLE, smtp: smtp.url });
+  const flags = ['--group', 'members', '--records', 'Person', '--where', 'paid = no', '--except-group', 'committee'];
+  const command = ['send', 'Reminder', ...flags, '--attach-each', join(EXAMPLE, 'bills/{member no}.pdf')];
+  const { id } = await cli.json(...command, '--except', 'max@example.test', '--each-row', '--preheader', 'Due {due}');
+  const { attachments, html } = await smtp.mailTo('rita@example.test');
+  assert.deepEqual(
+    [smtp.messages.length, attachments[0].filename, html.includes('>Due 2027-03-01')],
+    [1, '15.pdf', true],
+  );
+  const { recipients, filteredOut } = await cli.json(...command, '--except-mailing', id, '--dry-run');
+  assert.deepEqual([recipients.map(({ attachment }) => attachment), filteredOut], [['14.pdf'], 6]);
+});
 
 test('send --dry-run lists, and queues nothing', async (t) => {
   const cli = commandLine(t);

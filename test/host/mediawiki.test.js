@@ -94,6 +94,17 @@ describe('a public MediaWiki on SQLite', { skip: NO_MEDIAWIKI }, () => {
     assert.equal($('a[title="Harbour office"]').attr('href'), `${wiki.origin}/index.php/Harbour_office`);
   });
 
+  test('wikitext can have conditional words, items, headings and rows', async (t) => {
+    const { deliver, smtp } = await opened(t);
+    await deliver({ page: 'Dues', records: 'Person', allRecords: true });
+    const [alice, pia] = await Promise.all(['Alice', 'pia+club'].map((name) => smtp.mailTo(`${name}@example.test`)));
+    assert.match(alice.text, /Boats[\s\S]*- Royal item\n\nBoats\n[\s\S]*Berth/);
+    assert.doesNotMatch(alice.html + alice.text, /No town|Own note|Crew|#if/);
+    assert.match(pia.text, /No town[\s\S]*Own note/);
+    assert.doesNotMatch(pia.html + pia.text, /Royal|Boats|Berth|Chart/);
+    assert.deepEqual([alice.attachments.length, pia.attachments.length], [1, 0]);
+  });
+
   test('stylesheets are the .css pages', async () => {
     assert.deepEqual(await hostWith().stylesheets(operator), [
       'MediaWiki:Common.css',

@@ -46,6 +46,11 @@ const HARMLESS = [
     ({ element }) => !Object.keys(styleOf(element)).some((name) => /^(padding|border)/.test(name)),
   ],
   [
+    /^(display|max-height|overflow)$/,
+    'Outlook for Windows hides the preheader by a property of its own.',
+    (use) => onlyWindows(use) && styleOf(use.element)['mso-hide'] === 'all',
+  ],
+  [
     /^(float|clear)$/,
     'The box stands above the text, not beside it.',
     ({ value }) => /^(left|right|both|none)$/.test(value),

@@ -101,6 +101,7 @@ test("a layout of the user's own is used, and cannot lose the message or the way
   const { $ } = await letterOf('<p>{{siteName}}</p>', {
     layout: '<h6>{{siteName}}: {{title}}</h6>{{content}}',
     messageHtml: '<p>Note</p>',
+    preheader: '',
     unsubscribe: true,
   });
   assert.equal($('body').text(), 'Test Wiki: RotaNote{{siteName}}Unsubscribe');

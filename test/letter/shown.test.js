@@ -31,7 +31,7 @@ describe('tabs and accordions are unfolded', () => {
     test(name, async () => {
       const mail = await letterOf(html);
       assert.deepEqual([linesOf(mail), mail.codes], [['Sail', 'Rig the mast.', 'Row', 'Fit the oars.'], []]);
-      assert.doesNotMatch(mail.html, /display:none|opacity|max-height/);
+      assert.doesNotMatch(mail.$.html('.pagepost-column'), /display:none|opacity|max-height/);
     });
   }
 

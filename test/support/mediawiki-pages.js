@@ -27,6 +27,13 @@ export const PAGES = {
   'MediaWiki:Common.css': '.notice { background: #fe9; }',
   'MediaWiki:Common.js': readFileSync(join(ROOT, 'templates/mediawiki-common.js'), 'utf8'),
   'Plain.css': '<pre>h2 { color: #11a; }</pre>',
+  Dues: `{#if town != "Port Royal"}No town.<ref>Own note.</ref>{else}
+* Royal item
+{/if}
+== {#if boat}Boats{else}Crew{/if} ==
+{| class="wikitable"\n|-\n| All || 1\n|-\n| {#if boat}Berth || [[File:Chart.png|20px]]{/if}\n|}
+__FORCETOC__
+<references/>`,
   'Old name': '#REDIRECT [[Winter news]]',
   'Winter news': `{| class="infobox" style="width:16em"\n|+ This issue\n|-\n! Number\n| 12\n|-\n! Editor\n| [[Alice Ames]]\n|}
 Dear {name|valued customer} of {town|the coast},

@@ -42,3 +42,10 @@ export const delegating: Transport = {
     return other.send(message);
   },
 };
+
+const preview = await pagepost.preview({
+  ...{ page: 'Reminder', where: 'paid = no', eachRow: true, attachEach: '{no}.pdf', preheader: 'Soon' },
+  except: { groups: ['committee'], to: 'a@example.test', mailings: ['id'] },
+});
+same<typeof preview.filteredOut, number>();
+same<(typeof preview.branches)[number]['met'], number>();

@@ -38,7 +38,7 @@ function rewording(comparison: Comparison, before: Comparison | undefined, known
     .join(' ')
     .replace(/^(is|equals?|eq) /i, '');
   const [name, meantValue] =
-    length > 0 ? [words.slice(0, length).join(' '), value] : [before?.value && before.name, comparison.name];
+    length > 0 ? [words.slice(0, length).join(' '), value] : [before?.operator === '=' && before.name, comparison.name];
   return name ? t('Did you mean “{meant}”?', { meant: `${quoted(name)} = ${quoted(meantValue)}` }) : undefined;
 }
 

@@ -30,14 +30,16 @@ export function firstWords({ content }: Mail, marks: Marks): string {
 
   let isFirstHeading = true;
   function visit(node: AnyNode): void {
-    if (isText(node)) add(node.data);
+    if (isText(node) && !marks.restore(node.data).match(/unsubscribe.url/i)) add(node.data);
     if (!isTag(node) || node.name === 'pre' || /display:none/.test(node.attribs.style ?? '')) return;
     if (node.name === 'h1' && isFirstHeading) {
       isFirstHeading = false;
       return;
     }
+    const edge = INLINE_TAGS.has(node.name) ? '' : ' ';
+    add(edge);
     node.children.forEach(visit);
-    if (!INLINE_TAGS.has(node.name)) add(' ');
+    add(edge);
   }
 
   content.forEach(visit);

@@ -9,7 +9,7 @@ const WIDEST_TABLE = 76;
 function rowsOf(table: Element): { cells: Element[][]; between: string[] } {
   const [cells, between]: [Element[][], string[]] = [[], ['']];
   for (const node of table.children.flatMap((child) =>
-    isTag(child) && /^t(head|body|foot)$/.test(child.name) ? child.children : child,
+    isTag(child) && /^(thead|tbody|tfoot)$/.test(child.name) ? child.children : child,
   )) {
     if (isText(node)) between[cells.length] += node.data.trim();
     if (!isTag(node) || node.name !== 'tr') continue;

@@ -21,18 +21,18 @@ export function filterRows({ filterField, filterComparison, filterValue }: Filte
     .map((field, index) => ({
       field,
       comparison: filterComparison[index] ?? '=',
-      value: filterValue[index]?.trim() ?? '',
+      value: filterValue[index] ?? '',
     }))
     .filter(({ field }) => field);
 }
 
 export const needsValue = ({ comparison }: FilterRow): boolean => comparison !== 'filled' && comparison !== 'empty';
-export const isUnfinished = (row: FilterRow): boolean => needsValue(row) && !row.value;
+export const isUnfinished = (row: FilterRow): boolean => needsValue(row) && !row.value.trim();
 
 function conditionOf({ field, comparison, value }: FilterRow): string {
-  const name = quoted(field);
+  const [name, given] = [quoted(field), quoted(value.trim())];
   if (comparison === 'filled' || comparison === 'empty') return comparison === 'filled' ? name : `not ${name}`;
-  return comparison === 'lacks' ? `not ${name} contains ${quoted(value)}` : `${name} ${comparison} ${quoted(value)}`;
+  return comparison === 'lacks' ? `not ${name} contains ${given}` : `${name} ${comparison} ${given}`;
 }
 
 /** The rows that are finished, and the condition that was typed. */

@@ -97,12 +97,10 @@ async function exclusionData({ app, actor }: RouteContext, form: Form, choices: 
       isChosen: form.exceptGroups.includes(group.name),
     })),
     exceptMailings,
-    earlierMailings: earlier
-      .slice(0, EARLIER_MAILINGS)
-      .map(({ id, subject, createdAt }) => ({
-        id,
-        label: `${createdAt.toISOString().slice(0, 10)} ${shorten(subject, 60)}`,
-      })),
+    earlierMailings: earlier.slice(0, EARLIER_MAILINGS).map(({ id, subject, createdAt }) => ({
+      id,
+      label: `${createdAt.toISOString().slice(0, 10)} ${shorten(subject, 60)}`,
+    })),
   };
 }
 

@@ -28,7 +28,7 @@ function rowData(row: FilterRow, index: number, offered: FieldOnOffer[]): object
   return {
     ...row,
     field,
-    number,
+    position: number,
     // A field that nobody has stays chosen, so that the filter is never dropped unasked.
     fields: known || !field ? names : [field, ...names],
     comparisons: Object.entries(comparisons()).map(([value, label]) => ({ value, label })),
