@@ -25,6 +25,8 @@ describe('tabs and accordions are unfolded', () => {
     'with a class that a script sets': `<style>.a{max-height:0;overflow:hidden} .q.open .a{max-height:9em} .modal{display:none} .modal.open{display:block}</style>
       <div class="q"><p>Sail</p><p class="a">Rig the mast.</p></div><button class="accordion">Row</button>
       <p style="display:none">Fit the oars.</p><div class="modal">Saved</div>`,
+    'with boxes that slide open': `<style>.b{max-height:0;overflow:hidden;transition:max-height .2s}</style>
+      <p>Sail</p><p class="b">Rig the mast.</p><p>Row</p><p class="b">Fit the oars.</p><ul class="b menu"><li><a href="/">Home</a></ul>`,
     'with buttons in headings': `<h2><button aria-expanded="true">Sail</button></h2><div>Rig the mast.</div>
       <h2><button aria-expanded="false" aria-controls="b">Row</button></h2><div id="b" style="max-height:0;overflow:hidden">Fit the oars.</div>`,
   })) {
@@ -172,4 +174,30 @@ test("a phrase that only screen readers skip is in the text part, and an icon's 
   const mail = await letterOf(`<p aria-hidden="true">★ New season</p><p><i aria-hidden="true">anchor</i>Moorings</p>
     <p aria-hidden="true" style="display:none">Not yet</p>`);
   assert.deepEqual(linesOf(mail), ['★ New season', 'Moorings']);
+});
+
+test('cells that a script fills, and text that it writes in place, are warned of', async () => {
+  const codesOf = async (html) => (await letterOf(`<p>${'Words. '.repeat(40)}</p>${html}`)).codes;
+  const rows = ['a', 'b', 'c'].map((id) => `<tr><td>Song</td><td><div class="x" data-track="${id}"></div></td></tr>`);
+  assert.deepEqual(await codesOf(`<table>${rows.join('')}</table><script src="a.js"></script>`), ['content-lost']);
+  assert.deepEqual(await codesOf('<p>Write to <script>document.write(address)</script></p>'), ['content-lost']);
+  assert.deepEqual(await codesOf('<footer><script>document.write(year)</script></footer>'), []);
+  assert.deepEqual(await codesOf(`<script>document.write('<script src="a.js"><\\/script>')</script>`), []);
+});
+
+test('a short page is not taken for the work of a script because its menu has an empty place', async () => {
+  assert.deepEqual((await letterOf('<nav><div id="more"></div></nav><p>Hi</p><script src="a.js"></script>')).codes, []);
+});
+
+test('the stylesheet of an icon font is not missed', async () => {
+  const { codes } = await letterOf(
+    '<link rel="stylesheet" href="https://cdn.example.test/sea-icons.min.css"><p>Hi</p>',
+  );
+  assert.deepEqual(codes, []);
+});
+
+test('a table that is one long row of links wraps, and a table of several rows does not', async () => {
+  const row = `<tr>${'<td width="20%"><a href="/a">Moorings</a></td>'.repeat(6)}</tr>`;
+  assert.equal((await letterOf(`<table>${row}</table>`)).find('td[style*="inline-block"]:not([width])').length, 6);
+  assert.doesNotMatch((await letterOf(`<table>${row}${row}</table>`)).html, /inline-block/);
 });

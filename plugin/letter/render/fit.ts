@@ -10,6 +10,7 @@ import { changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
 const PHONE_WIDTH = 320;
 /** Twice this many letters still fit across a phone. */
 const MOST_LABEL_LETTERS = 12;
+const FEWEST_BAR_LINKS = 5;
 const BLOCK_TAG = /^(div|p|h[1-6]|[uod]l|pre|blockquote|figure|form|section|article|main|aside|header|footer)$/;
 
 const isTable = ({ name }: Element): boolean => name === 'table';
@@ -77,6 +78,18 @@ function shareOutRow(row: Element): void {
   }
 }
 
+/** A table that is one long row of links would squeeze each to a few letters a line, so its cells wrap as words do. */
+function wrapLinkBar(row: Element): void {
+  const cells = row.children.filter(isTag);
+  if (cells.length < FEWEST_BAR_LINKS || row.parent?.children.some((other) => other !== row && isTag(other))) return;
+  const measure = new Measure(row);
+  if (!cells.every((cell) => measure.isMostlyLinks(cell) && measure.letters(cell) <= 2 * MOST_LABEL_LETTERS)) return;
+  for (const cell of cells) {
+    delete cell.attribs.width;
+    changeStyle(cell, { display: 'inline-block', width: null, padding: styleOf(cell).get('padding') ?? '2px 6px' });
+  }
+}
+
 /** The cells of a row that lays out a page in columns, as opposed to one that holds data. */
 function columnsIn(row: Element): Element[] {
   const cells = row.children.filter(isTag);
@@ -100,6 +113,7 @@ export function fitToPhone({ content }: Mail): KeptRule[] {
 
   function fit(element: Element): ChildNode[] | undefined {
     if (element.name === 'tr') {
+      wrapLinkBar(element);
       shareOutRow(element);
       stacked.push(...columnsIn(element));
     }

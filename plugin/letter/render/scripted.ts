@@ -4,7 +4,7 @@ import type { CheerioAPI } from 'cheerio';
 import { type Element, isText } from 'domhandler';
 import { t } from '../../base/i18n.js';
 import type { Warning } from '../../base/warning.js';
-import { elementsIn, nodesIn, textIn } from './dom.js';
+import { elementsIn, nodesIn, parentOf, textIn } from './dom.js';
 import type { Mail } from './layout.js';
 
 const FEW_LETTERS = 150;
@@ -28,6 +28,27 @@ function writesToPlace($: CheerioAPI, code: string): boolean {
   return places.slice(0, 200).some((place) => !$(place).closest(FRAME).length);
 }
 
+/** `document.write` puts its text where the script stands, unless it only loads another script. */
+function writesInPlace($: CheerioAPI): boolean {
+  const writes = (code: string): boolean =>
+    /document\.write(ln)?\s*\(/.test(code) && !/(<|%3C|x3C)(scr|link)/i.test(code);
+  const writers = $('body script')
+    .toArray()
+    .filter((script) => writes(textIn(script)));
+  return writers.slice(0, 200).some((script) => !$(script).closest(FRAME).length);
+}
+
+/** Cells that hold nothing but data, each its own, are waiting for a script. */
+function holdDataOnly(places: Element[]): boolean {
+  const data = places.flatMap((place) => {
+    const cell = parentOf(place);
+    const values = Object.entries(place.attribs).filter(([name]) => name.startsWith('data-'));
+    const fillsCell = cell && /^t[dh]$/.test(cell.name) && cell.children.length <= 3 && !textIn(cell).trim();
+    return values.length && fillsCell ? values.join() : [];
+  });
+  return new Set(data).size > 2;
+}
+
 /** Ask before the scripts are taken out. */
 export function findScripted($: CheerioAPI): Scripted {
   const scripts = $('script');
@@ -47,8 +68,9 @@ export function findScripted($: CheerioAPI): Scripted {
       !$(place).closest(FRAME).length
     );
   };
-  if (places.slice(0, 200).some(isDrawn)) return 'drawn';
-  return places.length || writesToPlace($, code) ? 'possible' : undefined;
+  if (places.slice(0, 200).some(isDrawn) || holdDataOnly(places) || writesInPlace($)) return 'drawn';
+  const isInContent = (place: Element): boolean => !$(place).closest(FRAME).length;
+  return places.slice(0, 200).some(isInContent) || writesToPlace($, code) ? 'possible' : undefined;
 }
 
 export function unshownParts({ content }: Mail, scripted: Scripted): Warning[] {

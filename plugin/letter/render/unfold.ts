@@ -59,6 +59,25 @@ function switchedByRules($: CheerioAPI, rules: Rule[]): Element[] {
     .filter((element) => !closest(element, ({ name }) => name === 'label' || name === 'input'));
 }
 
+/** A box with no height whose height is animated is there to slide open, and the words before it are its label. */
+function slidingOpen($: CheerioAPI, rules: Rule[], measure: Measure): Element[] {
+  const has = ({ declarations }: Rule, name: RegExp, pattern: RegExp): boolean =>
+    declarations.some(({ property, value }) => name.test(property) && pattern.test(value));
+  return rules
+    .filter((rule) => has(rule, /^(max-)?height$/, /^0[a-z]*$/) && has(rule, /^transition/, /height|\ball\b|^[\d.]/))
+    .flatMap(({ selector }) => {
+      try {
+        return $.root().find(selector).toArray();
+      } catch {
+        return [];
+      }
+    })
+    .filter((box) => {
+      const [label] = $(box).prev();
+      return label && measure.letters(label) > 1 && !closest(box, ({ name }) => name === 'nav' || name === 'header');
+    });
+}
+
 /** The tabs of each set, in order. A radio button's tab is its label. */
 function tabSets(elements: Element[]): Element[][] {
   const labels = new Map(elements.filter(({ name }) => name === 'label').map((label) => [label.attribs.for, label]));
@@ -105,6 +124,7 @@ export function unfold($: CheerioAPI, body: Element, rules: Rule[]): Element[] {
     ...elements.filter((element) => classesOf(element).some((name) => PANEL_CLASS.test(name))),
     ...elements.filter(opensSection).flatMap((control) => panelOf(control) ?? []),
     ...switchedByRules($, rules),
+    ...slidingOpen($, rules, measure),
     ...elements.filter(isAccordionButton).flatMap((button) => $(button).next().toArray()),
   ];
   const panels = new Set([

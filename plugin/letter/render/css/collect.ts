@@ -12,8 +12,8 @@ import { resolveUrl } from '../links.js';
 
 const IMPORT = /^(?:url\(\s*)?(["']?)([^"')]+)\1\s*\)?\s*(layer(?:\(([^)]*)\))?)?\s*(?:supports\(.*\))?(.*)$/is;
 
-/** A font service's sheet changes nothing that a mail could show. */
-const ONLY_FONTS = /\/\/(fonts\.|use\.typekit\.)|font-?awesome/i;
+/** The sheet of a font service or an icon font changes nothing that a mail could show. */
+const ONLY_FONTS = /\/\/(fonts\.|use\.typekit\.)|font-?awesome|icons?(\.min)?\.css/i;
 
 /** A document's `<style>` and `<link>` elements, as stylesheets. */
 export function stylesIn($: CheerioAPI, url: string): Stylesheet[] {
