@@ -119,3 +119,20 @@ describe('the title', () => {
     assert.deepEqual([page.title, page.contactName], ['How to reach us', 'Contacts/Loft']);
   });
 });
+
+test('a link from an embedded section to another part of its page leads to that page', async () => {
+  const files = { 'Tides.md': '## High\n\nSee [[#Low]].\n\n## Low\n\nMud.' };
+  const { target, codes } = await pageOf('![[Tides#High]]', { files });
+  assert.deepEqual([target, codes], ['/Tides#low', []]);
+});
+
+test('a site that was built for a path below its host finds its stylesheet and pages', async () => {
+  const files = { 'css/site.css': '', 'fr/index.html': 'Salut', 'other/theme/look.css': '' };
+  const { $, target, codes } = await pageOf(
+    `<link rel="stylesheet" href="/town/club/css/site.css"><link rel="stylesheet" href="/theme/look.css">
+    <a href="/town/club/fr/">French</a>`,
+    { name: 'News/Page.html', files },
+  );
+  const sheets = Array.from($('link'), ({ attribs }) => attribs.href);
+  assert.deepEqual([sheets, target, codes], [['../css/site.css', '/theme/look.css'], '/fr/index', []]);
+});

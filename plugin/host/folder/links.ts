@@ -6,13 +6,15 @@ import { slugOf } from './markdown/headings.js';
 import type { Outline, Reference } from './outline.js';
 import type { Problems } from './problems.js';
 import type { NamedSource } from './source.js';
-import type { FindTarget } from './targets.js';
+import type { FindTarget, Target } from './targets.js';
 
 export interface LinkContext {
   /** The name of the page on which the links were typed. */
   from: string;
   /** The way from the page that is shown to the top of the folder. */
   top: string;
+  /** Only a section of that page is shown. */
+  isExcerpt?: boolean;
   find: FindTarget;
   problems: Problems;
   /** The HTML of a page or of a section of it; `undefined` if it has to stay a link. */
@@ -44,14 +46,32 @@ export async function resolveLinks(html: string, { references, ids }: Outline, c
     if (ids.has(id) || /^(top)?$|^[/!]/i.test(id)) return hash;
     const found = looseIds.get(looseId(id));
     if (found) return `#${found}`;
+    if (context.isExcerpt) return top + pathOf(from) + hash;
     problems.add('link', `#${id}`);
     return hash;
+  }
+
+  /** The path under which a built site is served, such as "/club", which its folder lacks. */
+  let base = '';
+
+  /** A stylesheet can hide text, so one that is merely of the same name will not do. */
+  async function stylesheetAt(typed: string): Promise<string | undefined> {
+    const found = /^\/[^/]+\//.test(typed) ? (await find(typed, from, false))?.path : undefined;
+    if (!found || typed === `/${found}` || !typed.endsWith(`/${found}`)) return undefined;
+    base = typed.slice(0, -found.length - 1);
+    return top + pathOf(found);
+  }
+
+  async function findBelowBase(typed: string, isWiki: boolean): Promise<Target | undefined> {
+    const isBelow = base !== '' && `${typed}/`.startsWith(`${base}/`);
+    const below = isBelow ? await find(typed.slice(base.length) || '/', from, isWiki) : undefined;
+    return below ?? find(typed, from, isWiki);
   }
 
   /** The new markup, and where the markup that it replaces ends. */
   async function rewrite({ tag, attributes, end }: Reference): Promise<[string, number, isBlock?: true] | undefined> {
     const { 'data-wiki': wiki, 'data-embed': embedded, 'data-label': label, ...kept } = attributes;
-    const name = tag === 'a' ? 'href' : 'src';
+    const name = tag === 'a' || tag === 'link' ? 'href' : 'src';
     const address = (kept[name] ?? '').trim();
     const [, path = '', query = '', hash = ''] = /^([^?#]*)(\?[^#]*)?(#.*)?$/s.exec(address) ?? [];
     const isWiki = wiki !== undefined;
@@ -60,8 +80,12 @@ export async function resolveLinks(html: string, { references, ids }: Outline, c
     }
     const withAddress = (value: string): string => startTag(tag, { ...kept, [name]: value });
     const typed = isWiki ? (wiki.split('#')[0] ?? '').trim() : percentDecode(path).replaceAll('\\', '/');
+    if (tag === 'link') {
+      const moved = await stylesheetAt(typed);
+      return moved ? [withAddress(moved), end] : undefined;
+    }
     const afterLink = (): number => html.indexOf('</a>', end) + 4 || end;
-    const target = typed || embedded !== undefined ? await find(typed || `/${from}`, from, isWiki) : undefined;
+    const target = typed || embedded !== undefined ? await findBelowBase(typed || `/${from}`, isWiki) : undefined;
 
     if (target?.page && embedded !== undefined) {
       const inside = await context.embed?.(target.page, wiki?.split('#').slice(1).at(-1) ?? '');

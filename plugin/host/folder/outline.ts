@@ -64,7 +64,8 @@ export function outlineOf(html: string): Outline {
         };
         headings.push(heading);
       }
-      if (!isImplied && (tag === 'a' ? href : /^(img|video|audio|source)$/.test(tag) && src)) {
+      const isLink = tag === 'a' || (tag === 'link' && /\bstylesheet\b/i.test(attributes.rel ?? ''));
+      if (!isImplied && (isLink ? href : /^(img|video|audio|source)$/.test(tag) && src)) {
         references.push({ tag, attributes, start: html.indexOf('<', parser.startIndex), end: parser.endIndex + 1 });
       }
     },

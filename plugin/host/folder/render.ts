@@ -70,7 +70,8 @@ export async function renderPage(page: NamedSource, folder: Folder, reader: Read
     }
 
     const { outline } = parsed;
-    const html = await resolveLinks(parsed.html, outline, { from: source.name, top, find, problems, embed });
+    const context = { from: source.name, isExcerpt: section !== '', top, find, problems, embed };
+    const html = await resolveLinks(parsed.html, outline, context);
     return { html: (section ? '' : recordTable(source)) + html, outline };
   }
 
