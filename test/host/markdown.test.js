@@ -347,3 +347,49 @@ describe('a cell that has no heading above it is left out, with a warning', () =
     assert.match(warnings[0].message, /left out: 14 feet\./);
   });
 });
+
+describe('spellings that converters and other dialects leave', () => {
+  showing([
+    ['The $k$th buoy, and $a-$b', 'The kth buoy, and $a-$b'],
+    ['<hr>\nSee [the map](https://maps.example.test).', 'See the map.'],
+    ['<br>\n<img src="boat2.png">\n**Launch** at noon', 'Launch at noon'],
+    ['| Day | Job |\n|-|-|\n| Mon | Sand\n\n  and paint |\n| Tue | Rig |', 'Day Job Mon Sandand paint Tue Rig'],
+    ['| Day | Job |\n|-|-|\n| Mon | Sand\n\nBring gloves.', 'Day Job Mon Sand Bring gloves.'],
+    [':::{note}\n:class: wide\n\nBring a vest.\n:::', 'Note Bring a vest.'],
+  ]);
+
+  test('a cell that goes on over several lines stays in its table', async () => {
+    const { $ } = await pageOf('| Day | Job |\n|-|-|\n| Mon | Sand\n\n  and `%%x%%` |\n| Tue | Rig %%Bob%% |\n\nDone');
+    assert.deepEqual([$('tr').length, $('td br').length, $('td code').text(), $('p').text()], [3, 1, '%%x%%', 'Done']);
+    assert.doesNotMatch($.html(), /Bob/);
+  });
+
+  test('a MyST figure is an image with its caption', async () => {
+    const { $, words } = await pageOf(':::{figure} boat2.png\n:alt: A "gig"\n:width: 200px\n\nOur *new* boat\n:::');
+    assert.deepEqual(
+      [{ ...$('img').attr() }, words],
+      [{ src: './boat2.png', alt: 'A "gig"', width: '200' }, 'Our new boat'],
+    );
+  });
+});
+
+test('a key may be repeated in front matter, unless it decides something', async () => {
+  assert.equal((await pageOf('---\ntitle: Tides\nweight: 1\nweight: 2\n---\nHi')).title, 'Tides');
+  for (const key of ['readers', 'title', 'categories'])
+    await assert.rejects(pageOf(`---\n${key}: a\n${key}: b\n---\nHi`), { code: 'bad-file' });
+});
+
+test("a section's heading is not the title of a note, though it shares a word with the name", async () => {
+  for (const text of ['# Knots for mooring\n\nA\n\n# Splices\n\nB', 'Practise these at home.\n\n# Knots for mooring']) {
+    const host = folderHost({ dir: folderOf({ '.obsidian/app.json': '{}', 'Knots.md': text }) });
+    assert.equal((await host.page('Knots', operator)).title, 'Knots');
+  }
+});
+
+test('TeX in the prose of an HTML page is a formula if the page loads a typesetter', async () => {
+  const body = String.raw`<p>If \(a &lt; b\), then $$c^2$$ <code>\(d\)</code></p>`;
+  const { $ } = await pageOf(`<script src="/mathjax.js"></script>${body}`, 'Page.html');
+  const { words } = await letterOf($('body').html());
+  assert.equal(words.trim(), String.raw`If a < b, then c^2 \(d\)`);
+  assert.equal((await pageOf(body, 'Page.html')).$('.math').length, 0);
+});

@@ -24,6 +24,12 @@ function unclosed(path: string, mark: string): PagepostError {
   return new PagepostError('bad-file', message);
 }
 
+/** Site generators take the last of two equal keys. That is no guess where Pagepost has no use for either. */
+function mayRepeatKeys(yaml: string): boolean {
+  const keys = Array.from(yaml.matchAll(/^["']?(title|categories|lang|dir)["']?\s*:/gim), ([, key]) => key);
+  return !/read|private|restrict|record/i.test(yaml) && new Set(keys).size === keys.length;
+}
+
 function yamlMatter(text: string, path: string): FrontMatter | undefined {
   const [whole, opening = '', yaml = ''] = DASHES.exec(text) ?? COMMENT.exec(text) ?? [];
   // Reading such a file as having no front matter would drop its `readers`.
@@ -31,7 +37,7 @@ function yamlMatter(text: string, path: string): FrontMatter | undefined {
   if (!whole) return undefined;
   // Wiki.js does not quote its values, so they need not be valid YAML.
   if (opening.startsWith('<')) return { values: keyLines(yaml).values, length: whole.length };
-  const values = readYaml(yaml, path, opening.split('\n').length) ?? {};
+  const values = readYaml(yaml, path, opening.split('\n').length, mayRepeatKeys(yaml)) ?? {};
   return isMapping(values) ? { values, length: whole.length } : undefined;
 }
 

@@ -2,6 +2,7 @@
 
 import { textOfHtml } from '../../base/text/html-text.js';
 import { Thread } from '../../base/thread/index.js';
+import { markBareFormulas } from './bare-formulas.js';
 import { messageToHtml, pageToHtml, withoutComments } from './markdown/index.js';
 import { type Outline, outlineOf } from './outline.js';
 import { type Problem, Problems } from './problems.js';
@@ -22,8 +23,10 @@ export async function page(
   place: { top: string; title: string; section: string; docId?: string; breaks: boolean },
 ): Promise<Parsed | undefined> {
   const problems = new Problems();
-  const html = await pageToHtml(source, { ...place, problems });
-  return html === undefined ? undefined : { html, outline: outlineOf(html), problems: problems.list() };
+  const written = await pageToHtml(source, { ...place, problems });
+  if (written === undefined) return undefined;
+  const html = source.format === 'html' ? markBareFormulas(written) : written;
+  return { html, outline: outlineOf(html), problems: problems.list() };
 }
 
 export function message({ body }: Pick<Source, 'body'>, top: string): Parsed {

@@ -115,8 +115,10 @@ export function chooseTitle(
     opening?.isLow && opening.hasPeers
       ? shareWord(opening.text, own) && !/\p{Lu}\p{Ll}/u.test(own)
       : !mayBeSection || fitsName(opening?.text ?? '');
-  if (opening && isTitle) return opening.text;
-  if (only && (format === 'html' || fitsName(only))) return only;
+  // The sections of a note often repeat a word of its name, so there a shared word shows too little.
+  const isNamedNote = isVault && format !== 'html' && !saysNothing;
+  if (opening && isTitle && !(isNamedNote && opening.hasPeers)) return opening.text;
+  if (only && !isNamedNote && (format === 'html' || fitsName(only))) return only;
   const line = oneLine(titles.firstParagraph ?? '');
   if (format === 'html' && INDEX_NAME.test(name) && /^.{3,99}[^.]$/.test(line)) return line;
   return isReadme && logo.trim() ? oneLine(logo).replace(/\s+logo$/i, '') : titleFromName(name);

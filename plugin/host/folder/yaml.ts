@@ -11,9 +11,9 @@ function plainSpacing(text: string): string {
 }
 
 /** Parses YAML that starts on `firstLine` of the file `name`. Every scalar is the text as typed, so `007` stays so. */
-export function readYaml(text: string, name: string, firstLine = 1): unknown {
+export function readYaml(text: string, name: string, firstLine = 1, mayRepeatKeys = false): unknown {
   try {
-    return load(quoteTypedValues(plainSpacing(text)), { schema: FAILSAFE_SCHEMA });
+    return load(quoteTypedValues(plainSpacing(text)), { schema: FAILSAFE_SCHEMA, json: mayRepeatKeys });
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
     throw new PagepostError('bad-file', `${name}, line ${(error.mark?.line ?? 0) + firstLine}: ${error.reason}.`, {

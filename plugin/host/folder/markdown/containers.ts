@@ -1,5 +1,6 @@
 import type { MarkdownIt, StateBlock } from 'markdown-it';
 import { isKind, makeBox } from './boxes.js';
+import { pushFigure, readOptions } from './directives.js';
 import { DEEPEST, envOf, INTERRUPTS, indentAt, isOutside, lineAt, markerLine, readBody } from './state.js';
 
 /** These only group what is inside them. */
@@ -71,6 +72,16 @@ function fencedContainer(state: StateBlock, start: number, end: number, silent: 
     const [, option, value = ''] = /^(\w+): *(\S*)/.exec(lineAt(state, first)) ?? [];
     if (!option) break;
     if (option === 'type') kind = value;
+  }
+  if (/^:+\{[\w-]+\}/.test(text)) {
+    const [options, body] = readOptions(state, first, last);
+    const src = /^(figure|image)$/.test(kind) && rest.slice(1).trim();
+    first = body;
+    if (src) {
+      inBox(state, 'div', '', () => pushFigure(state, src, options, [body, last]));
+      state.line = next;
+      return true;
+    }
   }
   const env = envOf(state);
   const { isInTabs } = env;

@@ -4,6 +4,7 @@ import { DEEPEST, envOf, INTERRUPTS, indentAt, isOutside, lineAt, markerLine, re
 
 const MARKDOWN_ATTRIBUTE = /\smarkdown(?:=["']?(?:1|block|span|true)["']?)?(?=[\s>])/;
 const COMPONENT = /<(?!(?:Br|Hr|Img|Div|Span|Table|Tr|Td|Th|Center|Font|Ul|Ol|Li)\b)([A-Z][A-Z\d]*[a-z][\w.]*)[\s/>]/g;
+const VOID_TAGS = /^<(hr|br|img)(\s[^<>]*|\/)?>$/i;
 const DIRECTIVE = /\s(v-(?:if|for|show|html|else)|:(?:src|href))=/;
 const MODULE_LINE =
   /^(import (['"]|\{[^}]*$|.* from ['"])|export (const \w+ =|function \w+\(|default (function|[({]|\w+;?$)|\{))/;
@@ -75,6 +76,18 @@ function htmlBeforeMarkdown(state: StateBlock, start: number, end: number): bool
   return false;
 }
 
+/** A rule, a line break or an image opens nothing, so what follows its line is Markdown again. */
+function voidTagsBeforeMarkdown(state: StateBlock, start: number, end: number): boolean {
+  const isVoid = (line: number): boolean => line < end && VOID_TAGS.test(markerLine(state, line));
+  let next = start;
+  while (isVoid(next)) next++;
+  if (next === start || next >= end || isOutside(state, next) || !/^[^<]/.test(markerLine(state, next))) return false;
+  const token = state.push('html_block', '', 0);
+  Object.assign(token, { content: state.getLines(start, next, state.blkIndent, true), map: [start, next] });
+  state.line = next;
+  return true;
+}
+
 /** MDX has no indented code. */
 function indentedProse(state: StateBlock, start: number, end: number): boolean {
   const isIndented = (line: number): boolean => state.isEmpty(line) || indentAt(state, line) - state.blkIndent >= 4;
@@ -116,5 +129,6 @@ export function elements(markdown: MarkdownIt): void {
   markdown.block.ruler.before('table', 'module_lines', moduleLines);
   markdown.block.ruler.before('table', 'indented_prose', indentedProse);
   markdown.block.ruler.before('html_block', 'html_before_markdown', htmlBeforeMarkdown);
+  markdown.block.ruler.before('html_block', 'void_tags_before_markdown', voidTagsBeforeMarkdown);
   markdown.core.ruler.push('components', reportComponents);
 }

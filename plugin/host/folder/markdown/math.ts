@@ -7,6 +7,8 @@ const LONGEST = 2000;
 const MOST_LINES = 200;
 /** Pandoc's rule keeps prices apart: no space inside either mark, and no digit after the second. */
 const DOLLARS = /^\$`([^`]+)`\$|^\$\$([^$`]+)\$\$|^\$(?![\s$])((?:[^$`\\\n]|\\.)+)(?<!\s)\$(?![\w{])/;
+/** A single symbol may have a word's ending after it, as in "$n$th". */
+const WITH_ENDING = /^\$((?:[A-Za-z]|\\[A-Za-z]+)-?)\$(?=[a-z]{2})/;
 const PADDED = /^\$ ([^$`\n]+) \$(?![\w{])/;
 const TEX = /\\[A-Za-z]{2}|\^|_[{\d]|\b[A-Za-z]_[A-Za-z]\b/;
 
@@ -17,7 +19,7 @@ export function formulaAt(text: string, index: number, end = text.length): { tex
   if (start[0] === '$') {
     if (/[A-Za-z\d]/.test(text.charAt(index - 1)) && start !== '$$') return undefined;
     const padded = PADDED.exec(rest);
-    const match = DOLLARS.exec(rest) ?? (padded && TEX.test(padded[0]) ? padded : null);
+    const match = DOLLARS.exec(rest) ?? WITH_ENDING.exec(rest) ?? (padded && TEX.test(padded[0]) ? padded : null);
     const tex = match?.[1] ?? match?.[2] ?? match?.[3];
     // "$5 (or the same in US$)" is still a price.
     const isPrice = /^\d[\d,.]*\s.*\p{L}{3}/u.test(tex ?? '') && !TEX.test(tex ?? '');

@@ -1,5 +1,6 @@
 import type { MarkdownIt, StateBlock, StateCore } from 'markdown-it';
 import { envOf, isOutside, markerLine } from './state.js';
+import { wrappedTable } from './wrapped-table.js';
 
 function cellsAt(state: StateBlock, line: number): string[] {
   const text = isOutside(state, line) ? '' : markerLine(state, line);
@@ -44,6 +45,7 @@ function reportSurplusCells(state: StateCore): void {
 }
 
 export function headlessTables(markdown: MarkdownIt): void {
+  markdown.block.ruler.before('table', 'wrapped_table', wrappedTable);
   markdown.block.ruler.after('table', 'headless_table', headlessTable);
   markdown.core.ruler.after('block', 'surplus_cells', reportSurplusCells);
 }
