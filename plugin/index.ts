@@ -10,6 +10,8 @@ export type { FileAddress, Host, Member, Page, PersonRecord, Reader, Stylesheet,
 export type { Delivery, Mailing } from './outbox/mailing.js';
 export type { Preview } from './sending/preview.js';
 export type { MessageRequest, SendRequest } from './sending/requests.js';
+export type { SeriesRequest } from './series/definition.js';
+export type { Series } from './series/store.js';
 export { type CustomTransport as Transport, memoryTransport } from './transport/custom.js';
 export type { Options, Pagepost };
 

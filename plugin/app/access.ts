@@ -6,10 +6,11 @@ import { t } from '../base/i18n.js';
 import { manifest } from '../base/manifest.js';
 import type { SettingsOf } from '../base/option-types.js';
 import { shorten } from '../base/text/wording.js';
-import type { Host } from '../host/host.js';
+import type { Host, User } from '../host/host.js';
 import { OPERATOR } from '../host/host.js';
 import type { Sender } from '../sending/context.js';
 import { ANONYMOUS } from '../sending/context.js';
+import type { Owner } from '../series/context.js';
 import { visitorId, visitorSecret } from './visitor.js';
 
 /** Who asks for something. A use case that is not open to all is given one, and checks that they may. */
@@ -84,7 +85,7 @@ export function anonymous(request: Request): Actor {
 }
 
 export async function identify({ settings }: AccessContext, request: Request): Promise<Actor> {
-  const { host, senderGroup, adminGroup, allowRemoteAddresses } = settings;
+  const { host, senderGroup, allowRemoteAddresses } = settings;
   const user = await host.identify(request);
   const isScript = allowRemoteAddresses.length > 0 && isListed(allowRemoteAddresses, request.ip ?? '');
   if (!user) {
@@ -94,6 +95,15 @@ export async function identify({ settings }: AccessContext, request: Request): P
     const secret = visitorSecret(request);
     return { ...anonymous(request), id: ANONYMOUS + visitorId(secret), visitorSecret: secret, maySend: true };
   }
+  return actorOf({ settings }, user, request, isScript);
+}
+
+function actorOf(
+  { settings: { senderGroup, adminGroup } }: AccessContext,
+  user: User,
+  request: Request,
+  isScript = false,
+): Actor {
   const isAdmin = user.groups.includes(adminGroup);
   const hasRight = user.rights?.includes(manifest().permissions.send.right) ?? false;
   return {
@@ -116,4 +126,29 @@ export function requireAccess({ settings }: AccessContext, actor: Actor, access:
     operator: t("Only the site's own code and the command line may do this."),
   }[access === 'reports' ? 'send' : access];
   throw new PagepostError('forbidden', actor.trust === 'anonymous' ? `${t('Sign in first.')} ${who}` : who);
+}
+
+/** Why this actor cannot have a series, if that is so. */
+export function whyNoSeries({ settings }: AccessContext, { reader }: Actor): string | undefined {
+  if (reader.operator) return undefined;
+  if (!reader.user) return t('Sign in to send a page again and again.');
+  return settings.host.readAs
+    ? undefined
+    : t(
+        'Pages cannot be repeated from here, because this site cannot read them on your behalf while you are away. Its operator can set up a series.',
+      );
+}
+
+/** The owner of a series as they are now, with no request. */
+export async function actorFor(context: AccessContext, { userId, name, email }: Owner): Promise<Actor> {
+  if (userId === undefined) return THE_OPERATOR;
+  const found = await context.settings.host.readAs?.(userId);
+  if (found?.user.id !== userId)
+    throw new PagepostError(
+      'forbidden',
+      t('The site cannot look up the account of {name}, so it cannot send on their behalf.', { name }),
+    );
+  const actor = actorOf(context, { email, ...found.user }, (found.request ?? { headers: {} }) as Request);
+  if (!actor.maySend) throw new PagepostError('forbidden', t('{name} may no longer email pages.', { name }));
+  return actor;
 }

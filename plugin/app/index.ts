@@ -14,6 +14,7 @@ import * as mailbox from './use-cases/mailbox.js';
 import * as mailings from './use-cases/mailings.js';
 import * as messages from './use-cases/messages.js';
 import * as sending from './use-cases/sending.js';
+import * as series from './use-cases/series.js';
 import * as status from './use-cases/status.js';
 import * as subscriptions from './use-cases/subscriptions.js';
 import * as suppressions from './use-cases/suppressions.js';
@@ -27,6 +28,7 @@ const USE_CASES = {
   ...drafts,
   ...audiences,
   ...mailings,
+  ...series,
   ...messages,
   ...delivering,
   ...suppressions,

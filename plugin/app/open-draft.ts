@@ -11,8 +11,9 @@ import { fingerprint, makeDraft, review } from '../sending/draft.js';
 import type { OpenDraft } from '../sending/form/draft-cache.js';
 import type { Extras, Form } from '../sending/form/form.js';
 import { parseForm, toRequest } from '../sending/form/form.js';
-import { readStoredRequest } from '../sending/form/saved-request.js';
+import { readStoredRequest, splitRequest } from '../sending/form/saved-request.js';
 import { FORM } from '../sending/form/uploads.js';
+import { definitionOf, readSeriesRow } from '../series/store.js';
 import type { Actor } from './access.js';
 import { requireAccess } from './access.js';
 import type { Services } from './services.js';
@@ -36,16 +37,23 @@ export interface DraftSummary extends Review {
 }
 
 /** The extras of the mailing that a form is based on. They can name any From address, so they are for admins. */
-export async function extrasFor(services: Services, actor: Actor, { basedOn }: Form): Promise<Extras> {
+export async function extrasFor(services: Services, actor: Actor, { basedOn, series }: Form): Promise<Extras> {
   if (!basedOn) return {};
   requireAccess(services, actor, 'admin');
+  if (basedOn === series) {
+    const { saved, request } = definitionOf(await readSeriesRow(services.database, series));
+    return (saved ?? splitRequest(request)).extras;
+  }
   return (await readStoredRequest(services.database, basedOn)).extras ?? {};
 }
 
 /** Works out a form's draft, and keeps it. The form is stored, so that any process can work it out again. */
 export async function openDraft(services: Services, actor: Actor, form: Form, knownId?: string): Promise<OpenDraft> {
   const extras = await extrasFor(services, actor, form);
-  const made = await makeDraft(services, await toRequest(form, extras, actor, services), actor);
+  const request = await toRequest(form, extras, actor, services);
+  // A series has its unsubscribe link however few it goes to.
+  const series = form.repeat || form.repeatEvery ? { id: form.series || 'new', changes: undefined } : undefined;
+  const made = await makeDraft(services, request, actor, series);
   try {
     const about = { name: form.page, type: FORM };
     const id = knownId ?? (await services.uploads.add(actor.id, about, [JSON.stringify(form)])).id;

@@ -15,10 +15,12 @@ import { Fetcher } from '../mailbox/fetcher.js';
 import type { Signers } from '../message/build.js';
 import { dkimSigner } from '../message/dkim.js';
 import type { OutboxEvents } from '../outbox/context.js';
-import type { SendingContext } from '../sending/context.js';
 import { DraftCache } from '../sending/form/draft-cache.js';
 import { Uploads } from '../sending/form/uploads.js';
+import type { SeriesContext } from '../series/context.js';
+import { SeriesRunner } from '../series/runner.js';
 import { createTransports } from '../transport/index.js';
+import { actorFor, THE_OPERATOR } from './access.js';
 import type { Settings } from './options.js';
 import { Workers } from './workers.js';
 
@@ -27,7 +29,7 @@ export interface PagepostEvents extends OutboxEvents, MailboxEvents, Suppression
 
 const EVENT_NAMES = ['delivery', 'fault', 'mailing', 'response', 'suppression'] as const;
 
-export interface Services extends SendingContext, MailboxContext, DoctorContext {
+export interface Services extends SeriesContext, MailboxContext, DoctorContext {
   settings: Settings;
   events: Events<PagepostEvents>;
   suppressions: Suppressions;
@@ -35,6 +37,7 @@ export interface Services extends SendingContext, MailboxContext, DoctorContext 
   fetcher: Fetcher;
   drafts: DraftCache;
   workers: Workers;
+  seriesRunner(): SeriesRunner;
 }
 
 async function signersFor({ dkim, smime }: Settings): Promise<Signers> {
@@ -61,8 +64,8 @@ export async function openServices(settings: Settings, publicUrl: () => string):
       suppressions: new Suppressions(database, events),
       transports: createTransports(settings, accounts),
     };
-    const workers = new Workers({ ...shared, sweep: () => uploads.sweep() });
-    return {
+    const workers = new Workers({ ...shared, sweep: () => uploads.sweep(), producer: () => runner });
+    const services: Services = {
       ...shared,
       accounts,
       uploads,
@@ -72,7 +75,12 @@ export async function openServices(settings: Settings, publicUrl: () => string):
       drafts: new DraftCache(),
       publicUrl,
       wake: () => workers.wake(),
+      operator: THE_OPERATOR,
+      senderFor: (owner) => actorFor(shared, owner),
+      seriesRunner: () => runner,
     };
+    const runner: SeriesRunner = new SeriesRunner(services);
+    return services;
   } catch (error) {
     await database.close();
     throw error;
@@ -80,10 +88,19 @@ export async function openServices(settings: Settings, publicUrl: () => string):
 }
 
 /** Finishes what is in flight, and closes everything. */
-export async function closeServices({ drafts, renderer, fetcher, workers, database }: Services): Promise<void> {
+export async function closeServices({
+  drafts,
+  renderer,
+  fetcher,
+  workers,
+  seriesRunner,
+  database,
+}: Services): Promise<void> {
+  const stopping = Promise.allSettled([fetcher.stop(), ...workers.stop()]);
+  await seriesRunner().stop();
   drafts.close();
   renderer.close();
-  const results = await Promise.allSettled([fetcher.stop(), ...workers.stop()]);
+  const results = await stopping;
   await database.close();
   for (const result of results) if (result.status === 'rejected') throw result.reason;
 }

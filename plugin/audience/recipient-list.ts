@@ -33,6 +33,13 @@ export interface Candidate extends Addressed {
   hasName: boolean;
 }
 
+interface ListOptions {
+  /** The rows and records that share an address all stay, until `mergeRows` is called. */
+  keepsRows: boolean;
+  /** Everybody on the list has these as well. */
+  commonTopics: Topic[];
+}
+
 type Stored = Record<'key' | 'email' | 'list' | 'item' | 'name' | 'topics', string> & { row: string | null };
 
 const CANDIDATES = `
@@ -62,22 +69,23 @@ export class RecipientList {
   readonly #storage: ListStorage;
   readonly #limits: Limits;
   readonly #keepsRows: boolean;
+  readonly #commonTopics: Topic[];
   readonly #spellings = new Set<string>();
   readonly #toEntry = entryMaker();
   #furtherRows = 0;
 
-  /** With `keepsRows`, the rows and records that share an address all stay, until `mergeRows` is called. */
   static async open(
     { data, limits }: Pick<AudienceSettings, 'data' | 'limits'>,
-    { keepsRows = false } = {},
+    options: ListOptions,
   ): Promise<RecipientList> {
-    return new RecipientList(await ListStorage.open(data), limits, keepsRows);
+    return new RecipientList(await ListStorage.open(data), limits, options);
   }
 
-  private constructor(storage: ListStorage, limits: Limits, keepsRows: boolean) {
+  private constructor(storage: ListStorage, limits: Limits, { keepsRows, commonTopics }: ListOptions) {
     this.#storage = storage;
     this.#limits = limits;
     this.#keepsRows = keepsRows;
+    this.#commonTopics = commonTopics;
     this.records = new RecordIndex(storage);
   }
 
@@ -100,7 +108,16 @@ export class RecipientList {
     if (row) this.noteFields(row);
     const key = addressKey(email);
     const ownName = tidy(row?.name || name);
-    const columns = [email, ownName, JSON.stringify([topic]), list, item, json(row), json(exact), null];
+    const columns = [
+      email,
+      ownName,
+      JSON.stringify([topic, ...this.#commonTopics]),
+      list,
+      item,
+      json(row),
+      json(exact),
+      null,
+    ];
     if (this.#insert(key, 0, columns)) return;
 
     const first = this.#first(key) as Stored;

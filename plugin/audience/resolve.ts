@@ -4,7 +4,7 @@ import type { Reason } from '../base/reasons.js';
 import type { Address } from '../base/text/address.js';
 import { pickKnown } from '../base/text/spelling.js';
 import { counted } from '../base/text/wording.js';
-import { EVERYTHING } from '../base/topics.js';
+import { EVERYTHING, seriesTopic } from '../base/topics.js';
 import type { Warning } from '../base/warning.js';
 import type { Page, Reader } from '../host/host.js';
 import { addExclusions, type ExclusionContext, type Exclusions, hasExclusions } from './exclusions.js';
@@ -34,6 +34,8 @@ export interface Audience {
   except?: Exclusions;
   /** Each row or record gets a copy, even where they share an address. */
   eachRow?: boolean;
+  /** The id of the series that it is mailed by. */
+  series?: string;
   /** Those who get one copy besides, as with Cc. */
   copies: Address[];
 }
@@ -55,8 +57,14 @@ export interface Resolution {
 }
 
 /** A filter has to see every row of an address, since the first may not be the one that meets it. */
-export function openRecipientList(settings: AudienceSettings, { where, eachRow }: Audience): Promise<RecipientList> {
-  return RecipientList.open(settings, { keepsRows: eachRow || where !== undefined });
+export function openRecipientList(
+  settings: AudienceSettings,
+  { where, eachRow, series }: Audience,
+): Promise<RecipientList> {
+  return RecipientList.open(settings, {
+    keepsRows: eachRow || where !== undefined,
+    commonTopics: series ? [seriesTopic(series)] : [],
+  });
 }
 
 async function askNames(

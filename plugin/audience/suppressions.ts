@@ -6,7 +6,7 @@ import { addressKey, parseAddress } from '../base/text/address.js';
 import { toCsv } from '../base/text/csv.js';
 import { oneLine, shorten } from '../base/text/wording.js';
 import type { Topic } from '../base/topics.js';
-import { EVERYTHING } from '../base/topics.js';
+import { EVERYTHING, isSeriesTopic } from '../base/topics.js';
 import { contains, type Database, type Queries } from '../database/database.js';
 import { prepared } from '../database/prepared.js';
 
@@ -69,10 +69,11 @@ export class Suppressions {
     const { rows } = await selectSuppressed({ database: this.#database, db }, { keys: people.map(({ key }) => key) });
     for (const person of rows.length ? people : []) {
       const own = rows.filter((row) => row.address === person.key);
-      const matching = person.topics.map((topic) => own.find((row) => row.topic === EVERYTHING || row.topic === topic));
-      const [first] = matching;
-      if (first && matching.every(Boolean))
-        stopped.set(person, reason('suppressed', { cause: first.reason, topic: first.topic }));
+      const ways = person.topics.filter((topic) => !isSeriesTopic(topic));
+      const matching = ways.map((topic) => own.find((row) => row.topic === EVERYTHING || row.topic === topic));
+      const leftSeries = own.find(({ topic }) => isSeriesTopic(topic) && person.topics.includes(topic));
+      const first = (matching.every(Boolean) && matching[0]) || leftSeries;
+      if (first) stopped.set(person, reason('suppressed', { cause: first.reason, topic: first.topic }));
     }
     return stopped;
   }

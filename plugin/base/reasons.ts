@@ -129,6 +129,18 @@ const MAILING = {
   'no-worker': () => t('No worker with its transport seems to be running. Start the site, or run "pagepost work".'),
 };
 
+const SERIES = {
+  'series-unchanged': () => t('The page has not changed, and everybody has had it.'),
+  'series-busy': () => t('The last run is still being sent.'),
+  'series-missed': ({ count, isBusy }: { count: number; isBusy: boolean }) =>
+    isBusy
+      ? t(
+          '{count, plural, one {# time} other {# times}} passed while the mailing of the last run was unfinished. Resume or cancel that mailing.',
+          { count },
+        )
+      : t('{count, plural, one {# time} other {# times}} passed while no worker could run the series.', { count }),
+};
+
 const MAILBOX = {
   'message-too-large': (values: { limit: number }) =>
     t(
@@ -143,7 +155,7 @@ const MAILBOX = {
 };
 
 /** Codes and the names of their values are stored, so they never change. */
-const WORDING = { ...AUDIENCE, ...DELIVERY, ...MAILING, ...MAILBOX };
+const WORDING = { ...AUDIENCE, ...DELIVERY, ...MAILING, ...SERIES, ...MAILBOX };
 
 export type ReasonCode = keyof typeof WORDING;
 

@@ -14,6 +14,7 @@ import { addMailbox } from './mailbox.js';
 import { Output } from './output.js';
 import { addReport } from './report.js';
 import { addSend } from './send.js';
+import { addSeries } from './series.js';
 import { addServe } from './serve.js';
 import { addSuppressions } from './suppressions.js';
 import { addWork } from './work.js';
@@ -82,6 +83,7 @@ export async function run(argv: string[]): Promise<number> {
     addWork,
     addReport,
     addControls,
+    addSeries,
     addSuppressions,
     addMailbox,
     addDoctor,

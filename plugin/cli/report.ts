@@ -15,7 +15,8 @@ function countsInWords({ counts }: Mailing): string {
   ).join(', ');
 }
 
-const localTime = (time: Date): string => time.toLocaleString('en-GB', { dateStyle: 'medium', timeStyle: 'long' });
+export const localTime = (time: Date): string =>
+  time.toLocaleString('en-GB', { dateStyle: 'medium', timeStyle: 'long' });
 
 export function headline(mailing: Mailing): string {
   return `Mailing ${mailing.id}, "${mailing.subject}", is ${mailing.state}: ${countsInWords(mailing)}.`;

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { THE_OPERATOR } from '../app/access.js';
 import type { StreamedPreview } from '../app/use-cases/sending.js';
+import { PagepostError } from '../base/error.js';
 import { formatAddress } from '../base/text/address.js';
 import { counted } from '../base/text/wording.js';
 import type { Warning } from '../base/warning.js';
@@ -9,6 +10,7 @@ import { type CommandContext, type Define, DONE, repeated, single } from './comm
 import type { Output } from './output.js';
 import { showProgress } from './progress.js';
 import { exitStatusOf, printReport } from './report.js';
+import { nextLines, seriesLines } from './series.js';
 
 type Flags = Partial<
   Record<'group' | 'to' | 'cc' | 'attach' | 'nameColumn' | 'except' | 'exceptGroup' | 'exceptMailing', string[]> &
@@ -29,10 +31,23 @@ type Flags = Partial<
       | 'at'
       | 'timeZone'
       | 'transport'
+      | 'repeat'
+      | 'series'
       | 'key',
       string
     > &
-    Record<'allRecords' | 'eachRow' | 'textOnly' | 'mustRead' | 'dryRun' | 'queue', true>
+    Record<
+      | 'allRecords'
+      | 'eachRow'
+      | 'onlyIfChanged'
+      | 'showChanges'
+      | 'hideRemoved'
+      | 'textOnly'
+      | 'mustRead'
+      | 'dryRun'
+      | 'queue',
+      true
+    >
 >;
 
 function requestOf(page: string, flags: Flags): SendRequest {
@@ -106,8 +121,16 @@ async function send({
   interrupted,
 }: CommandContext<Flags>): Promise<number> {
   const request = requestOf(page, flags);
+  const { repeat, series: replaces, onlyIfChanged, showChanges, hideRemoved } = flags;
+  if (repeat === undefined && (replaces || onlyIfChanged || showChanges || hideRemoved))
+    throw new PagepostError(
+      'bad-request',
+      '--series, --only-if-changed, --show-changes and --hide-removed need --repeat.',
+    );
   const app = await open();
   if (flags.dryRun) {
+    const plan = repeat && (await app.planSeries(THE_OPERATOR, { request: { ...request, repeat } }));
+    for (const line of plan ? [plan.schedule, ...nextLines(plan)] : []) output.note(line);
     await app.previewPage(THE_OPERATOR, request, (preview) => printDryRun(preview, output));
     return DONE;
   }
@@ -115,6 +138,17 @@ async function send({
   const onWarnings = (warnings: Warning[]): void => {
     for (const warning of warnings) output.note(warningLine(warning));
   };
+  if (repeat !== undefined) {
+    const repeating = {
+      ...request,
+      repeat,
+      onlyIfChanged,
+      showChanges: hideRemoved ? ('added' as const) : showChanges,
+    };
+    const series = await app.storeSeries(THE_OPERATOR, { request: repeating, id: replaces }, { onWarnings });
+    await output.result(series, () => [...seriesLines(series), 'The site, or "pagepost work", runs it.']);
+    return DONE;
+  }
   const { id, state } = await app.sendPage(THE_OPERATOR, { request }, { onWarnings });
   const isForLater = flags.queue || state === 'scheduled';
   for (const caveat of app.getCaveats(THE_OPERATOR, { isForLater }).caveats) output.note(caveat);
@@ -164,6 +198,11 @@ export function addSend(program: Command, define: Define): void {
     .option('--attach-each <pattern>', "each person's own file, as in 'bills/{member no}.pdf'", single)
     .option('--at <time>', 'send later, as in 2027-03-01T09:00')
     .option('--time-zone <zone>', "for --at; default: this machine's")
+    .option('--repeat <rrule>', "make a series that starts at --at, as in 'FREQ=WEEKLY;BYDAY=MO'", single)
+    .option('--only-if-changed', 'pass over those whose copy would read as their last did')
+    .option('--show-changes', 'mark what has changed since the last run that was sent')
+    .option('--hide-removed', 'the same, but leave out what was removed')
+    .option('--series <id>', 'replace this series, in place of making a new one')
     .option('--transport <name>', 'use only this transport')
     .option('--key <text>', 'a second send with the same key gives the first mailing')
     .option('--dry-run', 'list the recipients and warnings, and send nothing')

@@ -89,7 +89,7 @@ export const MIGRATIONS: ((dialect: SqlDialect) => string[])[] = [
     index('responses', 'address', 'address'),
     index('responses', 'message', 'message_id'),
   ],
-  ({ key, text, table, index, insert, addColumn, update }) => [
+  ({ key, text, table, orderedTable, index, insert, addColumn, update }) => [
     ...['mailings', 'deliveries', 'suppressions', 'messages'].map((name) => addColumn(name, `reason_data ${text}`)),
     addColumn('actions', 'tries integer'),
     // Format 1 told these cases apart by their English alone.
@@ -108,5 +108,22 @@ export const MIGRATIONS: ((dialect: SqlDialect) => string[])[] = [
     table('answers', `mailing_id ${key(16)} primary key, message_id bigint, kind ${key(16)}, at bigint`),
     index('answers', 'message', 'message_id'),
     addColumn('audiences', 'shared integer'),
+    table(
+      'series',
+      `id ${key(16)} primary key, state ${key(16)}, owner_id ${key(255)}, subject ${text}, audience ${text}, data ${text},
+       idempotency_key ${key(64)} unique, created_at bigint, next_at bigint, retry_at bigint, waiting ${text},
+       paused_by_admin integer, claim ${key(16)}, lease_until bigint, running ${text}, runs integer,
+       mailing_id ${key(16)}, sent_run integer, told ${key(16)}`,
+    ),
+    index('series', 'next', 'next_at'),
+    table(
+      'series_runs',
+      `series_id ${key(16)}, number integer, slot bigint, outcome ${key(16)}, mailing_id ${key(16)}, reason ${text},
+       reason_data ${text}, primary key (series_id, number)`,
+    ),
+    orderedTable(
+      'series_copies',
+      `series_id ${key(16)}, run integer, person ${key(32)}, digest ${key(32)}, primary key (series_id, run, person, digest)`,
+    ),
   ],
 ];

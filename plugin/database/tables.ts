@@ -102,6 +102,48 @@ export interface ResponseRow {
   at: number;
 }
 
+export interface SeriesRow {
+  id: string;
+  state: 'active' | 'paused' | 'ended';
+  owner_id: string;
+  subject: string;
+  /** In words. */
+  audience: string;
+  /** JSON: see series/definition.ts. */
+  data: string;
+  idempotency_key: string | null;
+  created_at: number;
+  /** Its earliest time that has had no run. It is `null` unless the series is active. */
+  next_at: number | null;
+  /** When to look again at a run that could not start, and why it could not. */
+  retry_at: number;
+  waiting: string;
+  paused_by_admin: number;
+  claim: string | null;
+  lease_until: number;
+  /** JSON: the run that has started and not ended. */
+  running: string | null;
+  /** The number of the last run that has ended. */
+  runs: number;
+  /** The last run's mailing, until the next run has seen what became of it. */
+  mailing_id: string | null;
+  /** The number of the run that the next one is compared with. */
+  sent_run: number | null;
+  /** The outcome that the owner has been told of, since the last run that went well. */
+  told: string;
+}
+
+export interface SeriesRunRow {
+  series_id: string;
+  number: number;
+  /** The time that it was for. */
+  slot: number;
+  outcome: 'queued' | 'held' | 'unchanged' | 'busy' | 'missed' | 'failed';
+  mailing_id: string | null;
+  reason: string;
+  reason_data: ReasonData;
+}
+
 export interface Tables {
   settings: { name: string; value: string };
   blobs: { owner: string; name: string; piece: number; data: Buffer };
@@ -133,6 +175,10 @@ export interface Tables {
   /** What has been taken from a mail server, by its id there and by its digest. It outlives the messages. */
   fetched: { source: string; uid: string; whole: number };
   responses: ResponseRow;
+  series: SeriesRow;
+  series_runs: SeriesRunRow;
+  /** See series/unchanged.ts. */
+  series_copies: { series_id: string; run: number; person: string; digest: string };
   /** An admin's reply to, or forward of, a message in the mailbox. */
   answers: { mailing_id: string; message_id: number; kind: 'reply' | 'reply-all' | 'forward'; at: number };
 }

@@ -70,6 +70,24 @@ export function hostChecks({
       assert.match(new URL(found.url, `${baseUrl}/`).protocol, /^https?:$/);
     }
   });
+  check(
+    'reading as a user gives that user and their pages, and an unknown id gives null',
+    host.readAs,
+    async (member) => {
+      const found = await host.readAs?.(member.user?.id ?? '');
+      assert.deepEqual(
+        [found?.user.id, found?.user.groups.toSorted()],
+        [member.user?.id, member.user?.groups.toSorted()],
+      );
+      const reader = {
+        operator: false,
+        user: found?.user ?? null,
+        request: (found?.request ?? { headers: {} }) as Request,
+      };
+      assert.ok(await host.page(page, reader as Reader), `the user cannot read "${page}" without a request`);
+      assert.equal(await host.readAs?.('999999999'), null);
+    },
+  );
   check('a missing page is null', true, async (member) => assert.equal(await host.page(MISSING, member), null));
   check('an odd title gives null or a page of this site, and no error', true, async (member) => {
     const originOf = async (title: string): Promise<string | undefined> => {

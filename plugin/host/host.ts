@@ -64,6 +64,12 @@ export interface Host {
   /** The page; `null` if there is none or the reader may not see it. */
   page(title: string, reader: Reader): Answer<Page | null>;
 
+  /**
+   * For a series, which runs with no request: the user with this id as they are now, or `null` if there is none. The
+   * other methods then get them as the reader, with this stand-in for a request. Default: one with no headers.
+   */
+  readAs?(userId: string): Answer<{ user: User; request?: Partial<Request> } | null>;
+
   /** Asked when a page that is to be mailed is `null`. It may give a sentence, which the sender sees. */
   whyMissing?(title: string, reader: Reader): Answer<string | undefined>;
   /** The bytes of an image or a linked stylesheet. Pagepost itself never requests an address that a page names. */

@@ -35,3 +35,15 @@ export interface Letter {
   /** The attachments' names that have fields in them, each under the name as it was typed. */
   filenames?: Record<string, Template>;
 }
+
+/** A word with any space before it, what else a reader gets from it, and the name of its branch. */
+export type OutlineWord = [text: string, extra: string, branch: string];
+
+/** A paragraph or a list's item, each with one cell, or a table's row. */
+export interface OutlineUnit {
+  kind: 'text' | 'item' | 'row';
+  cells: OutlineWord[][];
+}
+
+/** What a page says, without its markup. A series stores it as JSON, to compare the next run with. */
+export type Outline = OutlineUnit[];

@@ -7,7 +7,7 @@ import { escapeHtml, percentDecode } from '../base/text/escape.js';
 import type { Host, Page, Reader, Stylesheet } from '../host/host.js';
 import { filenameTemplates } from './filenames.js';
 import type { LetterSettings } from './options.js';
-import type { ReadFile, Rendered } from './render/job.js';
+import type { ReadFile, Rendered, RenderJob } from './render/job.js';
 import type { Renderer } from './renderer.js';
 
 export interface LetterRequest {
@@ -20,6 +20,7 @@ export interface LetterRequest {
   css?: string;
   textOnly: boolean;
   unsubscribe: boolean;
+  changes?: RenderJob['changes'];
   attachments?: { path?: string; filename?: string }[];
 }
 
@@ -103,7 +104,8 @@ export async function writeLetter(
     noLinks: settings.noLinks,
     unsubscribe: request.unsubscribe,
     limits: settings.limits,
+    changes: request.changes,
   };
-  const { letter, warnings } = await renderer.render(job, hostFiles(settings, page, reader));
-  return { letter: { ...letter, filenames: filenameTemplates(request.attachments ?? []) }, warnings };
+  const { letter, ...rest } = await renderer.render(job, hostFiles(settings, page, reader));
+  return { letter: { ...letter, filenames: filenameTemplates(request.attachments ?? []) }, ...rest };
 }

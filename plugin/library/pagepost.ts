@@ -9,6 +9,7 @@ import type { PageLinks } from '../app/use-cases/forms.js';
 import type { ImportedMessage } from '../app/use-cases/mailbox.js';
 import type { WaitingMailing } from '../app/use-cases/mailings.js';
 import type { Conversation } from '../app/use-cases/messages.js';
+import type { SeriesWithRuns } from '../app/use-cases/series.js';
 import type { Suppression } from '../audience/suppressions.js';
 import { toArray } from '../base/iterables.js';
 import { validate } from '../base/validate.js';
@@ -24,6 +25,8 @@ import type { Delivery, Mailing } from '../outbox/mailing.js';
 import { MAILING_STATES } from '../outbox/mailing.js';
 import type { Preview } from '../sending/preview.js';
 import type { MessageRequest, SendRequest } from '../sending/requests.js';
+import type { SeriesRequest } from '../series/definition.js';
+import type { Series, SeriesRun } from '../series/store.js';
 import { createRouter } from '../web/router.js';
 
 const mailingFilter = z.strictObject({
@@ -78,6 +81,20 @@ export interface Pagepost {
   copy(id: string, position: number): Promise<Copy>;
   /** Pauses, resumes or cancels a mailing, retries its failed deliveries, or resends or dismisses its unknown ones. */
   control(id: string, action: Control): Promise<Mailing>;
+  series: {
+    /** Stores a request that repeats. */
+    create(request: SeriesRequest): Promise<Series>;
+    /** Replaces a series' request. What it has sent is still compared with, and whoever has left it stays out. */
+    update(id: string, request: SeriesRequest): Promise<Series>;
+    /** Newest first. */
+    list(): AsyncIterable<Series>;
+    show(id: string): Promise<SeriesWithRuns>;
+    pause(id: string): Promise<Series>;
+    resume(id: string): Promise<Series>;
+    delete(id: string): Promise<void>;
+    /** Queues one run now. Its `mailing` is `null` if it was passed over, or could not go. */
+    run(id: string): Promise<SeriesRun>;
+  };
   suppressions: {
     list(): AsyncIterable<Suppression>;
     add(email: string, note?: string): Promise<void>;
@@ -170,6 +187,16 @@ export function startPagepost(app: App): Pagepost {
       return (await app.getCopy(actor, id, position)).copy;
     },
     control: (id, action) => app.controlMailing(actor, id, action),
+    series: {
+      create: (request) => app.storeSeries(actor, { request }),
+      update: (id, request) => app.storeSeries(actor, { request, id }),
+      list: () => app.listSeries(actor),
+      show: (id) => app.getSeries(actor, id),
+      pause: (id) => app.pauseSeries(actor, id),
+      resume: (id) => app.resumeSeries(actor, id),
+      delete: (id) => app.deleteSeries(actor, id),
+      run: (id) => app.runSeries(actor, id),
+    },
     suppressions: {
       list: () => app.listSuppressions(actor),
       add: async (email, note) => void (await app.addSuppressions(actor, [email], note)),

@@ -43,6 +43,13 @@ export interface OutboxContext extends StoreContext {
   transports: Transport[];
 }
 
+/** Something that queues mailings by itself, when their time has come. */
+export interface Producer {
+  /** Starts what is due at `now`, and does not wait for it. It wakes the workers when it is done. */
+  startDue(now: number): Promise<void>;
+  readonly isBusy: boolean;
+}
+
 /** What it takes to deliver. */
 export interface WorkerContext extends OutboxContext {
   tokens: Tokens;
@@ -50,4 +57,5 @@ export interface WorkerContext extends OutboxContext {
   suppressions: Pick<Suppressions, 'check'>;
   /** Removes old data that is not the outbox's own. A worker calls it now and then. */
   sweep(): Promise<void>;
+  producer(): Producer;
 }

@@ -8,6 +8,10 @@ import { oneLine, shorten, someOf } from '../base/text/wording.js';
 import { readListFile } from './files.js';
 import type { PageRequest } from './requests.js';
 
+export function mailsAllRecords({ groups, to, file, records, allRecords }: PageRequest): boolean {
+  return records !== undefined && (allRecords ?? !(groups || to || file));
+}
+
 export async function audienceOf(request: PageRequest, limits: Limits): Promise<Audience> {
   const { groups, to, file, records, where, except, eachRow, cc, bcc } = request;
   return {
@@ -15,7 +19,7 @@ export async function audienceOf(request: PageRequest, limits: Limits): Promise<
     to: to?.join('\n') ?? '',
     file: file && (await readListFile(file, limits)),
     records,
-    allRecords: records !== undefined && (request.allRecords ?? !(groups || to || file)),
+    allRecords: mailsAllRecords(request),
     where: where === undefined ? undefined : parseCondition({ typed: where.trim(), place: t('the filter') }),
     except: { groups: except?.groups ?? [], to: except?.to?.join('\n') ?? '', mailings: except?.mailings ?? [] },
     eachRow,

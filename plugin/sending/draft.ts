@@ -13,7 +13,7 @@ import { slicesOf } from '../base/text/file-bytes.js';
 import type { Warning } from '../base/warning.js';
 import type { Page } from '../host/host.js';
 import type { Letter } from '../letter/letter.js';
-import type { Rendered } from '../letter/render/job.js';
+import type { Rendered, RenderJob, Tracked } from '../letter/render/job.js';
 import { readPage, writeLetter } from '../letter/write.js';
 import type { NewMailing } from '../outbox/store/mailing-writer.js';
 import { fromWarnings } from './alignment.js';
@@ -42,6 +42,7 @@ export interface Draft extends Omit<Resolution, 'warnings'> {
   audience: Audience;
   recipientList: RecipientList;
   ownFiles?: OwnFiles;
+  tracked?: Tracked;
   /** Those that came up while it was made. `review` gives all of them. */
   earlyWarnings: Warning[];
 }
@@ -50,19 +51,25 @@ export interface Draft extends Omit<Resolution, 'warnings'> {
 const A_FEW = 10;
 
 /** Reads the page and the audience with the sender's rights, and renders the letter. */
-export async function makeDraft(context: SendingContext, request: PageRequest, sender: Sender): Promise<Draft> {
+export async function makeDraft(
+  context: SendingContext,
+  request: PageRequest,
+  sender: Sender,
+  series?: { id: string; changes: RenderJob['changes'] },
+): Promise<Draft> {
   const { settings, signers } = context;
   context.renderer.warmUp();
   const page = await readPage(settings, request.page, sender.reader);
-  const audience = await audienceOf(request, settings.limits);
+  const audience = { ...(await audienceOf(request, settings.limits)), series: series?.id };
   checkAudience(audience, sender);
   const { encrypt } = smimeFor(settings, request);
   const refuse = (email: string): Reason | Promise<Reason | undefined> | undefined =>
     domainRefusal(settings, sender, email) ?? (encrypt ? signers.smime?.cannotEncryptFor(email) : undefined);
 
   const write = (unsubscribe: boolean): Promise<Rendered> =>
-    writeLetter(context, page, { ...request, unsubscribe }, sender.reader);
-  const isList = audience.groups.length > 0 || audience.file !== undefined || audience.allRecords;
+    writeLetter(context, page, { ...request, unsubscribe, changes: series?.changes }, sender.reader);
+  const isList =
+    audience.groups.length > 0 || audience.file !== undefined || audience.allRecords || series !== undefined;
 
   const recipientList = await openRecipientList(settings, audience);
   // Unless the letter depends on how many there are, it renders while they are resolved. Its errors come after theirs.
@@ -80,7 +87,7 @@ export async function makeDraft(context: SendingContext, request: PageRequest, s
     checkCount(settings, sender, recipientList.recipientCount);
     const isBulk = isList || recipientList.recipientCount > A_FEW;
     const unsubscribe = request.unsubscribe ?? isBulk;
-    const { letter, warnings } = await (writing ?? write(unsubscribe));
+    const { letter, warnings, tracked } = await (writing ?? write(unsubscribe));
     const imageBytes = letter.images.reduce((sum, image) => sum + image.content.length, 0);
     const attachedBytes = await checkAttachments(request.attachments, imageBytes, settings.limits);
     await checkBlocks(context, letter, recipientList, sender);
@@ -89,7 +96,7 @@ export async function makeDraft(context: SendingContext, request: PageRequest, s
     const content = contentFor(context, request, { ...letter, unsubscribe });
     if (isBulk || unsubscribe) content.headers.push(...listHeaders(settings, audience, request.headers));
     return {
-      ...{ request, sender, page, letter, content, audience, recipientList, ownFiles },
+      ...{ request, sender, page, letter, content, audience, recipientList, ownFiles, tracked },
       file: resolved.file,
       offered: resolved.offered,
       notes: [...resolved.notes, ...(assigned?.notes ?? [])],
@@ -123,7 +130,7 @@ export interface Review {
 export async function review(
   { settings }: SendingContext,
   { page, letter, recipientList, sender, content, earlyWarnings }: Draft,
-): Promise<Review> {
+): Promise<Review & { outsiders: number }> {
   await markReaders(recipientList, page, settings, sender.reader);
   const { warnings, ...counts } = await preflight(page, letter, recipientList);
   return { ...counts, warnings: [...fromWarnings(settings, content.from), ...earlyWarnings, ...warnings] };

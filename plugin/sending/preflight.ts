@@ -47,7 +47,7 @@ export async function preflight(
   page: Page,
   letter: Letter,
   recipientList: RecipientList,
-): Promise<{ fields: FieldCoverage[]; branches: BranchCount[]; warnings: Warning[] }> {
+): Promise<{ fields: FieldCoverage[]; branches: BranchCount[]; outsiders: number; warnings: Warning[] }> {
   const personaliser = new Personaliser(letter);
   const coverage = new Coverage(letter, personaliser.slots);
   const branches = new BranchCounter(letter);
@@ -82,5 +82,5 @@ export async function preflight(
     const message = `The page is restricted, and ${counted(outsiders.count, 'recipient')} could not read it on the site: ${outsiders}.`;
     warnings.push({ code: 'page-restricted', message });
   }
-  return { fields: coverage.fields(), branches: branches.counts, warnings };
+  return { fields: coverage.fields(), branches: branches.counts, outsiders: outsiders.count, warnings };
 }

@@ -83,7 +83,10 @@ function mailingOf({
 export async function queueDraft(
   context: SendingContext,
   draft: Draft,
-  { saved = splitRequest(draft), afterSeconds }: { saved?: SavedRequest; afterSeconds?: number },
+  {
+    saved = splitRequest(draft.request),
+    ...timing
+  }: { saved?: SavedRequest; afterSeconds?: number; overdueSince?: Date },
 ): Promise<Mailing> {
   await checkNotEmpty(draft);
   const { request, audience, letter } = draft;
@@ -95,7 +98,7 @@ export async function queueDraft(
     list: audience.file && slicesOf(audience.file.content),
     ownFiles: draft.ownFiles?.toStore(),
     deliveries: deliveriesOf(draft),
-    afterSeconds,
+    ...timing,
   });
 }
 

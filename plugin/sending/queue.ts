@@ -10,6 +10,8 @@ import { scheduledTime } from './schedule.js';
 
 type Contents = Omit<NewMailing, 'sender' | 'idempotencyKey' | 'transport' | 'when' | 'admit'> & {
   afterSeconds?: number;
+  /** The time that it should have gone at, for one that is too late to go unasked. */
+  overdueSince?: Date;
 };
 
 /** Skipped from the start, so that a live worker on the same database cannot send them either. */
@@ -25,14 +27,14 @@ export async function queueMailing(
   sender: Sender,
   contents: Contents,
 ): Promise<Mailing> {
-  const { afterSeconds = 0, deliveries, ...rest } = contents;
-  const at = scheduledTime(request);
+  const { afterSeconds = 0, overdueSince, deliveries, ...rest } = contents;
+  const at = overdueSince ?? scheduledTime(request);
   const mailing = await enqueue(context, {
     ...rest,
     sender,
     idempotencyKey: request.idempotencyKey,
     transport: transportFor(context, request),
-    when: at ? { at } : { afterSeconds },
+    when: at ? { at, isOverdue: overdueSince !== undefined } : { afterSeconds },
     deliveries: context.settings.mode === 'block' ? blocked(deliveries) : deliveries,
     admit: () => checkQuota(context, sender),
   });

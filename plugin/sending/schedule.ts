@@ -19,7 +19,7 @@ const LIKELY_MEANT: Record<string, string> = {
   PDT: 'America/Los_Angeles',
 };
 
-function checkZone(zone: string): void {
+export function checkZone(zone: string): void {
   if (IANAZone.isValidZone(zone) && !AMBIGUOUS.test(zone)) return;
   const values = { zone, example: LIKELY_MEANT[zone.toUpperCase()] ?? 'Europe/London' };
   throw new PagepostError(

@@ -43,7 +43,7 @@ async function menuFor({ app, actor, request }: RouteContext, known: { unread?: 
     typeof known.unread === 'number' ? known.unread : isAdmin && (await app.countUnreadMessages(actor).catch(() => 0));
   return manifest()
     .adminMenu.filter(({ permission, path }) =>
-      permission === 'admin' ? isAdmin : maySend || (isAdmin && path === 'mailings'),
+      permission === 'admin' ? isAdmin : maySend || (isAdmin && path !== 'compose'),
     )
     .map(({ label, path }) => ({
       label,

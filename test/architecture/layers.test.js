@@ -8,6 +8,7 @@ const LAYERS = [
   ['library'],
   ['web'],
   ['app'],
+  ['series'],
   ['sending', 'doctor'],
   ['mailbox'],
   ['outbox'],

@@ -9,7 +9,7 @@ import { cleanUp } from '../support/scratch.js';
 const FOR_ANYONE =
   'identify requireAccess locateRouter on close getPageLinks getCaveats answerPing getSubscription unsubscribe undoUnsubscribe';
 const FOR_SENDERS =
-  /^(submitForm|getChoices|searchPages|addUpload|\w+(Draft\w*|Audience|Mailings?|Uploads)|get(Form\w+|MailingForm|Report|Copy)|list(Deliveries|Responses))$/;
+  /^(submitForm|getChoices|searchPages|addUpload|\w+(Draft\w*|Audience|Mailings?|Uploads|Series)|get(Form\w+|MailingForm|SeriesForm|Report|Copy)|list(Deliveries|Responses))$/;
 
 async function refusesOutright(useCase, actor) {
   const call = async () => (await useCase(actor, {}, 'pause'))?.next?.();
@@ -31,7 +31,7 @@ test('every use case checks access itself, whichever face calls it', async (t) =
   const sender = await app.identify({ headers: { cookie: 'user=sue' } });
   for (const [name, useCase] of useCases) {
     assert.ok(await refusesOutright(useCase, anonymous({})), `${name} lets a visitor in`);
-    const isForSenders = FOR_SENDERS.test(name) && name !== 'deliverMailing';
+    const isForSenders = FOR_SENDERS.test(name) && name !== 'deliverMailing' && name !== 'storeSeries';
     if (!isForSenders) assert.ok(await refusesOutright(useCase, sender), `${name} lets a sender in`);
   }
 });

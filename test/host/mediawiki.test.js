@@ -98,7 +98,7 @@ describe('a public MediaWiki on SQLite', { skip: NO_MEDIAWIKI }, () => {
     const { deliver, smtp } = await opened(t);
     await deliver({ page: 'Dues', records: 'Person', allRecords: true });
     const [alice, pia] = await Promise.all(['Alice', 'pia+club'].map((name) => smtp.mailTo(`${name}@example.test`)));
-    assert.match(alice.text, /Boats[\s\S]*- Royal item\n\nBoats\n[\s\S]*Berth/);
+    assert.match(alice.text, /- Royal item\n[\s\S]*1 Boats\n\nBoats\n[\s\S]*Berth/);
     assert.doesNotMatch(alice.html + alice.text, /No town|Own note|Crew|#if/);
     assert.match(pia.text, /No town[\s\S]*Own note/);
     assert.doesNotMatch(pia.html + pia.text, /Royal|Boats|Berth|Chart/);

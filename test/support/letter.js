@@ -29,7 +29,7 @@ export async function letterOf(html, { css, files = {}, page, limits, ...job } =
     asked.push(url);
     return url.startsWith(`${SITE}/`) ? (files[url.slice(SITE.length)] ?? 'missing') : 'outside';
   }
-  const { letter, warnings } = await render(
+  const { letter, warnings, tracked } = await render(
     {
       page: { title: 'Rota', url: `${SITE}/docs/Boats/Rota`, html, ...page },
       stylesheet: css === undefined ? null : { css, url: `${SITE}/Mail.css` },
@@ -63,5 +63,5 @@ export async function letterOf(html, { css, files = {}, page, limits, ...job } =
       subject: fill(letter.subject, values),
     };
   }
-  return { letter, warnings, codes: warnings.map(({ code }) => code), asked, copy, ...copy() };
+  return { letter, warnings, tracked, codes: warnings.map(({ code }) => code), asked, copy, ...copy() };
 }

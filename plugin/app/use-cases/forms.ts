@@ -24,7 +24,7 @@ import { findSuggestions, type Suggestion } from '../../sending/form/suggestions
 import type { Upload } from '../../sending/form/uploads.js';
 import { listFile, pageRequest } from '../../sending/requests.js';
 import type { Actor } from '../access.js';
-import { requireAccess } from '../access.js';
+import { requireAccess, whyNoSeries } from '../access.js';
 import { extrasFor } from '../open-draft.js';
 import { ownMailing } from '../own-mailing.js';
 import type { Services } from '../services.js';
@@ -53,6 +53,7 @@ export interface FormOptions {
   fileBytes: number;
   canSearchPages: boolean;
   hasSeveralTransports: boolean;
+  whyNoSeries: string | undefined;
   /** Each is there if it can be chosen, and then says whether it is on by default. */
   smime: { sign?: boolean; encrypt?: boolean };
 }
@@ -67,6 +68,7 @@ export function getFormOptions(services: Services, actor: Actor): FormOptions {
     fileBytes: limits.fileBytes,
     canSearchPages: host.searchPages !== undefined,
     hasSeveralTransports: services.transports.length > 1,
+    whyNoSeries: whyNoSeries(services, actor),
     smime: {
       sign: smime?.certificateFile ? (smime.sign ?? true) : undefined,
       encrypt: smime?.recipients ? smime.encrypt : undefined,

@@ -18,10 +18,14 @@ import { checkNotEmpty, queueDraft } from '../../sending/queue-page.js';
 import type { MessageRequest, PageRequest, SendRequest } from '../../sending/requests.js';
 import { pageRequest } from '../../sending/requests.js';
 import { scheduledTime } from '../../sending/schedule.js';
+import { repeatingOf } from '../../series/form.js';
+import { planOf } from '../../series/save.js';
+import type { Series } from '../../series/store.js';
 import type { Actor } from '../access.js';
 import { requireAccess } from '../access.js';
 import type { DraftSummary } from '../open-draft.js';
 import { extrasFor, openDraft, summaryOf } from '../open-draft.js';
+import { saveForm } from '../own-series.js';
 import type { Services } from '../services.js';
 
 /** What to send: a request of the operator's, or a form, which any sender may fill in. */
@@ -41,6 +45,8 @@ async function requestIn(
 ): Promise<{ request: PageRequest; saved?: SavedRequest }> {
   if ('request' in input) return { request: validate(pageRequest, input.request, 'bad-request') };
   refuseUnfinishedRows(input.form);
+  if (repeatingOf(input.form))
+    throw new PagepostError('bad-request', t('Post a form that repeats to "series", and not to "mailings".'));
   const extras = await extrasFor(services, actor, input.form);
   return { request: await toRequest(input.form, extras, actor, services), saved: { form: input.form, extras } };
 }
@@ -113,6 +119,8 @@ export interface Confirmation {
   /** What others have changed since the preview. */
   changes: string[];
   sendAt: Date | undefined;
+  /** Whether it is for a series. */
+  repeats: boolean;
 }
 
 export interface SubmitOptions {
@@ -123,13 +131,13 @@ export interface SubmitOptions {
   onDraft(draft: DraftSummary): void;
 }
 
-/** Queues a form with time to undo it, unless there is something that the sender has yet to see and agree to. */
+/** Queues a form with time to undo it, or stores its series, unless there is something that the sender has yet to see and agree to. */
 export async function submitForm(
   services: Services,
   actor: Actor,
   form: Form,
   options: SubmitOptions,
-): Promise<Mailing | Confirmation> {
+): Promise<Mailing | Series | Confirmation> {
   requireAccess(services, actor, 'send');
   const idempotencyKey = formKey(form);
   const earlier = await findByKey(services, actor, idempotencyKey);
@@ -139,12 +147,20 @@ export async function submitForm(
   const summary = summaryOf(draft);
   options.onDraft(summary);
   refuseUnfinishedRows(form);
-  await checkNotEmpty(draft);
   const changes = changesSince(options.fingerprint, draft.fingerprint);
+  const repeating = repeatingOf(form);
+  if (repeating) {
+    await planOf(services, { ...draft.request, ...repeating });
+    const isAgreed = options.isConfirmed && !changes.length;
+    return isAgreed
+      ? saveForm(services, actor, form, idempotencyKey)
+      : { draft: summary, changes, sendAt: undefined, repeats: true };
+  }
+  await checkNotEmpty(draft);
   const isSimple =
     summary.counts.recipients === 1 && !summary.counts.skipped && !summary.filteredOut && !draft.warnings.length;
   if (changes.length || !(options.isConfirmed || isSimple))
-    return { draft: summary, changes, sendAt: scheduledTime(draft.request) };
+    return { draft: summary, changes, sendAt: scheduledTime(draft.request), repeats: false };
   return queueDraft(
     services,
     { ...draft, request: { ...draft.request, idempotencyKey } },

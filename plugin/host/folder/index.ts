@@ -17,6 +17,8 @@ export const folderSchema = z.strictObject({
   dir: z.string().min(1),
   /** Who is signed in: a name or address from `users.yaml`, or a whole user. Default: nobody. */
   user: callback<(request: Request) => SignedIn | Promise<SignedIn>>().optional(),
+  /** For series, if `user` gives whole users: the one with this id. Default: the one in `users.yaml`. */
+  userById: callback<(id: string) => User | null | undefined | Promise<User | null | undefined>>().optional(),
   /** The code page of files that are not Unicode, where it cannot be told from the text. */
   encoding: z.string().optional(),
 });
@@ -32,11 +34,11 @@ function sameName(a: string, b: string): boolean {
 
 /** A host whose pages are the files in a folder. */
 export function folderHost(options: FolderOptions): Host {
-  const { dir, user, encoding } = validate(folderSchema, options, 'bad-option');
-  return hostOf(new Folder(dir, encoding), user);
+  const { dir, user, userById, encoding } = validate(folderSchema, options, 'bad-option');
+  return hostOf(new Folder(dir, encoding), user, userById);
 }
 
-export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
+export function hostOf(folder: Folder, signedIn?: FolderOptions['user'], userById?: FolderOptions['userById']): Host {
   const mayHave = fileGuard(folder);
 
   async function readable(title: string, reader: Reader): ReturnType<Folder['page']> {
@@ -60,6 +62,11 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user']): Host {
       const users = await folder.users();
       const known = users.find(({ email }) => email?.toLowerCase() === who.toLowerCase());
       return known ?? users.find(({ name }) => name === who) ?? { id: who, name: who, groups: [] };
+    },
+
+    async readAs(id) {
+      const user = (await userById?.(id)) ?? (await folder.users()).find((known) => known.id === id);
+      return user ? { user } : null;
     },
 
     async page(title, reader) {

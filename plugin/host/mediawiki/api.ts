@@ -39,20 +39,26 @@ const HARMLESS =
 /** A wiki's Action API, asked as some reader. */
 export class Api {
   readonly #settings: MediawikiSettings;
+  readonly #byAccount = new WeakSet<object>();
   #login: Promise<string> | undefined;
 
   constructor(settings: MediawikiSettings) {
     this.#settings = settings;
   }
 
+  /** A reader with this stand-in for a request reads as the configured account. */
+  useAccountFor(request: object): void {
+    this.#byAccount.add(request);
+  }
+
   async call<Result>(parameters: Parameters, reader: Reader | null): Promise<Result & Envelope> {
-    const hasAccount = reader?.operator && this.#settings.user;
+    const isOwn = this.#usesAccount(reader);
+    const hasAccount = isOwn && this.#settings.user;
     const attempt = async (): Promise<Result & Envelope> =>
       (await this.#post<Result>({ ...parameters, ...(hasAccount && { assert: 'user' }) }, await this.#cookie(reader)))
         .result;
     return attempt().catch((error: unknown) => {
-      const isSignedOut =
-        reader?.operator && error instanceof Refusal && /^(assertuserfailed|readapidenied)$/.test(error.reason);
+      const isSignedOut = isOwn && error instanceof Refusal && /^(assertuserfailed|readapidenied)$/.test(error.reason);
       if (!isSignedOut) throw error;
       if (!hasAccount)
         throw new PagepostError(
@@ -91,8 +97,12 @@ export class Api {
     });
   }
 
+  #usesAccount(reader: Reader | null): boolean {
+    return reader !== null && (reader.operator || this.#byAccount.has(reader.request));
+  }
+
   async #cookie(reader: Reader | null): Promise<string> {
-    if (!reader?.operator) return reader?.request.headers.cookie ?? '';
+    if (!this.#usesAccount(reader)) return (!reader?.operator && reader?.request.headers.cookie) || '';
     if (!this.#settings.user) return '';
     this.#login ??= this.#logIn().catch((error: unknown) => {
       this.#login = undefined;

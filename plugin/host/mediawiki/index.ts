@@ -7,6 +7,7 @@ import { expandList } from './lists.js';
 import { EVERY_USER, membersIn } from './members.js';
 import { type MediawikiOptions, mediawikiSchema } from './options.js';
 import { addressOf, readPage, renderWikitext, UNREADABLE } from './pages.js';
+import { readerAs } from './read-as.js';
 import { readRecords, recordTypes } from './records.js';
 import { siteReader } from './site.js';
 
@@ -103,6 +104,7 @@ export function mediawikiHost(options: MediawikiOptions): Host {
 
   return {
     identify,
+    readAs: readerAs(api, settings, siteFor),
     async page(title, reader) {
       const site = await siteFor(reader);
       const page = site && (await readPage(api, site, title, reader));

@@ -1,7 +1,8 @@
+import type { Request } from 'express';
 import { PagepostError } from '../../base/error.js';
 import { t } from '../../base/i18n.js';
 import { validate } from '../../base/validate.js';
-import type { Host, Page, Reader } from '../host.js';
+import type { Host, Page, Reader, User } from '../host.js';
 import { atOrigin, fileIn, type HttpResponse, httpRequest } from '../http.js';
 import { extractPage, textIn } from './extract.js';
 import { type SiteOptions, siteSchema } from './options.js';
@@ -28,8 +29,19 @@ export function siteHost(options: SiteOptions): Host {
   const settings = validate(siteSchema, options, 'bad-option');
   const { url: top, stylesheets, timeoutSeconds } = settings;
 
+  const standInHeaders = new WeakMap<object, Record<string, string>>();
+
+  async function readAs(id: string): Promise<{ user: User; request: Partial<Request> } | null> {
+    const { user, headers = {} } = (await settings.readAs?.(id)) ?? {};
+    const standIn = { headers };
+    standInHeaders.set(standIn, headers);
+    return user ? { user, request: standIn } : null;
+  }
+
   function request(url: URL, reader: Reader): Promise<HttpResponse> {
-    const own = reader.operator ? settings.operatorHeaders : { Cookie: reader.request.headers.cookie ?? '' };
+    const own = reader.operator
+      ? settings.operatorHeaders
+      : (standInHeaders.get(reader.request) ?? { Cookie: reader.request.headers.cookie ?? '' });
     return httpRequest(url, { headers: { ...own, [OWN_REQUEST]: '1' }, timeoutSeconds });
   }
 
@@ -93,6 +105,7 @@ export function siteHost(options: SiteOptions): Host {
       const answer = path && (await read(below(path), reader));
       return answer && fileIn(answer) ? { css: textIn(answer), url: publicPath(answer.url) } : null;
     },
+    ...(settings.readAs && { readAs }),
     ...peopleIn(settings),
   };
 }

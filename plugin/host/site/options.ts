@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { callback, path, seconds, webAddress } from '../../base/option-types.js';
 import type { Reader, User } from '../host.js';
 
+type ReadingAs = { user: User; headers?: Record<string, string> } | null | undefined;
 type Rows = Iterable<object> | AsyncIterable<object>;
 
 /** An SQL query on `database`, or a function that gives the same rows. */
@@ -18,6 +19,8 @@ export const siteSchema = z
     remove: z.string().min(1).optional(),
     /** Who is making a request. */
     user: callback<(request: Request) => User | null | undefined | Promise<User | null | undefined>>(),
+    /** For series: the user with this id as they are now, and headers with which the site shows them their pages. */
+    readAs: callback<(id: string) => ReadingAs | Promise<ReadingAs>>().optional(),
     /** Headers with which the host's own code reads pages, such as a cookie. Without them it reads as a visitor. */
     operatorHeaders: z.record(z.string(), z.string()).default({}),
     /** The paths of stylesheets to offer, where a list is several that go together. The first is the default. */

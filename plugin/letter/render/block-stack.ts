@@ -44,6 +44,10 @@ export class BlockStack {
     return words ? t('{part}, after “{words}”', { part: this.#part, words: words.toWellFormed() }) : this.#part;
   }
 
+  branchNamed(name: string): Branch | undefined {
+    return name ? [...this.#branches.values()].find((branch) => branch.name === name) : OUTSIDE;
+  }
+
   /** Moves on to another part of the letter, such as "the subject". No block may reach from one into the next. */
   startPart(part: string): void {
     const unclosed = this.#open.at(-1);
@@ -115,9 +119,12 @@ export class BlockStack {
 
   #branchOf(index: number, isMet: boolean): Branch {
     const key = branchKey(index, isMet);
+    const { within = '', condition } = this.blocks[index] ?? {};
+    const parent = this.#branches.get(within) ?? OUTSIDE;
     const branch = this.#branches.get(key) ?? {
       key,
-      parent: this.#branches.get(this.blocks[index]?.within ?? '') ?? OUTSIDE,
+      parent,
+      name: `${parent.name}{${isMet ? '' : '!'}${condition?.typed}}`,
     };
     this.#branches.set(key, branch);
     return branch;

@@ -4,6 +4,8 @@ import type { AnyNode } from 'domhandler';
 /** One side of an `{#if}` block. */
 export interface Branch {
   key: string;
+  /** Made of its conditions, so that it is the same in each version of a page. */
+  name: string;
   parent?: Branch;
 }
 
@@ -11,7 +13,7 @@ export interface Branch {
 export type Branches = readonly Branch[];
 
 /** What stands outside every block. */
-export const OUTSIDE: Branch = { key: '' };
+export const OUTSIDE: Branch = { key: '', name: '' };
 
 const branchesByNode = new WeakMap<AnyNode, Branches>();
 

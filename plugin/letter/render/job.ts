@@ -1,7 +1,8 @@
 import type { Limits } from '../../base/limits.js';
 import type { Warning } from '../../base/warning.js';
 import type { Page, Stylesheet } from '../../host/host.js';
-import type { Letter } from '../letter.js';
+import type { Letter, Outline } from '../letter.js';
+import type { Template } from '../template.js';
 
 /** All that a render needs. It crosses to another process, so it is plain data. Its addresses are absolute. */
 export interface RenderJob {
@@ -21,6 +22,14 @@ export interface RenderJob {
   noLinks: boolean;
   unsubscribe: boolean;
   limits: Limits;
+  /** For a series: note what the page says, and mark how it differs from `since`. */
+  changes?: { since?: Outline; showsRemoved: boolean };
+}
+
+export interface Tracked {
+  outline: Outline;
+  /** Filled in for someone, it is the same for as long as their copy reads the same. */
+  gist: Template;
 }
 
 /** The host's answer for an address: its bytes, `missing`, or `outside` when the host does not serve it. */
@@ -30,4 +39,5 @@ export type ReadFile = (url: string) => Promise<FileAnswer>;
 export interface Rendered {
   letter: Letter;
   warnings: Warning[];
+  tracked?: Tracked;
 }

@@ -119,6 +119,8 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
   for (const { elements } of kept)
     if (elements.includes(mail.body) || elements.includes(mail.html)) elements.push(mail.body, wrapper);
   pageWarnings.push(...inventory.compareWith(mail.body, job.textOnly ? [] : keepReadable(mail)));
+  const tracked =
+    job.changes && (await import('./changes/index.js')).trackChanges(mail, job.changes, subject, { marks, stack });
   slim(mail, rules);
   rules.push(...darkModeRepairs(mail, kept));
   const { css, complete } = writeKeptRules(rules, new Set(elementsIn(mail.html)));
@@ -142,6 +144,7 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
       blocks: stack.blocks,
       language: knownLanguage(mail.html.attribs.lang ?? '') ?? knownLanguage(job.language) ?? 'en',
     },
+    tracked,
     warnings: job.textOnly
       ? pageWarnings.filter(({ code }) => code !== 'css-unsupported')
       : [...pageWarnings, ...embedded.warnings, ...styleWarnings(reader.missing, complete)],

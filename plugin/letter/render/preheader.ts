@@ -32,6 +32,7 @@ export function firstWords({ content }: Mail, marks: Marks): string {
   function visit(node: AnyNode): void {
     if (isText(node) && !marks.restore(node.data).match(/unsubscribe.url/i)) add(node.data);
     if (!isTag(node) || node.name === 'pre' || /display:none/.test(node.attribs.style ?? '')) return;
+    if (/^pagepost-(removed|legend)$/.test(node.attribs.class ?? '')) return;
     if (node.name === 'h1' && isFirstHeading) {
       isFirstHeading = false;
       return;

@@ -1,5 +1,6 @@
 import { type AnyNode, type Element, isTag, isText } from 'domhandler';
 import { compile, type FormatCallback } from 'html-to-text';
+import { t } from '../../base/i18n.js';
 import { elementsIn, textIn } from './dom.js';
 import type { Marks } from './marks.js';
 
@@ -147,6 +148,13 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
         format: 'inlineSurround',
         options: { prefix: '~~', suffix: '~~' },
       })),
+      { selector: 'ins.pagepost-added', format: 'inlineSurround', options: { prefix: `[${t('new:')} `, suffix: ']' } },
+      {
+        selector: 'del.pagepost-removed',
+        format: 'inlineSurround',
+        options: { prefix: `[${t('removed:')} `, suffix: ']' },
+      },
+      { selector: 'p.pagepost-legend', format: 'skip' },
       { selector: '[aria-hidden=true]', format: 'skip' },
       // MediaWiki hides a formula's image from screen readers, which have its MathML.
       { selector: 'img[aria-hidden=true]', format: 'image' },

@@ -37,8 +37,8 @@ export interface NewMailing extends Pick<MailingRow, 'kind' | 'page' | 'subject'
   sender: Person;
   idempotencyKey: string | undefined;
   transport: string | undefined;
-  /** A time, or a wait in which it can still be called off. */
-  when: { at: Date } | { afterSeconds: number };
+  /** A time, or a wait in which it can still be called off. One that is overdue waits for someone to send it. */
+  when: { at: Date; isOverdue?: boolean } | { afterSeconds: number };
   content: Omit<Content, 'files'>;
   files: NewFile[];
   ownFiles?: Iterable<NewOwnFile>;
@@ -181,7 +181,7 @@ export class MailingWriter {
       await writeBlob(db, this.id, 'content', [JSON.stringify(content)]);
       if (request) await writeBlob(db, this.id, 'request', [JSON.stringify(request)]);
       const sendAt = 'at' in when ? when.at.getTime() : now + Math.round(when.afterSeconds * 1000);
-      const isLater = sendAt > now;
+      const isLater = sendAt > now || ('at' in when && when.isOverdue);
       const change = {
         send_at: isLater ? sendAt : null,
         due_at: now,

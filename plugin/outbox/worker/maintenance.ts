@@ -29,6 +29,8 @@ async function startScheduled(tx: Transaction, { settings }: WorkerContext): Pro
 }
 
 export interface Maintenance {
+  /** By the database's clock. */
+  now: number;
   /** Until the next scheduled mailing. */
   nextInMs: number;
   /** The mailings that have deliveries that some worker is sending. */
@@ -68,7 +70,7 @@ export async function runMaintenance(context: WorkerContext): Promise<Maintenanc
     if (lapsed < counts.sending) sending.push(id);
   }
   await noteProgress(database, now, [...inFlight, ...waiting]);
-  return { nextInMs: next - now, sending };
+  return { now, nextInMs: next - now, sending };
 }
 
 /** Removes what a process left behind when it died while queueing. */

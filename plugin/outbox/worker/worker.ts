@@ -28,7 +28,7 @@ export class Worker {
   readonly #stopping = new AbortController();
   readonly #dispatcher: Dispatcher;
   readonly #leaseMs: number;
-  #maintenance: Maintenance & { at: number } = { at: Number.NEGATIVE_INFINITY, nextInMs: 0, sending: [] };
+  #maintenance: Maintenance & { at: number } = { at: Number.NEGATIVE_INFINITY, now: 0, nextInMs: 0, sending: [] };
   #cleaning = { at: Number.NEGATIVE_INFINITY, done: Promise.resolve() };
   readonly #awaitingDrain: (() => void)[] = [];
   #idleSince: number | undefined;
@@ -86,7 +86,10 @@ export class Worker {
     // Those who ask during this round may have queued something that it does not see.
     const awaiting = this.#awaitingDrain.length;
     const maintained = !stopping && (await this.#maintain());
-    const { waitMs, busy } = await this.#dispatcher.cycle(this.#stopping.signal);
+    // Asked before the cycle, which would not see a mailing that is queued during it.
+    const isProducing = !stopping && !this.#options.only && this.#context.producer().isBusy;
+    const { waitMs, busy: isSending } = await this.#dispatcher.cycle(this.#stopping.signal);
+    const busy = isSending || isProducing;
     this.#failingSince = undefined;
     if (stopping && isSettled()) return undefined;
 
@@ -113,6 +116,7 @@ export class Worker {
     if (now - this.#maintenance.at < Math.min(MAINTENANCE_MS, this.#maintenance.nextInMs)) return false;
     this.#maintenance.at = now;
     Object.assign(this.#maintenance, await runMaintenance(this.#context));
+    if (!this.#options.only) await this.#context.producer().startDue(this.#maintenance.now);
     if (now - this.#cleaning.at > CLEANING_MS)
       this.#cleaning = { at: now, done: this.#cleaning.done.then(() => this.#clean()) };
     return true;

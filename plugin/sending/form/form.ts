@@ -8,10 +8,11 @@ import { parseAddress, typedAddress } from '../../base/text/address.js';
 import { validate } from '../../base/validate.js';
 import { viaSite } from '../alignment.js';
 import type { Sender, SendingContext } from '../context.js';
+import { filesSource } from '../own-files/stored.js';
 import { type Attachment, CONTENT_TYPE, type PageRequest, pageRequest, type SendRequest } from '../requests.js';
 import { column, flag, lastOf, lines, list, text } from './field-types.js';
 import { COMPARISONS, whereOf } from './filter-rows.js';
-import { uploadedFilesOf } from './uploaded-files.js';
+import { eachFilesOf } from './uploaded-files.js';
 import type { Uploads } from './uploads.js';
 
 export const audienceFields = z.object({
@@ -44,6 +45,12 @@ export const audienceFields = z.object({
 
 const MOST_ATTACHMENTS = 50;
 const LONGEST_ADDRESS_FIELD = 100_000;
+
+export const WEEKDAYS = ['MO', 'TU', 'WE', 'TH', 'FR', 'SA', 'SU'] as const;
+
+/** The first is the default. */
+const oneOf = <const Values extends readonly [string, ...string[]]>(values: Values): z.ZodType<Values[number]> =>
+  z.preprocess((value) => lastOf(value) ?? values[0], z.enum(values)).default(values[0] as never);
 
 const choice = z.union([z.boolean(), z.enum(['true', 'false']).transform((value) => value === 'true')]).optional();
 
@@ -79,7 +86,22 @@ export const formSchema = z.strictObject({
   sendAt: text,
   timeZone: text,
   idempotencyKey: text,
-  /** The id of a mailing that is being sent again, whose extras are kept. */
+  /** For a series: a rule, or the controls that make one. See series/form.ts. */
+  repeat: text,
+  repeatEvery: oneOf(['', 'day', 'week', 'date', 'weekday', 'rule']),
+  repeatInterval: text,
+  repeatDays: list.refine(
+    (days) => days.every((day) => WEEKDAYS.some((known) => known === day)),
+    'expected days such as MO',
+  ),
+  repeatNth: oneOf(['+1', '+2', '+3', '+4', '-1']),
+  repeatWeekday: oneOf(WEEKDAYS),
+  repeatUntil: text,
+  onlyIfChanged: flag,
+  showChanges: z.preprocess((value) => (typeof value === 'boolean' ? (value ? 'true' : '') : value), text),
+  /** The id of the series that it edits. */
+  series: text,
+  /** The id of a mailing that is being sent again, or of the series that is being edited, whose extras are kept. */
   basedOn: text,
 });
 export type Form = z.output<typeof formSchema>;
@@ -161,9 +183,8 @@ export async function toRequest(
   form: Form,
   extras: Extras,
   sender: Sender,
-  context: SendingContext,
+  { uploads, settings }: SendingContext,
 ): Promise<PageRequest> {
-  const { uploads, settings } = context;
   if (!form.page.trim()) throw new PagepostError('bad-request', 'Choose the page to send.');
   if (form.allRecords && !form.records)
     throw new PagepostError('bad-request', 'To mail everyone who has a record, choose the record type.');
@@ -194,10 +215,9 @@ export async function toRequest(
     timeZone: form.timeZone || undefined,
     idempotencyKey: form.idempotencyKey || undefined,
   };
-  return {
-    ...validate(pageRequest, request, 'bad-request'),
-    uploadedFiles: await uploadedFilesOf(form, sender, context),
-  };
+  const eachFiles = await eachFilesOf(uploads, sender, form);
+  const uploadedFiles = eachFiles.length ? filesSource(eachFiles, form.attachEach, settings.limits) : undefined;
+  return { ...validate(pageRequest, request, 'bad-request'), uploadedFiles };
 }
 
 /** One form that is submitted twice is one mailing. The same form, changed in between, is another. */

@@ -1,13 +1,15 @@
 // A mailing keeps its whole request, in the two parts that "Send again" needs.
 
+import type { AnsweredFile } from '../../audience/file/answers.js';
 import { PagepostError } from '../../base/error.js';
 import { t } from '../../base/i18n.js';
 import { typedAddress } from '../../base/text/address.js';
 import { readBlob, streamBlob } from '../../database/blobs.js';
 import type { Database } from '../../database/database.js';
 import { readContent } from '../../outbox/store/mailings.js';
+import { mailsAllRecords } from '../audience.js';
 import type { Sender, SendingContext } from '../context.js';
-import type { Draft } from '../draft.js';
+import { parseFilePattern } from '../own-files/pattern.js';
 import type { PageRequest } from '../requests.js';
 import type { Extras, Form } from './form.js';
 import { parseForm } from './form.js';
@@ -42,8 +44,10 @@ function extrasOf(request: PageRequest): Extras {
 }
 
 /** For a request that came from the library or the command line. */
-export function splitRequest({ request, audience, ownFiles }: Draft): SavedRequest {
-  const { groups, to, records, allRecords, file, except } = audience;
+export function splitRequest(request: PageRequest): SavedRequest {
+  const { groups = [], records, except, attachEach } = request;
+  const file: Partial<AnsweredFile> | undefined = request.file && { ...request.file, content: undefined };
+  const [to, allRecords] = [request.to?.join('\n') ?? '', mailsAllRecords(request)];
   const { page, subject, message, css, textOnly, priority, transport, sendAt, timeZone } = request;
   const form = {
     ...{ page, groups, to, records, allRecords, subject, message, css, textOnly, priority, transport, timeZone },
@@ -56,8 +60,8 @@ export function splitRequest({ request, audience, ownFiles }: Draft): SavedReque
       preheader: request.preheader,
       noPreheader: request.preheader === '',
     },
-    ...{ exceptGroups: except?.groups, exceptTo: except?.to, exceptMailings: except?.mailings },
-    attachEach: ownFiles?.pattern.rest,
+    ...{ exceptGroups: except?.groups, exceptTo: except?.to?.join('\n'), exceptMailings: except?.mailings },
+    attachEach: attachEach && parseFilePattern(attachEach).rest,
     ...request.smime,
     cc: request.cc.map(typedAddress).join(', '),
     mustRead: request.unsubscribe === false,

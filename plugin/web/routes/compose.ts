@@ -48,6 +48,7 @@ function postedForm(context: RouteContext): Form {
     ...staleAnswers(context),
     unticked: untickedIn(fields),
     ...(text('useRecords') && { records: text('useRecords'), allRecords: false }),
+    ...(fields.repeatEvery === '' && { repeat: '' }),
     ...(text('useEachRow') && { eachRow: true }),
   });
 }
@@ -75,7 +76,8 @@ async function submit(context: RouteContext, state: ComposeState, isConfirmed: b
       state.draft = draft;
     },
   });
-  return 'draft' in result ? confirmScreen(context, result) : { redirect: `mailings/${result.id}` };
+  if ('draft' in result) return confirmScreen(context, state.form, result);
+  return { redirect: `${'repeat' in result ? 'series' : 'mailings'}/${result.id}` };
 }
 
 /** Does what the button that was pressed asks for. */
@@ -106,6 +108,7 @@ async function act(context: RouteContext, state: ComposeState): Promise<RouteRes
 async function startingForm(context: RouteContext): Promise<Form> {
   const { app, actor, text } = context;
   if (text('draft')) return app.getDraftForm(actor, text('draft'));
+  if (text('edit')) return app.getSeriesForm(actor, text('edit'));
   const form = text('again') ? await app.getMailingForm(actor, text('again')) : parseForm(withEmailPageNames(context));
   const since = text('since') && text('again') ? [text('again')] : [];
   return { ...form, exceptMailings: [...form.exceptMailings, ...since], idempotencyKey: newId() };

@@ -8,6 +8,7 @@ import { mailboxRoutes } from './mailbox.js';
 import { mailingRoutes } from './mailings.js';
 import { messageRoutes } from './message.js';
 import { reportRoutes } from './report.js';
+import { seriesRoutes } from './series.js';
 import { sessionRoutes } from './session.js';
 import { statusRoutes } from './status.js';
 import { suppressionRoutes } from './suppressions.js';
@@ -23,6 +24,7 @@ export const ROUTES: Route[] = [
   ...draftRoutes,
   ...audienceRoutes,
   ...mailingRoutes,
+  ...seriesRoutes,
   ...reportRoutes,
   ...copyRoutes,
   ...suppressionRoutes,

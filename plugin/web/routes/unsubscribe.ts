@@ -1,11 +1,10 @@
 import { t } from '../../base/i18n.js';
 import { someOf } from '../../base/text/wording.js';
-import { describeTopic, EVERYTHING } from '../../base/topics.js';
 import type { Route, RouteContext, RouteResult } from '../route.js';
 
 async function screen({ app, text }: RouteContext, isUndone = false): Promise<RouteResult> {
-  const { topics, ...state } = await app.getSubscription(text('token'));
-  const narrow = topics[0] === EVERYTHING ? '' : someOf(topics.map(describeTopic), topics.length, 10);
+  const { descriptions, ...state } = await app.getSubscription(text('token'));
+  const narrow = someOf(descriptions, descriptions.length, 10);
   const title = state.isStopped ? t('You are unsubscribed') : t('Unsubscribe');
   return { view: 'unsubscribe', title, data: { ...state, isUndone, narrow } };
 }

@@ -12,6 +12,7 @@ import type { RouteContext, RouteResult } from '../route.js';
 import { linkTo } from '../route.js';
 import { filterData } from './filter.js';
 import { listFileData } from './list-file.js';
+import { planData, repeatData } from './repeat.js';
 
 export interface ComposeState {
   form: Form;
@@ -139,6 +140,7 @@ export async function composeScreen(context: RouteContext, state: ComposeState):
     eachFiles: await app.getUploads(actor, form.eachFiles),
     filter: filterData(form, draft?.offered ?? (await ifReadable(app.getFormFields(actor, form))) ?? []),
     ...(await exclusionData(context, form, choices)),
+    repeat: await repeatData(context, form),
     mayShare: actor.isAdmin,
     views: views(),
     view: text('view') || 'desktop',
@@ -166,10 +168,22 @@ export async function composeScreen(context: RouteContext, state: ComposeState):
   return { view: 'compose', title, data, status: problem && !isLive ? httpStatusOf(problem) : 200 };
 }
 
-export async function confirmScreen(context: RouteContext, { draft, ...rest }: Confirmation): Promise<RouteResult> {
+export async function confirmScreen(
+  context: RouteContext,
+  form: Form,
+  { draft, ...rest }: Confirmation,
+): Promise<RouteResult> {
   const { app, actor } = context;
   const { copy } = await app.getDraftCopy(actor, draft.id, '');
   const { undoSeconds } = app.site.screens;
-  const data = { draft, ...rest, copy, undoSeconds, recordHint: await recordHint(context, draft) };
+  const data = {
+    draft,
+    ...rest,
+    copy,
+    undoSeconds,
+    form,
+    plan: await planData(context, form),
+    recordHint: await recordHint(context, draft),
+  };
   return { view: 'confirm', title: t('Ready to send?'), data };
 }
