@@ -38,6 +38,8 @@ export async function applyFilter(
       await yieldToEventLoop();
     }
   }
+  const mistake = tally.mistake();
+  if (mistake) throw mistake;
   const values = { count: recipientList.filteredOutCount - before, condition: condition.typed };
   const note = t(
     '{count, plural, =0 {Everybody meets} one {# person does not meet} other {# people do not meet}} “{condition}”.',

@@ -7,6 +7,7 @@ export type WarningCode =
   | 'field-format'
   | 'condition-undecided'
   | 'condition-value'
+  | 'subject-empty'
   | 'except-unmatched'
   | 'rows-differ'
   | 'file-shared'

@@ -30,6 +30,9 @@ const MOST_SEARCHES = 5;
 const LOOK_ALIKE =
   /(?:\{{1,2}|｛|«|<<|\*\||%(?=\w+%))\s?([^{}｝»>|:%\n]{1,64})(?:\|\*|%|(?:[|:][^{}｝»>\n]{0,64})?(?:\}{1,2}|｝|»|>>))/g;
 
+/** How Handlebars, Liquid, Smarty and Mailchimp open a block. */
+const FOREIGN_BLOCK = /(?:\{\{ ?#if |\{%-? ?if |\{if \$?|\*\|IF:)([\p{L}\p{N}_ ]{1,64})[^{}\n]{0,100}?(?:\}\}?|\|\*)/gu;
+
 /** How many people see a field, in each way but with a value. */
 type Uses = Pick<FieldCoverage, 'default' | 'raw'>;
 
@@ -114,7 +117,7 @@ export class Coverage {
       );
       warnings.push({ code: 'field-format', message });
     }
-    return [...warnings, ...this.#lookAlikes()];
+    return [...this.#foreignBlocks(), ...warnings, ...this.#lookAlikes()];
   }
 
   #countUses({ values }: Entry, slots: Slot[]): void {
@@ -129,6 +132,20 @@ export class Coverage {
     for (const key of badLinks) this.#badLinks.set(key, (this.#badLinks.get(key) ?? 0) + 1);
   }
 
+  #foreignBlocks(): Warning[] {
+    const text = [this.#fixedText, ...[...this.#used.keys()].map((key) => `{${key.replace(/^if_/, 'if ')}}`)].join(
+      '\n',
+    );
+    const [typed, name] =
+      [...text.matchAll(FOREIGN_BLOCK)].find(([, field = '']) => this.#offered.has(fieldKey(field))) ?? [];
+    if (!typed) return [];
+    const message = t('{typed} is no condition here, so everybody will get its text. Write it as {example}.', {
+      typed,
+      example: `{#if ${name?.trim()}}…{/if}`,
+    });
+    return [{ code: 'template-syntax', message }];
+  }
+
   /** Only a name that somebody has a value for shows that a field was meant. */
   #lookAlikes(): Warning[] {
     const found = [...this.#fixedText.matchAll(LOOK_ALIKE)].filter(
@@ -136,6 +153,13 @@ export class Coverage {
     );
     const [, name] = found[0] ?? [];
     if (!name) return [];
+    if (found[0]?.[0].includes(':')) {
+      const message = t(
+        '{typed} has no known format, and will be mailed as it is typed. The formats are date, number, and money with a currency’s code, as in {example}.',
+        { typed: found[0][0], example: `{${name.trim()}:money EUR}` },
+      );
+      return [{ code: 'field-unfilled', message }];
+    }
     const values = { examples: someOf([...new Set(found.map(([typed]) => typed))]), field: `{${name.trim()}}` };
     const message = t(
       'This looks like a field, but will be mailed as it is typed: {examples}. Write it as {field}, outside any code.',

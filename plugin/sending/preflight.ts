@@ -5,7 +5,7 @@ import { Cases } from '../base/text/cases.js';
 import { counted, someOf } from '../base/text/wording.js';
 import type { Warning } from '../base/warning.js';
 import type { Page } from '../host/host.js';
-import { fill } from '../letter/fill.js';
+import { fill, partsOf } from '../letter/fill.js';
 import type { Letter } from '../letter/letter.js';
 import { Personaliser } from '../letter/personalise.js';
 import type { Values } from '../letter/template.js';
@@ -52,7 +52,7 @@ export async function preflight(
   const coverage = new Coverage(letter, personaliser.slots);
   const branches = new BranchCounter(letter);
   const copies = new Map<string, Values>([['', new Map()]]);
-  const [typos, outsiders] = [new Cases(), new Cases()];
+  const [typos, outsiders, untitled] = [new Cases(), new Cases(), new Cases()];
   for await (const entries of recipientList.entries()) {
     const intended = new Map<string, string | undefined>();
     for (const entry of entries) {
@@ -60,6 +60,12 @@ export async function preflight(
       coverage.add(entry, personal);
       branches.add(entry, personal.values);
       if (letter.blocks.length) {
+        if (
+          !partsOf(letter.subject, personal.values).some((part) =>
+            typeof part === 'string' ? part.trim() : 'key' in part,
+          )
+        )
+          untitled.add(entry.email);
         if (copies.size < MOST_WEIGHED) copies.set([...personal.values.keys()].join(), personal.values);
         await yieldToEventLoop();
       }
@@ -77,6 +83,14 @@ export async function preflight(
     ...duplicateRecords(recipientList),
     ...differingRows(recipientList),
   ];
+  if (untitled.count)
+    warnings.push({
+      code: 'subject-empty',
+      message: t('The subject is empty for {examples}. Give its block an {marker}.', {
+        examples: String(untitled),
+        marker: '{else}',
+      }),
+    });
   if (typos.count) warnings.push({ code: 'domain-typo', message: `These domains look like typing slips: ${typos}.` });
   if (outsiders.count) {
     const message = `The page is restricted, and ${counted(outsiders.count, 'recipient')} could not read it on the site: ${outsiders}.`;

@@ -147,6 +147,8 @@ export async function saveSeries(context: SeriesContext, series: NewSeries): Pro
       const timing = replaces.state === 'paused' ? {} : ({ state: 'active', next_at: times[0] } as const);
       // What another page said is nothing to compare with.
       const history = definitionOf(replaces).request.page === request.page ? {} : { sent_run: null };
+      if ('sent_run' in history)
+        await db.deleteFrom('blobs').where('owner', '=', id).where('name', 'like', 'outline-%').execute();
       const query = db
         .updateTable('series')
         .set({ ...own, ...timing, ...history })

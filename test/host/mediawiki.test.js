@@ -105,6 +105,20 @@ describe('a public MediaWiki on SQLite', { skip: NO_MEDIAWIKI }, () => {
     assert.deepEqual([alice.attachments.length, pia.attachments.length], [1, 0]);
   });
 
+  test('a series reads as its owner, who is looked up afresh', async (t) => {
+    const host = hostWith();
+    const { origin, pagepost } = await openSite(t, { host, baseUrl: wiki.origin, senderGroup: '' });
+    const api = (path, init) => fetch(`${origin}/email/api/${path}`, init).then((response) => response.json());
+    const headers = { cookie: await signIn(wiki.api), 'content-type': 'application/json' };
+    headers['x-csrf-token'] = (await api('session', { headers })).csrf;
+    const body = JSON.stringify({ page: 'Winter news', groups: 'newsletter', repeat: 'FREQ=DAILY', sendAt: '09:00' });
+    const { id } = await api('series', { method: 'POST', headers, body });
+    const { sender, counts } = await pagepost.mailing((await pagepost.series.run(id)).mailing);
+    assert.deepEqual([sender.name, counts.skipped], ['Admin', 4]);
+    const users = await Promise.all([1, 2, 3, 4, 5, 6, 7, 8, 9].map((number) => host.readAs(String(number))));
+    assert.deepEqual(users.find((found) => found?.user.name === 'Bart').user.groups, []);
+  });
+
   test('stylesheets are the .css pages', async () => {
     assert.deepEqual(await hostWith().stylesheets(operator), [
       'MediaWiki:Common.css',

@@ -56,6 +56,12 @@ describe('in Markdown', () => {
       'A | B\n--|--\n1 | 2\n3 | 4\n\nEnd',
       'A | B\n--|--\n1 | 2\n\nEnd',
     ],
+    ['a quotation before the other branch', '{#if a}\n> One\n{else}\nTwo\n{/if}\nEnd', '> One\n\nEnd', 'Two End'],
+    ['a list before more text', '{#if a}\n- One\n{/if}\nEnd', '- One\n\nEnd', 'End'],
+    ['a table before the other branch', '{#if a}\n| A | B |\n|-|-|\n{else}\nTwo\n{/if}', 'A | B\n--|--', 'Two'],
+    ['a task', '- [ ] One\n- [ ] {#if a}Two{/if}', '- ☐ One\n- ☐ Two', '- ☐ One'],
+    ['a callout', 'One\n\n> [!tip]\n> {#if a}Two{/if}', 'One\n\nTip\n\nTwo', 'One'],
+    ['a marker with a space, before a comment', 'One {# if a}two{/if} three {# note #}', 'One two three', 'One three'],
     ['a bare address', 'See {#if a}https://example.test/x{/if} soon', 'See https://example.test/x soon', 'See soon'],
     ['a condition with signs', '{#if a != *x* and not a = "<b>"}Yes{/if}!', 'Yes!', 'Yes!'],
     ['a block in a block', '{#if not a}A{else}B{#if a = yes}C{else}D{/if}{/if}', 'BC', 'A'],
@@ -89,6 +95,23 @@ describe('in Markdown', () => {
     assert.match(notMet.text, /end\[3\][\s\S]*3\. Third/);
     assert.equal(notMet.find('li:contains(Third)').attr('value'), '3');
   });
+});
+
+test('an entry with entries below it, a note on a note and a footnote from Word stay in their branch', async () => {
+  const word = `<p>All{#if a}<a href="#_ftn1" name="_ftnref1">[1]</a>{/if}</p><p>End</p>
+    <div><div id="ftn1"><p><a href="#_ftnref1" name="_ftn1">[1]</a> Secret</p></div></div>`;
+  for (const mail of [
+    await markdown('[[toc]]\n\n## All\n\n{#if a}\n## Secret\n### Secret too\n{/if}\n### End'),
+    await markdown('All {#if a}\nx[^a]\n\n[^a]: See[^b]\n[^b]: Secret\n{/if}\n\nEnd'),
+    await letterOf(word),
+  ]) {
+    const [met, notMet] = both(mail);
+    assert.match(met.text, /Secret/);
+    assert.doesNotMatch(notMet.html + notMet.text, /secret/i);
+    assert.match(notMet.text, /All[\s\S]*End/);
+  }
+  await assert.rejects(markdown('{#if a}x[^a]\n\n[^a]: Note{/if}\n\nEnd'), /stands in a footnote/);
+  await assert.rejects(markdown('{#if a}x{:else}y{/if}'), /\{:else\} is wrong/);
 });
 
 test('in HTML, markers may stand between rows, and a link goes with its words', async () => {

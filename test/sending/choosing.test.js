@@ -96,6 +96,10 @@ test('a filter or a block never quietly means everybody or nobody', async (t) =>
     [{ where: 'fee > 0 and not piad' }, /character 17\. Nobody has a field called “piad”\. Did you mean “Paid”\?/],
     [{ where: 'paid is no' }, /Did you mean “paid = no”\?/],
     [{ where: 'paid = no or never' }, /Did you mean “paid = never”\?/],
+    [{ where: 'payed = no' }, /Did you mean “Paid”/],
+    [{ where: 'due is empty' }, /Did you mean “not due”/],
+    [{ where: 'fee between 1 and 2' }, /Compare with one of =, !=/],
+    [{ where: 'due < today' }, /character 1\. “today” cannot be compared with anybody/],
     [{ where: 'colour = red' }, /The fields are name, email, Paid, Fee and Due\./],
     [{ where: 'boat' }, /The Person records have it/],
     [
@@ -112,6 +116,9 @@ test('a filter or a block never quietly means everybody or nobody', async (t) =>
     await assert.rejects(send(more), { message }, JSON.stringify(more));
   for (const [more, message] of [
     [{ where: 'paid != yse' }, /Nobody has “yse” for paid\. Did you mean “yes”\?/],
+    [{ message: '{{#if paid}}x{{/if}}' }, /\{\{#if paid\}\} is no condition here/],
+    [{ message: '{fee:money}' }, /has no known format/],
+    [{ subject: '{#if due}Due{/if}' }, /The subject is empty for ned@/],
     [{ page: 'Has' }, /“paid” alone asks only whether there is a value/],
     [{ except: { to: 'adda@example.test' } }, /not in the audience: adda@example\.test/],
   ])

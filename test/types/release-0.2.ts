@@ -49,3 +49,13 @@ const preview = await pagepost.preview({
 });
 same<typeof preview.filteredOut, number>();
 same<(typeof preview.branches)[number]['met'], number>();
+
+const series = await pagepost.series.create({
+  page: 'Rota',
+  repeat: 'FREQ=DAILY',
+  sendAt: '09:00',
+  showChanges: 'added',
+});
+same<typeof series.next, Date[]>();
+same<typeof series.state, 'active' | 'paused' | 'ended'>();
+same<Awaited<ReturnType<typeof pagepost.series.run>>['mailing'], string | null>();

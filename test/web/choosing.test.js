@@ -19,10 +19,14 @@ test('the JSON API filters and leaves out, with the names of a request', async (
 test('a row with no value is passed over by the preview, and stops the sending', async (t) => {
   const { as, pagepost } = await openSite(t);
   const row = { ...FORM, filterField: 'Boat', filterComparison: '=', filterValue: ' ' };
-  assert.match(await (await as('sue').post('/compose', row)).text(), /Choose or type a value[\s\S]*2 recipients/);
+  assert.match(await (await as('sue').post('/compose', row)).text(), /once it has a value[\s\S]*2 recipients/);
   assert.match(
     await (await as('sue').post('/compose', { ...row, action: 'send' })).text(),
     /The filter has no value for Boat/,
+  );
+  assert.match(
+    (await as('sue').api('/mailings', { ...row, filterField: '', filterValue: 'no' })).error.message,
+    /no field for the value/,
   );
   assert.match((await as('sue').api('/mailings', row)).error.message, /no value for Boat/);
   for await (const mailing of pagepost.mailings()) assert.fail(mailing.subject);

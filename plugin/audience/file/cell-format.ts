@@ -59,9 +59,9 @@ export interface ShownCell {
   exact?: string;
 }
 
-/** `1,200` and `1.200` mean different numbers in different countries. */
+/** `1,200` and `1.200` mean different numbers in different countries, and accountants write nothing as a dash. */
 export function shownNumber(text: string, value: number): ShownCell {
-  const isAmbiguous = /^\D*\d{1,3}[.,]\d{3}[^\d%]*$/.test(text);
+  const isAmbiguous = /^\D*(\d{1,3}[.,]\d{3}[^\d%]*)?$/.test(text);
   return { text, exact: isAmbiguous ? unambiguousNumber(String(Number(value.toPrecision(15)))) : undefined };
 }
 
@@ -72,7 +72,7 @@ export function showNumber(value: number, pattern: string | undefined, from1904:
   if (!isDateFormat(pattern)) return shownNumber(format(pattern, value, { throws: false }), value);
   const days = from1904 ? value + DAYS_FROM_1900_TO_1904 : value;
   const show = (form: string): string => format(form, days, { throws: false });
-  const hasDay = /d/i.test(pattern.replace(/"[^"]*"|\[[^\]]*\]/g, ''));
+  const hasDay = /[dy]/i.test(pattern.replace(/"[^"]*"|\[[^\]]*\]/g, ''));
   return { text: show(pattern), exact: hasDay ? show(days % 1 ? 'yyyy-mm-dd hh:mm' : 'yyyy-mm-dd') : undefined };
 }
 

@@ -48,6 +48,17 @@ export function compare(
   return compareReadings(operator, reader.readField(person, key), given);
 }
 
+/** Whether someone's value is of the same kind as the comparison's: a number, a date or other text. */
+export function isComparable({ key, value }: Comparison, person: FieldValues, reader: ValueReader): boolean {
+  const [own, given] = [reader.readField(person, key), reader.read(value)];
+  // A value such as "waived" is the data's fault, and not the condition's.
+  return (
+    isText(own) ||
+    (own.numbers.length > 0 && given.numbers.length > 0) ||
+    (own.dates.length > 0 && given.dates.length > 0)
+  );
+}
+
 /** A comparison that cannot be decided counts only if the outcome depends on it. */
 export function evaluate(expression: Expression, person: FieldValues, reader: ValueReader): Outcome {
   if (expression.kind === 'comparison') return compare(expression, person, reader) ?? expression;

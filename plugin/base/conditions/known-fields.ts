@@ -2,7 +2,7 @@ import type { PagepostError } from '../error.js';
 import { t } from '../i18n.js';
 import { closest } from '../text/spelling.js';
 import { someOf } from '../text/wording.js';
-import { type Comparison, type Condition, comparisonsIn } from './parse.js';
+import { type Comparison, type Condition, comparisonsIn, OPERATORS } from './parse.js';
 import { conditionError, quoted } from './tokens.js';
 
 /** The fields that an audience has: how each is spelt, by its key. */
@@ -18,7 +18,8 @@ export async function unknownFieldAdvice(
   sourceOf: FieldSource,
   otherwise?: string,
 ): Promise<string> {
-  const near = known.get(closest(key, known.keys()) ?? '');
+  const alike = [...known.keys()].filter((other) => other[0] === key[0]);
+  const near = known.get(closest(key, known.keys()) ?? closest(key, alike, 2) ?? '');
   const names = [...known.values()];
   const advice =
     (await sourceOf(key)) ??
@@ -28,18 +29,35 @@ export async function unknownFieldAdvice(
   return `${t('Nobody has a field called “{name}”.', { name })} ${advice}`;
 }
 
-/** `paid is no` and `town = Oslo or Bergen` both parse, with a field that is none. */
-function rewording(comparison: Comparison, before: Comparison | undefined, known: KnownFields): string | undefined {
+/** What words after a field's name were probably to say. */
+function meaningOf(name: string, words: string): string | undefined {
+  const [, is, not, value = ''] = /^(is |equals? )?(not )?(.*)$/i.exec(words) ?? [];
+  if (/^(empty|blank|missing)$/i.test(value)) return not ? name : `not ${name}`;
+  return is || !value.includes(' ') ? `${name} ${not ? '!=' : '='} ${quoted(value)}` : undefined;
+}
+
+/** `paid is no`, `town = Oslo or Bergen` and `terms and conditions` all parse, with a field that is none. */
+function rewording(
+  { typed }: Condition,
+  comparison: Comparison,
+  before: Comparison | undefined,
+  known: KnownFields,
+): string | undefined {
+  const unquoted = [...known.values()].find(
+    (name) => quoted(name) !== name && typed.toLowerCase().startsWith(name.toLowerCase(), comparison.at),
+  );
+  if (unquoted) return t('Put quotes around the name, as in {meant}.', { meant: quoted(unquoted) });
   if (comparison.operator !== 'has') return undefined;
   const words = comparison.name.split(' ');
   const length = words.findLastIndex((_, count) => known.has(comparison.key.split('_').slice(0, count).join('_')));
-  const value = words
-    .slice(length)
-    .join(' ')
-    .replace(/^(is|equals?|eq) /i, '');
-  const [name, meantValue] =
-    length > 0 ? [words.slice(0, length).join(' '), value] : [before?.operator === '=' && before.name, comparison.name];
-  return name ? t('Did you mean “{meant}”?', { meant: `${quoted(name)} = ${quoted(meantValue)}` }) : undefined;
+  if (length < 1)
+    return before?.operator === '='
+      ? t('Did you mean “{meant}”?', { meant: `${quoted(before.name)} = ${quoted(comparison.name)}` })
+      : undefined;
+  const meant = meaningOf(quoted(words.slice(0, length).join(' ').replace(/:$/, '')), words.slice(length).join(' '));
+  return meant
+    ? t('Did you mean “{meant}”?', { meant })
+    : t('Compare with one of {operators}.', { operators: OPERATORS.join(', ') });
 }
 
 /** The error for the first field of a condition that nobody has. Such a condition would hold for everybody or nobody. */
@@ -52,6 +70,11 @@ export async function unknownFieldError(
   const index = comparisons.findIndex(({ key }) => !known.has(key));
   const unknown = comparisons[index];
   if (!unknown) return undefined;
-  const advice = await unknownFieldAdvice(unknown, known, sourceOf, rewording(unknown, comparisons[index - 1], known));
+  const advice = await unknownFieldAdvice(
+    unknown,
+    known,
+    sourceOf,
+    rewording(condition, unknown, comparisons[index - 1], known),
+  );
   return conditionError(condition, unknown.at, advice);
 }

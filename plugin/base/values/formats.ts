@@ -37,10 +37,12 @@ function dateFormatter(language: string): Formatter {
 }
 
 function numberFormatter(language: string, currency: string | undefined): Formatter {
-  const options: Intl.NumberFormatOptions = currency ? { style: 'currency', currency } : { maximumFractionDigits: 20 };
+  const options: Intl.NumberFormatOptions = currency
+    ? { style: 'currency', currency, signDisplay: 'negative' }
+    : { maximumFractionDigits: 20 };
   const format = new Intl.NumberFormat(language, options);
   return ({ numbers: [number, other] }) => {
-    const fits = number && !other && (currency ? meansCurrency(number.unit, currency) : number.unit !== '%');
+    const fits = number && !other && (currency ? meansCurrency(number.unit, currency) : !number.unit);
     return fits ? format.format(number.decimal as `${number}`) : undefined;
   };
 }

@@ -34,6 +34,8 @@ export class BlockStack {
   readonly #open: OpenBlock[] = [];
   #part = '';
   #before = '';
+  /** How many blocks were open at the start of the footnote that is being read. */
+  #outsideNote = 0;
 
   get branch(): Branch {
     return this.#open.at(-1)?.branch ?? OUTSIDE;
@@ -60,6 +62,15 @@ export class BlockStack {
     [this.#part, this.#before] = [part, ''];
   }
 
+  /** A footnote is moved to the page's end, so a marker in it would take all the text between. Returns the way out. */
+  enterNote(): () => void {
+    const outer = this.#outsideNote;
+    this.#outsideNote = this.#open.length;
+    return () => {
+      this.#outsideNote = outer;
+    };
+  }
+
   /** Is told of each text or image that is passed. */
   pass(text: string): void {
     this.#before = (this.#before + text).slice(-WORDS_BEFORE);
@@ -73,6 +84,8 @@ export class BlockStack {
       throw blockError(this.place, marker.typed, advice);
     };
     const example = '{#if paid = no}…{else}…{/if}';
+    if (block && this.#open.length === this.#outsideNote && /^(else|end)$/.test(marker.kind))
+      refuse(t('It stands in a footnote, and its block does not. Put it on a line of its own.'));
     switch (marker.kind) {
       case 'if':
         if (this.#open.length >= DEEPEST) refuse(t('Blocks can be nested {most} deep.', { most: DEEPEST }));

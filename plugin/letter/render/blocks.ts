@@ -3,17 +3,22 @@ import { type AnyNode, type ChildNode, type Element, isTag, isText, type Text } 
 import { findMarkers } from '../../base/conditions/markers.js';
 import type { BlockStack } from './block-stack.js';
 import { anyOf, type Branches, branchesOf, ownBranches, setBranches } from './branches.js';
-import { createText, INLINE_TAGS, NO_FIELDS, nodesIn, setChildren, textIn } from './dom.js';
+import { classesOf, createText, INLINE_TAGS, NO_FIELDS, nodesIn, setChildren, textIn } from './dom.js';
 
 /** These are content though they hold no text. */
 const SHOWN = /^(img|hr|input)$/;
 /** These stay as long as their parent does, so that a table keeps its columns. */
 const FIXED = /^(html|head|title|body|thead|tbody|tfoot|t[dh])$/;
 
+/** A bullet or a task's box that was written as text. */
+const BULLET = /^\s*[☐☑☒•·◦▪§]\s*$/;
+
 export interface BlockReading {
   stack: BlockStack;
   /** The name of each part of the letter, by its element. */
   parts: Map<Element, string>;
+  /** The footnotes, in which no block from outside may end. */
+  notes?: ReadonlyMap<Element, unknown>;
   /** Is told of what goes with the markers. */
   leaveOut(node: AnyNode): void;
 }
@@ -45,6 +50,7 @@ class MarkerRemover {
     }
     const part = parts.get(element);
     if (part) stack.startPart(part);
+    const leaveNote = this.#reading.notes?.has(element) ? stack.enterNote() : undefined;
     this.#isLineStart ||= interrupts;
     for (const child of children) {
       if (isText(child)) this.#run.push(child);
@@ -52,6 +58,7 @@ class MarkerRemover {
     }
     if (interrupts) this.#endRun();
     this.#isLineStart ||= interrupts;
+    leaveNote?.();
     if (part) stack.startPart(outerPart);
   }
 
@@ -122,7 +129,10 @@ function settle(
     return [];
   });
   setChildren(element, children);
-  const content = anyOf(contents);
+  const [first, second] = children.filter((child) => textIn(child).trim());
+  const isLabel =
+    first && second && (BULLET.test(textIn(first)) || (isTag(first) && classesOf(first).includes('callout-title')));
+  const content = anyOf(contents.filter(({ length }) => length).slice(isLabel ? 1 : 0));
   const branches = content.length ? content : nodesIn(element).map(ownBranches).find(Boolean);
   if (branches && !FIXED.test(element.name)) setBranches(element, branches);
   return { content, hadMarker };

@@ -33,7 +33,8 @@ export function setBranches(node: AnyNode, branches: Branches): void {
 /** What takes a node's place is for the same people. */
 export function passBranchesOn(replaced: AnyNode, replacements: AnyNode[]): void {
   const branches = ownBranches(replaced);
-  if (branches) for (const node of replacements) if (!ownBranches(node)) setBranches(node, branches);
+  for (const node of branches ? replacements : [])
+    if (!isConditional(ownBranches(node) ?? [OUTSIDE])) setBranches(node, branches as Branches);
 }
 
 function isWithin(branch: Branch | undefined, others: ReadonlySet<Branch>): boolean {

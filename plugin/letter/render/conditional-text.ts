@@ -8,37 +8,23 @@ import { percentDecode } from '../../base/text/escape.js';
 import { foldText } from '../../base/values/reader.js';
 import { type BlockStack, blockError } from './block-stack.js';
 import { readBlocks } from './blocks.js';
-import { anyOf, type Branches, branchesOf, isConditional, setBranches } from './branches.js';
-import { closest, createText, elementsIn, parentOf, rewrite, setChildren, textIn } from './dom.js';
+import { branchesOf, isConditional } from './branches.js';
+import { createText, elementsIn, rewrite, setChildren, textIn } from './dom.js';
 import type { Inventory } from './inventory.js';
 import type { RenderJob } from './job.js';
 import type { Mail } from './layout.js';
-import { resolveUrl } from './links.js';
+import { findNotes, followHeadings, followMentions, type InnerLink, innerLinks, isHeading } from './notes.js';
 
-const isHeading = ({ name }: Element): boolean => /^h[1-6]$/.test(name);
-const isItem = ({ name }: Element): boolean => name === 'li';
 const opensBlock = (text: string): boolean => findMarkers(text).some(({ kind }) => kind === 'if' || kind === 'end');
 
-/** Each link within the page, with the element that it leads to. */
-function innerLinks(body: Element, pageUrl: string): [link: Element, target: Element][] {
-  const elements = elementsIn(body);
-  const targets = new Map(elements.toReversed().map((element) => [element.attribs.id, element]));
-  const here = `${pageUrl.split('#')[0]}#`;
-  return elements.flatMap((link): [Element, Element][] => {
-    const url = link.attribs.href?.includes('#') ? resolveUrl(link.attribs.href, pageUrl) : undefined;
-    const target = url?.href.startsWith(here) && targets.get(percentDecode(url.hash.slice(1)));
-    return target ? [[link, target]] : [];
-  });
-}
-
 /** A heading's anchor is made of its words, those of both branches. */
-function renameAnchors(body: Element, links: [Element, Element][]): void {
+function renameAnchors(body: Element, links: InnerLink[]): void {
   const headings = elementsIn(body).filter((element) => isHeading(element) && opensBlock(textIn(element)));
   const named = new Set(
     headings.flatMap((heading) => [heading, ...elementsIn(heading)]).filter(({ attribs }) => attribs.id),
   );
   for (const [index, { attribs }] of [...named].entries()) attribs.id = `pagepost-heading-${index}`;
-  for (const [link, target] of links) if (named.has(target)) link.attribs.href = `#${target.attribs.id}`;
+  for (const { link, target } of links) if (named.has(target)) link.attribs.href = `#${target.attribs.id}`;
 }
 
 /** A wiki makes a link of a bare address, and takes the marker after it for a part of the address. */
@@ -69,28 +55,6 @@ function refuseInAttributes(body: Element): void {
   }
 }
 
-/** A footnote is for those who get a mention of it, and an entry of the contents for those who get its heading. */
-function followLinks(links: [Element, Element][]): void {
-  const mentions = new Map<Element, Branches[]>();
-  for (const [link, target] of links) {
-    const item = closest(link, isItem);
-    const isEntry = item && closest(target, isHeading) && textIn(item).trim().startsWith(textIn(link).trim());
-    if (isEntry && isConditional(branchesOf(target))) {
-      const [line = ''] = textIn(item).trim().split('\n');
-      if (line.trim() === textIn(link).trim()) setBranches(item, branchesOf(target));
-    }
-    const note = closest(link, ({ name }) => name === 'sup') && closest(target, isItem);
-    if (note) mentions.set(note, [...(mentions.get(note) ?? []), branchesOf(link)]);
-  }
-  for (const [note, branches] of mentions) {
-    if (!isConditional(anyOf(branches))) continue;
-    setBranches(note, anyOf(branches));
-    // The notes keep the numbers by which the text calls them.
-    const notes = parentOf(note)?.children.filter((child): child is Element => 'name' in child && child.name === 'li');
-    for (const [index, { attribs }] of notes?.entries() ?? []) attribs.value ??= String(index + 1);
-  }
-}
-
 function refuseConditionalTitle(body: Element, title: string): void {
   const headings = elementsIn(body).filter(
     (element) => isHeading(element) && foldText(textIn(element)) === foldText(title),
@@ -114,11 +78,13 @@ export function readConditionalText(
   const addresses = elementsIn(body).map(({ attribs }) => [attribs.href, attribs.alt, attribs.title].join(' '));
   if (![textIn(html), ...addresses].some(mayHaveBlocks)) return;
   const links = innerLinks(body, page.url);
+  const notes = findNotes(links);
   renameAnchors(body, links);
   endBareLinks(body, inventory);
   refuseInAttributes(body);
   const parts = new Map(content.map((part, index) => [part, index ? t('the page') : t('the message')]));
-  readBlocks(html, t('the page’s title'), { stack, parts, leaveOut: (node) => inventory.leaveOut(node) });
-  followLinks(links);
+  readBlocks(html, t('the page’s title'), { stack, parts, notes, leaveOut: (node) => inventory.leaveOut(node) });
+  followMentions(notes);
+  followHeadings(links);
   refuseConditionalTitle(body, page.title);
 }

@@ -15,7 +15,7 @@ export interface FilterRow {
 
 type FilterFields = Pick<Form, 'where' | 'filterField' | 'filterComparison' | 'filterValue' | 'filterJoin'>;
 
-/** A row whose field is unchosen is no row, so that is how one is removed. */
+/** Unchoosing its field removes a row. Only the last one, which is new, may have its value before its field. */
 export function filterRows({ filterField, filterComparison, filterValue }: FilterFields): FilterRow[] {
   return filterField
     .map((field, index) => ({
@@ -23,11 +23,11 @@ export function filterRows({ filterField, filterComparison, filterValue }: Filte
       comparison: filterComparison[index] ?? '=',
       value: filterValue[index] ?? '',
     }))
-    .filter(({ field }) => field);
+    .filter(({ field, value }, index) => field || (value.trim() && index === filterField.length - 1));
 }
 
 export const needsValue = ({ comparison }: FilterRow): boolean => comparison !== 'filled' && comparison !== 'empty';
-export const isUnfinished = (row: FilterRow): boolean => needsValue(row) && !row.value.trim();
+export const isUnfinished = (row: FilterRow): boolean => !row.field || (needsValue(row) && !row.value.trim());
 
 function conditionOf({ field, comparison, value }: FilterRow): string {
   const [name, given] = [quoted(field), quoted(value.trim())];
@@ -44,10 +44,10 @@ export function whereOf(form: FilterFields): string | undefined {
 
 /** A preview passes over a row that is being filled in. Sending must not, or it would mail those whom the row was to stop. */
 export function refuseUnfinishedRows(form: FilterFields): void {
-  const { field } = filterRows(form).find(isUnfinished) ?? {};
-  if (field)
-    throw new PagepostError(
-      'bad-request',
-      t('The filter has no value for {field}. Give one, or remove the row.', { field }),
-    );
+  const row = filterRows(form).find(isUnfinished);
+  if (!row) return;
+  const message = row.field
+    ? t('The filter has no value for {field}. Give one, or remove the row.', row)
+    : t('The filter has no field for the value “{value}”. Choose one, or remove the value.', row);
+  throw new PagepostError('bad-request', message);
 }

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { crc32 } from 'node:zlib';
+import iconv from 'iconv-lite';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { PagepostError, unreadable } from '../../base/error.js';
 import { yieldToEventLoop } from '../../base/event-loop.js';
@@ -11,6 +12,7 @@ import type { BlobRange } from '../../database/blobs.js';
 import { isHousekeeping, type SourceFile } from './source.js';
 
 const UTF8_FLAG = 0x800;
+const UNICODE_PATH = 0x7075;
 
 /** Reads a zip where it is stored, so that it is never in memory whole. */
 class StoredZip extends yauzl.RandomAccessReader {
@@ -39,9 +41,12 @@ class StoredZip extends yauzl.RandomAccessReader {
   }
 }
 
-/** macOS and Linux write names in UTF-8 without saying so. */
+/** macOS and Linux write names in UTF-8 without saying so. Windows writes them in the code page of its console. */
 function pathOf({ generalPurposeBitFlag: flags, fileNameRaw, extraFields }: Entry): string {
-  return yauzl.getFileNameLowLevel(isUtf8(fileNameRaw) ? flags | UTF8_FLAG : flags, fileNameRaw, extraFields, false);
+  const isUnicode = isUtf8(fileNameRaw) || extraFields.some(({ id }) => id === UNICODE_PATH);
+  return isUnicode
+    ? yauzl.getFileNameLowLevel(flags | UTF8_FLAG, fileNameRaw, extraFields, false)
+    : iconv.decode(fileNameRaw, 'cp850').replaceAll('\\', '/');
 }
 
 async function* contentOf(zip: ZipFile, entry: Entry): AsyncGenerator<Buffer> {

@@ -34,7 +34,10 @@ function rowData(row: FilterRow, index: number, offered: FieldOnOffer[]): object
     comparisons: Object.entries(comparisons()).map(([value, label]) => ({ value, label })),
     values: known?.values ?? [],
     needsValue: needsValue(row),
-    hint: field && isUnfinished(row) && t('Choose or type a value.'),
+    hint:
+      row !== NEW_ROW &&
+      isUnfinished(row) &&
+      (field ? t('This row counts once it has a value.') : t('This row counts once it has a field.')),
     labels: {
       none: field ? t('Remove this row') : index ? t('Add a row…') : t('Choose a field…'),
       field: t('Field {number}', { number }),
@@ -48,7 +51,7 @@ export function filterData(form: Form, offered: FieldOnOffer[]): object {
   const rows = filterRows(form);
   const { where, exceptGroups, exceptTo, exceptMailings, eachRow } = form;
   return {
-    rows: [...rows, NEW_ROW].map((row, index) => rowData(row, index, offered)),
+    rows: [...rows, ...(rows.at(-1)?.field === '' ? [] : [NEW_ROW])].map((row, index) => rowData(row, index, offered)),
     hasSeveral: rows.length > 1,
     isInUse: Boolean(rows.length || where || exceptGroups.length || exceptTo || exceptMailings.length || eachRow),
   };

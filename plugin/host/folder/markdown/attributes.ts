@@ -1,4 +1,5 @@
 import type { MarkdownIt, StateBlock, StateCore, StateInline, Token } from 'markdown-it';
+import { findMarkers } from '../../../base/conditions/markers.js';
 import { classOfBox, isKind, makeBox } from './boxes.js';
 import { ahead, INTERRUPTS, markerLine } from './state.js';
 
@@ -14,7 +15,7 @@ const APPLIED = /^(id|class|width|height|align|title|alt|lang|dir|style|start)$/
  */
 export function readAttributes(text: string): { list: Attributes; length: number } | undefined {
   const [whole, colon, inside = ''] = /^\{(:(?!:))?([^{}\n]*)\}/.exec(text) ?? [];
-  if (!whole || /^#if\b(?!-)/.test(inside)) return undefined;
+  if (!whole || findMarkers(whole).length) return undefined;
   const list: Attributes = [];
   let read = 0;
   ITEM.lastIndex = 0;

@@ -14,6 +14,7 @@ import { elements } from './elements.js';
 import { renderFences } from './fences.js';
 import { headings, sectionOf } from './headings.js';
 import { inlineMarks } from './inline.js';
+import { blockMarkers } from './markers.js';
 import { math } from './math.js';
 import type { Layout } from './prose.js';
 import type { PageEnv } from './state.js';
@@ -44,7 +45,7 @@ function createParser(
   // The letter unlinks such a link, and warns of it. As text it would show the path.
   const { validateLink } = parser;
   parser.validateLink = (url) => /^file:/i.test(url) || validateLink(url);
-  for (const plugin of [linksAndImages, ...dialects, headings]) parser.use(plugin);
+  for (const plugin of [linksAndImages, blockMarkers, ...dialects, headings]) parser.use(plugin);
   return parser;
 }
 

@@ -1,6 +1,5 @@
 import type { MarkdownIt, StateCore, StateInline } from 'markdown-it';
 import emoji from 'markdown-it-emoji/lib/data/full.mjs';
-import { findMarkers } from '../../../base/conditions/markers.js';
 import { ahead, followsWord } from './state.js';
 
 const ICON =
@@ -59,16 +58,6 @@ function comparison(state: StateInline, silent: boolean): boolean {
   return true;
 }
 
-/** A condition is no Markdown, whatever stars, dollars or angle brackets it has. */
-function blockMarker(state: StateInline, silent: boolean): boolean {
-  if (!state.src.startsWith('{#', state.pos)) return false;
-  const [marker] = findMarkers(/^\{[^{}]*\}/.exec(ahead(state, 4000))?.[0] ?? '');
-  if (marker?.kind !== 'if') return false;
-  if (!silent) state.push('text_special', '', 0).content = state.md.utils.unescapeAll(marker.typed);
-  state.pos += marker.typed.length;
-  return true;
-}
-
 function taskBoxes({ tokens }: StateCore): void {
   tokens.forEach((token, index) => {
     const item = tokens[index - 2];
@@ -104,7 +93,6 @@ function limitAbbreviations({ tokens, env }: StateCore): void {
 
 export function inlineMarks(markdown: MarkdownIt): void {
   markdown.inline.ruler.before('mark', 'comparison', comparison);
-  markdown.inline.ruler.push('block_marker', blockMarker);
   markdown.inline.ruler.push('emoji', emojiName);
   markdown.inline.ruler.push('keys', keys);
   markdown.inline.ruler.push('underline', underline);
