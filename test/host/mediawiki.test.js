@@ -206,6 +206,11 @@ describe('a private MediaWiki on MariaDB, with a table prefix', { skip: NO_MEDIA
     assert.equal((await smtp.mailTo('alice@example.test')).attachments.length, 1);
   });
 
+  test('a series never reads as an account that is in groups which its owner is not', async () => {
+    const tries = await Promise.allSettled([1, 2, 3, 4].map((number) => hostWith().readAs(String(number))));
+    assert.match(tries.map(({ reason }) => reason?.message).join(), /groups that Alice is not in/);
+  });
+
   test('a bot password works, and no account or a wrong one is a clear error', async () => {
     const password = 'abcdefghijklmnopqrstuvw012345678';
     wiki.php('createBotPassword.php', '--appid=mailer', '--grants=basic', 'Admin', password);

@@ -155,3 +155,12 @@ test('a selector that finds nothing, or is no selector, is named', async (t) => 
   });
   await assert.rejects((await docsSite(t, { selector: 'a[' })).deliver(request), { message: /^Option "selector"/ });
 });
+
+test('a series reads the site with the headers that `readAs` gives', async (t) => {
+  const url = await startSite(t);
+  const readAs = (id) => (id === '1' ? { user: user(signedIn), headers: signedIn.headers } : null);
+  const host = siteHost({ url, selector: 'main', user, readAs });
+  const checks = hostChecks({ host, baseUrl: url, signedIn, page: 'private' });
+  await checks.find(({ name }) => name.startsWith('reading as a user')).run();
+  assert.equal(siteHost({ url, selector: 'main', user }).readAs, undefined);
+});
