@@ -2,7 +2,7 @@ import { BlockList, isIP } from 'node:net';
 import type { Request } from 'express';
 import { z } from 'zod';
 import { PagepostError } from '../base/error.js';
-import { t } from '../base/i18n.js';
+import { english, t } from '../base/i18n.js';
 import { manifest } from '../base/manifest.js';
 import type { SettingsOf } from '../base/option-types.js';
 import { shorten } from '../base/text/wording.js';
@@ -17,6 +17,8 @@ import { visitorId, visitorSecret } from './visitor.js';
 export interface Actor extends Sender {
   maySend: boolean;
   isAdmin: boolean;
+  /** The one that they have chosen on the site. */
+  language?: string;
   /** What tells a visitor who may send from the others. It has to come back with their next request. */
   visitorSecret?: string;
 }
@@ -27,7 +29,7 @@ export type Access = 'send' | 'reports' | 'admin' | 'operator';
 /** The command line, or the host's own code. */
 export const THE_OPERATOR: Actor = {
   id: 'operator',
-  name: 'the operator',
+  name: english('the operator'),
   reader: OPERATOR,
   trust: 'admin',
   maySend: true,
@@ -110,6 +112,7 @@ function actorOf(
     id: shorten(`user:${user.id}`, 255),
     name: user.name,
     email: user.email,
+    language: user.language,
     reader: { operator: false, user, request },
     trust: isAdmin ? 'admin' : 'member',
     maySend: isScript || hasRight || senderGroup === '' || user.groups.includes(senderGroup),

@@ -1,6 +1,7 @@
 import type { Events } from '../base/events.js';
 import { manifest } from '../base/manifest.js';
 import type { Tokens } from '../base/tokens.js';
+import type { Translations } from '../base/translations.js';
 import { identify, requireAccess } from './access.js';
 import type { Settings } from './options.js';
 import { parseOptions } from './options.js';
@@ -50,7 +51,11 @@ type UseCases = {
 
 /** The settings that the faces need in order to show things. */
 export interface Site
-  extends Pick<Settings, 'host' | 'siteName' | 'baseUrl' | 'senderGroup' | 'adminGroup' | 'screens' | 'logger'> {
+  extends Pick<
+    Settings,
+    'host' | 'siteName' | 'baseUrl' | 'senderGroup' | 'adminGroup' | 'screens' | 'logger' | 'language'
+  > {
+  translations: Translations;
   /** The router's public address, with no slash at the end. */
   publicUrl(): string;
   /** Where "Connect" may lead. */
@@ -77,10 +82,10 @@ function publicUrlOf({ baseUrl, publicUrl }: Settings, mountPath: string): strin
   return publicUrl ?? `${isBelowBase ? origin : baseUrl}${mountPath}`.replace(/\/+$/, '');
 }
 
-function siteOf({ settings, publicUrl, accounts, transports }: Services): Site {
-  const { host, siteName, baseUrl, senderGroup, adminGroup, screens, logger } = settings;
+function siteOf({ settings, publicUrl, accounts, transports, translations }: Services): Site {
+  const { host, siteName, baseUrl, senderGroup, adminGroup, screens, logger, language } = settings;
   return {
-    ...{ host, siteName, baseUrl, senderGroup, adminGroup, screens, logger, publicUrl },
+    ...{ host, siteName, baseUrl, senderGroup, adminGroup, screens, logger, publicUrl, language, translations },
     consentOrigins: [...accounts.values()].flatMap((account) => account.consentOrigin ?? []),
     sendsMail: transports.some(({ folder }) => !folder),
   };

@@ -3,9 +3,9 @@
 import { json } from 'node:stream/consumers';
 import type { FieldOnOffer } from '../audience/field-values.js';
 import type { FileReading } from '../audience/file/reading.js';
+import { describeAudience } from '../audience/summary.js';
 import { PagepostError } from '../base/error.js';
-import { t } from '../base/i18n.js';
-import { describeAudience } from '../sending/audience.js';
+import { currentLanguage, t } from '../base/i18n.js';
 import type { Review } from '../sending/draft.js';
 import { fingerprint, makeDraft, review } from '../sending/draft.js';
 import type { OpenDraft } from '../sending/form/draft-cache.js';
@@ -64,6 +64,7 @@ export async function openDraft(services: Services, actor: Actor, form: Form, kn
       form,
       extras,
       fingerprint: await fingerprint(made),
+      language: currentLanguage(),
     };
     services.drafts.add(draft);
     return draft;

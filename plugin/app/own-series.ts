@@ -1,6 +1,6 @@
 // Whose a series is, and what they may do with it.
 import { PagepostError } from '../base/error.js';
-import { t } from '../base/i18n.js';
+import { currentLanguage, t } from '../base/i18n.js';
 import type { SeriesRow } from '../database/tables.js';
 import { refuseUnfinishedRows } from '../sending/form/filter-rows.js';
 import { type Form, toRequest } from '../sending/form/form.js';
@@ -13,8 +13,15 @@ import { type Actor, requireAccess, whyNoSeries } from './access.js';
 import { extrasFor } from './open-draft.js';
 import type { Services } from './services.js';
 
-export function ownerOf({ id, name, email, reader }: Actor): Owner {
-  return { id, name, email, userId: reader.operator ? undefined : reader.user?.id };
+export function ownerOf({ id, name, email, language, reader }: Actor): Owner {
+  const { tag } = currentLanguage();
+  return {
+    id,
+    name,
+    email,
+    language: tag === 'en' ? language : tag,
+    userId: reader.operator ? undefined : reader.user?.id,
+  };
 }
 
 /** Somebody else's series does not exist, except for an admin. */

@@ -1,9 +1,12 @@
 // The wiring. Only the use cases see what is made here.
 
+import { statSync } from 'node:fs';
 import type { SuppressionEvents } from '../audience/suppressions.js';
 import { Suppressions } from '../audience/suppressions.js';
+import { PagepostError } from '../base/error.js';
 import { Events } from '../base/events.js';
 import { Tokens } from '../base/tokens.js';
+import { Translations } from '../base/translations.js';
 import type { OauthAccounts } from '../connection/oauth/index.js';
 import { openAccounts } from '../connection/oauth/index.js';
 import { Database } from '../database/database.js';
@@ -47,8 +50,17 @@ async function signersFor({ dkim, smime }: Settings): Promise<Signers> {
   };
 }
 
+function openTranslations({ translations: folder, logger }: Settings): Translations {
+  if (folder && !statSync(folder, { throwIfNoEntry: false })?.isDirectory())
+    throw new PagepostError('bad-option', `Option "translations": ${folder} is not a folder.`);
+  const translations = new Translations(folder);
+  for (const remark of translations.check()) logger.warn({}, remark);
+  return translations;
+}
+
 export async function openServices(settings: Settings, publicUrl: () => string): Promise<Services> {
   await readLayout(settings);
+  const translations = openTranslations(settings);
   const signers = await signersFor(settings);
   const database = await Database.open(settings, settings.outbox.leaseSeconds);
   try {
@@ -75,6 +87,7 @@ export async function openServices(settings: Settings, publicUrl: () => string):
       drafts: new DraftCache(),
       publicUrl,
       wake: () => workers.wake(),
+      translations,
       operator: THE_OPERATOR,
       senderFor: (owner) => actorFor(shared, owner),
       seriesRunner: () => runner,

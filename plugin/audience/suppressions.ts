@@ -1,7 +1,7 @@
 import { PagepostError } from '../base/error.js';
 import type { Emitter } from '../base/events.js';
 import type { Reason, ReasonOrText } from '../base/reasons.js';
-import { reason, reasonData, wordingOf } from '../base/reasons.js';
+import { englishOf, reason, reasonData, shownReason } from '../base/reasons.js';
 import { addressKey, parseAddress } from '../base/text/address.js';
 import { toCsv } from '../base/text/csv.js';
 import { oneLine, shorten } from '../base/text/wording.js';
@@ -98,7 +98,7 @@ export class Suppressions {
   /** The same, inside the caller's transaction. */
   async store(db: Queries, now: number, given: NewSuppression): Promise<void> {
     const address = addressKey(given.email);
-    const shown = { reason: given.reason, note: shorten(oneLine(wordingOf(given.note)), 500) };
+    const shown = { reason: given.reason, note: shorten(oneLine(englishOf(given.note)), 500) };
     const details = { ...shown, reason_data: reasonData(given.note) };
     for (const topic of given.topics) {
       const insert = db.insertInto('suppressions').values({ address, topic, ...details, created_at: now });
@@ -145,7 +145,7 @@ export class Suppressions {
           email: row.address,
           topic: row.topic,
           reason: row.reason,
-          note: row.note,
+          note: shownReason(row.note, row.reason_data),
           createdAt: new Date(row.created_at),
         };
         last = row;

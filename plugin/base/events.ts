@@ -1,5 +1,5 @@
 import { messageOf, PagepostError } from './error.js';
-import { t } from './i18n.js';
+import { inEnglish, t } from './i18n.js';
 import type { Logger } from './logger.js';
 
 /** What a folder is given to report its own events through. `Payloads` has each event's name and type. */
@@ -37,7 +37,7 @@ export class Events<Payloads> implements Emitter<Payloads> {
   emit<Name extends keyof Payloads>(name: Name, event: Payloads[Name]): void {
     for (const listener of this.#listeners.get(name) ?? []) {
       Promise.resolve(event as never)
-        .then(listener)
+        .then((payload) => inEnglish(() => listener(payload)))
         .catch((err) => this.#logger.error({ err }, `A listener for "${String(name)}" failed: ${messageOf(err)}`));
     }
   }

@@ -1,10 +1,18 @@
 // Why something was skipped, waits or ended as it did. Code acts on a reason's code, and only this file words it.
-import { t } from './i18n.js';
+import { currentLanguage, ENGLISH, inEnglish, t, translated } from './i18n.js';
 import type { AddressProblem } from './text/address.js';
 import { sentence } from './text/wording.js';
 import { describeTopic, type Topic } from './topics.js';
 
 type Text<Name extends string> = Record<Name, string>;
+
+/** What stands for a row of a list file that is skipped. It is stored in this form, whatever the sender's language. */
+export const itemOfLine = (line: number, text: string): string => `Line ${line}: ${text}`;
+
+export function shownItem(item: string): string {
+  const [, line, text = ''] = /^Line (\d+): (.*)$/s.exec(item) ?? [];
+  return line ? t('Line {line}: {text}', { line, text }) : translated(item);
+}
 
 const AUDIENCE = {
   'left-out-by-host': ({ text }: Text<'text'>) => text,
@@ -30,7 +38,8 @@ const AUDIENCE = {
       'incomplete-domain': t('Not a valid address: the domain is incomplete.'),
       'too-long': t('Not a valid address: it is too long.'),
     })[problem],
-  duplicate: (values: Text<'first'>) => t('A duplicate of {first}. The address gets one copy.', values),
+  duplicate: ({ first }: Text<'first'>) =>
+    t('A duplicate of {first}. The address gets one copy.', { first: shownItem(first) }),
   'row-above-headings': () => t('The row is above the headings.'),
   'row-of-headings': () => t('The row is used as the headings.'),
   'row-commented-out': () => t('The line starts with # or //, which marks a comment.'),
@@ -130,6 +139,18 @@ const MAILING = {
 };
 
 const SERIES = {
+  /** The error's own words are English, since no screen was being made when it happened. */
+  'series-failed'({ code, error }: Text<'code' | 'error'>) {
+    if (/^en\b/.test(currentLanguage().tag)) return error;
+    const cause = {
+      'not-found': t('The page, or something else that the run needs, is gone or may not be read.'),
+      forbidden: t('The owner may no longer send this, or the page is restricted.'),
+      'empty-audience': t('There is nobody to send to.'),
+      limit: t('The run would pass a limit.'),
+      host: t('The site could not be read.'),
+    }[code];
+    return `${cause ?? t('The run could not be prepared.')} ${t('Edit the series to see the details.')}`;
+  },
   'series-unchanged': () => t('The page has not changed, and everybody has had it.'),
   'series-busy': () => t('The last run is still being sent.'),
   'series-missed': ({ count, isBusy }: { count: number; isBusy: boolean }) =>
@@ -189,8 +210,25 @@ export function adviceFor(code: ReasonCode | null): string {
   return (code && advice[code]) || '';
 }
 
+/** In the current language. A value that is a fixed text of ours, such as a host's reason, is translated too. */
 export function wordingOf(why: ReasonOrText): string {
-  return typeof why === 'string' ? why : (WORDING[why.code] as (values: unknown) => string)(why.values);
+  if (typeof why === 'string') return translated(why);
+  const values: Record<string, unknown> = { ...why.values };
+  for (const name of ['text', 'reply', 'who'])
+    if (typeof values[name] === 'string') values[name] = translated(values[name]);
+  return (WORDING[why.code] as (values: unknown) => string)(values);
+}
+
+/** The text that is stored beside a `reason_data` column, and that programs see. */
+export function englishOf(why: ReasonOrText): string {
+  return inEnglish(() => wordingOf(why));
+}
+
+/** A stored reason in the current language. One from format 1 may have only its English. */
+export function shownReason(text: string, data: string | null): string {
+  if (currentLanguage() === ENGLISH) return text;
+  const why: Reason | undefined = data ? JSON.parse(data) : undefined;
+  return why && (why.values || !WORDING[why.code].length) ? wordingOf(why) : translated(text);
 }
 
 /** For a `reason_data` column, which stands beside the wording. */

@@ -34,7 +34,7 @@ export interface Config {
   defaults: Json;
 }
 
-const IS_PATH = /^(wiki|dir|data|layout|recipients|\w+File)$/;
+const IS_PATH = /^(wiki|dir|data|layout|translations|recipients|\w+File)$/;
 const IS_NUMBER =
   /^limits\.|(^|\.)(port|connections|attempts|pageSize|softBounces|pauseAfterFailures|\w+(Seconds|Hours|Days|Bytes|Per[A-Z]\w+))$/;
 

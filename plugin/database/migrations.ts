@@ -91,6 +91,7 @@ export const MIGRATIONS: ((dialect: SqlDialect) => string[])[] = [
   ],
   ({ key, text, table, orderedTable, index, insert, addColumn, update }) => [
     ...['mailings', 'deliveries', 'suppressions', 'messages'].map((name) => addColumn(name, `reason_data ${text}`)),
+    addColumn('mailings', `audience_data ${text}`),
     addColumn('actions', 'tries integer'),
     // Format 1 told these cases apart by their English alone.
     ...Object.entries({ rerouted: 'Rerouted to ', 'written-to-file': 'Written to ', 'kept-in-memory': 'Kept in ' }).map(
@@ -110,8 +111,8 @@ export const MIGRATIONS: ((dialect: SqlDialect) => string[])[] = [
     addColumn('audiences', 'shared integer'),
     table(
       'series',
-      `id ${key(16)} primary key, state ${key(16)}, owner_id ${key(255)}, subject ${text}, audience ${text}, data ${text},
-       idempotency_key ${key(64)} unique, created_at bigint, next_at bigint, retry_at bigint, waiting ${text},
+      `id ${key(16)} primary key, state ${key(16)}, owner_id ${key(255)}, subject ${text}, audience ${text},
+       audience_data ${text}, data ${text}, idempotency_key ${key(64)} unique, created_at bigint, next_at bigint, retry_at bigint, waiting ${text},
        paused_by_admin integer, claim ${key(16)}, lease_until bigint, running ${text}, runs integer,
        mailing_id ${key(16)}, sent_run integer, told ${key(16)}`,
     ),

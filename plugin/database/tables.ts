@@ -23,6 +23,8 @@ export interface MailingRow extends Counts {
   subject: string;
   /** The audience, in words. */
   audience: string;
+  /** JSON: see audience/summary.ts. */
+  audience_data: string | null;
   sender_id: string;
   sender_name: string;
   idempotency_key: string | null;
@@ -109,13 +111,14 @@ export interface SeriesRow {
   subject: string;
   /** In words. */
   audience: string;
+  audience_data: string | null;
   /** JSON: see series/definition.ts. */
   data: string;
   idempotency_key: string | null;
   created_at: number;
   /** Its earliest time that has had no run. It is `null` unless the series is active. */
   next_at: number | null;
-  /** When to look again at a run that could not start, and why it could not. */
+  /** When to look again at a run that could not start, and why it could not, as JSON. */
   retry_at: number;
   waiting: string;
   paused_by_admin: number;

@@ -8,6 +8,8 @@ export interface User {
   name: string;
   email?: string;
   groups: string[];
+  /** The language that they have chosen, such as `de`, for the screens. */
+  language?: string;
   /** Holders of `emailpage` may send, whatever their groups. */
   rights?: string[];
 }

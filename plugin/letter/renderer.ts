@@ -1,5 +1,6 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { PagepostError } from '../base/error.js';
+import { currentLanguage, inLanguage, t } from '../base/i18n.js';
 import { overLimit } from '../base/limits.js';
 import type { ReadFile, Rendered, RenderJob } from './render/job.js';
 import type { FromRenderer, ToRenderer } from './render/process.js';
@@ -21,21 +22,27 @@ function start(): ChildProcess {
 
 function renderIn(child: ChildProcess, job: RenderJob, readFile: ReadFile): Promise<Rendered> {
   const tell = (message: ToRenderer): void => void child.send(message);
+  const language = currentLanguage();
   let timer: NodeJS.Timeout;
   return new Promise<Rendered>((resolve, reject) => {
     const late = (): void =>
-      reject(overLimit(job.limits, 'renderSeconds', 'The page and its stylesheet took too many seconds to render'));
+      reject(overLimit(job.limits, 'renderSeconds', t('The page and its stylesheet took too many seconds to render')));
     timer = setTimeout(late, job.limits.renderSeconds * 1000);
     child.on('close', (status, signal) => {
-      const message = `The renderer stopped (${signal ?? `status ${status}`}). The page or its stylesheet may need too much memory.`;
+      const message = inLanguage(language, () =>
+        t('The renderer stopped ({cause}). The page or its stylesheet may need too much memory.', {
+          cause: signal ?? `status ${status}`,
+        }),
+      );
       reject(new PagepostError('render-failed', message));
     });
     child.on('message', (message: FromRenderer) => {
-      if ('wants' in message) readFile(message.wants).then((file) => tell({ file }), reject);
+      if ('wants' in message)
+        inLanguage(language, () => readFile(message.wants)).then((file) => tell({ file }), reject);
       else if ('error' in message) reject(new PagepostError(message.error.code, message.error.message));
       else resolve(message.rendered);
     });
-    tell({ job });
+    tell({ job, language });
   }).finally(() => {
     clearTimeout(timer);
     child.removeAllListeners('message').removeAllListeners('close');

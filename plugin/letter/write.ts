@@ -95,6 +95,7 @@ export async function writeLetter(
     subject: request.subject?.trim() || page.title,
     preheader: request.preheader,
     language: settings.language,
+    translations: settings.translations,
     messageHtml: await messageHtml(settings.host, request, reader),
     stylesheet: await readStylesheet(settings, request.css, reader),
     layout: await readLayout(settings),

@@ -1,6 +1,6 @@
 import { clauseOf } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
-import { reason, reasonData, storedCode, wordingOf } from '../base/reasons.js';
+import { englishOf, reason, reasonData, storedCode } from '../base/reasons.js';
 import { shorten } from '../base/text/wording.js';
 import type { Queries } from '../database/database.js';
 import type { MailboxContext } from './context.js';
@@ -97,7 +97,7 @@ async function store(context: MailboxContext, db: Queries, now: number, message:
     subject: shorten(described.subject, 500),
     attachments: message.attachments,
     size,
-    problem: shorten(wordingOf(problem ?? ''), 250),
+    problem: shorten(englishOf(problem ?? ''), 250),
     reason_data: reasonData(problem ?? ''),
     blob_owner: message.writtenAs,
   } as const;

@@ -66,12 +66,15 @@ export interface BuildContext {
 
 function valuesOf(
   { email, values, topics }: Omit<Addressee, keyof DeliveryRef>,
-  publicUrl: string,
+  { publicUrl, language }: Content,
   tokens: Tokens,
 ): Map<string, string> {
   return new Map(Object.entries(values))
     .set('email', email)
-    .set('unsubscribe_url', unsubscribeUrl(tokens, publicUrl, { email, topics }));
+    .set(
+      'unsubscribe_url',
+      unsubscribeUrl(tokens, publicUrl, { email, topics }) + (language ? `?lang=${language}` : ''),
+    );
 }
 
 function modeFor(content: Mode, own: Mode): Mode {
@@ -105,7 +108,7 @@ export async function createMessageBuilder(
   }
 
   return async (addressee, date = new Date()) => {
-    const values = valuesOf(addressee, content.publicUrl, tokens);
+    const values = valuesOf(addressee, content, tokens);
     // Whoever reads a rerouted copy is not its recipient.
     if (rerouted) values.set('unsubscribe_url', `${content.publicUrl}/unsubscribe/preview`);
     const plainBody = bodyFor(values);

@@ -41,5 +41,7 @@ export interface Content extends Mode {
   /** The router's address, for unsubscribe links. */
   publicUrl: string;
   unsubscribe: boolean;
+  /** Of the page that the unsubscribe link leads to, if that is not plainly English. */
+  language?: string;
   smime: { sign: boolean; encrypt: boolean };
 }

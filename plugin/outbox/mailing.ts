@@ -1,5 +1,7 @@
+import { shownAudience } from '../audience/summary.js';
+import { currentLanguage, ENGLISH, translated } from '../base/i18n.js';
 import type { ReasonOrText } from '../base/reasons.js';
-import { reasonData, storedCode, wordingOf } from '../base/reasons.js';
+import { englishOf, reasonData, shownItem, shownReason, storedCode } from '../base/reasons.js';
 import { oneLine, shorten } from '../base/text/wording.js';
 import type { Counts, DeliveryRow, DeliveryState, MailingRow } from '../database/tables.js';
 import type { Addressee } from '../message/build.js';
@@ -68,13 +70,13 @@ export function toMailing(row: MailingRow): Mailing {
   return {
     id,
     state: stateOf(row),
-    reason,
+    reason: shownReason(reason, row.reason_data),
     counts: { queued, sending, sent, failed, unknown, skipped },
     kind,
     page,
     subject,
-    audience,
-    sender: { id: row.sender_id, name: row.sender_name },
+    audience: shownAudience(audience, row.audience_data),
+    sender: { id: row.sender_id, name: translated(row.sender_name) },
     mode,
     createdAt: new Date(row.created_at),
     sendAt: row.send_at === null ? null : new Date(row.send_at),
@@ -87,10 +89,10 @@ export function toDelivery(row: DeliveryRow): Delivery {
   const { position, email, name, state, reply, attempts, transport } = row;
   return {
     position,
-    email,
+    email: state === 'skipped' && currentLanguage() !== ENGLISH ? shownItem(email) : email,
     name,
     state,
-    reply,
+    reply: shownReason(reply, row.reason_data),
     reasonCode: storedCode(row.reason_data),
     attempts,
     transport,
@@ -106,5 +108,5 @@ export function toAddressee(row: Pick<DeliveryRow, 'mailing_id' | 'position' | '
 
 /** How a delivery's row holds a server's reply, or a reason of ours. */
 export function replyColumns(why: ReasonOrText): Pick<DeliveryRow, 'reply' | 'reason_data'> {
-  return { reply: shorten(oneLine(wordingOf(why)), 1000), reason_data: reasonData(why) };
+  return { reply: shorten(oneLine(englishOf(why)), 1000), reason_data: reasonData(why) };
 }

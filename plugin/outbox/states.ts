@@ -1,8 +1,9 @@
 // The one place in which a mailing's stored status changes.
 
 import { sql } from 'kysely';
+import { inEnglish } from '../base/i18n.js';
 import type { Reason } from '../base/reasons.js';
-import { reasonData, wordingOf } from '../base/reasons.js';
+import { englishOf, reasonData } from '../base/reasons.js';
 import type { MailingRow } from '../database/tables.js';
 import type { Transaction } from './context.js';
 import type { MailingState } from './mailing.js';
@@ -63,7 +64,10 @@ export async function reportingState(tx: Transaction, id: string, change: () => 
   await change();
   const after = before && (await lockMailing(tx, id));
   if (!before || !after || stateBefore(before) === stateOf(after)) return;
-  const event = { ...toMailing(after), previousState: before.status === 'preparing' ? null : stateOf(before) };
+  const event = {
+    ...inEnglish(() => toMailing(after)),
+    previousState: before.status === 'preparing' ? null : stateOf(before),
+  };
   tx.database.afterCommit(tx.db, () => tx.events.emit('mailing', event));
 }
 
@@ -74,7 +78,7 @@ export async function transition(tx: Transaction, id: string, { name, why, chang
   const update = tx.db
     .updateTable('mailings')
     .set(sql.ref('status'), TRANSITIONS[name].to)
-    .set({ reason: wordingOf(why ?? ''), reason_data: reasonData(why ?? ''), updated_at: tx.now, ...change })
+    .set({ reason: englishOf(why ?? ''), reason_data: reasonData(why ?? ''), updated_at: tx.now, ...change })
     .where('id', '=', id);
   await reportingState(tx, id, () => update.execute());
   return true;

@@ -55,7 +55,8 @@ export function contentFor(
     text,
     filenames,
     unsubscribe,
-  }: Pick<Content, 'subject' | 'html' | 'text' | 'filenames' | 'unsubscribe'>,
+    language,
+  }: Pick<Content, 'subject' | 'html' | 'text' | 'filenames' | 'unsubscribe' | 'language'>,
 ): NewMailing['content'] {
   const from = request.from ?? settings.from;
   const prefix: Template = settings.subjectPrefix.trim() ? [`${settings.subjectPrefix.trim()} `] : [];
@@ -65,6 +66,7 @@ export function contentFor(
     text,
     filenames,
     unsubscribe,
+    language: language === 'en' && settings.language === 'en' ? undefined : language,
     from,
     returnPath: (request.returnPath ?? settings.returnPath ?? settings.from).email,
     site: { from: settings.from.email, returnPath: wireAddress((settings.returnPath ?? settings.from).email) },

@@ -3,7 +3,7 @@ import { toRecipient } from '../audience/entry.js';
 import type { FileReading } from '../audience/file/reading.js';
 import type { Recipient, Skipped } from '../audience/recipient.js';
 import type { RecipientList } from '../audience/recipient-list.js';
-import { wordingOf } from '../base/reasons.js';
+import { shownItem, wordingOf } from '../base/reasons.js';
 import type { Draft, Review } from './draft.js';
 
 /** What sending would do. */
@@ -36,5 +36,5 @@ export async function* recipientsOf(
 
 export async function* skippedOf(recipientList: RecipientList): AsyncGenerator<Skipped> {
   for await (const batch of recipientList.skipped())
-    yield* batch.map(({ item, why }) => ({ item, reason: wordingOf(why) }));
+    yield* batch.map(({ item, why }) => ({ item: shownItem(item), reason: wordingOf(why) }));
 }

@@ -1,4 +1,5 @@
 import type { Entry } from '../audience/entry.js';
+import { audienceColumns, describeAudience } from '../audience/summary.js';
 import { PagepostError } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
 import { t } from '../base/i18n.js';
@@ -10,7 +11,6 @@ import { Personaliser } from '../letter/personalise.js';
 import { noteOwnFile } from '../message/own-file.js';
 import type { Mailing } from '../outbox/mailing.js';
 import type { NewDelivery, NewFile, NewMailing } from '../outbox/store/mailing-writer.js';
-import { describeAudience } from './audience.js';
 import { domainRefusal } from './caps.js';
 import type { SendingContext } from './context.js';
 import type { Draft } from './draft.js';
@@ -93,7 +93,7 @@ export async function queueDraft(
   return queueMailing(context, request, draft.sender, {
     ...mailingOf(draft),
     kind: 'page',
-    audience: describeAudience(audience),
+    ...audienceColumns(audience),
     request: { ...saved, listName: audience.file?.name, imageCount: letter.images.length } satisfies StoredRequest,
     list: audience.file && slicesOf(audience.file.content),
     ownFiles: draft.ownFiles?.toStore(),

@@ -1,7 +1,7 @@
 // Who runs a series now, and the one transaction that ends a run. The lease only spares work: a run's mailing has an
 // idempotency key, which is what keeps a stalled or killed worker from making a second one.
 import { newId } from '../base/id.js';
-import { type ReasonOrText, reasonData, wordingOf } from '../base/reasons.js';
+import { englishOf, type ReasonOrText, reasonData } from '../base/reasons.js';
 import type { Database } from '../database/database.js';
 import type { SeriesRow, SeriesRunRow } from '../database/tables.js';
 import type { SeriesContext } from './context.js';
@@ -77,7 +77,7 @@ export class Claim {
       slot,
       outcome,
       mailing_id: mailingId ?? null,
-      reason: wordingOf(why),
+      reason: englishOf(why),
       reason_data: reasonData(why),
     };
     const row = await this.#database.transaction(async (db) => {

@@ -1,3 +1,4 @@
+import type { Translations } from '../base/translations.js';
 import type { Sender, SendingContext } from '../sending/context.js';
 
 /** Who a series belongs to. Their rights are looked up afresh for each run. */
@@ -6,6 +7,8 @@ export interface Owner {
   id: string;
   name: string;
   email?: string;
+  /** That of the screen on which they saved it. */
+  language?: string;
   /** The host's own id for them. The operator has none. */
   userId?: string;
 }
@@ -15,4 +18,5 @@ export interface SeriesContext extends SendingContext {
   senderFor(owner: Owner): Promise<Sender>;
   /** Sends the notices of trouble, which count towards nobody's caps. */
   operator: Sender;
+  translations: Translations;
 }

@@ -1,11 +1,13 @@
 import { DateTime, Info } from 'luxon';
-import { t } from '../base/i18n.js';
+import { currentLanguage, t } from '../base/i18n.js';
 import { oneLine, someOf } from '../base/text/wording.js';
 import { WEEKDAYS } from '../sending/form/form.js';
 import { partsOf, type Recurrence } from './recurrence.js';
 
 export function weekdayName(code: string): string {
-  return Info.weekdays('long', { locale: 'en' })[(WEEKDAYS as readonly string[]).indexOf(code)] ?? code;
+  return (
+    Info.weekdays('long', { locale: currentLanguage().tag })[(WEEKDAYS as readonly string[]).indexOf(code)] ?? code
+  );
 }
 
 function describeDays(

@@ -1,3 +1,4 @@
+import { audienceColumns } from '../audience/summary.js';
 import { PagepostError } from '../base/error.js';
 import { t } from '../base/i18n.js';
 import { newId } from '../base/id.js';
@@ -6,7 +7,6 @@ import type { Warning } from '../base/warning.js';
 import { type Bytes, writeLargeBlob } from '../database/blobs.js';
 import type { SeriesRow } from '../database/tables.js';
 import { checkFileBytes, hashKey } from '../outbox/store/mailing-writer.js';
-import { describeAudience } from '../sending/audience.js';
 import { type Draft, review, withDraft } from '../sending/draft.js';
 import { transportFor } from '../sending/envelope.js';
 import type { SavedRequest } from '../sending/form/saved-request.js';
@@ -59,7 +59,7 @@ export async function reviewRun(
 async function tryOut(
   context: SeriesContext,
   { owner, request, replaces, onWarnings }: NewSeries,
-): Promise<Pick<SeriesRow, 'subject' | 'audience'> & { exposure: Exposure }> {
+): Promise<Pick<SeriesRow, 'subject' | 'audience' | 'audience_data'> & { exposure: Exposure }> {
   const sender = await context.senderFor(owner);
   const isOver =
     !replaces &&
@@ -75,7 +75,7 @@ async function tryOut(
     onWarnings?.(warnings);
     return {
       subject: oneLine(request.subject ?? '') || draft.page.title,
-      audience: describeAudience(draft.audience),
+      ...audienceColumns(draft.audience),
       exposure,
     };
   });

@@ -1,6 +1,7 @@
+import { shownAudience } from '../audience/summary.js';
 import { PagepostError } from '../base/error.js';
-import { t } from '../base/i18n.js';
-import { storedCode } from '../base/reasons.js';
+import { t, translated } from '../base/i18n.js';
+import { shownReason, storedCode, wordingOf } from '../base/reasons.js';
 import type { Database } from '../database/database.js';
 import type { SeriesRow, SeriesRunRow } from '../database/tables.js';
 import type { Person } from '../outbox/mailing.js';
@@ -60,7 +61,13 @@ export function readSeriesRows({ queries }: Database, ownerId?: string): Promise
 }
 
 export function toRun({ slot, outcome, mailing_id, reason, reason_data }: SeriesRunRow): SeriesRun {
-  return { at: new Date(slot), outcome, mailing: mailing_id, reason, reasonCode: storedCode(reason_data) };
+  return {
+    at: new Date(slot),
+    outcome,
+    mailing: mailing_id,
+    reason: shownReason(reason, reason_data),
+    reasonCode: storedCode(reason_data),
+  };
 }
 
 /** Newest first. */
@@ -70,7 +77,8 @@ export async function readRuns({ queries }: Database, id: string, most: number):
 }
 
 export async function toSeries(database: Database, row: SeriesRow): Promise<Series> {
-  const { id, state, subject, audience, next_at: nextAt } = row;
+  const audience = shownAudience(row.audience, row.audience_data);
+  const { id, state, subject, next_at: nextAt } = row;
   const definition = definitionOf(row);
   const { repeat, start, timeZone, onlyIfChanged, showChanges, owner, request } = definition;
   const times = state === 'active' && nextAt ? timesAfter(await timesOf(definition), nextAt - 1, TIMES_SHOWN) : [];
@@ -81,8 +89,8 @@ export async function toSeries(database: Database, row: SeriesRow): Promise<Seri
     next: times.map((time) => new Date(time)),
     schedule: describeRecurrence(definition),
     ...{ page: request.page, subject, audience, repeat, start, timeZone, onlyIfChanged, showChanges },
-    owner: { id: owner.id, name: owner.name },
-    waiting: (state === 'active' && row.waiting) || null,
+    owner: { id: owner.id, name: translated(owner.name) },
+    waiting: state === 'active' && row.waiting ? wordingOf(JSON.parse(row.waiting)) : null,
     lastRun,
     createdAt: new Date(row.created_at),
   };

@@ -1,8 +1,8 @@
 // What happens when a series is due, or is asked to run now.
 import { messageOf, PagepostError } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
-import { t } from '../base/i18n.js';
-import { reason, wordingOf } from '../base/reasons.js';
+import { english, inEnglish, t } from '../base/i18n.js';
+import { type Reason, reason, wordingOf } from '../base/reasons.js';
 import type { SeriesRow } from '../database/tables.js';
 import { control } from '../outbox/control.js';
 import type { Mailing } from '../outbox/mailing.js';
@@ -63,7 +63,7 @@ class Turn {
         { outcome: 'missed', why: reason('series-missed', { count, isBusy }) },
         isBusy,
       );
-    if (isBusy) return this.#wait(wordingOf(reason('series-busy')), LOOK_AGAIN_MS);
+    if (isBusy) return this.#wait(reason('series-busy'), LOOK_AGAIN_MS);
     await this.#run(this.#next(slot), last, now);
   }
 
@@ -91,15 +91,15 @@ class Turn {
     return id ? readMailing(this.#context.database, id) : undefined;
   }
 
-  async #wait(waiting: string, ms: number): Promise<void> {
-    await this.#claim.change((now) => ({ waiting, retry_at: now + ms }));
+  async #wait(why: Reason, ms: number): Promise<void> {
+    await this.#claim.change((now) => ({ waiting: JSON.stringify(why), retry_at: now + ms }));
   }
 
   /** A held mailing gives way to the next run, so that there is never a backlog. Only one that went out is compared with. */
   async #settle(last: Mailing | undefined): Promise<void> {
     const { database, operator } = this.#context;
     if (last?.state === 'held')
-      await control(this.#context, last.id, 'cancel', { ...operator, name: t('the next run'), isAdmin: true });
+      await control(this.#context, last.id, 'cancel', { ...operator, name: english('the next run'), isAdmin: true });
     const mailing = last?.state === 'held' ? await readMailing(database, last.id) : last;
     const query = database.queries.selectFrom('series_runs').select('number').where('series_id', '=', this.#row.id);
     const run = mailing && (await query.where('mailing_id', '=', mailing.id).executeTakeFirst());
@@ -116,7 +116,7 @@ class Turn {
     const isOverdue = now - running.slot > settings.outbox.holdAfterHours * 3_600_000;
     let ending: Ending;
     try {
-      const result = await performRun(this.#context, this.#row, running, isOverdue);
+      const result = await inEnglish(() => performRun(this.#context, this.#row, running, isOverdue));
       ending =
         'code' in result
           ? { outcome: 'unchanged', why: result }
@@ -125,8 +125,11 @@ class Turn {
       const queued = await this.#mailingOf(running);
       if (!(error instanceof PagepostError))
         settings.logger.error({ err: error }, `A series could not run: ${messageOf(error)}`);
-      const why =
-        error instanceof PagepostError ? error.message : t("Something went wrong. The site's log has the details.");
+      const { code, message } =
+        error instanceof PagepostError
+          ? error
+          : { code: 'internal', message: "Something went wrong. The site's log has the details." };
+      const why = reason('series-failed', { code, error: message });
       const mayRetry =
         !running.isManual && isPassing(error) && (now - running.slot < RETRYING_MS || !this.#row.waiting);
       if (!queued && mayRetry) return void (await this.#wait(why, RETRY_MS));
@@ -138,8 +141,7 @@ class Turn {
   async #end(running: Running, ending: Ending, isTrouble = /^(failed|held)$/.test(ending.outcome)): Promise<SeriesRun> {
     const wentWell = /^(queued|unchanged)$/.test(ending.outcome);
     const { told } = this.#row;
-    if (isTrouble && told !== ending.outcome)
-      await tellOwner(this.#context, this.#row, running, wordingOf(ending.why ?? ''));
+    if (isTrouble && told !== ending.outcome) await tellOwner(this.#context, this.#row, running, ending.why ?? '');
     const next = (await timesOf(definitionOf(this.#row)))(running.slot);
     return toRun(await this.#claim.end(running, ending, next, isTrouble ? ending.outcome : wentWell ? '' : told));
   }

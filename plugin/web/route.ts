@@ -37,6 +37,8 @@ export interface Route {
    */
   access: 'public' | Exclude<Access, 'operator'>;
   takesFiles?: true;
+  /** Its screen is in the language of the mail that led there. */
+  forRecipients?: true;
   /** Answers at `path`. */
   screen?(context: RouteContext): Promise<RouteResult> | RouteResult;
   /** Answers at `/api` and `path`, with the value as JSON. */

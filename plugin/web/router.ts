@@ -2,12 +2,16 @@ import express, { type Request, type RequestHandler, type Response } from 'expre
 import { anonymous } from '../app/access.js';
 import type { App } from '../app/index.js';
 import { PagepostError } from '../base/error.js';
+import { ENGLISH, inLanguage, type Language } from '../base/i18n.js';
 import { type BodyReader, parseQuery, readBody } from './body.js';
 import { checkCsrf } from './csrf.js';
+import { languageOf } from './language.js';
 import { errorResult, respond } from './respond.js';
 import type { Route, RouteContext, RouteResult } from './route.js';
 import { ROUTES } from './routes/index.js';
 import { checkShape, withFlatExcept } from './shape.js';
+
+type Entry = Omit<Route, 'screen' | 'api'>;
 
 const FIELD_BYTES = { public: 10_000, signedIn: 10_000_000 };
 
@@ -24,18 +28,17 @@ function contextFor(app: App, request: Request): RouteContext {
   return context;
 }
 
+async function identify(context: RouteContext, { access }: Entry): Promise<void> {
+  if (access !== 'public') context.actor = await context.app.identify(context.request);
+}
+
 /** Nothing of the body is read for someone who may not be here, and no file is stored before the token has been seen. */
-async function authoriseAndRead(
-  context: RouteContext,
-  { access, method, takesFiles }: Pick<Route, 'access' | 'method' | 'takesFiles'>,
-): Promise<void> {
-  const { app, request } = context;
+async function authoriseAndRead(context: RouteContext, { access, method, takesFiles }: Entry): Promise<void> {
+  const { app, actor, request } = context;
   if (access === 'public') {
     if (method === 'post') context.fields = checkShape(await readBody(request, { mostBytes: FIELD_BYTES.public }));
     return;
   }
-  const actor = await app.identify(request);
-  context.actor = actor;
   app.requireAccess(actor, access);
   if (method === 'get') return;
   const onFile: BodyReader['onFile'] = async (field, about, content, before) => {
@@ -54,20 +57,29 @@ export function createRouter(app: App): RequestHandler {
   let firstSeenAt: string | undefined;
 
   function handler(
-    route: Parameters<typeof authoriseAndRead>[1],
+    route: Entry,
     asJson: boolean,
     answer: (context: RouteContext) => Promise<RouteResult> | RouteResult,
   ): RequestHandler {
+    async function serve(context: RouteContext, response: Response, identified: Promise<void>): Promise<void> {
+      try {
+        await identified;
+        await authoriseAndRead(context, route);
+        await respond(context, response, await answer(context));
+      } catch (error) {
+        if (response.headersSent) response.destroy();
+        else await respond(context, response, errorResult(context, error, asJson));
+      }
+    }
+
     return (request: Request, response: Response) => {
       firstSeenAt ??= request.baseUrl;
       const context = contextFor(app, request);
-      authoriseAndRead(context, route)
-        .then(async () => respond(context, response, await answer(context)))
-        .catch((error: unknown) =>
-          response.headersSent
-            ? void response.destroy()
-            : respond(context, response, errorResult(context, error, asJson)),
-        )
+      const identified = identify(context, route);
+      // What programs read stays English.
+      const language = (): Language => (asJson || route.path.endsWith('.csv') ? ENGLISH : languageOf(context, route));
+      Promise.allSettled([identified])
+        .then(() => inLanguage(language(), () => serve(context, response, identified)))
         .catch(() => response.status(500).end());
     };
   }
@@ -83,7 +95,7 @@ export function createRouter(app: App): RequestHandler {
   }
   routes.use(
     '/api',
-    handler({ access: 'public', method: 'get' }, true, ({ request }) => {
+    handler({ access: 'public', method: 'get', path: '/api' }, true, ({ request }) => {
       throw new PagepostError('not-found', `The API has no ${request.method} ${request.path}.`);
     }),
   );

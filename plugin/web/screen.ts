@@ -1,5 +1,7 @@
 import type { Site } from '../app/index.js';
+import { currentLanguage, translated } from '../base/i18n.js';
 import { manifest } from '../base/manifest.js';
+import { directionOf } from '../base/translations.js';
 import { csrfToken } from './csrf.js';
 import { noticeOf } from './notices.js';
 import type { RouteContext, RouteResult } from './route.js';
@@ -46,7 +48,7 @@ async function menuFor({ app, actor, request }: RouteContext, known: { unread?: 
       permission === 'admin' ? isAdmin : maySend || (isAdmin && path !== 'compose'),
     )
     .map(({ label, path }) => ({
-      label,
+      label: translated(label),
       path,
       isCurrent: request.path.split('/')[1] === path,
       count: path === 'mailbox' && unread,
@@ -63,6 +65,8 @@ export async function renderScreen(
   const { siteName, baseUrl, screens } = app.site;
   const common = {
     root: rootOf(context),
+    lang: currentLanguage().tag,
+    dir: directionOf(currentLanguage().tag),
     title,
     siteName,
     isAdmin,

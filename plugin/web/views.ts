@@ -1,15 +1,38 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import Handlebars from 'handlebars';
+import { currentLanguage, textParts, translated } from '../base/i18n.js';
 import { packageFile } from '../base/package-file.js';
 import { type Address, formatAddress } from '../base/text/address.js';
 import { counted, showBytes } from '../base/text/wording.js';
 
+const { SafeString, escapeExpression: escaped } = Handlebars;
+
+const element =
+  (tag: string) =>
+  (text: unknown): Handlebars.SafeString =>
+    new SafeString(`<${tag}>${escaped(text as string)}</${tag}>`);
+
 const HELPERS = {
+  /** `{{t "Sent by {name}" name=(bold name)}}`. All is escaped but a value that another helper has made into markup. */
+  t(message: string, { hash }: Handlebars.HelperOptions): Handlebars.SafeString {
+    return new SafeString(
+      textParts(message, hash)
+        .map((part) => escaped(part as string))
+        .join(''),
+    );
+  },
+  translated,
+  bold: element('strong'),
+  code: element('code'),
+  bdi: element('bdi'),
+  link: (href: string, label: string): Handlebars.SafeString =>
+    new SafeString(`<a href="${escaped(href)}">${escaped(label)}</a>`),
+  concat: (...values: unknown[]): string => values.slice(0, -1).join(''),
   eq: (a: unknown, b: unknown): boolean => a === b,
   has: (list: unknown[], item: unknown): boolean => list.includes(item),
   or: (...values: unknown[]): unknown =>
     values.slice(0, -1).find((value) => (Array.isArray(value) ? value.length : value)),
-  number: (value: number): string => value.toLocaleString('en'),
+  number: (value: number): string => value.toLocaleString(currentLanguage().tag),
   counted: (count: number, one: string, many: unknown): string =>
     counted(count, one, typeof many === 'string' ? many : undefined),
   bytes: showBytes,
@@ -17,7 +40,7 @@ const HELPERS = {
   /** In UTC, until the script puts it into the reader's own zone. */
   time(value: Date | number): Handlebars.SafeString {
     const iso = new Date(value).toISOString();
-    return new Handlebars.SafeString(`<time datetime="${iso}">${iso.replace(/T(\d\d:\d\d).*/, ' $1')} UTC</time>`);
+    return new SafeString(`<time datetime="${iso}">${iso.replace(/T(\d\d:\d\d).*/, ' $1')} UTC</time>`);
   },
 };
 

@@ -5,6 +5,7 @@ import type { FieldOnOffer } from '../../audience/field-values.js';
 import { inspectFile } from '../../audience/file/index.js';
 import type { FileReading } from '../../audience/file/reading.js';
 import { gather, openRecipientList } from '../../audience/resolve.js';
+import { inLanguage, translated } from '../../base/i18n.js';
 import { manifest } from '../../base/manifest.js';
 import type { Address } from '../../base/text/address.js';
 import { validate } from '../../base/validate.js';
@@ -33,14 +34,21 @@ import type { Services } from '../services.js';
 export type PageLinks = Partial<Record<'action' | 'toolbox', { label: string; href: string }>>;
 
 /** The "Email this page" links. There are none for someone who may not send. */
-export function getPageLinks({ settings, publicUrl }: Services, actor: Actor, title: string): PageLinks {
+export function getPageLinks({ settings, publicUrl, translations }: Services, actor: Actor, title: string): PageLinks {
   if (!actor.maySend) return {};
+  const browsers = actor.reader.operator ? [] : (actor.reader.request.acceptsLanguages?.() ?? []);
+  const language = translations.forScreens([actor.language, ...browsers.slice(0, 10), settings.language]);
   const { origin } = new URL(settings.baseUrl);
   // On the site's own origin a path will do, and it holds under whatever name the site is reached.
   const top = `${publicUrl()}/`.startsWith(`${origin}/`) ? publicUrl().slice(origin.length) : publicUrl();
   const query = title && `?${new URLSearchParams({ page: title })}`;
   const offered = manifest().pageActions.filter(({ option }) => settings[option]);
-  return Object.fromEntries(offered.map(({ id, label, path }) => [id, { label, href: `${top}/${path}${query}` }]));
+  return Object.fromEntries(
+    offered.map(({ id, label, path }) => [
+      id,
+      { label: inLanguage(language, () => translated(label)), href: `${top}/${path}${query}` },
+    ]),
+  );
 }
 
 /** What the site's settings let a form offer. */

@@ -1,6 +1,6 @@
 // Turns each row of a list into recipients, and accounts for every address that is not mailed.
 import { fieldKey } from '../../base/fields.js';
-import { type Reason, reason } from '../../base/reasons.js';
+import { itemOfLine, type Reason, reason } from '../../base/reasons.js';
 import { addressProblem, findAddresses } from '../../base/text/address.js';
 import { EVERYTHING } from '../../base/topics.js';
 import type { RecipientList } from '../recipient-list.js';
@@ -79,7 +79,7 @@ export class RowAdder {
     const text = cells.filter(Boolean).join(', ');
     // The addresses of a long row would be cut off, so they stand for it.
     const addresses = text.length > LABEL_LENGTH ? addressesBesides(text, []) : [];
-    for (const item of addresses.length ? addresses : [text]) this.#list.skip(`Line ${line}: ${item}`, why);
+    for (const item of addresses.length ? addresses : [text]) this.#list.skip(itemOfLine(line, item), why);
   }
 
   /** The addresses to mail: those of every cell in a plain list, and else those of the best cell that has any. */
@@ -136,9 +136,9 @@ export class RowAdder {
         exact,
         topic: EVERYTHING,
         list: 'file',
-        item: `Line ${line}: ${email}`,
+        item: itemOfLine(line, email),
       });
-    for (const email of further) this.#list.skip(`Line ${line}: ${email}`, reason('further-address'));
+    for (const email of further) this.#list.skip(itemOfLine(line, email), reason('further-address'));
     if (address === 'all') return;
     for (const [column, cell] of cells.entries()) {
       if (!cell.includes('@') || address.includes(column)) continue;

@@ -1,6 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import { PagepostError } from '../error.js';
-import { t } from '../i18n.js';
+import { currentLanguage, t } from '../i18n.js';
 import type { Answer, Call } from './entry.js';
 
 const IDLE_MS = 30_000;
@@ -40,7 +40,9 @@ export class Thread<Module extends Functions> {
     args: Parameters<Module[Name]>,
     seconds: number,
   ): Promise<Awaited<ReturnType<Module[Name]>>> {
-    const result = this.#last.then(() => this.#call({ module: this.#module, name, args }, seconds));
+    const result = this.#last.then(() =>
+      this.#call({ module: this.#module, name, args, language: currentLanguage() }, seconds),
+    );
     this.#last = result.catch(() => {});
     return result as Promise<Awaited<ReturnType<Module[Name]>>>;
   }

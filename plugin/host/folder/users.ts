@@ -22,6 +22,7 @@ export function parseUsers(text: string): User[] {
       email: email || undefined,
       groups: asList(entry('groups')),
       rights: asList(entry('rights')),
+      ...(asText(entry('language')) && { language: asText(entry('language')) }),
     };
   });
 }

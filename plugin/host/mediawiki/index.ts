@@ -21,6 +21,7 @@ interface UserInfo {
   email?: string;
   emailauthenticated?: string;
   temp?: boolean;
+  options?: { language?: string };
   blockid?: number;
   blockpartial?: boolean;
 }
@@ -44,14 +45,14 @@ export function mediawikiHost(options: MediawikiOptions): Host {
 
   async function identify(request: Request): Promise<User | null> {
     if (!request.headers.cookie) return null;
-    const query = { action: 'query', meta: 'userinfo', uiprop: 'groups|rights|email|blockinfo' };
+    const query = { action: 'query', meta: 'userinfo', uiprop: 'groups|rights|email|blockinfo|options' };
     const info = (
       await api.call<{ query: { userinfo: UserInfo } }>(query, { operator: false, user: null, request }).catch(none)
     )?.query.userinfo;
     if (!info?.id || isTemporary(info)) return null;
     const email = (info.emailauthenticated || !settings.emailAuthentication ? info.email : '') || undefined;
     const { groups, rights } = info.blockid && !info.blockpartial ? { groups: [], rights: [] } : info;
-    return { id: String(info.id), name: info.name, email, groups, rights };
+    return { id: String(info.id), name: info.name, email, groups, rights, language: info.options?.language };
   }
 
   async function file({ url }: FileAddress, reader: Reader): Promise<Buffer | null> {

@@ -12,6 +12,8 @@ export interface RenderJob {
   preheader?: string;
   /** The site's, for a page that names none. */
   language: string;
+  /** The folder with the site's own texts. */
+  translations?: string;
   messageHtml: string;
   stylesheet: Stylesheet | null;
   /** The source of the Handlebars layout. */

@@ -1,9 +1,10 @@
 // The entry point of the process that renders. See ../renderer.ts for the other side.
 import { type ErrorCode, messageOf, PagepostError } from '../../base/error.js';
+import { inLanguage, type Language, t } from '../../base/i18n.js';
 import type { FileAnswer, Rendered, RenderJob } from './job.js';
 import { render } from './pipeline.js';
 
-export type ToRenderer = { job: RenderJob } | { file: FileAnswer };
+export type ToRenderer = { job: RenderJob; language: Language } | { file: FileAnswer };
 export type FromRenderer = { wants: string } | { rendered: Rendered } | { error: { code: ErrorCode; message: string } };
 
 const say = (message: FromRenderer): void => void process.send?.(message);
@@ -21,9 +22,17 @@ function readFile(url: string): Promise<FileAnswer> {
 process.on('message', async (message: ToRenderer) => {
   if ('file' in message) return receiveFile?.(message.file);
   try {
-    say({ rendered: await render(message.job, readFile) });
+    say({ rendered: await inLanguage(message.language, () => render(message.job, readFile)) });
   } catch (error) {
     if (error instanceof PagepostError) say({ error: { code: error.code, message: error.message } });
-    else say({ error: { code: 'render-failed', message: `The page could not be rendered: ${messageOf(error)}` } });
+    else
+      say({
+        error: {
+          code: 'render-failed',
+          message: inLanguage(message.language, () =>
+            t('The page could not be rendered: {error}', { error: messageOf(error) }),
+          ),
+        },
+      });
   }
 });

@@ -4,7 +4,7 @@ import { yieldToEventLoop } from '../../base/event-loop.js';
 import { newId } from '../../base/id.js';
 import { type Limits, overLimit } from '../../base/limits.js';
 import type { Reason } from '../../base/reasons.js';
-import { reasonData, wordingOf } from '../../base/reasons.js';
+import { englishOf, reasonData } from '../../base/reasons.js';
 import { shorten } from '../../base/text/wording.js';
 import { type Bytes, inPieces, writeBlob } from '../../database/blobs.js';
 import { type MailingRow, NO_COUNTS } from '../../database/tables.js';
@@ -34,6 +34,7 @@ export interface NewOwnFile {
 }
 
 export interface NewMailing extends Pick<MailingRow, 'kind' | 'page' | 'subject' | 'audience'> {
+  audience_data?: string;
   sender: Person;
   idempotencyKey: string | undefined;
   transport: string | undefined;
@@ -99,7 +100,17 @@ export class MailingWriter {
   }
 
   /** False when its idempotency key is taken. */
-  start({ kind, page, subject, audience, sender, idempotencyKey, transport, content }: NewMailing): Promise<boolean> {
+  start({
+    kind,
+    page,
+    subject,
+    audience,
+    audience_data,
+    sender,
+    idempotencyKey,
+    transport,
+    content,
+  }: NewMailing): Promise<boolean> {
     const { database, transports } = this.#context;
     return database.transaction((db, now) => {
       const row = {
@@ -109,6 +120,7 @@ export class MailingWriter {
         page: shorten(page, 255),
         subject,
         audience,
+        audience_data: audience_data ?? null,
         mode: content.mode,
         sender_id: shorten(sender.id, 255),
         sender_name: sender.name,
@@ -160,7 +172,7 @@ export class MailingWriter {
         name,
         data,
         state: skipped ? 'skipped' : 'queued',
-        reply: skipped ? wordingOf(skipped) : '',
+        reply: skipped ? englishOf(skipped) : '',
         reason_data: skipped ? reasonData(skipped) : null,
       });
       bytes += 3 * data.length;

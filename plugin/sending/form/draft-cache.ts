@@ -1,3 +1,4 @@
+import { currentLanguage, type Language } from '../../base/i18n.js';
 import type { Sender } from '../context.js';
 import type { Draft, Review } from '../draft.js';
 import type { Extras, Form } from './form.js';
@@ -8,6 +9,8 @@ export interface OpenDraft extends Draft, Review {
   form: Form;
   extras: Extras;
   fingerprint: string;
+  /** That of its notes and warnings. */
+  language: Language;
 }
 
 const MOST_OPEN = 16;
@@ -28,7 +31,7 @@ export class DraftCache {
   /** The draft, if this process has it and it is the sender's. */
   get(id: string, sender: Sender): OpenDraft | undefined {
     const open = this.#open.get(id);
-    if (open?.draft.sender.id !== sender.id) return undefined;
+    if (open?.draft.sender.id !== sender.id || open.draft.language !== currentLanguage()) return undefined;
     open.timer.refresh();
     return open.draft;
   }
