@@ -100,3 +100,18 @@ test('stylesheets that together are too large are refused by name', async () => 
     message: /limits\.stylesheetBytes/,
   });
 });
+
+test('the numbers of CSS counters are written into the mail, and hidden parts do not count', async () => {
+  const css = `.rules{counter-reset:part} h2{counter-increment:part;counter-reset:rule} .old{display:none}
+    h2::before{content:counter(part,upper-roman) "."}
+    h3::before{counter-increment:rule;content:counter(part) counter(rule,lower-alpha)}
+    ol{counter-reset:item;list-style:none} li::before{counter-increment:item;content:counters(item,".")}`;
+  const { words, text, codes } = await letterOf(
+    `<div class="rules"><h2>Boats</h2> <h3>Oars</h3> <h3>Sails</h3> <h2 class="old">Ropes</h2> <h2>Fees</h2> <h3>Due</h3></div>
+    <ol><li>Rig <ol><li>Mast</li></ol></li> <li>Launch</li></ol>`,
+    { css },
+  );
+  assert.match(words, /I\. Boats 1a Oars 1b Sails\s+II\. Fees 2a Due\s*1 Rig 1\.1 Mast\s*2 Launch/);
+  assert.doesNotMatch(text, /2\.\s+2 Launch/);
+  assert.deepEqual(codes, []);
+});

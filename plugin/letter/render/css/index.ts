@@ -4,6 +4,7 @@ import { elementsIn } from '../dom.js';
 import type { Mail } from '../layout.js';
 import { computeStyles } from './compute.js';
 import { isConditional, type KeptRule, keptRules, withoutVariableThemes } from './conditional.js';
+import { countersIn } from './counters.js';
 import { materialise, numberedIn } from './generated.js';
 import { declarationFilter, inline, readStyle, readStyleAttributes } from './inline.js';
 import { type Match, matchRules } from './match.js';
@@ -43,7 +44,8 @@ export function applyStyles(mail: Mail, rules: Rule[], pageUrl: string): Leftove
     attributes.set(element, [...(attributes.get(element) ?? []), ...declarations]);
   }
   const matching = withoutVariableThemes(matchRules(mail, rules));
-  const found = limitPageWide(materialise(matching), around);
+  const counters = countersIn(mail.html, matching, attributes);
+  const found = limitPageWide(materialise(matching, counters), around);
 
   const isUseful = declarationFilter([...found.map((match) => match.rule.declarations), ...attributes.values()].flat());
   for (const [element, declarations] of attributes) attributes.set(element, declarations.filter(isUseful));
@@ -56,5 +58,5 @@ export function applyStyles(mail: Mail, rules: Rule[], pageUrl: string): Leftove
     matches.filter((match) => !isConditional(match)),
     attributes,
   );
-  return { kept: keptRules(matches, attributes, computeStyles(mail.html)), numbered: numberedIn(matching) };
+  return { kept: keptRules(matches, attributes, computeStyles(mail.html)), numbered: numberedIn(matching, counters) };
 }
