@@ -201,3 +201,22 @@ test('a table that is one long row of links wraps, and a table of several rows d
   assert.equal((await letterOf(`<table>${row}</table>`)).find('td[style*="inline-block"]:not([width])').length, 6);
   assert.doesNotMatch((await letterOf(`<table>${row}${row}</table>`)).html, /inline-block/);
 });
+
+test('a frame that the page hides does not become a link', async () => {
+  const frames = ['style="display: none"', 'width="0" height="0"', 'title="Map" height="300"'];
+  const { html } = await letterOf(
+    frames.map((more, n) => `<iframe src="https://f.test/${n}" ${more}></iframe>`).join(''),
+  );
+  assert.deepEqual(html.match(/f\.test\/\d/g), ['f.test/2']);
+});
+
+test('a table whose rows a script adds is warned of', async () => {
+  const table = '<table><thead><tr><th>Race</th></tr></thead><tbody id="rows"></tbody></table>';
+  const { codes } = await letterOf(`<p>${'Words. '.repeat(40)}</p>${table}<script src="a.js"></script>`);
+  assert.deepEqual(codes, ['content-lost']);
+});
+
+test('a word that is positioned in the corner of a box needs no warning', async () => {
+  const box = '<div><b style="position:absolute">New</b><p>The slipway opens again on Saturday.</p></div>';
+  assert.deepEqual((await letterOf(box)).codes, []);
+});

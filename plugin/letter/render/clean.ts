@@ -12,6 +12,7 @@ import {
 } from './dom.js';
 import { formulaAsCode } from './formulas.js';
 import type { Inventory } from './inventory.js';
+import { parseStyle } from './style.js';
 import { opensSection } from './unfold.js';
 
 const REMOVED_TAGS = new Set(
@@ -39,6 +40,14 @@ const isHeading = ({ name }: Element): boolean => /^(h[1-6]|summary|dt|th)$/.tes
 const isChoice = ({ name, attribs }: Element): boolean =>
   name === 'input' && /^(checkbox|radio)$/i.test(attribs.type ?? '');
 
+/** The link takes the element's place before styles are applied, so it would not be hidden with it. */
+function isUnseenMedia(element: Element): boolean {
+  const style = parseStyle(element.attribs.style?.toLowerCase() ?? '');
+  const isDot = (side: string): boolean => /^[01](px)?$/.test(style.get(side) ?? element.attribs[side] ?? '');
+  const isHidden = /^none/.test(style.get('display') ?? '') || /^hidden/.test(style.get('visibility') ?? '');
+  return isHidden || (isDot('width') && isDot('height'));
+}
+
 function mediaLink(element: Element): ChildNode[] {
   const { src, data, title, poster, 'data-src': lazy, 'aria-label': ariaLabel } = element.attribs;
   const source = elementsIn(element).find((child) => child.name === 'source')?.attribs.src;
@@ -46,7 +55,7 @@ function mediaLink(element: Element): ChildNode[] {
     /youtube(?:-nocookie)?\.com\/embed\/([\w-]+)\??/,
     'youtube.com/watch?v=$1&',
   );
-  if (!href) return [];
+  if (!href || isUnseenMedia(element)) return [];
   const label = `${/^(video|audio)$/.test(element.name) ? '▶\ufe0e ' : ''}${title || ariaLabel || MEDIA[element.name]}`;
   const picture = poster ? [createElement('img', { src: poster, alt: '' }), createElement('br')] : [];
   return [

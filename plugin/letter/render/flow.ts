@@ -10,6 +10,7 @@ import { changeSides, changeStyle, pixels, type Style, setStyle, styleOf } from 
 /** The most that a margin or padding may take of a phone's width: around the whole page, and around a part of it. */
 const WIDEST_SPACE = { page: 40, part: 96 };
 const GAP = 12;
+const MOST_BADGE_LETTERS = 12;
 
 /** Nobody needs a warning about where the parts of a site's header and footer stand. */
 function isTrim(element: Element): boolean {
@@ -155,6 +156,12 @@ function isOrnament(element: Element, measure: Measure): boolean {
   return isDrawn && measure.isEmpty(element) && !element.attribs.id && !element.attribs.name;
 }
 
+/** A word in the corner of a box, such as the language of a listing, reads as well above that box's text. */
+function isBadge(element: Element, measure: Measure): boolean {
+  const [box, letters] = [parentOf(element), measure.letters(element)];
+  return !!box && letters <= MOST_BADGE_LETTERS && measure.letters(box) > 3 * letters;
+}
+
 /** Gives the properties by which parts of the page stood where they will not stand in Outlook. */
 export function simplifyLayout({ content }: Mail): string[] {
   const moved = new Set<string>();
@@ -169,7 +176,8 @@ export function simplifyLayout({ content }: Mail): string[] {
       else if (display && replaceFlexOrGrid(element, measure)) moved.add(`display: ${display}`);
       const [position] = /absolute|fixed/.exec(style.get('position') ?? '') ?? [];
       const isWholePage = measure.holdsMost(element) && measure.letters(element) > 200;
-      if (position && measure.letters(element) && !isWholePage && !isTrim(element)) moved.add(`position: ${position}`);
+      const isMinor = (): boolean => isTrim(element) || isBadge(element, measure);
+      if (position && measure.letters(element) && !isWholePage && !isMinor()) moved.add(`position: ${position}`);
       if (position && measure.letters(element)) {
         // These sizes were for boxes that lay over each other, and would now make the text do so.
         changeStyle(element, { height: null, ...(style.get('width')?.endsWith('%') && { width: null }) });

@@ -55,11 +55,14 @@ export function findScripted($: CheerioAPI): Scripted {
   if (!scripts.length) return undefined;
   const isEmpty = (part: Element): boolean =>
     part.children.every((child) => isText(child) && (!child.data.trim() || PLACEHOLDER.test(child.data)));
-  const places = $('div, main, section, canvas').filter('[id], [class], [role], canvas').toArray().filter(isEmpty);
+  const places = $('div, main, section, canvas, table[id], tbody[id], ul[id], ol[id]')
+    .filter('[id], [class], [role], canvas')
+    .toArray()
+    .filter(isEmpty);
   const code = scripts.text();
   const isDrawn = (place: Element): boolean => {
     const { id = '', class: classes } = place.attribs;
-    const isNamed = place.name === 'canvas' || DRAWING.test(`${id} ${classes}`);
+    const isNamed = /^(canvas|table|tbody)$/.test(place.name) || DRAWING.test(`${id} ${classes}`);
     const isFilled =
       LIST.test(id) || (id.length > 3 && code.includes(id) && $(place).closest('article, main').length > 0);
     return (
