@@ -136,3 +136,15 @@ test('a site that was built for a path below its host finds its stylesheet and p
   const sheets = Array.from($('link'), ({ attribs }) => attribs.href);
   assert.deepEqual([sheets, target, codes], [['../css/site.css', '/theme/look.css'], '/fr/index', []]);
 });
+
+test('an address that starts with "www." and names no file leads to that site', async () => {
+  const host = folderHost({ dir: folderOf({ 'Page.md': '[a](www.example.org/tides?d=1) [b](www.notes.md)' }) });
+  const { html, warnings } = await host.page('Page', operator);
+  assert.equal(load(html)('a').attr('href'), 'https://www.example.org/tides?d=1');
+  assert.match(warnings[0].message, /: www\.notes\.md\.$/);
+});
+
+test('a link to a folder leads to the page in it that has its name', async () => {
+  const host = folderHost({ dir: folderOf({ 'Page.md': '[a](/fleet/gigs)', 'fleet/gigs/gigs.md': 'Six oars.' }) });
+  assert.equal(load((await host.page('Page', operator)).html)('a').attr('href'), './fleet/gigs/gigs');
+});

@@ -22,6 +22,8 @@ export interface LinkContext {
 }
 
 const OUTSIDE = /^([a-z][a-z\d+.-]*:|\/\/|\?)/i;
+/** An address that was typed without its scheme. */
+const WEB_HOST = /^www(\.[a-z\d-]+)+\.(?!(md|html?|pdf|png|jpe?g|gif|svg)$)[a-z]{2,}(\/|$)/i;
 
 /** Each site generator makes ids in its own way, but they agree on the letters and digits. */
 function looseId(id: string): string {
@@ -106,6 +108,7 @@ export async function resolveLinks(html: string, { references, ids }: Outline, c
     // A GitHub wiki puts the label first.
     const swapped = label ? await find(label, from, true) : undefined;
     if (swapped) return [`${withAddress(top + pathOf(swapped.path))}${escapeHtml(typed)}</a>`, afterLink()];
+    if (!isWiki && WEB_HOST.test(path)) return [withAddress(`https://${address}`), end];
     // The letter itself warns of an image that is missing.
     if (tag !== 'img' && typed !== '/') problems.add('link', typed);
     return [withAddress(path.replace(/\.md$/, '') + query + hash), end];

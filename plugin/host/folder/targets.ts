@@ -53,7 +53,9 @@ export function targetFinder(folder: Folder, reader: Reader): FindTarget {
     await yieldToEventLoop();
     const file = folder.locate(path);
     if (file) return formatOf(file) ? pageAt(file) : { path: file };
-    for (const name of [titleOf(path), ...INDEXES.map((index) => posix.join(path, index))]) {
+    // Gatsby sites and Obsidian's folder notes give a folder's own page the folder's name.
+    const inside = [...INDEXES, posix.basename(path)].map((index) => posix.join(path, index));
+    for (const name of [titleOf(path), ...inside]) {
       const target = await pageAt(name);
       if (target) return target;
     }
