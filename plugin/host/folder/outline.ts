@@ -22,6 +22,7 @@ const NOT_TITLE = /\b(headerlink|header-anchor|anchor|hash-link|footnote-ref|mw-
 
 const TITLE_CLASS = /(^|\s)((post|page|entry|article)[-_]+title|MsoTitle|c\d+ title)(\s|$)/;
 const SITE_CLASS = /\b((site|blog)[-_]*(title|name)|logo|brand)\b/;
+const MOST_SITE_NAMES = 4;
 const SITE_TOP = /^(https?:\/\/[^/]+(\/[\w-]+)?)?[./]*(index\.html?)?(?<=.)$/;
 
 /** Reads the links, ids and title of some HTML in one pass. */
@@ -33,6 +34,8 @@ export function outlineOf(html: string): Outline {
   let heading: Heading | undefined;
   const open: string[] = [];
   let headingDepth = 0;
+  const siteNames: string[] = [];
+  let siteNameDepth = Number.POSITIVE_INFINITY;
   let letters = 0;
   let inTitle = false;
   let title = '';
@@ -47,20 +50,26 @@ export function outlineOf(html: string): Outline {
       unseen.push(unseen.at(-1) || isUnseen);
       if (unseen.length > DEEPEST) parser.pause();
       open.push(tag);
-      if (tag === 'a' && heading && SITE_TOP.test(href ?? '')) heading.namesSite = true;
+      if (tag === 'a' && heading && SITE_TOP.test(href ?? ''))
+        Object.assign(heading, { namesSite: true, mayNamePage: false });
       for (const anchor of [id, tag === 'a' && name]) if (anchor) ids.add(anchor);
       if (tag === 'img' && !letters) logo ??= attributes.alt;
       if (tag === 'br' && heading) heading.text += ' ';
+      const isSiteName = SITE_CLASS.test(attributes.class ?? '');
+      if (isSiteName && open.length < siteNameDepth) siteNameDepth = open.length;
       const isTitle = !heading && TITLE_CLASS.test(attributes.class ?? '');
       if ((isTitle || /^h[1-6]$/.test(tag)) && !unseen.at(-1)) {
         const inFrame = open.some((name) => name === 'header' || name === 'nav' || name === 'aside');
         const inContent = open.some((name) => name === 'main' || name === 'article');
+        // A section's header is that section's own.
+        const inSection = open.includes('section') && open.indexOf('section') < open.indexOf('header');
         headingDepth = open.length;
         heading = {
           tag: isTitle ? 'h1' : tag,
           text: '',
           lettersBefore: letters,
-          namesSite: SITE_CLASS.test(attributes.class ?? '') || (inFrame && !inContent && !isTitle),
+          namesSite: isSiteName || (inFrame && !inContent && !inSection && !isTitle),
+          mayNamePage: !isSiteName && tag === 'h1',
         };
         headings.push(heading);
       }
@@ -73,6 +82,7 @@ export function outlineOf(html: string): Outline {
       if (inTitle) title += text;
       if (unseen.at(-1)) return;
       if (heading) heading.text += text;
+      if (open.length >= siteNameDepth && text.trim() && siteNames.length < MOST_SITE_NAMES) siteNames.push(text);
       if (!firstParagraph.isOver && open.includes('p')) firstParagraph.text += text;
       if (heading || open.at(-1) !== 'a') letters += text.replace(/\{[{%].{0,600}?[%}]\}|\P{L}/gsu, '').length;
     },
@@ -80,10 +90,15 @@ export function outlineOf(html: string): Outline {
       unseen.pop();
       if (open.pop() === 'p' && firstParagraph.text.trim()) firstParagraph.isOver = true;
       inTitle = false;
+      if (open.length < siteNameDepth) siteNameDepth = Number.POSITIVE_INFINITY;
       if (open.length < headingDepth) heading = undefined;
     },
   });
   parser.end(html);
 
-  return { references, ids, titles: { logo, firstParagraph: firstParagraph.text, ...titlesIn(headings, title) } };
+  return {
+    references,
+    ids,
+    titles: { logo, firstParagraph: firstParagraph.text, ...titlesIn(headings, title, siteNames) },
+  };
 }

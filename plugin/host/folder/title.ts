@@ -8,12 +8,16 @@ export interface Heading {
   lettersBefore: number;
   /** It leads to the site's top, or stands in the site's header. */
   namesSite: boolean;
+  /** Only its place in a header says so, and many pages put their own title there. */
+  mayNamePage: boolean;
 }
 
 /** A line of badges or languages may stand above a title. */
 const MOST_LETTERS_BEFORE = 8;
 const HOME = /^(home( ?page)?|index|welcome|start)$/i;
 const SEPARATOR = / [|·•»–—-] | :: /;
+/** A dash also joins the halves of one title. */
+const BAR = / (?:[|·•»]|::|\|\|) /;
 
 /** These head a part of a page, and say nothing as a subject. */
 const SECTION =
@@ -29,7 +33,7 @@ const isWords = (text: string): boolean =>
 const same = (a: string, b: string): boolean => oneLine(a).toLowerCase() === oneLine(b).toLowerCase();
 
 /** In a whole document, `<title>` often has the site's name beside the page's, and so may the headings. */
-function titleOfDocument(headings: Heading[], title: string): string {
+function titleOfDocument(headings: Heading[], title: string, siteNames: string[]): string {
   const parts = title.split(SEPARATOR);
   const own = headings.filter(({ namesSite }) => !namesSite);
   const named = own.filter(({ text }) => [title, ...parts].some((part) => same(part, text)));
@@ -37,17 +41,29 @@ function titleOfDocument(headings: Heading[], title: string): string {
   const found =
     named.find(({ tag }) => tag === 'h1') ??
     (ones.length === 1 ? ones[0] : (named[0] ?? ones.find(({ lettersBefore }) => !lettersBefore)));
-  const others = parts.filter((part) => !headings.some(({ text, namesSite }) => namesSite && same(part, text)));
+  const ofSite = [...siteNames, ...headings.filter(({ namesSite }) => namesSite).map(({ text }) => text)];
+  const others = parts.filter((part) => !ofSite.some((text) => same(part, text)));
   return (
     found?.text ??
     (others.length < parts.length && others.some((part) => !HOME.test(part)) ? others.join(' – ') : title)
   );
 }
 
+/** The parts of a `<title>` of which the page does not say which is its own and which the site's. */
+function undecidedParts(headings: Heading[], title: string, stated: string): string[] {
+  if (stated === title) return title.split(BAR);
+  const [first = '', ...others] = title.split(SEPARATOR);
+  const isSettled = headings.some(({ text, namesSite }) => !namesSite && others.some((part) => same(part, text)));
+  const headsPage = headings.some(({ text, mayNamePage }) => mayNamePage && same(text, first));
+  return headsPage && !isSettled ? [first, others.join(' – ')] : [];
+}
+
 /** What a page offers as its title. */
 export interface Titles {
   /** From a `<title>`, and so beyond doubt. */
   stated?: string;
+  /** The parts of the `<title>`, if it is left to the file's name to tell the page's from the site's. */
+  parts?: string[];
   /** The first heading of a document whose `<title>` is borne out by none, and so may be the whole site's. */
   instead?: string;
   /** The heading that opens the page, and whether others of its rank follow. */
@@ -60,14 +76,16 @@ export interface Titles {
   firstParagraph?: string;
 }
 
-export function titlesIn(all: Heading[], title: string): Titles {
+export function titlesIn(all: Heading[], title: string, siteNames: string[]): Titles {
   const headings = all
     .filter(({ text }) => isWords(text))
     .map((heading) => ({ ...heading, text: oneLine(heading.text) }));
   if (isWords(title)) {
-    const stated = titleOfDocument(headings, oneLine(title));
+    const stated = titleOfDocument(headings, oneLine(title), siteNames);
     const own = headings.filter(({ namesSite }) => !namesSite);
-    return { stated, instead: own.some(({ text }) => text === stated) ? undefined : own[0]?.text };
+    if (own.some(({ text, tag }) => text === stated && (tag === 'h1' || stated === oneLine(title)))) return { stated };
+    const instead = own.some(({ text }) => text === stated) ? undefined : own[0]?.text;
+    return { stated, instead, parts: undecidedParts(headings, oneLine(title), stated) };
   }
   const [first, ...others] = headings;
   const ones = headings.filter(({ tag }) => tag === 'h1');
@@ -80,9 +98,11 @@ export function titlesIn(all: Heading[], title: string): Titles {
   };
 }
 
+function stemsOf(text: string): string[] {
+  return Array.from(text.toLowerCase().matchAll(/\p{L}{2,}/gu), ([word]) => word.slice(0, 4));
+}
+
 function shareWord(a: string, b: string): boolean {
-  const stemsOf = (text: string): string[] =>
-    Array.from(text.toLowerCase().matchAll(/\p{L}{2,}/gu), ([word]) => word.slice(0, 4));
   return stemsOf(a).some((stem) => stemsOf(b).includes(stem));
 }
 
@@ -109,6 +129,9 @@ export function chooseTitle(
   const saysNothing = isReadme || INDEX_NAME.test(own) || !/\p{L}{3}|\p{Lo}/u.test(own);
   const fitsName = (text: string): boolean => saysNothing || shareWord(text, own);
   const mayBeSection = opening && (isVault || SECTION.test(opening.text) || (opening.hasPeers && !isSlug(own)));
+  const [part, rival] =
+    titles.parts?.filter((text) => stemsOf(own).every((stem) => stemsOf(text).includes(stem))) ?? [];
+  if (part && !rival && !saysNothing && !HOME.test(part)) return part;
   if (stated) return instead && shareWord(instead, own) && !shareWord(stated, own) ? instead : stated;
   // A lower heading that has others of its rank is the first section's, unless the name bears it out.
   const isTitle =
