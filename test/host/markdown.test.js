@@ -393,3 +393,43 @@ test('TeX in the prose of an HTML page is a formula if the page loads a typesett
   assert.equal(words.trim(), String.raw`If a < b, then c^2 \(d\)`);
   assert.equal((await pageOf(body, 'Page.html')).$('.math').length, 0);
 });
+
+test('bold text may end or start with punctuation where the language has no spaces', async () => {
+  const { $, words } = await pageOf('**集合は九時。**港で**「青い旗」**を探す。2 ** 3');
+  assert.deepEqual([$('strong').length, words], [2, '集合は九時。港で「青い旗」を探す。2 ** 3']);
+});
+
+test("a converter's table is read although its rule is too narrow and has tags before it", async () => {
+  const crew = '[Ann](https://example.test/ann) '.repeat(40);
+  const { $, codes } = await pageOf(`||\n<colgroup><col></colgroup>|---|\n|Boat|Gig|\n|Crew|${crew}|`);
+  assert.deepEqual([$('tr').length, $('td a').length, codes], [2, 40, []]);
+});
+
+describe('Markdown that shows as typed is warned of, unless that is meant', () => {
+  showing([
+    ['[Tide\n\ntable](https://example.test/t)', '[Tide table](https://example.test/t)', ['content-lost']],
+    ['Boats\n|---|---|---|\nGig', 'Boats |---|---|---| Gig', ['content-lost']],
+    ['Type `[a](b.md)` or \\[a](b.md), to link.', 'Type [a](b.md) or [a](b.md), to link.'],
+  ]);
+});
+
+describe("a document's title is told from the site's name", () => {
+  for (const [name, title, body, expected] of [
+    ['Page', 'Tides | Quay Club', '<a href="/"><span class="site-name">Quay Club</span></a>', 'Tides'],
+    ['Page', 'Tides — Quay Club', '<section><header><h1>Tides</h1></header></section>', 'Tides'],
+    [
+      'tides',
+      'Spring tides — Quay Club',
+      '<header><h1>Spring tides</h1></header><h2>Why tides vary</h2>',
+      'Spring tides',
+    ],
+    ['tides', 'Quay Club || Tide table', '<p>Soon</p>', 'Tide table'],
+    ['quay-past', 'Our story | Quay Club', '<p>Soon</p>', 'Our story | Quay Club'],
+    ['results', 'Regatta – Results', '<p>Soon</p>', 'Regatta – Results'],
+    ['quay-past', 'Quay Club | History', '<header><h1>Quay Club</h1></header><h2>History</h2>', 'History'],
+  ]) {
+    test(`${title} in ${name}`, async () => {
+      assert.equal((await pageOf(`<title>${title}</title>${body}`, `${name}.html`)).title, expected);
+    });
+  }
+});

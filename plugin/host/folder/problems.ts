@@ -2,7 +2,7 @@ import { t } from '../../base/i18n.js';
 import { oneLine, someOf } from '../../base/text/wording.js';
 import type { Warning } from '../../base/warning.js';
 
-type Kind = 'template' | 'link' | 'hidden' | 'cell';
+type Kind = 'template' | 'link' | 'hidden' | 'cell' | 'markup';
 export type Problem = [Kind, example: string];
 
 /** What could not be rendered as the author meant. Each kind becomes one warning. */
@@ -12,6 +12,7 @@ export class Problems {
     link: new Set(),
     hidden: new Set(),
     cell: new Set(),
+    markup: new Set(),
   };
 
   add(kind: Kind, example: string): void {
@@ -25,7 +26,7 @@ export class Problems {
   }
 
   warnings(): Warning[] {
-    const [template, link, hidden, cell] = Object.values(this.#examples).map((set) =>
+    const [template, link, hidden, cell, markup] = Object.values(this.#examples).map((set) =>
       set.size ? someOf([...set]) : '',
     );
     const warnings: Warning[] = [];
@@ -49,6 +50,10 @@ export class Problems {
         'A row of a table has more cells than its headings, so these are left out: {cell}. Add a heading, or put a backslash before a pipe that is text.',
         { cell },
       );
+      warnings.push({ code: 'content-lost', message });
+    }
+    if (markup) {
+      const message = t('A link or a table is not well formed, so its Markdown shows as typed: {markup}.', { markup });
       warnings.push({ code: 'content-lost', message });
     }
     return warnings;

@@ -1,22 +1,27 @@
 import type { MarkdownIt, StateBlock, StateCore } from 'markdown-it';
-import { envOf, isOutside, markerLine } from './state.js';
+import { envOf, indentAt, isOutside, lineAt } from './state.js';
 import { wrappedTable } from './wrapped-table.js';
 
+/** Converters leave the tags that Markdown has no form for in front of a row. */
+const TABLE_TAGS = /^(?:<\/?(?:col|colgroup|thead|tbody|tfoot)\b[^<>]*>\s*)+/i;
+
 function cellsAt(state: StateBlock, line: number): string[] {
-  const text = isOutside(state, line) ? '' : markerLine(state, line);
-  const cells = /^\|.*\|$/.test(text) ? text.slice(1, -1).split(/(?<!\\)\|/) : [];
-  return cells.length > 1 ? cells : [];
+  if (isOutside(state, line) || indentAt(state, line) - state.blkIndent >= 4) return [];
+  const text = lineAt(state, line).replace(TABLE_TAGS, '');
+  return /^\|.*\|$/.test(text) ? text.slice(1, -1).split(/(?<!\\)\|/) : [];
 }
 
-/** kramdown, which Jekyll uses, needs no row of headings and no rule. */
+const isRule = (cells: string[]): boolean => cells.every((cell) => /^[\s:=+-]*$/.test(cell));
+
+/** kramdown, which Jekyll uses, needs no row of headings, and takes a rule of any width or none. */
 function headlessTable(state: StateBlock, start: number, end: number): boolean {
+  const isRow = (cells: string[]): boolean => cells.length > (isRule(cells) ? 0 : 1);
   let last = start;
-  while (last < end && cellsAt(state, last).length) last++;
-  if (last - start < 2) return false;
+  while (last < end && isRow(cellsAt(state, last))) last++;
+  const rows = Array.from({ length: last - start }, (_, index) => cellsAt(state, start + index));
+  if (rows.length < 2) return false;
   state.push('table_open', 'table', 1);
-  for (let line = start; line < last; line++) {
-    const cells = cellsAt(state, line);
-    if (cells.every((cell) => /^[\s:=+-]+$/.test(cell))) continue;
+  for (const cells of rows.filter((row) => !isRule(row))) {
     state.push('tr_open', 'tr', 1);
     for (const cell of cells) {
       state.push('td_open', 'td', 1);
