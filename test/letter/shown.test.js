@@ -217,6 +217,7 @@ test('a table whose rows a script adds is warned of', async () => {
 });
 
 test('a word that is positioned in the corner of a box needs no warning', async () => {
-  const box = '<div><b style="position:absolute">New</b><p>The slipway opens again on Saturday.</p></div>';
-  assert.deepEqual((await letterOf(box)).codes, []);
+  const box = '<div><b style="position:absolute;padding:12px">New</b><p>The slipway opens again on Saturday.</p></div>';
+  const { codes, find } = await letterOf(box);
+  assert.deepEqual([codes, find('b[style*="inline-block"]').length], [[], 1]);
 });

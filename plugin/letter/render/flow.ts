@@ -183,6 +183,9 @@ export function simplifyLayout({ content }: Mail): string[] {
         changeStyle(element, { height: null, ...(style.get('width')?.endsWith('%') && { width: null }) });
         // A browser ignores the float of a positioned box.
         changeStyle(element, { float: null });
+        // The padding of an inline box would cover the lines around it.
+        if (INLINE_TAGS.has(element.name) && style.has('padding') && !style.has('display'))
+          changeStyle(element, { display: 'inline-block' });
         changeStyle(parentOf(element) ?? element, { height: null, overflow: null });
       }
       dropWindowSizes(element, measure);
