@@ -5,6 +5,7 @@ import { PagepostError } from '../base/error.js';
 import { english, t } from '../base/i18n.js';
 import { manifest } from '../base/manifest.js';
 import type { SettingsOf } from '../base/option-types.js';
+import { nameOfScript, nameOfVisitor } from '../base/reasons.js';
 import { shorten } from '../base/text/wording.js';
 import type { Host, User } from '../host/host.js';
 import { OPERATOR } from '../host/host.js';
@@ -78,7 +79,7 @@ export function anonymous(request: Request): Actor {
   const address = shorten(request.ip ?? '', 100);
   return {
     id: ANONYMOUS + address,
-    name: `someone at ${address}`,
+    name: nameOfVisitor(address),
     reader: { operator: false, user: null, request },
     trust: 'anonymous',
     maySend: false,
@@ -91,7 +92,7 @@ export async function identify({ settings }: AccessContext, request: Request): P
   const user = await host.identify(request);
   const isScript = allowRemoteAddresses.length > 0 && isListed(allowRemoteAddresses, request.ip ?? '');
   if (!user) {
-    const script = { id: `script:${request.ip}`, name: `a script at ${request.ip}`, trust: 'member' } as const;
+    const script = { id: `script:${request.ip}`, name: nameOfScript(String(request.ip)), trust: 'member' } as const;
     if (isScript) return { ...anonymous(request), ...script, maySend: true };
     if (senderGroup !== '') return anonymous(request);
     const secret = visitorSecret(request);

@@ -1,5 +1,6 @@
 import { PagepostError } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
+import { t, translated } from '../base/i18n.js';
 import { reason } from '../base/reasons.js';
 import { formatAddress, tidyAddress } from '../base/text/address.js';
 import { pickKnown } from '../base/text/spelling.js';
@@ -18,9 +19,10 @@ export async function groupsOnOffer({ host, allowAllUsers }: AudienceSettings, r
 
 export async function checkGroups(settings: AudienceSettings, groups: string[], reader: Reader): Promise<string[]> {
   if (groups.includes(ALL_USERS) && !settings.allowAllUsers) {
-    throw new PagepostError('forbidden', 'Mail to all users is turned off (option "allowAllUsers").');
+    throw new PagepostError('forbidden', t('Mail to all users is turned off (option "allowAllUsers").'));
   }
-  if (groups.length && settings.host.whyNoGroups) throw new PagepostError('bad-request', settings.host.whyNoGroups);
+  if (groups.length && settings.host.whyNoGroups)
+    throw new PagepostError('bad-request', translated(settings.host.whyNoGroups));
   const known = groups.length ? await groupsOnOffer(settings, reader) : [];
   return [...new Set(groups.map((group) => pickKnown(group, known, 'group')))];
 }

@@ -1,4 +1,5 @@
 import { fieldKey } from '../base/fields.js';
+import { t } from '../base/i18n.js';
 import type { Limits } from '../base/limits.js';
 import { overLimit } from '../base/limits.js';
 import type { Reason } from '../base/reasons.js';
@@ -267,7 +268,7 @@ export class RecipientList {
 
   #countOne(): void {
     if (this.recipientCount + this.skippedCount >= this.#limits.recipients) {
-      throw overLimit(this.#limits, 'recipients', 'The audience has too many people');
+      throw overLimit(this.#limits, 'recipients', t('The audience has too many people'));
     }
   }
 }

@@ -3,7 +3,6 @@ import { t } from '../base/i18n.js';
 import type { Reason } from '../base/reasons.js';
 import type { Address } from '../base/text/address.js';
 import { pickKnown } from '../base/text/spelling.js';
-import { counted } from '../base/text/wording.js';
 import { EVERYTHING, seriesTopic } from '../base/topics.js';
 import type { Warning } from '../base/warning.js';
 import type { Page, Reader } from '../host/host.js';
@@ -117,7 +116,10 @@ export async function gather(
   if (audience.eachRow || audience.where) await recipientList.spreadRecords();
   if (recipientList.mergedCount) {
     notes.push(
-      `${counted(recipientList.mergedCount, 'address was', 'addresses were')} picked in more than one way. Each gets one copy.`,
+      t(
+        '{count, plural, one {# address was} other {# addresses were}} picked in more than one way. Each gets one copy.',
+        { count: recipientList.mergedCount },
+      ),
     );
   }
   return { notes, file: added?.reading, offered: await fieldsOnOffer(recipientList) };

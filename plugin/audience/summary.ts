@@ -13,6 +13,11 @@ interface Summary {
   except: { groups: string[]; others: string[]; mailings: number };
 }
 
+interface AddressSummary {
+  first: string[];
+  total: number;
+}
+
 function typedList(to = ''): string[] {
   return to.trim()
     ? [
@@ -68,6 +73,14 @@ export function audienceColumns(audience: Audience): { audience: string; audienc
   return { audience: inEnglish(() => wordsOf(summary)), audience_data: JSON.stringify(summary) };
 }
 
+/** The same for a single message, which names only its first few addresses. */
+export function addressColumns(emails: string[]): { audience: string; audience_data: string } {
+  const summary: AddressSummary = { first: emails.slice(0, 3), total: emails.length };
+  return { audience: inEnglish(() => someOf(emails)), audience_data: JSON.stringify(summary) };
+}
+
 export function shownAudience(words: string, data: string | null): string {
-  return data && currentLanguage() !== ENGLISH ? wordsOf(JSON.parse(data)) : words;
+  if (!data || currentLanguage() === ENGLISH) return words;
+  const summary: Summary | AddressSummary = JSON.parse(data);
+  return 'first' in summary ? someOf(summary.first, summary.total) : wordsOf(summary);
 }

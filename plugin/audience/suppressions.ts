@@ -1,5 +1,6 @@
 import { PagepostError } from '../base/error.js';
 import type { Emitter } from '../base/events.js';
+import { t } from '../base/i18n.js';
 import type { Reason, ReasonOrText } from '../base/reasons.js';
 import { englishOf, reason, reasonData, shownReason } from '../base/reasons.js';
 import { addressKey, parseAddress } from '../base/text/address.js';
@@ -89,7 +90,7 @@ export class Suppressions {
   /** Adding one that is there already changes nothing, unless a firmer reason replaces an unsubscription. */
   async add(email: string, topics: Topic[], cause: SuppressionReason, note = ''): Promise<void> {
     const address = parseAddress(email);
-    if (!address) throw new PagepostError('bad-request', `"${email}" is not an email address.`);
+    if (!address) throw new PagepostError('bad-request', t('"{email}" is not an email address.', { email }));
     await this.#database.transaction((db, now) =>
       this.store(db, now, { email: address.email, topics, reason: cause, note }),
     );

@@ -1,5 +1,6 @@
 import { PagepostError } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
+import { inEnglish } from '../base/i18n.js';
 import { reason } from '../base/reasons.js';
 import { type Address, findAddresses, splitAddress, tidyAddress } from '../base/text/address.js';
 import { percentDecode } from '../base/text/escape.js';
@@ -42,7 +43,8 @@ export async function addTypedList(
     for await (const title of host.categoryPages?.(category, reader) ?? []) {
       empty = false;
       try {
-        if (!(await addContact(title, item))) recipientList.skip(title, reason('page-unreadable'));
+        // The words of an error are stored with the mailing.
+        if (!(await inEnglish(() => addContact(title, item)))) recipientList.skip(title, reason('page-unreadable'));
       } catch (error) {
         if (!(error instanceof PagepostError && error.code === 'bad-file')) throw error;
         recipientList.skip(title, reason('left-out-by-host', { text: error.message }));

@@ -1,3 +1,5 @@
+import { t } from './i18n.js';
+
 /** What went wrong, for programs. A code keeps its meaning in every release. */
 export type ErrorCode =
   | 'bad-option'
@@ -58,6 +60,7 @@ export function systemCodeOf(error: unknown): string {
 /** The error for a file of the user's that could not be read. */
 export function unreadable(name: string, cause: unknown): PagepostError {
   if (cause instanceof PagepostError) return cause;
-  const why = { ENOENT: 'there is no such file', EISDIR: 'it is a folder' }[systemCodeOf(cause)] ?? clauseOf(cause);
-  return new PagepostError('bad-file', `${name} cannot be read: ${why}.`, { cause });
+  const why =
+    { ENOENT: t('there is no such file'), EISDIR: t('it is a folder') }[systemCodeOf(cause)] ?? clauseOf(cause);
+  return new PagepostError('bad-file', t('{name} cannot be read: {why}.', { name, why }), { cause });
 }

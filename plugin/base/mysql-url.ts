@@ -28,7 +28,10 @@ export function connectionTo(text: string): ConnectionOptions {
 export function databaseFault(error: unknown): string {
   switch (systemCodeOf(error)) {
     case 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED':
-      return `the server takes this password only over TLS. Add ?ssl={"verifyIdentity":true} to the URL, or ?${RETRIEVAL}=true if you trust the network`;
+      return t(
+        'the server takes this password only over TLS. Add {tls} to the URL, or {retrieval} if you trust the network',
+        { tls: '?ssl={"verifyIdentity":true}', retrieval: `?${RETRIEVAL}=true` },
+      );
     // InnoDB cannot log by statement at the isolation level "read committed".
     case 'ER_BINLOG_STMT_MODE_AND_ROW_ENGINE':
       return t(

@@ -14,8 +14,29 @@ export function shownItem(item: string): string {
   return line ? t('Line {line}: {text}', { line, text }) : translated(item);
 }
 
+/** What stands for a sender who has no account. These too are stored in this form. */
+export const nameOfVisitor = (address: string): string => `someone at ${address}`;
+export const nameOfScript = (address: string): string => `a script at ${address}`;
+
+export function shownName(name: string): string {
+  const address = /[\da-f]*[.:][\da-f.:]+$/.exec(name.slice(-100))?.[0] ?? '';
+  if (name === nameOfVisitor(address)) return t('someone at {address}', { address });
+  return name === nameOfScript(address) ? t('a script at {address}', { address }) : translated(name);
+}
+
+/** A host gives its reasons as text, so the one that has a value is stored in this form. */
+export const usedIndirectly = (template: string): string =>
+  `It uses ${template} only through another page, so its fields cannot be read.`;
+
+export function shownHostReason(text: string): string {
+  const template = text.slice(text.indexOf('{{'), text.lastIndexOf('}}') + 2);
+  return text === usedIndirectly(template)
+    ? t('It uses {template} only through another page, so its fields cannot be read.', { template })
+    : translated(text);
+}
+
 const AUDIENCE = {
-  'left-out-by-host': ({ text }: Text<'text'>) => text,
+  'left-out-by-host': ({ text }: Text<'text'>) => shownHostReason(text),
   'user-without-address': () => t('This user has no address.'),
   'record-without-address': () => t('This record has no address.'),
   'page-without-address': () => t('There is no address on this page.'),
@@ -214,8 +235,8 @@ export function adviceFor(code: ReasonCode | null): string {
 export function wordingOf(why: ReasonOrText): string {
   if (typeof why === 'string') return translated(why);
   const values: Record<string, unknown> = { ...why.values };
-  for (const name of ['text', 'reply', 'who'])
-    if (typeof values[name] === 'string') values[name] = translated(values[name]);
+  for (const name of ['reply', 'error']) if (typeof values[name] === 'string') values[name] = translated(values[name]);
+  if (typeof values.who === 'string') values.who = shownName(values.who);
   return (WORDING[why.code] as (values: unknown) => string)(values);
 }
 

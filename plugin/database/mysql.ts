@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import mysql, { type Pool, type PoolConnection, type ResultSetHeader } from 'mysql2';
+import { english } from '../base/i18n.js';
 import { connectionTo } from '../base/mysql-url.js';
 import type { DbConnection, Engine } from './engine.js';
 import type { MysqlPool } from './options.js';
@@ -78,7 +79,7 @@ export async function openMysql(source: string | MysqlPool, prefix: string, leas
 
   return {
     kind: 'mysql',
-    description: isOwn ? new URL(source).host + new URL(source).pathname : "the host's MySQL pool",
+    description: isOwn ? new URL(source).host + new URL(source).pathname : english("the host's MySQL pool"),
     read,
     async begin() {
       const connection = await read();

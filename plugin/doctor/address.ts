@@ -29,18 +29,22 @@ async function oneClickFault(url: string, tokens: Tokens): Promise<string | unde
 /** Asks as a stranger would, since that is how unsubscribe links are followed. */
 export async function checkAddress({ publicUrl, tokens }: DoctorContext): Promise<Verdict> {
   const url = publicUrl();
-  const advice =
-    'Check that the site is running on this same database, that "baseUrl" or "publicUrl" is its public address, and that /unsubscribe/ below it needs no login.';
+  const advice = t(
+    'Check that the site is running on this same database, that "baseUrl" or "publicUrl" is its public address, and that /unsubscribe/ below it needs no login.',
+  );
   try {
     const response = await ping(url);
     const answer = await response.text();
     if (answer !== pingAnswer(tokens))
       return fail(
-        `${url} does not lead to this Pagepost (status ${response.status}), so unsubscribe links will not work.`,
+        t('{url} does not lead to this Pagepost (status {status}), so unsubscribe links will not work.', {
+          url,
+          status: response.status,
+        }),
         advice,
       );
   } catch (error) {
-    return fail(`${url} cannot be reached: ${fetchFault(error)}.`, advice);
+    return fail(t('{url} cannot be reached: {why}.', { url, why: fetchFault(error) }), advice);
   }
   const fault = await oneClickFault(url, tokens);
   if (fault)
@@ -55,10 +59,13 @@ export async function checkAddress({ publicUrl, tokens }: DoctorContext): Promis
     );
   if (isLoopback(new URL(url).hostname))
     return warn(
-      `${url} works only on this machine.`,
-      'Set "baseUrl" to the public address before you mail other people.',
+      t('{url} works only on this machine.', { url }),
+      t('Set "baseUrl" to the public address before you mail other people.'),
     );
   return url.startsWith('https:')
-    ? pass(`${url} leads here.`)
-    : warn(`${url} is not https.`, 'Gmail and Yahoo offer one-click unsubscribing only for an https address.');
+    ? pass(t('{url} leads here.', { url }))
+    : warn(
+        t('{url} is not https.', { url }),
+        t('Gmail and Yahoo offer one-click unsubscribing only for an https address.'),
+      );
 }

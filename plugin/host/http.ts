@@ -1,6 +1,8 @@
 // Reading from a site over HTTP, for the hosts that live in another program.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fetchFault, PagepostError } from '../base/error.js';
+import { t } from '../base/i18n.js';
 
 export interface HttpRequest {
   headers: Record<string, string>;
@@ -38,14 +40,19 @@ async function requestOnce(url: URL, { headers, form, timeoutSeconds }: HttpRequ
     let bytes = 0;
     for await (const chunk of response.body ?? []) {
       bytes += chunk.length;
-      if (bytes > MOST_BYTES) throw new Error('the answer is over 100 MB');
+      if (bytes > MOST_BYTES) throw new Error(t('the answer is over 100 MB'));
       chunks.push(chunk);
     }
     const type = response.headers.get('content-type')?.replace(/;.*/, '').trim().toLowerCase() ?? '';
     return { url, status: response.status, headers: response.headers, type, body: Buffer.concat(chunks) };
   } catch (error) {
-    const why = Object(error).name === 'TimeoutError' ? `no answer came in ${timeoutSeconds} s` : fetchFault(error);
-    throw new PagepostError('host', `${url.origin}${url.pathname} could not be read: ${why}.`, { cause: error });
+    const why =
+      Object(error).name === 'TimeoutError'
+        ? t('no answer came in {seconds} s', { seconds: timeoutSeconds })
+        : fetchFault(error);
+    throw new PagepostError('host', t('{url} could not be read: {why}.', { url: url.origin + url.pathname, why }), {
+      cause: error,
+    });
   }
 }
 
@@ -59,7 +66,7 @@ async function requestWithRetries(url: URL, request: HttpRequest): Promise<HttpR
     if (!wantsUsToWait(answer)) return answer;
     const seconds = Number.parseFloat(answer.headers.get('retry-after') ?? '');
     if (tries === TRIES || seconds > LONGEST_WAIT_SECONDS)
-      throw new PagepostError('host', `${url.origin} is too busy to answer. Try again later.`);
+      throw new PagepostError('host', t('{origin} is too busy to answer. Try again later.', { origin: url.origin }));
     await sleep(1000 * (seconds >= 0 ? seconds : 2 ** (tries - 1)));
   }
 }

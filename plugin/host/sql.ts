@@ -1,5 +1,6 @@
 import { PagepostError } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
+import { t } from '../base/i18n.js';
 import { connectionTo, databaseFault } from '../base/mysql-url.js';
 import { hasTemporaryFiles, NO_TEMPORARY_FILES } from '../base/sqlite-temporary-files.js';
 import { textOfValue } from '../base/text/value.js';
@@ -42,7 +43,7 @@ export async function* readRows(source: string, sql: string, parameters: string[
       await yieldToEventLoop();
     }
   } catch (error) {
-    throw new PagepostError('host', `The site's database could not be read: ${databaseFault(error)}.`, {
+    throw new PagepostError('host', t("The site's database could not be read: {why}.", { why: databaseFault(error) }), {
       cause: error,
     });
   }

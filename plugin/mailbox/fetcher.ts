@@ -1,5 +1,5 @@
 import { clauseOf, messageOf, PagepostError } from '../base/error.js';
-import { t } from '../base/i18n.js';
+import { currentLanguage, ENGLISH, inEnglish, t, translated } from '../base/i18n.js';
 import { badOption } from '../base/option-file.js';
 import { shorten } from '../base/text/wording.js';
 import { type OauthAccounts, tokenSourceFor } from '../connection/oauth/index.js';
@@ -33,11 +33,17 @@ function setupFor(options: MailboxOptions, accounts: OauthAccounts): SessionSetu
   return { protocol, server, options, token: tokenSourceFor(accounts, server, 'mailbox') };
 }
 
-function warningOf({ unreadable }: Progress): string {
-  if (!unreadable.size) return '';
+/** What is stored beside a check's English, so that a screen can word it in its language. */
+interface Causes {
+  failure: string;
+  refusals: string[];
+}
+
+function warningOf(count: number, refusals: string[]): string {
+  if (!count) return '';
   return t(
     'The mail server would not give {count, plural, one {# message} other {# messages}} ({words}). The next check tries again.',
-    { count: unreadable.size, words: shorten([...new Set(unreadable.values())].join('; '), 500) },
+    { count, words: shorten(refusals.map(translated).join('; '), 500) },
   );
 }
 
@@ -56,9 +62,9 @@ export class Fetcher {
 
   /** The server in words, if one is configured. */
   get description(): string | undefined {
-    return (
-      this.#setup && `${this.#setup.protocol.toUpperCase()} at ${this.#setup.server.host}:${this.#setup.server.port}`
-    );
+    if (!this.#setup) return undefined;
+    const { protocol, server } = this.#setup;
+    return t('{protocol} at {server}', { protocol: protocol.toUpperCase(), server: `${server.host}:${server.port}` });
   }
 
   get isChecking(): boolean {
@@ -82,7 +88,8 @@ export class Fetcher {
   /** Trouble with the server is in the result, not thrown. */
   check(): Promise<LastCheck> {
     const setup = this.#required();
-    this.#running ??= this.#run(setup).finally(() => {
+    // Its result is stored and logged, and is shared by all who ask meanwhile.
+    this.#running ??= inEnglish(() => this.#run(setup)).finally(() => {
       this.#running = undefined;
     });
     return this.#running;
@@ -96,7 +103,11 @@ export class Fetcher {
 
   async lastCheck(): Promise<LastCheck | null> {
     const last = JSON.parse((await this.#context.database.setting(LAST_CHECK)) ?? 'null');
-    return last && { unreadable: 0, warning: '', ...last, at: new Date(last.at) };
+    if (!last) return null;
+    const { causes, ...check } = { unreadable: 0, warning: '', ...last, at: new Date(last.at) };
+    return causes && this.#setup && currentLanguage() !== ENGLISH
+      ? { ...check, ...this.#worded(check.unreadable, causes) }
+      : check;
   }
 
   async stop(): Promise<void> {
@@ -107,26 +118,38 @@ export class Fetcher {
 
   #required(): SessionSetup {
     if (!this.#setup)
-      throw new PagepostError('bad-option', 'There is no mail server to fetch from. Set the option "mailbox.url".');
+      throw new PagepostError('bad-option', t('There is no mail server to fetch from. Set the option "mailbox.url".'));
     return this.#setup;
+  }
+
+  #worded(unreadable: number, { failure, refusals }: Causes): Pick<LastCheck, 'error' | 'warning'> {
+    return {
+      error: failure && `${this.description}: ${translated(failure)}.`,
+      warning: warningOf(unreadable, refusals),
+    };
   }
 
   async #run(setup: SessionSetup): Promise<LastCheck> {
     const { database, settings } = this.#context;
     const { signal } = this.#stopping;
     const progress: Progress = { stored: 0, unreadable: new Map() };
-    const error = await fetchMail(this.#context, setup, progress, signal).then(
+    const failure = await fetchMail(this.#context, setup, progress, signal).then(
       () => '',
-      (cause: unknown) => `${this.description}: ${clauseOf(cause)}.`,
+      (cause: unknown) => clauseOf(cause) || String(cause),
     );
     const { stored, unreadable } = progress;
-    const check = { at: new Date(), stored, error, unreadable: unreadable.size, warning: warningOf(progress) };
+    const causes: Causes = {
+      failure,
+      refusals: [...new Set(unreadable.values())].slice(0, 100).map((words) => shorten(words, 501)),
+    };
+    const { error, warning } = this.#worded(unreadable.size, causes);
+    const check = { at: new Date(), stored, error, unreadable: unreadable.size, warning };
     if (signal.aborted) return check;
     const last = await this.lastCheck();
     if (error && error !== last?.error) settings.logger.warn({}, `Mail could not be fetched. ${error}`);
     if (check.warning && check.warning !== last?.warning)
       settings.logger.warn({ unreadable: unreadable.size }, check.warning);
-    await database.setSetting(LAST_CHECK, JSON.stringify(check));
+    await database.setSetting(LAST_CHECK, JSON.stringify({ ...check, causes }));
     return check;
   }
 }

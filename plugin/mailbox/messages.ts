@@ -1,6 +1,7 @@
 import { PagepostError } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
-import { storedCode } from '../base/reasons.js';
+import { t } from '../base/i18n.js';
+import { shownReason, storedCode } from '../base/reasons.js';
 import type { Address } from '../base/text/address.js';
 import type { Database, Queries } from '../database/database.js';
 import type { MessageRow } from '../database/tables.js';
@@ -60,7 +61,7 @@ function toSummary({
     from,
     date: new Date(row.at),
     size,
-    problem,
+    problem: shownReason(problem, row.reason_data),
     unread: Boolean(row.unread),
     hasAttachments: row.attachments > 0,
   };
@@ -98,7 +99,7 @@ export async function findMessage(
     .where('id', '=', number)
     .executeTakeFirst();
   const [summary] = await readSummaries(database, [number]);
-  if (!row || !summary) throw new PagepostError('not-found', `There is no message "${id}" in the mailbox.`);
+  if (!row || !summary) throw new PagepostError('not-found', t('There is no message "{id}" in the mailbox.', { id }));
   return { id: row.id, owner: ownerOf(row), isBroken: storedCode(row.reason_data) === 'message-broken', summary };
 }
 

@@ -1,6 +1,8 @@
 // A message is parsed and sanitised when it is first opened, and the result is stored beside its bytes.
+
 import { clauseOf } from '../base/error.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
+import { currentLanguage, ENGLISH } from '../base/i18n.js';
 import { reason, wordingOf } from '../base/reasons.js';
 import type { MailboxContext } from './context.js';
 import { headOf } from './head.js';
@@ -17,9 +19,15 @@ export interface Opened extends View {
 
 /** Raise it when the parser or the sanitiser changes, so that stored mail is read afresh. */
 const VERSION = 1;
-const [VIEW, HTML] = [`view-${VERSION}`, `html-${VERSION}`];
+
+/** Each language has its own, since notes and the events of a calendar are in our words. */
+function blobName(part: 'view' | 'html'): string {
+  const language = currentLanguage();
+  return language === ENGLISH ? `${part}-${VERSION}` : `${part}-${VERSION}.${language.tag.slice(0, 20)}`;
+}
 
 async function keep({ database }: MailboxContext, id: number, view: View, html: Buffer): Promise<void> {
+  const [viewName, htmlName] = [blobName('view'), blobName('html')];
   await database.transaction(async (db) => {
     const message = await database
       .locking(db.selectFrom('messages').select('blob_owner').where('id', '=', id))
@@ -27,9 +35,19 @@ async function keep({ database }: MailboxContext, id: number, view: View, html: 
     // It may have been deleted meanwhile, or opened by someone else.
     if (!message) return;
     const owner = ownerOf({ id, ...message });
-    await db.deleteFrom('blobs').where('owner', '=', owner).where('name', '!=', 'raw').execute();
-    await writeMessageBlob(db, owner, HTML, html);
-    await writeMessageBlob(db, owner, VIEW, Buffer.from(JSON.stringify(view)));
+    await db
+      .deleteFrom('blobs')
+      .where('owner', '=', owner)
+      .where('name', '!=', 'raw')
+      .where((eb) =>
+        eb.or([
+          eb('name', 'in', [viewName, htmlName]),
+          eb.and([eb('name', 'not like', `%-${VERSION}`), eb('name', 'not like', `%-${VERSION}.%`)]),
+        ]),
+      )
+      .execute();
+    await writeMessageBlob(db, owner, htmlName, html);
+    await writeMessageBlob(db, owner, viewName, Buffer.from(JSON.stringify(view)));
   });
 }
 
@@ -53,14 +71,15 @@ async function prepare(
 }
 
 export async function openMessage(context: MailboxContext, message: Stored): Promise<Opened> {
-  const kept = await readMessageBlob(context.database, message.owner, VIEW);
+  const htmlName = blobName('html');
+  const kept = await readMessageBlob(context.database, message.owner, blobName('view'));
   const fresh = kept.length ? undefined : await prepare(context, message);
   const view: View = fresh?.view ?? JSON.parse(kept.toString());
   return {
     ...view,
     async html(showRemoteImages) {
       if (!view.hasHtml) return null;
-      const html = (fresh?.html ?? (await readMessageBlob(context.database, message.owner, HTML))).toString();
+      const html = (fresh?.html ?? (await readMessageBlob(context.database, message.owner, htmlName))).toString();
       await yieldToEventLoop();
       return view.hasRemote ? withRemoteImages(html, showRemoteImages) : html;
     },

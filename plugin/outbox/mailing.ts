@@ -1,7 +1,7 @@
 import { shownAudience } from '../audience/summary.js';
-import { currentLanguage, ENGLISH, translated } from '../base/i18n.js';
+import { currentLanguage, ENGLISH } from '../base/i18n.js';
 import type { ReasonOrText } from '../base/reasons.js';
-import { englishOf, reasonData, shownItem, shownReason, storedCode } from '../base/reasons.js';
+import { englishOf, reasonData, shownItem, shownName, shownReason, storedCode } from '../base/reasons.js';
 import { oneLine, shorten } from '../base/text/wording.js';
 import type { Counts, DeliveryRow, DeliveryState, MailingRow } from '../database/tables.js';
 import type { Addressee } from '../message/build.js';
@@ -76,7 +76,7 @@ export function toMailing(row: MailingRow): Mailing {
     page,
     subject,
     audience: shownAudience(audience, row.audience_data),
-    sender: { id: row.sender_id, name: translated(row.sender_name) },
+    sender: { id: row.sender_id, name: shownName(row.sender_name) },
     mode,
     createdAt: new Date(row.created_at),
     sendAt: row.send_at === null ? null : new Date(row.send_at),

@@ -1,5 +1,5 @@
 import type { Reason } from '../base/reasons.js';
-import { adviceFor, reason, storedCode, wordingOf } from '../base/reasons.js';
+import { adviceFor, reason, shownReason, storedCode, wordingOf } from '../base/reasons.js';
 import type { Database } from '../database/database.js';
 import type { Fault, Transport } from '../transport/transport.js';
 import type { OutboxContext } from './context.js';
@@ -63,12 +63,13 @@ export async function whyWaiting({ database, transports }: OutboxContext, mailin
 
   const next = await db
     .selectFrom('deliveries')
-    .select(['due_at', 'reply'])
+    .select(['due_at', 'reply', 'reason_data'])
     .where((where) => where.and({ mailing_id: id, state: 'queued' }))
     .orderBy('due_at')
     .limit(1)
     .executeTakeFirst();
-  if (next && next.due_at > Date.now()) return waitingFor(reason('retry-later', { reply: next.reply }), next.due_at);
+  if (next && next.due_at > Date.now())
+    return waitingFor(reason('retry-later', { reply: shownReason(next.reply, next.reason_data) }), next.due_at);
   // `pagepost report` may be run without the transports' options, so a stored fault counts whatever its name.
   const elsewhere = (await readFaults(database)).find(({ name }) => !transports.some((own) => own.name === name));
   if (elsewhere) return faultOf(elsewhere);

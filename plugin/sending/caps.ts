@@ -2,17 +2,17 @@
 
 import type { Audience } from '../audience/resolve.js';
 import { PagepostError } from '../base/error.js';
+import { t } from '../base/i18n.js';
 import type { Reason } from '../base/reasons.js';
 import { reason } from '../base/reasons.js';
 import { addressKey } from '../base/text/address.js';
-import { counted } from '../base/text/wording.js';
 import { recentRecipients } from '../outbox/store/mailings.js';
 import { ANONYMOUS, type Sender, type SendingContext } from './context.js';
 import type { SendingSettings } from './options.js';
 
 export function checkAudience({ groups, records, except }: Audience, { trust }: Sender): void {
   if (trust === 'anonymous' && (groups.length || records || except?.groups.length))
-    throw new PagepostError('forbidden', 'Sign in to use groups and records.');
+    throw new PagepostError('forbidden', t('Sign in to use groups and records.'));
 }
 
 /** Why this sender may not mail this address, if that is so. */
@@ -26,10 +26,12 @@ export function domainRefusal({ senders }: SendingSettings, { trust }: Sender, e
 
 export function checkCount({ senders }: SendingSettings, { trust }: Sender, recipients: number): void {
   if (trust === 'admin' || recipients <= senders.recipientsPerMailing) return;
-  const most = counted(senders.recipientsPerMailing, 'recipient');
   throw new PagepostError(
     'limit',
-    `Only an admin may send to more than ${most} at once (option "senders.recipientsPerMailing").`,
+    t(
+      'Only an admin may send to more than {most, plural, one {# recipient} other {# recipients}} at once (option "senders.recipientsPerMailing").',
+      { most: senders.recipientsPerMailing },
+    ),
   );
 }
 
@@ -42,9 +44,11 @@ export async function checkQuota(context: SendingContext, { id, trust }: Sender,
     recipientsPerHour - more
   )
     return;
-  const most = counted(recipientsPerHour, 'recipient');
   throw new PagepostError(
     'limit',
-    `This would take you past ${most} in an hour (option "senders.recipientsPerHour"). Try later, or ask an admin.`,
+    t(
+      'This would take you past {most, plural, one {# recipient} other {# recipients}} in an hour (option "senders.recipientsPerHour"). Try later, or ask an admin.',
+      { most: recipientsPerHour },
+    ),
   );
 }

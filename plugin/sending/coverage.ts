@@ -3,7 +3,7 @@ import { fieldKey } from '../base/fields.js';
 import { t } from '../base/i18n.js';
 import { Cases } from '../base/text/cases.js';
 import { closest } from '../base/text/spelling.js';
-import { counted, oneLine, shorten, someOf } from '../base/text/wording.js';
+import { oneLine, shorten, someOf } from '../base/text/wording.js';
 import type { Warning } from '../base/warning.js';
 import { partsOf } from '../letter/fill.js';
 import type { Letter } from '../letter/letter.js';
@@ -82,12 +82,14 @@ export class Coverage {
   }
 
   warnings(): Warning[] {
-    const people = (count: number): string => counted(count, 'person', 'people');
     const warnings = Array.from(
       this.#badLinks,
       ([key, count]): Warning => ({
         code: 'field-link',
-        message: `For ${people(count)}, {${key}} is not an http, https or mailto address, so the link will be left out.`,
+        message: t(
+          'For {count, plural, one {# person} other {# people}}, {field} is not an http, https or mailto address, so the link will be left out.',
+          { count, field: `{${key}}` },
+        ),
       }),
     );
     let searchesLeft = MOST_SEARCHES;
@@ -96,10 +98,16 @@ export class Coverage {
       if (meant)
         warnings.push({
           code: 'field-misspelt',
-          message: `Nobody has a field called {${name}}. Did you mean {${meant}}?`,
+          message: t('Nobody has a field called {field}. Did you mean {meant}?', {
+            field: `{${name}}`,
+            meant: `{${meant}}`,
+          }),
         });
       else if (raw) {
-        const message = `${people(raw)} will see {${name}} as it is typed, having no value for it. Give it a default, as in {${name}|something}.`;
+        const message = t(
+          '{count, plural, one {# person} other {# people}} will see {field} as it is typed, having no value for it. Give it a default, as in {example}.',
+          { count: raw, field: `{${name}}`, example: `{${name}|${t('something')}}` },
+        );
         warnings.push({ code: 'field-unfilled', message });
       }
     }

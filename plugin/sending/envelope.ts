@@ -1,4 +1,5 @@
 import { PagepostError } from '../base/error.js';
+import { t } from '../base/i18n.js';
 import { wireAddress } from '../base/text/address.js';
 import { pickKnown } from '../base/text/spelling.js';
 import type { Template } from '../letter/template.js';
@@ -16,9 +17,9 @@ const PRIORITY = { high: ['X-Priority: 1', 'Importance: high'], normal: [], low:
 
 function customHeader([name, value]: [string, string]): string {
   if (!/^[!-9;-~]{1,76}$/.test(name))
-    throw new PagepostError('bad-request', `${JSON.stringify(name)} cannot be the name of a header.`);
+    throw new PagepostError('bad-request', t('{name} cannot be the name of a header.', { name: JSON.stringify(name) }));
   if (RESERVED.test(name))
-    throw new PagepostError('bad-request', `The header ${name} cannot be set through "headers".`);
+    throw new PagepostError('bad-request', t('The header {name} cannot be set through "headers".', { name }));
   // Message ids must stay as they are, even one that looks like an encoded word.
   return /^(in-reply-to|references)$/i.test(name) && !/[^ -~]|\S{900}/.test(value)
     ? header(name, value)
@@ -39,9 +40,9 @@ function fixedHeaders(request: MailOptions, { from }: Pick<Content, 'from'>): st
 export function smimeFor({ smime }: SendingSettings, request: Pick<MailOptions, 'smime'>): Content['smime'] {
   const canSign = smime?.certificateFile !== undefined;
   const { sign = smime?.sign ?? canSign, encrypt = smime?.encrypt ?? false } = request.smime;
-  if (sign && !canSign) throw new PagepostError('bad-request', 'Signing needs the option "smime.certificateFile".');
+  if (sign && !canSign) throw new PagepostError('bad-request', t('Signing needs the option "smime.certificateFile".'));
   if (encrypt && !smime?.recipients)
-    throw new PagepostError('bad-request', 'Encrypting needs the option "smime.recipients".');
+    throw new PagepostError('bad-request', t('Encrypting needs the option "smime.recipients".'));
   return { sign, encrypt };
 }
 

@@ -4,6 +4,7 @@ import { basename } from 'node:path';
 import { detectMimeType } from 'nodemailer/lib/mime-funcs';
 import type { AnsweredFile } from '../audience/file/answers.js';
 import { unreadable } from '../base/error.js';
+import { t } from '../base/i18n.js';
 import type { Limits } from '../base/limits.js';
 import { overLimit } from '../base/limits.js';
 import { bytesOnDisk } from '../base/text/file-bytes.js';
@@ -17,7 +18,8 @@ export async function readListFile(file: NonNullable<PageRequest['file']>, limit
   const { path, ...answers } = file;
   try {
     const info = await stat(path);
-    if (info.size > limits.fileBytes) throw overLimit(limits, 'fileBytes', `${path} has too many bytes`);
+    if (info.size > limits.fileBytes)
+      throw overLimit(limits, 'fileBytes', t('{name} has too many bytes', { name: path }));
     await access(path, constants.R_OK);
     // A pipe can be read only once.
     return {
@@ -35,7 +37,7 @@ async function* bytesOf({ path = '', content, filename }: Attachment): AsyncGene
     if (typeof content === 'string' || content instanceof Uint8Array) yield content;
     else yield* (content ?? createReadStream(path)) satisfies Bytes;
   } catch (error) {
-    throw unreadable(path || `The attachment ${filename}`, error);
+    throw unreadable(path || t('The attachment {filename}', { filename: filename ?? '' }), error);
   }
 }
 

@@ -2,7 +2,7 @@ import type { RecipientList } from '../audience/recipient-list.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
 import { t } from '../base/i18n.js';
 import { Cases } from '../base/text/cases.js';
-import { counted, someOf } from '../base/text/wording.js';
+import { someOf } from '../base/text/wording.js';
 import type { Warning } from '../base/warning.js';
 import type { Page } from '../host/host.js';
 import { fill, partsOf } from '../letter/fill.js';
@@ -23,7 +23,10 @@ const MOST_WEIGHED = 20;
 function clipping({ html }: Letter, copies: Values[]): Warning[] {
   const bytes = Math.max(...copies.map((values) => Buffer.byteLength(fill(html ?? [], values))));
   if (bytes <= CLIP_BYTES) return [];
-  const message = `With its styles inlined, the mail is ${Math.round(bytes / 1000)} kB. Gmail shows about 102 kB and hides the rest. Shorten the page, or choose a plainer stylesheet.`;
+  const message = t(
+    'With its styles inlined, the mail is {size} kB. Gmail shows about 102 kB and hides the rest. Shorten the page, or choose a plainer stylesheet.',
+    { size: Math.round(bytes / 1000) },
+  );
   return [{ code: 'gmail-clip', message }];
 }
 
@@ -37,8 +40,13 @@ function differingRows({ differingRows: cases }: RecipientList): Warning[] {
 
 function duplicateRecords(recipientList: RecipientList): Warning[] {
   const duplicates = recipientList.records.duplicates(EXAMPLES);
-  const examples = duplicates.map(({ email, title, duplicate }) => `${email} ("${title}" and "${duplicate}")`);
-  const message = `Two records hold the same address, and the first is used: ${someOf(examples, duplicates[0]?.total)}. You can send one copy for each record instead (option "eachRow").`;
+  const examples = duplicates.map(({ email, title, duplicate }) =>
+    t('{email} ("{title}" and "{duplicate}")', { email, title, duplicate }),
+  );
+  const message = t(
+    'Two records hold the same address, and the first is used: {examples}. You can send one copy for each record instead (option "eachRow").',
+    { examples: someOf(examples, duplicates[0]?.total) },
+  );
   return duplicates.length ? [{ code: 'record-duplicate', message }] : [];
 }
 
@@ -91,9 +99,16 @@ export async function preflight(
         marker: '{else}',
       }),
     });
-  if (typos.count) warnings.push({ code: 'domain-typo', message: `These domains look like typing slips: ${typos}.` });
+  if (typos.count)
+    warnings.push({
+      code: 'domain-typo',
+      message: t('These domains look like typing slips: {examples}.', { examples: String(typos) }),
+    });
   if (outsiders.count) {
-    const message = `The page is restricted, and ${counted(outsiders.count, 'recipient')} could not read it on the site: ${outsiders}.`;
+    const message = t(
+      'The page is restricted, and {count, plural, one {# recipient} other {# recipients}} could not read it on the site: {examples}.',
+      { count: outsiders.count, examples: String(outsiders) },
+    );
     warnings.push({ code: 'page-restricted', message });
   }
   return { fields: coverage.fields(), branches: branches.counts, outsiders: outsiders.count, warnings };

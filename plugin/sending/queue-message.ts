@@ -1,6 +1,8 @@
+import { addressColumns } from '../audience/summary.js';
 import { PagepostError } from '../base/error.js';
+import { t } from '../base/i18n.js';
 import { addressKey } from '../base/text/address.js';
-import { oneLine, shorten, someOf } from '../base/text/wording.js';
+import { oneLine, shorten } from '../base/text/wording.js';
 import { validate } from '../base/validate.js';
 import { addressHeader } from '../message/headers.js';
 import type { Mailing } from '../outbox/mailing.js';
@@ -22,7 +24,7 @@ export async function queueMessage(context: SendingContext, input: MessageReques
   const everyone = [...to, ...cc, ...bcc];
   const seen = new Set<string>();
   const people = everyone.filter(({ email }) => !seen.has(addressKey(email)) && seen.add(addressKey(email)));
-  if (!people.length) throw new PagepostError('empty-audience', 'There is nobody to send to.');
+  if (!people.length) throw new PagepostError('empty-audience', t('There is nobody to send to.'));
 
   const text = request.text ?? (await plainText(html ?? ''));
   const content = contentFor(context, request, {
@@ -39,7 +41,7 @@ export async function queueMessage(context: SendingContext, input: MessageReques
     kind: 'message',
     page: '',
     subject: oneLine(subject),
-    audience: someOf(people.map(({ email }) => email)),
+    ...addressColumns(people.map(({ email }) => email)),
     content: { ...content, headers: [...shown, ...content.headers] },
     files: request.attachments.map(toFile),
     request: undefined,

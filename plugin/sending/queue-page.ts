@@ -48,24 +48,26 @@ async function* deliveriesOf(draft: Draft): AsyncGenerator<NewDelivery[]> {
 
 function whatToChoose({ records }: Draft['audience']): string {
   return records
-    ? `The ${records} records only fill in fields, unless you send to everyone who has one ("allRecords").`
-    : 'Choose a group, a list, a file or a record type.';
+    ? t('The {type} records only fill in fields, unless you send to everyone who has one ("allRecords").', {
+        type: records,
+      })
+    : t('Choose a group, a list, a file or a record type.');
 }
 
 /** Refuses a draft that would reach nobody, or nobody but those who get a copy. */
 export async function checkNotEmpty({ recipientList, audience, earlyWarnings }: Draft): Promise<void> {
   if (recipientList.recipientCount > recipientList.copyCount) return;
   const { items } = await firstOf(skippedOf(recipientList), 3);
-  const reasons = items.map(({ item, reason }) => `${item} (${reason.replace(/\.$/, '')})`);
+  const reasons = items.map(({ item, reason }) => `${item} (${reason.replace(/[.。]$/, '')})`);
   const picked = describeAudience(audience);
   const count = recipientList.filteredOutCount;
   const why = [
     ...(count ? [t('{count, plural, one {# person is} other {# people are}} filtered out.', { count })] : []),
     ...earlyWarnings.filter(({ code }) => code === 'condition-value').map(({ message }) => message),
-    ...(reasons.length ? [`Skipped: ${someOf(reasons, recipientList.skippedCount)}.`] : []),
+    ...(reasons.length ? [t('Skipped: {examples}.', { examples: someOf(reasons, recipientList.skippedCount) })] : []),
   ].join(' ');
-  const otherwise = picked ? `There is nobody in ${picked}.` : whatToChoose(audience);
-  throw new PagepostError('empty-audience', `There is nobody to send to. ${why || otherwise}`);
+  const otherwise = picked ? t('There is nobody in {audience}.', { audience: picked }) : whatToChoose(audience);
+  throw new PagepostError('empty-audience', `${t('There is nobody to send to.')} ${why || otherwise}`);
 }
 
 function mailingOf({
@@ -106,7 +108,7 @@ export async function queueDraft(
 export function queueTest(context: SendingContext, draft: Draft, entry: Entry | undefined): Promise<Mailing> {
   const { request, sender, content } = draft;
   const { email, name } = sender;
-  if (!email) throw new PagepostError('bad-request', 'Your account has no email address to send a test to.');
+  if (!email) throw new PagepostError('bad-request', t('Your account has no email address to send a test to.'));
   const refusal = domainRefusal(context.settings, sender, email);
   if (refusal) throw new PagepostError('forbidden', wordingOf(refusal));
   const standIn = { email, values: new Map([['name', name]]) };
@@ -116,7 +118,7 @@ export function queueTest(context: SendingContext, draft: Draft, entry: Entry | 
   const file = entry && draft.ownFiles?.of(entry);
   return queueMailing(context, { ...request, sendAt: undefined, idempotencyKey: undefined }, sender, {
     ...mailingOf(draft),
-    content: { ...content, subject: ['[Test] ', ...content.subject] },
+    content: { ...content, subject: [`${t('[Test]')} `, ...content.subject] },
     kind: 'test',
     audience: email,
     request: undefined,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { t } from '../base/i18n.js';
+import { english } from '../base/i18n.js';
 import { address, charset, oneOrMore, path } from '../base/option-types.js';
 import type { Bytes } from '../database/blobs.js';
 import type { FileSource } from './own-files/source.js';
@@ -29,9 +29,9 @@ const attachment = z
   .refine((given) => given.path ?? given.filename, 'content needs a filename');
 export type Attachment = z.output<typeof attachment>;
 
-const subject = z.string().max(1000, { error: () => t('The subject is too long: it can have 1,000 characters.') });
-const preheader = z.string().max(1000, { error: () => t('The preheader is too long: it can have 1,000 characters.') });
-const message = z.string().max(100_000, { error: () => t('The message is too long: it can have 100,000 characters.') });
+const subject = z.string().max(1000, english('The subject is too long: it can have 1,000 characters.'));
+const preheader = z.string().max(1000, english('The preheader is too long: it can have 1,000 characters.'));
+const message = z.string().max(100_000, english('The message is too long: it can have 100,000 characters.'));
 
 const addresses = oneOrMore.pipe(z.array(address)).default([]);
 

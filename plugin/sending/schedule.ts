@@ -33,12 +33,16 @@ export function checkZone(zone: string): void {
 function parseTime(text: string, timeZone: string | undefined): Date {
   if (timeZone) checkZone(timeZone);
   const time = DateTime.fromISO(text.trim().replace(' ', 'T'), { zone: timeZone, setZone: true });
-  if (!time.isValid) throw new PagepostError('bad-request', `"${text}" is not a time. Write it as 2027-03-01T09:00.`);
+  if (!time.isValid)
+    throw new PagepostError('bad-request', t('"{text}" is not a time. Write it as 2027-03-01T09:00.', { text }));
   const typed = /[T ](\d\d:\d\d)/.exec(text.trim())?.[1];
   if (typed && typed !== '24:00' && typed !== time.toFormat('HH:mm')) {
     throw new PagepostError(
       'bad-request',
-      `There is no ${typed} on that day in ${time.zoneName}, because the clocks go forward.`,
+      t('There is no {time} on that day in {zone}, because the clocks go forward.', {
+        time: typed,
+        zone: String(time.zoneName),
+      }),
     );
   }
   return time.toJSDate();
@@ -50,10 +54,12 @@ export function scheduledTime({ sendAt, timeZone }: Pick<MailOptions, 'sendAt' |
   if (time && time.getTime() < Date.now() - LATENESS_MS) {
     throw new PagepostError(
       'bad-request',
-      `The time to send, ${time
-        .toISOString()
-        .replace(/:00\.000Z$/, ' UTC')
-        .replace('T', ' ')}, has passed.`,
+      t('The time to send, {time}, has passed.', {
+        time: time
+          .toISOString()
+          .replace(/:00\.000Z$/, ' UTC')
+          .replace('T', ' '),
+      }),
     );
   }
   return time;

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { english } from '../base/i18n.js';
 import { reason } from '../base/reasons.js';
 import { type OauthAccounts, tokenSourceFor } from '../connection/oauth/index.js';
 import { resolveServer } from '../connection/server.js';
@@ -51,7 +52,7 @@ function connectorFor(
     case 'sendmail':
       return connectionless(options.path, (message, mayFinish) => runSendmail(options, message, mayFinish));
     case 'custom':
-      return connectionless("the site's own transport", (message, mayFinish) =>
+      return connectionless(english("the site's own transport"), (message, mayFinish) =>
         sendThrough(options.transport, message, mayFinish),
       );
     case 'file': {

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { PagepostError } from '../../base/error.js';
-import { t } from '../../base/i18n.js';
+import { t, translated } from '../../base/i18n.js';
 import { type Address, parseAddress } from '../../base/text/address.js';
 import { oneLine, shorten } from '../../base/text/wording.js';
 import type { OauthAccount } from '../../connection/oauth/account.js';
@@ -48,13 +48,19 @@ export async function getStatus(services: Services, actor: Actor): Promise<Statu
   const { database } = services;
   const transports = services.transports.map(async (transport) => {
     const { name, description, connections, rates } = transport;
-    return { name, description, connections, rates, trouble: (await transportTrouble(database, transport)) ?? null };
+    return {
+      name,
+      description: translated(description),
+      connections,
+      rates,
+      trouble: (await transportTrouble(database, transport)) ?? null,
+    };
   });
   const accounts = [...services.accounts.values()]
     .filter((account) => account.consentOrigin)
     .map(async (account) => ({ name: account.name, connected: await account.isConnected() }));
   return {
-    database: database.description,
+    database: translated(database.description),
     publicUrl: services.publicUrl(),
     from: services.settings.from,
     transports: await Promise.all(transports),

@@ -91,9 +91,9 @@ async function keepCopy(
 export async function writeMessage(services: Services, actor: Actor, form: MessageForm): Promise<Mailing> {
   requireAccess(services, actor, 'admin');
   const message = {
-    to: typedAddresses('To', form.to),
-    cc: typedAddresses('Cc', form.cc),
-    bcc: typedAddresses('Bcc', form.bcc),
+    to: typedAddresses(t('To'), form.to),
+    cc: typedAddresses(t('Cc'), form.cc),
+    bcc: typedAddresses(t('Bcc'), form.bcc),
     ...(await contentsOf(services, actor, form)),
   };
   await refuseUnseenReplies(services, actor, form);

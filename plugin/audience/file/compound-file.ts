@@ -1,3 +1,5 @@
+import { t } from '../../base/i18n.js';
+
 // The container of Office 97 files, a small FAT file system ([MS-CFB]). A damaged one throws a RangeError.
 
 /** Numbers from here on are marks, such as the end of a chain. */
@@ -10,7 +12,7 @@ const MINI_STREAM_BELOW = 4096;
 function readChain(sectors: Buffer, size: number, table: Buffer, start: number): Buffer {
   const runs: [start: number, end: number][] = [];
   for (let at = start, count = 0; at < FIRST_MARK; at = table.readUInt32LE(at * 4)) {
-    if (at * size >= sectors.length || count++ * size > sectors.length) throw new RangeError('A chain is broken.');
+    if (at * size >= sectors.length || count++ * size > sectors.length) throw new RangeError(t('A chain is broken.'));
     const last = runs.at(-1);
     if (last?.[1] === at * size) last[1] += size;
     else runs.push([at * size, (at + 1) * size]);
@@ -22,7 +24,7 @@ function readChain(sectors: Buffer, size: number, table: Buffer, start: number):
 function readAllocationTable(file: Buffer, sectors: Buffer, size: number): Buffer {
   const sector = (number: number): Buffer => sectors.subarray(number * size, (number + 1) * size);
   const count = file.readUInt32LE(44);
-  if (count * size > file.length) throw new RangeError('The allocation table is larger than the file.');
+  if (count * size > file.length) throw new RangeError(t('The allocation table is larger than the file.'));
   const pieces: Buffer[] = [];
   let [list, next] = [file.subarray(76, 512), file.readUInt32LE(68)];
   for (let at = 0; pieces.length < count; at += 4) {
@@ -35,7 +37,7 @@ function readAllocationTable(file: Buffer, sectors: Buffer, size: number): Buffe
 /** What is at the top level of the file, by lower-case name. A workbook embedded in a document is further down. */
 export function topStreams(file: Buffer): Map<string, () => Buffer> {
   const size = 2 ** file.readUInt16LE(30);
-  if (size !== 512 && size !== 4096) throw new RangeError('The sector size is unknown.');
+  if (size !== 512 && size !== 4096) throw new RangeError(t('The sector size is unknown.'));
   const sectors = file.subarray(size);
   const table = readAllocationTable(file, sectors, size);
   const chain = (start: number): Buffer => readChain(sectors, size, table, start);

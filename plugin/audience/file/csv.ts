@@ -2,6 +2,7 @@ import { CsvError, type Options, parse } from 'csv-parse';
 import { parse as parseAll } from 'csv-parse/sync';
 import { PagepostError } from '../../base/error.js';
 import { isAddressHeading } from '../../base/headings.js';
+import { t } from '../../base/i18n.js';
 import { parseAddress } from '../../base/text/address.js';
 import { decodePieces, detectListEncoding } from '../../base/text/encoding.js';
 import { type Row, type RowReader, tidyCell } from './rows.js';
@@ -39,7 +40,11 @@ function detectDelimiter(start: string): string {
 }
 
 function unclosedQuote(name: string, line: number, cause?: unknown): PagepostError {
-  return new PagepostError('bad-file', `${name}, line ${line}: a quotation mark is opened and not closed.`, { cause });
+  return new PagepostError(
+    'bad-file',
+    t('{name}, line {line}: a quotation mark is opened and not closed.', { name, line }),
+    { cause },
+  );
 }
 
 /** A stray quote that is closed by another row's swallows the rows between them. */

@@ -17,7 +17,8 @@ async function withRows<Result>(
   limits: Limits,
   use: (head: Row[], source: Rows) => Promise<Result>,
 ): Promise<Result> {
-  if (file.content.length > limits.fileBytes) throw overLimit(limits, 'fileBytes', `${file.name} has too many bytes`);
+  if (file.content.length > limits.fileBytes)
+    throw overLimit(limits, 'fileBytes', t('{name} has too many bytes', { name: file.name }));
   const source = await (await readerFor(file))(file, limits);
   try {
     return await use(await takeHead(source.rows), source);

@@ -46,7 +46,7 @@ export async function* odsRows(source: MarkupSource, file: string, limits: Limit
   function expand(bytes: number): void {
     expanded += bytes;
     if (expanded > limits.unpackedBytes)
-      throw overLimit(limits, 'unpackedBytes', t('{file} unpacks to too many bytes', { file }));
+      throw overLimit(limits, 'unpackedBytes', t('{name} unpacks to too many bytes', { name: file }));
   }
   function write(text: string): void {
     if (cell && inParagraph && !ignored) cell.paragraphs[cell.paragraphs.length - 1] += text;

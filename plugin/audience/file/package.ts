@@ -1,4 +1,5 @@
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
+import { t } from '../../base/i18n.js';
 import type { Limits } from '../../base/limits.js';
 import { overLimit } from '../../base/limits.js';
 import { parsePieces, type XmlHandlers } from './markup.js';
@@ -42,7 +43,7 @@ export class XmlPackage {
     } catch (error) {
       throw damaged(name, error);
     }
-    throw overLimit(limits, 'unpackedBytes', `${name} unpacks to too many bytes`);
+    throw overLimit(limits, 'unpackedBytes', t('{name} unpacks to too many bytes', { name }));
   }
 
   private constructor(zip: ZipFile, name: string) {

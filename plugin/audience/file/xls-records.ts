@@ -1,5 +1,7 @@
 // The records of an Excel 5 to 2003 workbook ([MS-XLS]). A damaged one throws a RangeError.
+
 import iconv from 'iconv-lite';
+import { t } from '../../base/i18n.js';
 
 export const RECORD = {
   formula: 0x06,
@@ -41,7 +43,7 @@ export function recordAt(stream: Buffer, at: number): XlsRecord {
 
 /** The records of the section that starts at `start`, without those of the charts inside it. */
 export function* sectionAt(stream: Buffer, start: number): Generator<XlsRecord> {
-  if (stream.readUInt16LE(start) !== RECORD.start) throw new RangeError('A section has no start.');
+  if (stream.readUInt16LE(start) !== RECORD.start) throw new RangeError(t('A section has no start.'));
   for (let at = start, depth = 0; at === start || depth; ) {
     const record = recordAt(stream, at);
     if (record.type === RECORD.start) depth++;
@@ -69,7 +71,7 @@ export class TextReader {
 
   #continue(): void {
     while (this.#at >= this.#record.data.length) {
-      if (this.done) throw new RangeError('A text is cut short.');
+      if (this.done) throw new RangeError(t('A text is cut short.'));
       this.#at -= this.#record.data.length;
       this.#record = recordAt(this.#stream, this.#record.next);
     }

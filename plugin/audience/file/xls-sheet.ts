@@ -1,4 +1,5 @@
 import { yieldToEventLoop } from '../../base/event-loop.js';
+import { t } from '../../base/i18n.js';
 import { type ShownCell, showNumber } from './cell-format.js';
 import { addSpan, type GridRow, markUncalculated, setCell } from './grid.js';
 import { addLink, formulaTarget } from './links.js';
@@ -58,7 +59,7 @@ function linkFormula(data: Buffer): string {
 
 function sharedString({ strings }: XlsBook, index: number): string {
   const text = strings[index];
-  if (text === undefined) throw new RangeError('A shared string is missing.');
+  if (text === undefined) throw new RangeError(t('A shared string is missing.'));
   return text;
 }
 

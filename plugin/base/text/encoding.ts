@@ -68,7 +68,10 @@ function* refuseMixture(bytes: Buffer, name: string): Steps<never> {
     if (!isUtf8(Buffer.from(text, 'latin1'))) break;
     if (line % 1000 === 0) yield;
   }
-  throw new PagepostError('bad-file', `${name} is UTF-8, but line ${line} is not. Retype that line and save it again.`);
+  throw new PagepostError(
+    'bad-file',
+    t('{name} is UTF-8, but line {line} is not. Retype that line and save it again.', { name, line }),
+  );
 }
 
 /** The encoding that the first bytes of a file prove: by a byte-order mark, or by the zero bytes of UTF-16. */
@@ -79,7 +82,10 @@ export function unicodeEncoding(head: Buffer): string | undefined {
 /** What the bytes prove (a mark, UTF-16, valid UTF-8) comes before `declared`, so that one setting serves old and new files. */
 function* provenEncoding(bytes: FileBytes, name: string, declared: string | undefined): Steps<string | undefined> {
   if (declared !== undefined && !iconv.encodingExists(declared)) {
-    throw new PagepostError('bad-request', `"${declared}", given for ${name}, is not a known encoding.`);
+    throw new PagepostError(
+      'bad-request',
+      t('"{declared}", given for {name}, is not a known encoding.', { declared, name }),
+    );
   }
   const head = bytes.subarray(0, 4096);
   const marked = unicodeEncoding(head);
@@ -96,6 +102,10 @@ function* provenEncoding(bytes: FileBytes, name: string, declared: string | unde
 }
 
 const isCodePage = (declared: string | undefined): declared is string => !!declared && !/^utf-?8$/i.test(declared);
+
+function anyOf([first = '', ...others]: string[]): string {
+  return others.length ? t('{first} or {second}', { first, second: anyOf(others) }) : first;
+}
 
 function* guessCodePage(
   bytes: FileBytes,
@@ -115,7 +125,10 @@ function* guessCodePage(
   const examples = choices.slice(0, 3).map((choice) => choice.label);
   throw new PagepostError(
     'ambiguous-file',
-    `The encoding of ${name} is uncertain. It could be ${examples.join(' or ')}. Choose the encoding, or save the file as UTF-8.`,
+    t('The encoding of {name} is uncertain. It could be {examples}. Choose the encoding, or save the file as UTF-8.', {
+      name,
+      examples: anyOf(examples),
+    }),
     { question: { option: 'encoding', choices } },
   );
 }

@@ -1,4 +1,5 @@
 import { PagepostError } from '../error.js';
+import { t } from '../i18n.js';
 import { someOf } from './wording.js';
 
 /** Edits that turn `a` into `b`, where swapping two neighbours counts as one. */
@@ -33,11 +34,24 @@ export function closest(word: string, known: Iterable<string>, most = word.lengt
   return best;
 }
 
+function noneCalled(name: string, kind: string): string {
+  const sentences: Record<string, string> = {
+    column: t('There is no column called "{name}".', { name }),
+    group: t('There is no group called "{name}".', { name }),
+    'record type': t('There is no record type called "{name}".', { name }),
+    sheet: t('There is no sheet called "{name}".', { name }),
+    transport: t('There is no transport called "{name}".', { name }),
+  };
+  return sentences[kind] ?? t('There is no {kind} called "{name}".', { kind, name });
+}
+
 /** `name` as it is spelt in `known`, or an error that lists what there is. */
 export function pickKnown(name: string, known: string[], kind: string): string {
   const found =
     known.find((other) => other === name) ?? known.find((other) => other.toLowerCase() === name.toLowerCase());
   if (found !== undefined) return found;
-  const hint = known.length ? `Choose from ${someOf(known, known.length, 10)}.` : 'There are none at all.';
-  throw new PagepostError('not-found', `There is no ${kind} called "${name}". ${hint}`);
+  const hint = known.length
+    ? t('Choose from {choices}.', { choices: someOf(known, known.length, 10) })
+    : t('There are none at all.');
+  throw new PagepostError('not-found', `${noneCalled(name, kind)} ${hint}`);
 }

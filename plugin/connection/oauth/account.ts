@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { fetchFault, PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
 import { oneLine, shorten } from '../../base/text/wording.js';
 import type { Parameters, Provider } from './providers.js';
 import type { TokenStore } from './token-store.js';
@@ -18,7 +19,20 @@ interface Access {
 }
 
 const TIMEOUT_MS = 30_000;
-const RECONNECT = 'An admin must press "Connect" on the Status screen.';
+
+/** A worker and a screen may wait for the same token, so its failure can be worded again for each of them. */
+class Failure extends PagepostError {
+  readonly #words: () => string;
+
+  constructor(words: () => string) {
+    super('oauth', words());
+    this.#words = words;
+  }
+
+  reworded(): Failure {
+    return new Failure(this.#words);
+  }
+}
 
 /** One entry of the option `oauth`. It caches access tokens, and asks for one at a time. */
 export class OauthAccount {
@@ -56,13 +70,16 @@ export class OauthAccount {
     if (held && Date.now() < held.goodUntil) return Promise.resolve(held.token);
     const pending = this.#pending.get(key) ?? this.#fetch(key).finally(() => this.#pending.delete(key));
     this.#pending.set(key, pending);
-    return pending;
+    return pending.catch((error: unknown) => Promise.reject(error instanceof Failure ? error.reworded() : error));
   }
 
   consentUrl(redirectUri: string, state: string, verifier: string): string {
     const { consent } = this.#provider;
     if (!consent)
-      throw new PagepostError('bad-request', `The account "${this.name}" logs in by itself, and needs no connecting.`);
+      throw new PagepostError(
+        'bad-request',
+        t('The account "{name}" logs in by itself, and needs no connecting.', { name: this.name }),
+      );
     const [user] = this.users;
     const challenge = {
       code_challenge: createHash('sha256').update(verifier).digest('base64url'),
@@ -80,7 +97,9 @@ export class OauthAccount {
       code_verifier: verifier,
     });
     if (answer.access_token && !answer.refresh_token)
-      throw this.#failure('got no refresh token, so the connection would not last.');
+      throw new Failure(() =>
+        t('The OAuth2 account "{name}" got no refresh token, so the connection would not last.', { name: this.name }),
+      );
     await this.#keep('', answer);
   }
 
@@ -88,10 +107,20 @@ export class OauthAccount {
     if (this.#provider.grant) return this.#keep(key, await this.#request(this.#provider.grant(key)));
     for (let refused: string | undefined; ; ) {
       const stored = await this.#tokenStore?.read(this.name);
-      if (!stored) throw this.#failure(`is not connected. ${RECONNECT}`);
+      if (!stored)
+        throw new Failure(() =>
+          t('The OAuth2 account "{name}" is not connected. An admin must press "Connect" on the Status screen.', {
+            name: this.name,
+          }),
+        );
       // A token that was refused may just have been rotated by another process. If not, it is dead.
       if (stored === refused)
-        throw this.#failure(`has lost its consent, which was revoked or has expired. ${RECONNECT}`);
+        throw new Failure(() =>
+          t(
+            'The OAuth2 account "{name}" has lost its consent, which was revoked or has expired. An admin must press "Connect" on the Status screen.',
+            { name: this.name },
+          ),
+        );
       const answer = await this.#request({ grant_type: 'refresh_token', refresh_token: stored });
       if (answer.error !== 'invalid_grant') return this.#keep(key, answer);
       refused = stored;
@@ -103,8 +132,11 @@ export class OauthAccount {
     { access_token: token, refresh_token: refresh, expires_in, error, error_description }: TokenResponse,
   ): Promise<string> {
     if (!token)
-      throw this.#failure(
-        `was refused a token: ${shorten(oneLine(`${error ?? 'no reason given'}. ${error_description ?? ''}`), 300)}`,
+      throw new Failure(() =>
+        t('The OAuth2 account "{name}" was refused a token: {why}', {
+          name: this.name,
+          why: shorten(oneLine(`${error ?? t('no reason given')}. ${error_description ?? ''}`), 300),
+        }),
       );
     if (refresh) await this.#tokenStore?.write(this.name, refresh);
     const lifeMs = Number(expires_in ?? 600) * 1000;
@@ -124,11 +156,13 @@ export class OauthAccount {
       });
       return (await response.json().catch(() => ({ error: `HTTP ${response.status}` }))) as TokenResponse;
     } catch (error) {
-      throw this.#failure(`cannot reach ${tokenUrl}: ${fetchFault(error)}.`);
+      throw new Failure(() =>
+        t('The OAuth2 account "{name}" cannot reach {url}: {why}.', {
+          name: this.name,
+          url: tokenUrl,
+          why: fetchFault(error),
+        }),
+      );
     }
-  }
-
-  #failure(what: string): PagepostError {
-    return new PagepostError('oauth', `The OAuth2 account "${this.name}" ${what}`);
   }
 }

@@ -1,4 +1,5 @@
 import { PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
 import type { Reader } from '../host.js';
 import { type HttpResponse, httpRequest } from '../http.js';
 import type { MediawikiSettings } from './options.js';
@@ -19,7 +20,7 @@ export class Refusal extends PagepostError {
   readonly reason: string;
 
   constructor({ code, text }: Remark) {
-    super('host', `The wiki says: ${text} (${code})`);
+    super('host', t('The wiki says: {text} ({code})', { text, code }));
     this.reason = code;
   }
 }
@@ -63,7 +64,7 @@ export class Api {
       if (!hasAccount)
         throw new PagepostError(
           'host',
-          'The wiki is private. Give an account in the options "mediawiki.user" and "mediawiki.password".',
+          t('The wiki is private. Give an account in the options "mediawiki.user" and "mediawiki.password".'),
         );
       this.#login = undefined;
       return attempt();
@@ -134,7 +135,10 @@ export class Api {
     if (login?.result === 'Success' || clientlogin?.status === 'PASS') return cookie();
     throw new PagepostError(
       'host',
-      `The wiki refused the login of "${user}": ${login?.reason?.text ?? clientlogin?.message ?? 'no reason was given.'}`,
+      t('The wiki refused the login of "{user}": {why}', {
+        user,
+        why: login?.reason?.text ?? clientlogin?.message ?? t('no reason was given.'),
+      }),
     );
   }
 
@@ -149,7 +153,16 @@ export class Api {
       const moved = answer.headers.get('location');
       throw new PagepostError(
         'host',
-        `${api} is not a MediaWiki's api.php: it answers ${answer.status}${moved ? ` and leads to ${moved}` : ', and not in JSON'}.`,
+        moved
+          ? t("{api} is not a MediaWiki's api.php: it answers {status} and leads to {moved}.", {
+              api,
+              status: answer.status,
+              moved,
+            })
+          : t("{api} is not a MediaWiki's api.php: it answers {status}, and not in JSON.", {
+              api,
+              status: answer.status,
+            }),
       );
     }
     const result: Result & Envelope = JSON.parse(String(answer.body));

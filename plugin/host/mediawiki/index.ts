@@ -1,4 +1,5 @@
 import type { Request } from 'express';
+import { english } from '../../base/i18n.js';
 import { validate } from '../../base/validate.js';
 import type { FileAddress, Host, Reader, Stylesheet, User } from '../host.js';
 import { atOrigin, fileIn } from '../http.js';
@@ -119,8 +120,9 @@ export function mediawikiHost(options: MediawikiOptions): Host {
     ...(database
       ? membersIn(database, settings, api, siteFor)
       : {
-          whyNoGroups:
+          whyNoGroups: english(
             'There are no groups, because members\' addresses are only in the wiki\'s database, and the option "mediawiki.database" is not set.',
+          ),
         }),
     recordTypes: (reader) => recordTypes(api, reader),
     records: (type, reader) => readRecords(api, type, reader),

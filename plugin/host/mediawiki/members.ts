@@ -1,5 +1,5 @@
 // Who is in a group, and which of them may be mailed.
-import { t } from '../../base/i18n.js';
+import { english } from '../../base/i18n.js';
 import type { Host, Member, Reader } from '../host.js';
 import type { Row } from '../sql.js';
 import { accountsIn, wikiTime } from './accounts.js';
@@ -32,12 +32,15 @@ async function listingOf(api: Api, augroup: string, reader: Reader): Promise<Lis
 
 function toMember(row: Row, now: string, emailAuthentication: boolean): Member {
   const reasons: [unknown, string][] = [
-    [row.ug_expiry && row.ug_expiry <= now, 'Their membership of the group has expired.'],
-    [row.blocked, 'The account is blocked.'],
-    [row.user_email && emailAuthentication && !row.user_email_authenticated, 'They have not confirmed their address.'],
-    [row.opted_out === '1', 'They have turned off email from the wiki.'],
+    [row.ug_expiry && row.ug_expiry <= now, english('Their membership of the group has expired.')],
+    [row.blocked, english('The account is blocked.')],
+    [
+      row.user_email && emailAuthentication && !row.user_email_authenticated,
+      english('They have not confirmed their address.'),
+    ],
+    [row.opted_out === '1', english('They have turned off email from the wiki.')],
   ];
-  if (row.blocked === '2') return { name: 'A hidden user', leftOut: 'The account is blocked.' };
+  if (row.blocked === '2') return { name: english('A hidden user'), leftOut: english('The account is blocked.') };
   return {
     name: row.user_real_name || row.user_name || '',
     email: row.user_email,
@@ -48,7 +51,7 @@ function toMember(row: Row, now: string, emailAuthentication: boolean): Member {
 function disputed(name: string): Member {
   return {
     name,
-    leftOut: t(
+    leftOut: english(
       'The wiki and its database disagree on this member. Check the option "mediawiki.database", and set "mediawiki.sharedDatabase" if the wiki shares its accounts.',
     ),
   };
@@ -80,8 +83,8 @@ export function membersIn(
     for (const name of names.values()) yield disputed(name);
     if ((await siteFor(reader).catch(() => null))?.automaticGroups.includes(group))
       yield {
-        name: t('Members by automatic promotion'),
-        leftOut: t('The wiki keeps no list of them. Only members who were added by hand can be mailed.'),
+        name: english('Members by automatic promotion'),
+        leftOut: english('The wiki keeps no list of them. Only members who were added by hand can be mailed.'),
       };
   }
 

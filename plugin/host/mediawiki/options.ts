@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { t } from '../../base/i18n.js';
 import { path, seconds, webAddress } from '../../base/option-types.js';
 
 export const mediawikiSchema = z
@@ -30,7 +29,7 @@ export const mediawikiSchema = z
   })
   .refine(({ user, password }) => Boolean(user) === Boolean(password), 'user and password go together')
   .refine(({ database = '', sharedDatabase }) => !sharedDatabase || /^(mysql|mariadb):\/\//.test(database), {
-    error: () => t('sharedDatabase needs a mysql:// URL in database'),
+    error: 'sharedDatabase needs a mysql:// URL in database',
   });
 
 export type MediawikiOptions = z.input<typeof mediawikiSchema>;

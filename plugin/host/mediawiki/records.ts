@@ -1,4 +1,5 @@
-import { t } from '../../base/i18n.js';
+import { english } from '../../base/i18n.js';
+import { usedIndirectly } from '../../base/reasons.js';
 import type { PersonRecord, Reader } from '../host.js';
 import { type Api, nullFor } from './api.js';
 import { callsIn, type PageName } from './parse-tree.js';
@@ -66,9 +67,9 @@ async function withParseTrees(api: Api, pages: Source[], reader: Reader): Promis
 }
 
 function whyNoFields({ revisions }: Source, type: string): string {
-  if (revisions?.[0]?.badcontentformatforparsetree) return t('It is not a wikitext page, so it holds no record.');
-  if (revisions?.[0]?.parsetree === undefined) return t('The wiki does not let you read its text.');
-  return `It uses {{${type}}} only through another page, so its fields cannot be read.`;
+  if (revisions?.[0]?.badcontentformatforparsetree) return english('It is not a wikitext page, so it holds no record.');
+  if (revisions?.[0]?.parsetree === undefined) return english('The wiki does not let you read its text.');
+  return usedIndirectly(`{{${type}}}`);
 }
 
 export async function* readRecords(api: Api, type: string, reader: Reader): AsyncGenerator<PersonRecord> {

@@ -47,7 +47,11 @@ export function siteHost(options: SiteOptions): Host {
 
   async function read(url: URL, reader: Reader): Promise<HttpResponse> {
     const answer = await request(url, reader);
-    if (answer.status >= 500) throw new PagepostError('host', `The site answers ${answer.status} for ${url.pathname}.`);
+    if (answer.status >= 500)
+      throw new PagepostError(
+        'host',
+        t('The site answers {status} for {path}.', { status: answer.status, path: url.pathname }),
+      );
     return answer;
   }
 

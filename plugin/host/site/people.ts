@@ -1,4 +1,5 @@
 import { PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
 import type { Host, Reader } from '../host.js';
 import { type Row, readRows, toRow } from '../sql.js';
 import type { SiteSettings } from './options.js';
@@ -11,7 +12,8 @@ export function peopleIn(settings: SiteSettings): Partial<Host> {
     for await (const values of typeof source === 'string'
       ? readRows(settings.database ?? '', source)
       : await source(reader)) {
-      if (!(key in values)) throw new PagepostError('bad-option', `Option "${option}": each row needs "${key}".`);
+      if (!(key in values))
+        throw new PagepostError('bad-option', t('Option "{option}": each row needs "{key}".', { option, key }));
       yield toRow(values);
     }
   }

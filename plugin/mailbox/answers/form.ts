@@ -1,3 +1,4 @@
+import { currentLanguage, t } from '../../base/i18n.js';
 import { type Address, addressKey, typedAddress } from '../../base/text/address.js';
 import type { Incoming } from '../parse.js';
 
@@ -21,28 +22,39 @@ export function quoteOf(mail: Incoming, answer: Answer): string {
     .join('\n');
 }
 
+function dateOf(date: Date): string {
+  const { tag } = currentLanguage();
+  if (/^en\b/.test(tag)) return date.toUTCString().replace(/:\d\d GMT$/, ' UTC');
+  return `${date.toLocaleString(tag, { dateStyle: 'medium', timeStyle: 'short', timeZone: 'UTC' })} UTC`;
+}
+
+/** The headers of a forwarded message, as lines of its text. */
+function summaryOf({ subject, ...mail }: Incoming, date: string | undefined): string {
+  const [from, to, cc] = [typed([mail.from]), typed(mail.to), typed(mail.cc)];
+  const lines = [
+    from && t('From: {from}', { from }),
+    date && t('Date: {date}', { date }),
+    subject && t('Subject: {subject}', { subject }),
+    to && t('To: {to}', { to }),
+    cc && t('Cc: {cc}', { cc }),
+  ];
+  return lines.map((line) => (line ? `${line}\n` : '')).join('');
+}
+
 /** What the form for an answer starts with. */
 export function startAnswer(
   mail: Incoming,
   answer: Answer,
   { from, returnPath = from }: { from: Address; returnPath?: Address },
 ): Record<'to' | 'cc' | 'subject' | 'text', string> {
-  const date = mail.date?.toUTCString().replace(/:\d\d GMT$/, ' UTC');
+  const date = mail.date && dateOf(mail.date);
   const quote = quoteOf(mail, answer);
   if (answer === 'forward') {
-    const headers = Object.entries({
-      From: typed([mail.from]),
-      Date: date,
-      Subject: mail.subject,
-      To: typed(mail.to),
-      Cc: typed(mail.cc),
-    });
-    const summary = headers.flatMap(([name, value]) => (value ? `${name}: ${value}\n` : [])).join('');
     return {
       to: '',
       cc: '',
       subject: mail.subject.replace(/^(fwd?: *)?/i, 'Fwd: '),
-      text: `\n\n-------- Forwarded message --------\n${summary}\n${quote}\n`,
+      text: `\n\n-------- ${t('Forwarded message')} --------\n${summaryOf(mail, date)}\n${quote}\n`,
     };
   }
 
@@ -54,11 +66,12 @@ export function startAnswer(
   const taken = new Set([from, returnPath, ...to].map(({ email }) => addressKey(email)));
   const isNew = ({ email }: Address): boolean =>
     email !== '' && !taken.has(addressKey(email)) && Boolean(taken.add(addressKey(email)));
+  const name = mail.from.name || mail.from.email;
   return {
     to: typed(to),
     cc: answer === 'reply-all' ? typed([...mail.to, ...mail.cc].filter(isNew)) : '',
     subject: mail.subject.replace(/^(re: *)?/i, 'Re: '),
-    text: `\n\n${date ? `On ${date}, ` : ''}${mail.from.name || mail.from.email} wrote:\n${quote}\n`,
+    text: `\n\n${date ? t('On {date}, {name} wrote:', { date, name }) : t('{name} wrote:', { name })}\n${quote}\n`,
   };
 }
 

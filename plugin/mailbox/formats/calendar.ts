@@ -26,6 +26,15 @@ function headingOf(method: string, title: string): string {
   return method === 'REQUEST' ? t('Invitation: {title}', { title }) : t('Event: {title}', { title });
 }
 
+/** RFC 5545, 3.2.12. */
+function answerOf(answer: string): string {
+  if (answer === 'accepted') return t('Answer: accepted');
+  if (answer === 'declined') return t('Answer: declined');
+  if (answer === 'tentative') return t('Answer: tentative');
+  if (answer === 'delegated') return t('Answer: delegated');
+  return answer === 'needs-action' ? t('Answer: needs-action') : t('Answer: {answer}', { answer });
+}
+
 function describeEvent(event: ICAL.Component, method: string): string {
   const value = (name: string): string => String(event.getFirstPropertyValue(name) ?? '');
   const [start, end, place] = [timeOf(event, 'dtstart'), timeOf(event, 'dtend'), value('location')];
@@ -33,7 +42,7 @@ function describeEvent(event: ICAL.Component, method: string): string {
   const answer = method === 'REPLY' && event.getFirstProperty('attendee')?.getParameter('partstat');
   const lines = [
     headingOf(method, value('summary') || t('(no title)')),
-    answer && t('Answer: {answer}', { answer: String(answer).toLowerCase() }),
+    answer && answerOf(String(answer).toLowerCase()),
     start && t('Starts: {start}', { start }),
     end && end !== start && t('Ends: {end}', { end }),
     value('rrule') && t('Repeats: {rule}', { rule: value('rrule') }),

@@ -3,7 +3,7 @@ import { t } from '../../base/i18n.js';
 import { storedCode } from '../../base/reasons.js';
 import type { Database } from '../../database/database.js';
 import type { MailingRow } from '../../database/tables.js';
-import { stateOf } from '../../outbox/mailing.js';
+import { stateOf, toMailing } from '../../outbox/mailing.js';
 
 export type SentState =
   'queued' | 'paused' | 'sent' | 'partial' | 'bounced' | 'failed' | 'unknown' | 'cancelled' | 'diverted';
@@ -71,7 +71,8 @@ export async function readOutcomes({ queries }: Database, ids: string[]): Promis
   return new Map(
     mailings.map((row) => {
       const state = sentStateOf(row, bounced.get(row.id) ?? 0, diverted.has(row.id));
-      return [row.id, { mailingId: row.id, by: row.sender_name, to: row.audience, state, detail: detailOf(state) }];
+      const { sender, audience } = toMailing(row);
+      return [row.id, { mailingId: row.id, by: sender.name, to: audience, state, detail: detailOf(state) }];
     }),
   );
 }

@@ -1,5 +1,5 @@
 import { ImapFlow } from 'imapflow';
-import { t } from '../../base/i18n.js';
+import { english, t } from '../../base/i18n.js';
 import { type Login, Refusal, type Session } from './session.js';
 
 const STARTTLS = { implicit: undefined, starttls: true, auto: undefined, none: false };
@@ -65,14 +65,14 @@ export async function openSession({ server, options, accessToken }: Login, signa
           .catch((error: unknown) => Promise.reject(asRefusal(error)));
         const raw = answers.map(({ source, headers }) => source || headers).find((bytes) => bytes?.length);
         if (raw) return { raw, size: part === 'whole' ? raw.length : size };
-        if (!client.usable) throw new Error('The server closed the connection');
+        if (!client.usable) throw new Error(english('The server closed the connection'));
         throw new Refusal(t('The server gave nothing for it'));
       },
       async finish(deleting) {
         for (let from = 0; from < deleting.length; from += 500) {
           const uids = deleting.slice(from, from + 500).map(({ number }) => number);
           if (!(await client.messageDelete(uids, { uid: true })))
-            throw new Error('The server refused to delete the fetched mail');
+            throw new Error(english('The server refused to delete the fetched mail'));
         }
         await client.logout();
       },

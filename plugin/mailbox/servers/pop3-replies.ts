@@ -1,3 +1,4 @@
+import { english } from '../../base/i18n.js';
 import { LineCollector, lineBatches } from '../lines.js';
 import { Refusal } from './session.js';
 
@@ -32,7 +33,7 @@ export class Pop3Replies {
   async #line(): Promise<Buffer> {
     if (!this.#waiting.length) this.#waiting = (await this.#batches.next()).value?.reverse() ?? [];
     const line = this.#waiting.pop();
-    if (line?.at(-1) !== 10) throw new Error('The server closed the connection');
+    if (line?.at(-1) !== 10) throw new Error(english('The server closed the connection'));
     return line;
   }
 }

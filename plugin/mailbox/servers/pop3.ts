@@ -3,6 +3,7 @@
 import { once } from 'node:events';
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
+import { english, t } from '../../base/i18n.js';
 import { xoauth2 } from '../../connection/oauth/index.js';
 import { Pop3Replies } from './pop3-replies.js';
 import { type Login, Refusal, type RemoteMessage, type Session } from './session.js';
@@ -34,7 +35,9 @@ class Pop3 implements Session {
     if (tls === 'starttls' || tls === 'auto') {
       if (await this.#ask('STLS').catch(ifRefused)) await this.#secure();
       else if (tls === 'starttls')
-        throw Object.assign(new Error('The server does not offer STLS, so the login was not sent'), { code: 'ETLS' });
+        throw Object.assign(new Error(english('The server does not offer STLS, so the login was not sent')), {
+          code: 'ETLS',
+        });
     }
     await this.#logIn();
   }
@@ -60,7 +63,7 @@ class Pop3 implements Session {
 
   close = (): void => {
     this.#signal.removeEventListener('abort', this.close);
-    this.#socket.destroy(new Error('The connection was closed'));
+    this.#socket.destroy(new Error(english('The connection was closed')));
   };
 
   #watch(socket: Socket): Socket {
@@ -69,7 +72,9 @@ class Pop3 implements Session {
     // Whoever is waiting on the socket is told of an error. This listener only keeps it from being fatal.
     return socket
       .on('error', () => {})
-      .setTimeout(timeoutSeconds * 1000, () => socket.destroy(new Error(`No answer for ${timeoutSeconds} s`)));
+      .setTimeout(timeoutSeconds * 1000, () =>
+        socket.destroy(new Error(t('No answer for {seconds} s', { seconds: timeoutSeconds }))),
+      );
   }
 
   async #secure(): Promise<void> {
@@ -98,7 +103,7 @@ class Pop3 implements Session {
   }
 
   #ask(command: string): Promise<string> {
-    if (/[\r\n]/.test(command)) throw new Error('The user name or password has a line break in it');
+    if (/[\r\n]/.test(command)) throw new Error(english('The user name or password has a line break in it'));
     this.#socket.write(`${command}\r\n`);
     return this.#replies.status();
   }

@@ -1,5 +1,6 @@
 import { PagepostError } from '../../base/error.js';
 import { yieldToEventLoop } from '../../base/event-loop.js';
+import { t } from '../../base/i18n.js';
 import type { Database } from '../../database/database.js';
 import { contains } from '../../database/database.js';
 import type { DeliveryState } from '../../database/tables.js';
@@ -53,6 +54,6 @@ export async function readAddressee(database: Database, id: string, position: nu
     .where((where) => where.and({ mailing_id: id, position }))
     .executeTakeFirst();
   if (!row)
-    throw new PagepostError('not-found', 'This mailing has no such delivery, or its recipients have been removed.');
+    throw new PagepostError('not-found', t('This mailing has no such delivery, or its recipients have been removed.'));
   return { ...toAddressee(row), ...toDelivery(row) };
 }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { PagepostError } from '../../base/error.js';
 import { yieldToEventLoop } from '../../base/event-loop.js';
+import { t } from '../../base/i18n.js';
 import { newId } from '../../base/id.js';
 import { type Limits, overLimit } from '../../base/limits.js';
 import type { Reason } from '../../base/reasons.js';
@@ -77,7 +78,7 @@ export function hashKey(sender: Person, key: string): string {
 /** `total` is of all a mailing's files so far, its embedded images included. */
 export function checkFileBytes(limits: Limits, filename: string, size: number, total: number): void {
   if (total > limits.attachmentBytes + limits.embeddedImageBytes || size > limits.attachmentBytes)
-    throw overLimit(limits, 'attachmentBytes', `With ${filename}, the attachments have too many bytes`);
+    throw overLimit(limits, 'attachmentBytes', t('With {filename}, the attachments have too many bytes', { filename }));
 }
 
 /** An estimate from above: quoted-printable adds about a tenth, and base64 over a third. */
@@ -239,7 +240,7 @@ export class MailingWriter {
         .where((where) => where.and({ id: this.id, status: 'preparing', forgotten: 0 }))
         .executeTakeFirstOrThrow();
       if (!numUpdatedRows)
-        throw new PagepostError('database', 'Queueing stalled for too long, and nothing was queued. Try again.');
+        throw new PagepostError('database', t('Queueing stalled for too long, and nothing was queued. Try again.'));
       return work(tx);
     });
   }

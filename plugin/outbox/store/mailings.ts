@@ -1,6 +1,7 @@
 import { type ExpressionBuilder, type ExpressionWrapper, type SqlBool, sql } from 'kysely';
 import { PagepostError } from '../../base/error.js';
 import { t } from '../../base/i18n.js';
+import { shownName } from '../../base/reasons.js';
 import { readBlob } from '../../database/blobs.js';
 import type { Database } from '../../database/database.js';
 import { contains } from '../../database/database.js';
@@ -66,7 +67,11 @@ export async function readContent(database: Database, id: string): Promise<Conte
 /** Who did what, oldest first. */
 export async function readActions(database: Database, id: string): Promise<{ at: Date; who: string; what: string }[]> {
   const query = database.queries.selectFrom('actions').select(['at', 'who', 'what']).where('mailing_id', '=', id);
-  return (await query.orderBy('at').execute()).map((action) => ({ ...action, at: new Date(action.at) }));
+  return (await query.orderBy('at').execute()).map((action) => ({
+    ...action,
+    at: new Date(action.at),
+    who: shownName(action.who),
+  }));
 }
 
 export async function isPausedByAdmin(db: Database['queries'], id: string): Promise<boolean> {

@@ -1,4 +1,5 @@
 import { messageOf, PagepostError } from '../../base/error.js';
+import { inEnglish } from '../../base/i18n.js';
 import { databaseFault } from '../../base/mysql-url.js';
 import type { WorkerContext } from '../context.js';
 import { forgetOld } from '../store/removal.js';
@@ -39,7 +40,8 @@ export class Worker {
     this.#options = options;
     this.#leaseMs = context.settings.outbox.leaseSeconds * 1000;
     this.#dispatcher = new Dispatcher(context, options.only, () => this.#sleeper.wake());
-    this.ended = this.#run();
+    // A screen may start it, as for a test mail, and all that it words is stored or logged.
+    this.ended = inEnglish(() => this.#run());
   }
 
   /** Says that something has been queued or changed. */

@@ -56,7 +56,7 @@ export async function storeAudience(
   const { database, uploads } = context;
   const name = oneLine(typedName);
   if (!name || name.length > 100)
-    throw new PagepostError('bad-request', 'Give the audience a name, of up to 100 characters.');
+    throw new PagepostError('bad-request', t('Give the audience a name, of up to 100 characters.'));
   const [upload] = await uploads.require(sender.id, form.file ? [form.file] : []);
   const list = upload ? [await buffer(uploads.read(upload))] : [];
   const data = JSON.stringify({ form: audienceFields.parse(form), listName: upload?.name } satisfies StoredAudience);
@@ -78,7 +78,7 @@ async function findAudience(
   id: string,
 ): Promise<{ data: string; user_id: string }> {
   const row = await usableBy(database, sender).select(['data', 'user_id']).where('id', '=', id).executeTakeFirst();
-  if (!row) throw new PagepostError('not-found', 'You have no such saved audience.');
+  if (!row) throw new PagepostError('not-found', t('You have no such saved audience.'));
   return row;
 }
 

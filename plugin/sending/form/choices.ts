@@ -1,5 +1,6 @@
 import { ALL_USERS, groupsOnOffer, membersOf } from '../../audience/groups.js';
 import { yieldToEventLoop } from '../../base/event-loop.js';
+import { t, translated } from '../../base/i18n.js';
 import type { Sender, SendingContext } from '../context.js';
 import { listAudiences, type SavedAudience } from './audiences.js';
 
@@ -25,7 +26,7 @@ async function countedGroups({ settings }: SendingContext, { reader }: Sender): 
       if (email && !leftOut) members++;
       await yieldToEventLoop();
     }
-    groups.push({ name, label: name === ALL_USERS ? 'All users' : name, members });
+    groups.push({ name, label: name === ALL_USERS ? t('All users') : name, members });
   }
   return groups;
 }
@@ -37,7 +38,11 @@ export async function readChoices(context: SendingContext, sender: Sender): Prom
   const stylesheets = (await host.stylesheets?.(reader)) ?? [];
   return {
     groups: isKnown ? await countedGroups(context, sender) : [],
-    groupsNote: isKnown ? (host.whyNoGroups ?? '') : host.groups ? 'Sign in to use groups and records.' : '',
+    groupsNote: isKnown
+      ? translated(host.whyNoGroups ?? '')
+      : host.groups
+        ? t('Sign in to use groups and records.')
+        : '',
     categories: (await host.categories?.(reader)) ?? [],
     recordTypes: (isKnown && (await host.recordTypes?.(reader))) || [],
     stylesheets,

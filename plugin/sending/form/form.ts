@@ -128,7 +128,8 @@ export function typedAddresses(label: string, typed: string): string[] {
   const items = splitList(typed, /[\r\n,;]/);
   return items.flatMap(({ text: item, followsSurname }, index) => {
     if (items[index + 1]?.followsSurname) return [];
-    if (!parseAddress(item)) throw new PagepostError('bad-request', `${label}: "${item}" is not an email address.`);
+    if (!parseAddress(item))
+      throw new PagepostError('bad-request', t('{label}: "{item}" is not an email address.', { label, item }));
     return followsSurname ? `${items[index - 1]?.text}, ${item}` : item;
   });
 }
@@ -139,7 +140,7 @@ export async function toAttachments(uploads: Uploads, sender: Sender, ids: strin
       'bad-request',
       t('A mail can have at most {most} attachments.', { most: MOST_ATTACHMENTS }),
     );
-  if (ids.length && sender.trust === 'anonymous') throw new PagepostError('forbidden', 'Sign in to attach files.');
+  if (ids.length && sender.trust === 'anonymous') throw new PagepostError('forbidden', t('Sign in to attach files.'));
   return (await uploads.require(sender.id, ids)).map((upload) => ({
     filename: upload.name,
     // A browser that does not know a file's type says this, and the name may tell more.
@@ -175,7 +176,7 @@ export async function toPicked(uploads: Uploads, sender: Sender, form: Form): Pr
 }
 
 function ownAddress({ name, email }: Sender): string {
-  if (!email) throw new PagepostError('bad-request', 'Your account has no email address.');
+  if (!email) throw new PagepostError('bad-request', t('Your account has no email address.'));
   return typedAddress({ name, email });
 }
 
@@ -185,9 +186,9 @@ export async function toRequest(
   sender: Sender,
   { uploads, settings }: SendingContext,
 ): Promise<PageRequest> {
-  if (!form.page.trim()) throw new PagepostError('bad-request', 'Choose the page to send.');
+  if (!form.page.trim()) throw new PagepostError('bad-request', t('Choose the page to send.'));
   if (form.allRecords && !form.records)
-    throw new PagepostError('bad-request', 'To mail everyone who has a record, choose the record type.');
+    throw new PagepostError('bad-request', t('To mail everyone who has a record, choose the record type.'));
   const request: SendRequest = {
     ...extras,
     page: form.page,
@@ -205,7 +206,7 @@ export async function toRequest(
     ...(form.from === 'me' && { from: ownAddress(sender), sender: settings.from.email }),
     ...(form.from === 'via' && { from: typedAddress(viaSite(settings, sender.name)), sender: undefined }),
     replyTo: form.replyTo === 'me' || form.from === 'via' ? ownAddress(sender) : extras.replyTo,
-    cc: [...typedAddresses('Cc', form.cc), ...(form.copyToMe ? [ownAddress(sender)] : [])],
+    cc: [...typedAddresses(t('Cc'), form.cc), ...(form.copyToMe ? [ownAddress(sender)] : [])],
     priority: form.priority,
     readReceipt: form.readReceipt && (extras.readReceipt ?? true),
     attachments: await toAttachments(uploads, sender, form.attachments),

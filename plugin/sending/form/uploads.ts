@@ -1,4 +1,5 @@
 import { PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
 import { newId } from '../../base/id.js';
 import type { Limits } from '../../base/limits.js';
 import { overLimit } from '../../base/limits.js';
@@ -41,7 +42,7 @@ export class Uploads {
     try {
       const size = await writeLargeBlob(this.#database, upload.id, 'upload', content, (bytes) => {
         if (bytes > this.#limits.fileBytes)
-          throw overLimit(this.#limits, 'fileBytes', `${upload.name} has too many bytes`);
+          throw overLimit(this.#limits, 'fileBytes', t('{name} has too many bytes', { name: upload.name }));
       });
       await this.#database.transaction((db) =>
         db.updateTable('uploads').set({ size }).where('id', '=', upload.id).execute(),
@@ -71,7 +72,7 @@ export class Uploads {
   async require(userId: string, ids: string[]): Promise<Upload[]> {
     const found = await this.find(userId, ids);
     if (found.length < ids.length)
-      throw new PagepostError('not-found', 'A file that was uploaded earlier is no longer kept. Choose it again.');
+      throw new PagepostError('not-found', t('A file that was uploaded earlier is no longer kept. Choose it again.'));
     return found;
   }
 

@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs';
 import { opendir, realpath, stat } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { unreadable } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
 import { type FileSource, isHousekeeping, type SourceFile } from './source.js';
 
 /** A link counts only if it leads to a file inside the folder. */
@@ -29,7 +30,7 @@ export function folderSource(folder: string): FileSource {
     try {
       yield* filesBelow(await realpath(folder || '.'), '', depth);
     } catch (error) {
-      throw unreadable(`The folder ${folder || '.'}`, error);
+      throw unreadable(t('The folder {folder}', { folder: folder || '.' }), error);
     }
   };
 }

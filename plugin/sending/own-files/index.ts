@@ -31,7 +31,7 @@ async function* checkedContent({ path, read }: SourceFile, size: number): AsyncG
       if (bytes > size) break;
       yield chunk;
     }
-    if (bytes !== size) throw new Error('it has changed meanwhile');
+    if (bytes !== size) throw new Error(t('it has changed meanwhile'));
   } catch (error) {
     throw unreadable(path, error);
   }

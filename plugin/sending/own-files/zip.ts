@@ -35,7 +35,7 @@ class StoredZip extends yauzl.RandomAccessReader {
     done: (error: Error | null) => void,
   ): void {
     buffer(this.#range(position, position + length)).then(
-      (bytes) => done(bytes.copy(target, offset) === length ? null : new Error('it is cut short')),
+      (bytes) => done(bytes.copy(target, offset) === length ? null : new Error(t('it is cut short'))),
       done,
     );
   }
@@ -55,7 +55,7 @@ async function* contentOf(zip: ZipFile, entry: Entry): AsyncGenerator<Buffer> {
     checksum = crc32(chunk, checksum);
     yield chunk;
   }
-  if (checksum !== entry.crc32) throw new Error('it is damaged in the zip file');
+  if (checksum !== entry.crc32) throw new Error(t('it is damaged in the zip file'));
 }
 
 export async function* filesInZip(
@@ -78,7 +78,7 @@ export async function* filesInZip(
       // yauzl stops a file that turns out larger than it claims.
       unpacked += entry.uncompressedSize;
       if (unpacked > limits.unpackedBytes)
-        throw overLimit(limits, 'unpackedBytes', `${name} unpacks to too many bytes`);
+        throw overLimit(limits, 'unpackedBytes', t('{name} unpacks to too many bytes', { name }));
       yield { path, size: () => entry.uncompressedSize, read: () => contentOf(zip, entry) };
     }
   } catch (error) {

@@ -1,4 +1,5 @@
 import type SmtpConnection from 'nodemailer/lib/smtp-connection';
+import { english } from '../../base/i18n.js';
 import type { Connection, Stage } from '../transport.js';
 
 /** nodemailer has no public way to send a bare command, which is one reason why package.json pins its version. */
@@ -20,7 +21,7 @@ export function step<Result>(
     }
     // The callback that tells why may come just after this event.
     function ended(): void {
-      setImmediate(done, new Error('Connection closed unexpectedly'));
+      setImmediate(done, new Error(english('Connection closed unexpectedly')));
     }
     smtp.on('error', done).on('end', ended);
     start(done);
@@ -30,7 +31,7 @@ export function step<Result>(
 function command(smtp: SmtpConnection, line: string): Promise<string> {
   const internals = smtp as unknown as Internals;
   return step(smtp, (done) => {
-    if (smtp.destroyed) return done(new Error('The connection is closed'));
+    if (smtp.destroyed) return done(new Error(english('The connection is closed')));
     internals._responseActions.push((reply) => done(null, reply));
     internals._sendCommand(line);
   });
