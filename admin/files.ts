@@ -7,7 +7,7 @@ export function startFileChecks(): void {
     const most = Number(target.dataset.most);
     const large = [...(target.files ?? [])].find(({ size }) => size > most);
     if (!large) return;
-    showNotice(`${large.name} is too large: the limit is ${most.toLocaleString('en')} bytes.`);
+    showNotice((target.dataset.tooLarge ?? '').replaceAll('{name}', () => large.name));
     target.value = '';
   }
   document.addEventListener('input', check, { capture: true });

@@ -45,7 +45,7 @@ export function showNotice(text: string): void {
 }
 
 export function showUnreachable(): void {
-  showNotice('The site did not answer. Check your connection, and that you are still signed in.');
+  showNotice(screenIn(document).dataset.unreachable ?? '');
 }
 
 /** So that a reload or a bookmark does not repeat it. */

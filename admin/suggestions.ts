@@ -53,7 +53,11 @@ function connect(box: HTMLTextAreaElement, list: HTMLElement, status: HTMLElemen
     option?.scrollIntoView({ block: 'nearest' });
   }
   function show(suggestions: Suggestion[]): void {
-    list.replaceChildren(...suggestions.map(optionFor));
+    // The API answers in English, so the screen has its own word for a contact page.
+    const worded = suggestions.map((one) =>
+      one.value.startsWith('[[') ? { ...one, detail: list.dataset.contactPage ?? one.detail } : one,
+    );
+    list.replaceChildren(...worded.map(optionFor));
     list.hidden = !suggestions.length;
     status.textContent = suggestions.length ? (status.dataset.text ?? '') : '';
     activate(-1);

@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import busboy from 'busboy';
 import type { Request } from 'express';
 import { clauseOf, PagepostError } from '../base/error.js';
+import { currentLanguage, inLanguage, t } from '../base/i18n.js';
 import { slicesOf } from '../base/text/file-bytes.js';
 import { isWholeForm } from './form-length.js';
 import { contentOf, hostFilesOf, middlewareOrderError } from './host-files.js';
@@ -22,10 +23,11 @@ export interface BodyReader {
 
 const MOST_FILES = 50;
 
-const tooManyFiles = (): PagepostError => new PagepostError('limit', 'At most 50 files can be uploaded at once.');
+const tooManyFiles = (): PagepostError =>
+  new PagepostError('limit', t('At most {most, number} files can be uploaded at once.', { most: MOST_FILES }));
 
 const tooLarge = (): PagepostError =>
-  new PagepostError('limit', 'The request is too large. Upload a long list as a file.');
+  new PagepostError('limit', t('The request is too large. Upload a long list as a file.'));
 
 function append(fields: Fields, name: string, value: string): void {
   const earlier = fields[name];
@@ -48,13 +50,19 @@ function parseText(text: string, type: string): Fields {
   try {
     return Object(JSON.parse(text || '{}'));
   } catch (error) {
-    throw new PagepostError('bad-request', `The request is not valid JSON: ${clauseOf(error)}.`, { cause: error });
+    throw new PagepostError(
+      'bad-request',
+      t('The request is not valid JSON: {problem}.', { problem: clauseOf(error) }),
+      { cause: error },
+    );
   }
 }
 
 function readMultipart(request: Request, source: Readable, { mostBytes, onFile }: BodyReader): Promise<Fields> {
   const fields: Fields = Object.create(null);
   let bytes = 0;
+  // The parser's events come from the socket, outside the request's language.
+  const language = currentLanguage();
   // Each part waits for the one before, so that the fields keep their order.
   let done = Promise.resolve();
   return new Promise<Fields>((resolve, reject) => {
@@ -64,12 +72,12 @@ function readMultipart(request: Request, source: Readable, { mostBytes, onFile }
       limits: { fieldSize: mostBytes + 1, files: MOST_FILES },
     });
     const inTurn = (step: () => Promise<void> | void): void => {
-      done = done.then(step);
+      done = done.then(() => inLanguage(language, step));
       done.catch(reject);
     };
     parser.on('field', (name, value) => {
       bytes += name.length + Buffer.byteLength(value) + 50;
-      if (bytes > mostBytes) reject(tooLarge());
+      if (bytes > mostBytes) reject(inLanguage(language, tooLarge));
       else inTurn(() => append(fields, name, value));
     });
     parser.on('file', (field, content, { filename: name, mimeType: type }) => {
@@ -78,14 +86,16 @@ function readMultipart(request: Request, source: Readable, { mostBytes, onFile }
       if (!name || !onFile) content.resume();
       else inTurn(async () => append(fields, field, await onFile(field, { name, type }, content, fields)));
     });
-    parser.on('filesLimit', () => reject(tooManyFiles()));
+    parser.on('filesLimit', () => reject(inLanguage(language, tooManyFiles)));
     parser.on('error', reject).on('close', () => inTurn(() => resolve(fields)));
     source.on('error', (error) => parser.destroy(error)).pipe(parser);
   }).catch((error: unknown) => {
     source.unpipe().resume();
     throw error instanceof PagepostError
       ? error
-      : new PagepostError('bad-request', `The form could not be read: ${clauseOf(error)}.`, { cause: error });
+      : new PagepostError('bad-request', t('The form could not be read: {problem}.', { problem: clauseOf(error) }), {
+          cause: error,
+        });
   });
 }
 

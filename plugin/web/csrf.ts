@@ -3,6 +3,7 @@
 import type { Request } from 'express';
 import type { Actor } from '../app/access.js';
 import { PagepostError } from '../base/error.js';
+import { t } from '../base/i18n.js';
 import type { Tokens } from '../base/tokens.js';
 
 const GOOD_FOR_MS = 7 * 86_400_000;
@@ -22,5 +23,5 @@ export function checkCsrf(tokens: Tokens, actor: Actor, request: Request, field:
   // Origin cannot be relied on: under "Referrer-Policy: no-referrer" a form's is "null".
   const isForeign = request.headers['sec-fetch-site'] === 'cross-site';
   if (user === tokens.sign('csrf-user', holderOf(actor)) && Date.now() - madeAt < GOOD_FOR_MS && !isForeign) return;
-  throw new PagepostError('forbidden', 'The CSRF token is missing or out of date. Load the form again.');
+  throw new PagepostError('forbidden', t('The CSRF token is missing or out of date. Load the form again.'));
 }

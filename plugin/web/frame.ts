@@ -1,3 +1,4 @@
+import { t } from '../base/i18n.js';
 import { escapeHtml } from '../base/text/escape.js';
 import type { ViewableCopy } from '../outbox/copy.js';
 import { withImages } from '../outbox/copy.js';
@@ -15,7 +16,10 @@ export function framedHtml(html: string, remoteImages: boolean): RouteResult {
 
 export function framedText(text: string): RouteResult {
   const style = 'margin:16px;white-space:pre-wrap;overflow-wrap:anywhere;font:14px/1.5 ui-monospace,Consolas,monospace';
-  return framedHtml(`<title>Text</title><pre style="${style}">\n${escapeHtml(text)}</pre>`, false);
+  return framedHtml(
+    `<title>${escapeHtml(t('Text'))}</title><pre dir="auto" style="${style}">\n${escapeHtml(text)}</pre>`,
+    false,
+  );
 }
 
 export async function framedCopy({ copy: { html, text }, images }: ViewableCopy, part: string): Promise<RouteResult> {

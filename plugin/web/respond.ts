@@ -2,6 +2,7 @@ import { pipeline } from 'node:stream/promises';
 import type { Response } from 'express';
 import { VISITOR_COOKIE } from '../app/visitor.js';
 import { type ErrorCode, messageOf, PagepostError } from '../base/error.js';
+import { t } from '../base/i18n.js';
 import type { RouteContext, RouteResult } from './route.js';
 import { renderScreen, rootOf, screenPolicy } from './screen.js';
 
@@ -13,7 +14,6 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   oauth: 502,
   database: 503,
 };
-const TITLES: Record<number, string> = { 403: 'Not allowed', 404: 'Not found' };
 const NOTHING_RUNS = "sandbox; default-src 'none'";
 
 export function httpStatusOf({ code }: PagepostError): number {
@@ -27,9 +27,10 @@ export function errorResult({ app }: RouteContext, error: unknown, asJson: boole
   const status = isOurs ? httpStatusOf(error) : 500;
   const { code, message, question } = isOurs
     ? error
-    : { code: 'internal', message: "Something went wrong. The site's log has the details.", question: undefined };
+    : { code: 'internal', message: t("Something went wrong. The site's log has the details."), question: undefined };
   if (asJson) return { status, json: { error: { code, message, question } } };
-  return { status, view: 'error', title: TITLES[status] ?? 'That did not work', data: { message } };
+  const title = { 403: t('Not allowed'), 404: t('Not found') }[status] ?? t('That did not work');
+  return { status, view: 'error', title, data: { message } };
 }
 
 function framePolicy(remoteImages: boolean): string {

@@ -2,6 +2,7 @@ import type { Request } from 'express';
 import type { Access, Actor } from '../app/access.js';
 import type { App } from '../app/index.js';
 import { PagepostError } from '../base/error.js';
+import { t } from '../base/i18n.js';
 
 export type Fields = Record<string, unknown>;
 
@@ -68,6 +69,10 @@ export function choiceIn<Choice extends string>(
 ): Choice | undefined {
   const given = context.text(name).toLowerCase();
   const choice = choices.find((known) => known === given);
-  if (given && !choice) throw new PagepostError('bad-request', `"${name}" must be one of ${choices.join(', ')}.`);
+  if (given && !choice)
+    throw new PagepostError(
+      'bad-request',
+      t('"{name}" must be one of {choices}.', { name, choices: choices.join(', ') }),
+    );
   return choice;
 }

@@ -3,7 +3,8 @@ import Handlebars from 'handlebars';
 import { currentLanguage, textParts, translated } from '../base/i18n.js';
 import { packageFile } from '../base/package-file.js';
 import { type Address, formatAddress } from '../base/text/address.js';
-import { counted, showBytes } from '../base/text/wording.js';
+import { showBytes } from '../base/text/wording.js';
+import { stateLabel } from './labels.js';
 
 const { SafeString, escapeExpression: escaped } = Handlebars;
 
@@ -14,14 +15,14 @@ const element =
 
 const HELPERS = {
   /** `{{t "Sent by {name}" name=(bold name)}}`. All is escaped but a value that another helper has made into markup. */
-  t(message: string, { hash }: Handlebars.HelperOptions): Handlebars.SafeString {
-    return new SafeString(
+  t: (message: string, { hash }: Handlebars.HelperOptions): Handlebars.SafeString =>
+    new SafeString(
       textParts(message, hash)
         .map((part) => escaped(part as string))
         .join(''),
-    );
-  },
+    ),
   translated,
+  stateLabel,
   bold: element('strong'),
   code: element('code'),
   bdi: element('bdi'),
@@ -33,8 +34,6 @@ const HELPERS = {
   or: (...values: unknown[]): unknown =>
     values.slice(0, -1).find((value) => (Array.isArray(value) ? value.length : value)),
   number: (value: number): string => value.toLocaleString(currentLanguage().tag),
-  counted: (count: number, one: string, many: unknown): string =>
-    counted(count, one, typeof many === 'string' ? many : undefined),
   bytes: showBytes,
   address: (value: Address | Address[]): string => [value].flat().map(formatAddress).join(', '),
   /** In UTC, until the script puts it into the reader's own zone. */

@@ -1,5 +1,6 @@
 import express, { type Express, type RequestHandler } from 'express';
 import type { App } from '../../app/index.js';
+import { inLanguage, t } from '../../base/i18n.js';
 import { manifest } from '../../base/manifest.js';
 import { isLoopback } from '../../base/text/loopback.js';
 import { validate } from '../../base/validate.js';
@@ -8,6 +9,7 @@ import { folderSchema, hostOf } from '../../host/folder/index.js';
 import { startPagepost } from '../../library/pagepost.js';
 import type { CommandContext } from '../command.js';
 import { noWiki } from '../host.js';
+import { readerLanguage } from './language.js';
 import { headerUser, SignIn } from './sign-in.js';
 import { wikiPages } from './wiki.js';
 
@@ -26,13 +28,18 @@ export interface ServedSite {
 /** A page from elsewhere could otherwise reach this server by pointing a name of its own at loopback. */
 function ownNamesOnly({ site }: App): RequestHandler {
   const names = [site.baseUrl, site.publicUrl()].map((url) => new URL(url).hostname);
-  return ({ hostname = '' }, response, next) => {
+  return (request, response, next) => {
+    const { hostname = '' } = request;
     if (isLoopback(hostname) || names.includes(hostname)) next();
     else
       response
         .status(421)
         .type('text')
-        .send('This server does not go by that name. Give its public address with --base-url.');
+        .send(
+          inLanguage(readerLanguage(site, request), () =>
+            t('This server does not go by that name. Give its public address with --base-url.'),
+          ),
+        );
   };
 }
 
@@ -74,7 +81,7 @@ export async function openSite(run: CommandContext<SiteFlags>, origin: string): 
       if (basePath && request.url.startsWith(`${basePath}/`)) request.url = request.url.slice(basePath.length);
       next();
     })
-    .use(signIn.accept)
+    .use(signIn.accept(app.site))
     .use(manifest().mountPath, pagepost.router)
     .use(wikiPages(folder, app.site, pagepost));
   const url = `${origin}${basePath}/`;

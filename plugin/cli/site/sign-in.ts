@@ -1,8 +1,10 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import type { Request, RequestHandler } from 'express';
 import type { Site } from '../../app/index.js';
+import { english, inLanguage, t } from '../../base/i18n.js';
 import { badOption } from '../../base/option-file.js';
 import type { User } from '../../host/host.js';
+import { readerLanguage } from './language.js';
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
@@ -33,7 +35,7 @@ export class SignIn {
     // A user is looked up again for each request, so that edits to users.yaml take effect.
     this.#who = user
       ? (user.email ?? user.name)
-      : { id: 'owner', name: 'the owner', groups: [senderGroup, adminGroup] };
+      : { id: 'owner', name: english('the owner'), groups: [senderGroup, adminGroup] };
     return user?.name ?? 'the owner';
   }
 
@@ -48,14 +50,21 @@ export class SignIn {
       : undefined;
   };
 
-  accept: RequestHandler = ({ path, query }, response, next) => {
-    if (path !== '/' || typeof query.token !== 'string') return next();
-    if (timingSafeEqual(digest(query.token), digest(this.#token)))
-      response.cookie(this.#cookie, this.#token, { httpOnly: true, sameSite: 'lax' }).redirect(303, './');
-    else
-      response
-        .status(403)
-        .type('text')
-        .send('This sign-in link is out of date. Use the one that "pagepost serve" printed when it last started.');
-  };
+  accept(site: Site): RequestHandler {
+    return (request, response, next) => {
+      const { path, query } = request;
+      if (path !== '/' || typeof query.token !== 'string') return next();
+      if (timingSafeEqual(digest(query.token), digest(this.#token)))
+        response.cookie(this.#cookie, this.#token, { httpOnly: true, sameSite: 'lax' }).redirect(303, './');
+      else
+        response
+          .status(403)
+          .type('text')
+          .send(
+            inLanguage(readerLanguage(site, request), () =>
+              t('This sign-in link is out of date. Use the one that "pagepost serve" printed when it last started.'),
+            ),
+          );
+    };
+  }
 }

@@ -4,9 +4,12 @@ import type { Request, RequestHandler, Response } from 'express';
 import type { Site } from '../../app/index.js';
 import { PagepostError } from '../../base/error.js';
 import { escapeAngleFields } from '../../base/fields.js';
+import { inLanguage, t } from '../../base/i18n.js';
 import { manifest } from '../../base/manifest.js';
 import { packageFile } from '../../base/package-file.js';
 import { escapeHtml, percentDecode } from '../../base/text/escape.js';
+import { directionOf } from '../../base/translations.js';
+import { knownLanguage } from '../../base/values/formats.js';
 import { pathOf } from '../../host/folder/files.js';
 import type { Folder } from '../../host/folder/folder.js';
 import { mayRead } from '../../host/folder/source.js';
@@ -14,6 +17,7 @@ import type { Page, Reader } from '../../host/host.js';
 import { showsTitle } from '../../letter/title.js';
 import type { Pagepost } from '../../library/pagepost.js';
 import { renderView } from '../../web/views.js';
+import { readerLanguage } from './language.js';
 
 const HOME_PAGES = ['Home', 'index', 'Main Page', 'README'];
 const MOST_LISTED = 40;
@@ -30,8 +34,15 @@ async function listPages(folder: Folder, reader: Reader): Promise<{ label: strin
   return pages.sort((a, b) => depth(a) - depth(b)).slice(0, MOST_LISTED);
 }
 
+/** What is shown where there is no page. */
+function standIn(path: string, siteName: string): { title: string; html: string } {
+  const text = path ? t('There is no such page, or you may not read it.') : t('Choose a page.');
+  return { title: path ? t('Not found') : siteName, html: `<p>${escapeHtml(text)}</p>` };
+}
+
 /** Shows the folder's pages and files, read-only. */
-export function wikiPages(folder: Folder, { host, siteName, baseUrl }: Site, pagepost: Pagepost): RequestHandler {
+export function wikiPages(folder: Folder, site: Site, pagepost: Pagepost): RequestHandler {
+  const { host, siteName, baseUrl } = site;
   const top = new URL(`${baseUrl}/`).pathname;
   const markdownCss = readFileSync(packageFile('templates/mail/markdown.css'), 'utf8');
 
@@ -46,13 +57,16 @@ export function wikiPages(folder: Folder, { host, siteName, baseUrl }: Site, pag
       const page = found ? null : await host.page(name, reader);
       if (page) found = { name, page };
     }
-    const missing = path
-      ? { title: 'Not found', html: '<p>There is no such page, or you may not read it.</p>' }
-      : { title: siteName, html: '<p>Choose a page.</p>' };
-    const page = found?.page ?? missing;
+    const language = readerLanguage(site, request, reader.user);
+    const page = found?.page ?? inLanguage(language, () => standIn(path, siteName));
+    const pageLang = found ? found.page.lang || site.language : language.tag;
     const links = await pagepost.pageLinks(request, found?.name ?? '');
     const data = {
       ...{ top, siteName, page, markdownCss },
+      lang: language.tag,
+      dir: directionOf(language.tag),
+      pageLang,
+      pageDir: found?.page.dir ?? directionOf(knownLanguage(pageLang) ?? 'en'),
       html: escapeAngleFields(page.html),
       hasHeading: showsTitle(page.html, page.title),
       user: reader.user,
@@ -60,7 +74,7 @@ export function wikiPages(folder: Folder, { host, siteName, baseUrl }: Site, pag
       links: found && links,
       mailings: (links.action ?? links.toolbox) && `${top}${manifest().mountPath.slice(1)}/mailings`,
     };
-    response.status(found || !path ? 200 : 404).send(renderView('wiki', data));
+    response.status(found || !path ? 200 : 404).send(inLanguage(language, () => renderView('wiki', data)));
   }
 
   return (request, response, next) => {

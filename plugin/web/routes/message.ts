@@ -1,6 +1,7 @@
 import type { MessageView } from '../../app/use-cases/messages.js';
 import { PagepostError } from '../../base/error.js';
 import { t } from '../../base/i18n.js';
+import { escapeHtml } from '../../base/text/escape.js';
 import { shorten } from '../../base/text/wording.js';
 import { framedHtml, framedText } from '../frame.js';
 import type { Route, RouteContext, RouteResult } from '../route.js';
@@ -73,7 +74,7 @@ export const messageRoutes: Route[] = [
       const { message, html } = await named(context);
       const body = await html(showsRemote(context));
       if (!body) return framedText(message.text);
-      const document = `<html><head><title>Message</title>${BODY_STYLE}</head><body>${body}`;
+      const document = `<html><head><title>${escapeHtml(t('Message'))}</title>${BODY_STYLE}</head><body>${body}`;
       return framedHtml(document, showsRemote(context));
     },
   },

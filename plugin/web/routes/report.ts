@@ -8,12 +8,23 @@ import { explain } from '../explanations.js';
 import { redirectWith } from '../notices.js';
 import type { Route, RouteContext } from '../route.js';
 import { numberIn } from '../route.js';
-import { deliveryFilterIn, describeAction, reportScreen } from '../screens/report.js';
+import { deliveryFilterIn, reportScreen } from '../screens/report.js';
 
 const API_PAGE_SIZE = 500;
 
 function applyControl(context: RouteContext, name: Control): Promise<Mailing> {
   return context.app.controlMailing(context.actor, context.text('id'), name, numberIn(context, 'position'));
+}
+
+function noticeAfter(name: Control): string {
+  return {
+    pause: t('Paused.'),
+    resume: t('Started.'),
+    cancel: t('Cancelled.'),
+    retry: t('Failed deliveries queued again.'),
+    resend: t('Unknown deliveries queued again.'),
+    dismiss: t('Unknown deliveries dismissed.'),
+  }[name];
 }
 
 function deliveriesIn(context: RouteContext): Promise<AsyncIterable<Delivery>> {
@@ -79,7 +90,7 @@ export const reportRoutes: Route[] = [
           context.text('undo') !== '' && kind === 'page' && !(counts.sent + counts.sending + counts.unknown);
         return isUndone
           ? redirectWith(context, t('Undone. Nothing was sent.'), 'compose', { again: id })
-          : redirectWith(context, `${describeAction(name)}.`, `mailings/${id}`);
+          : redirectWith(context, noticeAfter(name), `mailings/${id}`);
       },
     }),
   ),

@@ -46,7 +46,7 @@ async function screen(context: RouteContext, problem?: string): Promise<RouteRes
 }
 
 const add = async ({ app, actor, text }: RouteContext): Promise<{ added: number }> =>
-  app.addSuppressions(actor, typedAddresses('Addresses', text('email')), text('note'));
+  app.addSuppressions(actor, typedAddresses(t('Addresses'), text('email')), text('note'));
 
 const remove = ({ app, actor, text }: RouteContext): Promise<{ removed: number }> =>
   app.removeSuppressions(actor, [text('email')], text('topic'));

@@ -1,5 +1,6 @@
 import { PagepostError } from '../../base/error.js';
 import { t } from '../../base/i18n.js';
+import { formatLocale } from '../../base/text/wording.js';
 import { type Form, WEEKDAYS } from '../../sending/form/form.js';
 import { weekdayName } from '../../series/describe.js';
 import type { RouteContext } from '../route.js';
@@ -9,7 +10,7 @@ const choices = (labels: Record<string, string>, chosen: string): object[] =>
 
 /** A series' times, as the clock shows them in its own time zone. */
 export function showTimes(times: Date[], timeZone: string): string[] {
-  const format = new Intl.DateTimeFormat('en-GB', {
+  const format = new Intl.DateTimeFormat(formatLocale(), {
     dateStyle: 'full',
     timeStyle: 'short',
     timeZone: timeZone || undefined,

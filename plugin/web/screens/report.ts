@@ -1,5 +1,5 @@
 import type { Report } from '../../app/use-cases/mailings.js';
-import { t } from '../../base/i18n.js';
+import { t, translated } from '../../base/i18n.js';
 import { firstOf } from '../../base/iterables.js';
 import { showDuration } from '../../base/text/wording.js';
 import { DELIVERY_STATES } from '../../database/tables.js';
@@ -8,6 +8,7 @@ import type { Delivery } from '../../outbox/mailing.js';
 import type { DeliveryFilter } from '../../outbox/store/deliveries.js';
 import { outcomeChart, progressBar } from '../chart.js';
 import { explain, explainRefusal } from '../explanations.js';
+import { modeLabel } from '../labels.js';
 import type { RouteContext, RouteResult } from '../route.js';
 import { choiceIn, linkTo, numberIn } from '../route.js';
 
@@ -18,17 +19,25 @@ interface Button {
   label: string;
 }
 
-/** For the history, and for the notice after a control. */
-export function describeAction(action: string): string | undefined {
+function describeAction(action: string, who: string): string | undefined {
   return {
-    queue: t('Queued'),
-    pause: t('Paused'),
-    resume: t('Started'),
-    cancel: t('Cancelled'),
-    retry: t('Failed deliveries queued again'),
-    resend: t('Unknown deliveries queued again'),
-    dismiss: t('Unknown deliveries dismissed'),
+    queue: t('Queued by {who}', { who }),
+    pause: t('Paused by {who}', { who }),
+    resume: t('Started by {who}', { who }),
+    cancel: t('Cancelled by {who}', { who }),
+    retry: t('Failed deliveries queued again by {who}', { who }),
+    resend: t('Unknown deliveries queued again by {who}', { who }),
+    dismiss: t('Unknown deliveries dismissed by {who}', { who }),
   }[action];
+}
+
+function describeMailing({ kind, audience, mode }: Report): string {
+  if (mode === 'live')
+    return kind === 'test' ? t('A test to {audience}', { audience }) : t('To {audience}', { audience });
+  const values = { audience, mode: modeLabel(mode) };
+  return kind === 'test'
+    ? t('A test to {audience}, in the mode “{mode}”', values)
+    : t('To {audience}, in the mode “{mode}”', values);
 }
 
 export function deliveryFilterIn(context: RouteContext): DeliveryFilter {
@@ -91,6 +100,7 @@ export async function reportScreen(context: RouteContext): Promise<RouteResult> 
   const canSendAgain = !isGrace && mailing.kind === 'page' && !mailing.forgotten && actor.maySend;
   const data = {
     ...{ mailing, filter, bar, waiting, isGrace },
+    about: describeMailing(mailing),
     graceLeft: showDuration(Math.max(1, (Number(sendAt) - Date.now()) / 1000)),
     figures: figuresFor(mailing),
     isMoving: !filter.search && (isGrace || state === 'queued' || state === 'sending' || counts.sending > 0),
@@ -116,7 +126,7 @@ export async function reportScreen(context: RouteContext): Promise<RouteResult> 
     older: deliveries.more && link({ after: deliveries.items.at(-1)?.position }),
     responses: responses.items.map((response) => ({ ...response, meaning: explainRefusal(response.reason) })),
     moreResponses: responses.more && link({ responses: responseOffset + PAGE_SIZE }),
-    actions: mailing.actions.map((action) => ({ ...action, what: describeAction(action.what) })),
+    actions: mailing.actions.map(({ at, what, who }) => ({ at, text: describeAction(what, translated(who)) })),
   };
   return { view: 'report', title: mailing.subject || t('(no subject)'), data };
 }
