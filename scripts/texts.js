@@ -17,6 +17,7 @@ const FOR_RECIPIENTS = [
   'plugin/app/use-cases/subscriptions.ts',
   'plugin/base/topics.ts',
   'plugin/letter/render/labels.ts',
+  'plugin/letter/render/changes/labels.ts',
   'plugin/host/folder/markdown/labels.ts',
 ];
 
