@@ -14,6 +14,8 @@ import * as forms from './use-cases/forms.js';
 import * as mailbox from './use-cases/mailbox.js';
 import * as mailings from './use-cases/mailings.js';
 import * as messages from './use-cases/messages.js';
+import * as operations from './use-cases/operations.js';
+import * as people from './use-cases/people.js';
 import * as sending from './use-cases/sending.js';
 import * as series from './use-cases/series.js';
 import * as status from './use-cases/status.js';
@@ -37,6 +39,8 @@ const USE_CASES = {
   ...mailbox,
   ...writing,
   ...status,
+  ...people,
+  ...operations,
 };
 
 /** Each use case, with the services already given to it. */

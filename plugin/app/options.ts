@@ -10,6 +10,7 @@ import { doctorOptions } from '../doctor/context.js';
 import type { Host } from '../host/host.js';
 import { letterOptions } from '../letter/options.js';
 import { mailboxOptions } from '../mailbox/options.js';
+import { webhookOptions } from '../mailbox/webhooks/options.js';
 import { messageOptions } from '../message/options.js';
 import { outboxOptions } from '../outbox/options.js';
 import { sendingOptions } from '../sending/options.js';
@@ -38,6 +39,7 @@ const schema = z.strictObject({
   ...doctorOptions,
   ...accessOptions,
   mailbox: mailboxOptions.prefault({}),
+  webhooks: webhookOptions.prefault({}),
   screens: screenOptions.prefault({}),
   /** Past one of these a mailing is refused, except for `embeddedImageBytes`, past which images are linked. */
   limits: limitOptions.prefault({}),

@@ -1,6 +1,7 @@
 // The wiring. Only the use cases see what is made here.
 
 import { statSync } from 'node:fs';
+import { Memberships } from '../audience/memberships.js';
 import type { SuppressionEvents } from '../audience/suppressions.js';
 import { Suppressions } from '../audience/suppressions.js';
 import { PagepostError } from '../base/error.js';
@@ -15,6 +16,7 @@ import { Renderer } from '../letter/renderer.js';
 import { readLayout } from '../letter/write.js';
 import type { MailboxContext, MailboxEvents } from '../mailbox/context.js';
 import { Fetcher } from '../mailbox/fetcher.js';
+import { sweepWebhookEvents } from '../mailbox/webhooks/index.js';
 import type { Signers } from '../message/build.js';
 import { dkimSigner } from '../message/dkim.js';
 import type { OutboxEvents } from '../outbox/context.js';
@@ -39,6 +41,7 @@ export interface Services extends SeriesContext, MailboxContext, DoctorContext {
   accounts: OauthAccounts;
   fetcher: Fetcher;
   drafts: DraftCache;
+  memberships: Memberships;
   workers: Workers;
   seriesRunner(): SeriesRunner;
 }
@@ -76,7 +79,8 @@ export async function openServices(settings: Settings, publicUrl: () => string):
       suppressions: new Suppressions(database, events),
       transports: createTransports(settings, accounts),
     };
-    const workers = new Workers({ ...shared, sweep: () => uploads.sweep(), producer: () => runner });
+    const sweep = (): Promise<void> => uploads.sweep().then(() => sweepWebhookEvents(database));
+    const workers = new Workers({ ...shared, sweep, producer: () => runner });
     const services: Services = {
       ...shared,
       accounts,
@@ -85,6 +89,7 @@ export async function openServices(settings: Settings, publicUrl: () => string):
       fetcher: new Fetcher(shared, accounts),
       renderer: new Renderer(),
       drafts: new DraftCache(),
+      memberships: new Memberships(settings),
       publicUrl,
       wake: () => workers.wake(),
       translations,
@@ -103,6 +108,7 @@ export async function openServices(settings: Settings, publicUrl: () => string):
 /** Finishes what is in flight, and closes everything. */
 export async function closeServices({
   drafts,
+  memberships,
   renderer,
   fetcher,
   workers,
@@ -112,6 +118,7 @@ export async function closeServices({
   const stopping = Promise.allSettled([fetcher.stop(), ...workers.stop()]);
   await seriesRunner().stop();
   drafts.close();
+  memberships.forget();
   renderer.close();
   const results = await stopping;
   await database.close();

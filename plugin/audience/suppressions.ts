@@ -10,6 +10,8 @@ import type { Topic } from '../base/topics.js';
 import { EVERYTHING, isSeriesTopic } from '../base/topics.js';
 import { contains, type Database, type Queries } from '../database/database.js';
 import { prepared } from '../database/prepared.js';
+import type { Tables } from '../database/tables.js';
+import { ERASED, erasedKey, isErasedKey } from './erased.js';
 
 export type SuppressionReason = 'unsubscribed' | 'admin' | 'bounce' | 'complaint';
 
@@ -32,7 +34,7 @@ export interface SuppressionEvents {
   suppression: Suppression;
 }
 
-interface NewSuppression extends Pick<Suppression, 'email' | 'reason'> {
+export interface NewSuppression extends Pick<Suppression, 'email' | 'reason'> {
   topics: Topic[];
   note: ReasonOrText;
 }
@@ -40,6 +42,14 @@ interface NewSuppression extends Pick<Suppression, 'email' | 'reason'> {
 const selectSuppressed = prepared((db, { keys }: { keys: string[] }) =>
   db.selectFrom('suppressions').select(['address', 'topic', 'reason']).where('address', 'in', keys),
 );
+
+/** An erased person's suppressions are kept under a hash of their address. */
+const keysOf = (email: string): string[] =>
+  isErasedKey(email) ? [email] : [addressKey(email), erasedKey(addressKey(email))];
+
+function toSuppression({ address, topic, reason, note, reason_data, created_at }: Tables['suppressions']): Suppression {
+  return { email: address, topic, reason, note: shownReason(note, reason_data), createdAt: new Date(created_at) };
+}
 
 export function suppressionsCsv(suppressions: AsyncIterable<Suppression>): AsyncGenerator<string> {
   return toCsv(suppressions, {
@@ -67,9 +77,15 @@ export class Suppressions {
   ): Promise<Map<Person, Reason>> {
     const stopped = new Map<Person, Reason>();
     if (!people.length) return stopped;
-    const { rows } = await selectSuppressed({ database: this.#database, db }, { keys: people.map(({ key }) => key) });
-    for (const person of rows.length ? people : []) {
-      const own = rows.filter((row) => row.address === person.key);
+    const hashes = people.map(({ key }) => erasedKey(key));
+    const { rows } = await selectSuppressed(
+      { database: this.#database, db },
+      { keys: [...people.map(({ key }) => key), ...hashes] },
+    );
+    for (const [index, person] of people.entries()) {
+      if (person.key === ERASED) stopped.set(person, reason('erased'));
+      const own = rows.filter(({ address }) => address === person.key || address === hashes[index]);
+      if (!own.length) continue;
       const ways = person.topics.filter((topic) => !isSeriesTopic(topic));
       const matching = ways.map((topic) => own.find((row) => row.topic === EVERYTHING || row.topic === topic));
       const leftSeries = own.find(({ topic }) => isSeriesTopic(topic) && person.topics.includes(topic));
@@ -79,12 +95,26 @@ export class Suppressions {
     return stopped;
   }
 
-  async of(email: string): Promise<Pick<Suppression, 'topic' | 'reason'>[]> {
-    return this.#database.queries
+  async of(email: string): Promise<Suppression[]> {
+    const rows = await this.#database.queries
       .selectFrom('suppressions')
-      .select(['topic', 'reason'])
-      .where('address', '=', addressKey(email))
+      .selectAll()
+      .where('address', 'in', keysOf(email))
       .execute();
+    return rows.map((row) => toSuppression({ ...row, address: addressKey(email) }));
+  }
+
+  /** Moves an address's suppressions under its hash, without their notes. Returns how many it has. */
+  async erase(key: string): Promise<number> {
+    await this.#database.transaction(async (db) => {
+      for (const row of await db.selectFrom('suppressions').selectAll().where('address', '=', key).execute())
+        await db
+          .replaceInto('suppressions')
+          .values({ ...row, address: erasedKey(key), note: '', reason_data: null })
+          .execute();
+      await db.deleteFrom('suppressions').where('address', '=', key).execute();
+    });
+    return (await this.of(key)).length;
   }
 
   /** Adding one that is there already changes nothing, unless a firmer reason replaces an unsubscription. */
@@ -96,9 +126,10 @@ export class Suppressions {
     );
   }
 
-  /** The same, inside the caller's transaction. */
-  async store(db: Queries, now: number, given: NewSuppression): Promise<void> {
-    const address = addressKey(given.email);
+  /** The same, inside the caller's transaction. Says whether anything changed. */
+  async store(db: Queries, now: number, given: NewSuppression): Promise<boolean> {
+    const [address = ''] = keysOf(given.email);
+    let isAnyChanged = false;
     const shown = { reason: given.reason, note: shorten(oneLine(englishOf(given.note)), 500) };
     const details = { ...shown, reason_data: reasonData(given.note) };
     for (const topic of given.topics) {
@@ -112,16 +143,18 @@ export class Suppressions {
         (given.reason !== 'unsubscribed' && (await strengthen.executeTakeFirstOrThrow()).numUpdatedRows > 0);
       const event = { email: address, topic, ...shown, createdAt: new Date(now) };
       if (isChanged) this.#database.afterCommit(db, () => this.#events.emit('suppression', event));
+      isAnyChanged ||= isChanged;
     }
+    return isAnyChanged;
   }
 
   /** Removes an address's suppressions: all of them, or those with a given topic or reason. Returns how many. */
   async remove(email: string, only: { topic?: Topic; reason?: SuppressionReason } = {}): Promise<number> {
-    const address = addressKey(email.trim());
     const { numDeletedRows } = await this.#database.transaction((db) =>
       db
         .deleteFrom('suppressions')
-        .where((where) => where.and({ address, ...only }))
+        .where('address', 'in', keysOf(email.trim()))
+        .where((where) => where.and(only))
         .executeTakeFirstOrThrow(),
     );
     return Number(numDeletedRows);
@@ -142,13 +175,7 @@ export class Suppressions {
         .limit(500)
         .execute();
       for (const row of rows) {
-        yield {
-          email: row.address,
-          topic: row.topic,
-          reason: row.reason,
-          note: shownReason(row.note, row.reason_data),
-          createdAt: new Date(row.created_at),
-        };
+        yield toSuppression(row);
         last = row;
       }
       if (rows.length < 500) return;

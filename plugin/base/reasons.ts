@@ -90,6 +90,8 @@ const AUDIENCE = {
       complaint: t('A spam complaint stopped {mail}.', { mail }),
     }[cause];
   },
+  erased: () => t('This person has been erased.'),
+  'unknown-topic': (values: Text<'topic'>) => t('“{topic}” is not something that one can unsubscribe from.', values),
   'certificate-missing': () => t('There is no S/MIME certificate for this address, and the mail must be encrypted.'),
   'certificate-unreadable': () => t('The S/MIME certificate for this address cannot be read.'),
   'certificate-expired': () => t('The S/MIME certificate for this address has expired.'),

@@ -12,6 +12,7 @@ import { addDoctor } from './doctor.js';
 import { hostFor } from './host.js';
 import { addMailbox } from './mailbox.js';
 import { Output } from './output.js';
+import { addPerson } from './person.js';
 import { addReport } from './report.js';
 import { addSend } from './send.js';
 import { addSeries } from './series.js';
@@ -85,6 +86,7 @@ export async function run(argv: string[]): Promise<number> {
     addControls,
     addSeries,
     addSuppressions,
+    addPerson,
     addMailbox,
     addDoctor,
     addDkimKey,

@@ -24,6 +24,27 @@ export function addSuppressions(program: Command, define: Define): void {
     return DONE;
   });
 
+  const fromFile = group
+    .command('import <file>')
+    .description("stop all mailings to those in a list, or take in Pagepost's own export")
+    .option('--where <condition>', "only the rows that meet it, as in 'status = unsubscribed'")
+    .option('--encoding <name>', "the list's encoding, where that is uncertain")
+    .option('--column <heading>', "the list's address column, where it has several")
+    .option('--sheet <name>', "the workbook's sheet")
+    .option('--heading-line <number>', 'the line that has the headings, or none');
+  type ImportFlags = Partial<Record<'where' | 'encoding' | 'column' | 'sheet' | 'headingLine', string>>;
+  define<ImportFlags>(fromFile, async ({ args: [path = ''], flags, open, output }) => {
+    const { where, encoding, column, sheet, headingLine } = flags;
+    const file = { path, encoding, column, sheet, headingLine };
+    const result = await (await open()).importSuppressions(THE_OPERATOR, { file, where });
+    const { added, known, skipped, filteredOut, examples } = result;
+    await output.result(result, () => [
+      `Added ${added}, known ${known}, skipped ${skipped}${where ? `, filtered out ${filteredOut}` : ''}.`,
+      ...examples.map(({ item, reason }) => `  ${item}: ${reason}`),
+    ]);
+    return DONE;
+  });
+
   const add = group
     .command('add <address...>')
     .description('stop all mailings to these')

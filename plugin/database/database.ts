@@ -140,6 +140,11 @@ export class Database {
     return this.transaction(async (_db, now) => now);
   }
 
+  /** SQLite's log keeps old pages until it is emptied. A server's logs are its admin's business. */
+  async clearLog(): Promise<void> {
+    await this.#openEngine().clearLog?.();
+  }
+
   close(): Promise<void> {
     this.#isClosed = true;
     return this.#engine.close();

@@ -17,5 +17,7 @@ export interface Engine {
   begin(): Promise<{ connection: DbConnection; now: number }>;
   /** Runs `migrate` while no other process may. */
   exclusively(migrate: (connection: DbConnection) => Promise<void>): Promise<void>;
+  /** Empties a log of its own, which may still hold what has been deleted. */
+  clearLog?(): Promise<void>;
   close(): Promise<void>;
 }

@@ -126,5 +126,8 @@ export const MIGRATIONS: ((dialect: SqlDialect) => string[])[] = [
       'series_copies',
       `series_id ${key(16)}, run integer, person ${key(32)}, digest ${key(32)}, primary key (series_id, run, person, digest)`,
     ),
+    orderedTable('webhook_events', `digest ${key(64)} primary key, at bigint`),
+    table('workers', `id ${key(16)} primary key, name ${text}, since bigint, until bigint`),
+    index('responses', 'time', 'mailing_id, at, message_id, position'),
   ],
 ];

@@ -43,6 +43,8 @@ export async function openSqlite(file: string): Promise<Engine> {
     // SQLite then syncs its checkpoints, and leaves the commits to `syncLog`.
     await write('pragma synchronous = normal');
     await write('pragma cache_size = -4000');
+    // What is erased must not stay behind in free pages.
+    await write('pragma secure_delete = on');
   } catch (error) {
     writer.close();
     throw error;
@@ -109,6 +111,15 @@ export async function openSqlite(file: string): Promise<Engine> {
       try {
         await migrate(connection);
         await connection.run('commit');
+      } finally {
+        connection.release();
+      }
+    },
+    async clearLog() {
+      const { connection } = await begin();
+      try {
+        await connection.run('commit');
+        await write('pragma wal_checkpoint(truncate)');
       } finally {
         connection.release();
       }

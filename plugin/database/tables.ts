@@ -182,6 +182,10 @@ export interface Tables {
   series_runs: SeriesRunRow;
   /** See series/unchanged.ts. */
   series_copies: { series_id: string; run: number; person: string; digest: string };
+  /** The providers' events that have been taken, so that none counts twice. */
+  webhook_events: { digest: string; at: number };
+  /** The workers that run. One that has not renewed its row by `until` has died. */
+  workers: { id: string; name: string; since: number; until: number };
   /** An admin's reply to, or forward of, a message in the mailbox. */
   answers: { mailing_id: string; message_id: number; kind: 'reply' | 'reply-all' | 'forward'; at: number };
 }

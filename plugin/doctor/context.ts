@@ -4,6 +4,7 @@ import type { Address } from '../base/text/address.js';
 import type { Tokens } from '../base/tokens.js';
 import type { Database } from '../database/database.js';
 import type { Fetcher } from '../mailbox/fetcher.js';
+import type { WebhookOptions } from '../mailbox/webhooks/options.js';
 import type { Mode } from '../message/content.js';
 import type { DkimOptions } from '../message/options.js';
 import type { Transport } from '../transport/transport.js';
@@ -17,6 +18,7 @@ export interface DoctorSettings extends SettingsOf<typeof doctorOptions>, Pick<M
   from: Address;
   returnPath?: Address;
   dkim?: DkimOptions;
+  webhooks: WebhookOptions;
 }
 
 /** What the checks look at. */

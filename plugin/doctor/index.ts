@@ -7,6 +7,7 @@ import { checkAddress } from './address.js';
 import type { DoctorContext } from './context.js';
 import { checkDkim, checkDmarc, checkSpf } from './dns.js';
 import { type Finding, fail, pass, type Verdict, warn } from './finding.js';
+import { checkWebhooks } from './webhooks.js';
 
 /** Pagepost's own errors are known by their codes. The patterns are for the words of servers, Node and nodemailer. */
 function adviceFor(reply: string, cause: unknown, isLogin = false): string {
@@ -110,6 +111,9 @@ export function runChecks(context: DoctorContext): Promise<Finding[]> {
       ? [run('mailbox', t('Mailbox'), checkMailbox(fetcher), t('Check the option "mailbox".'))]
       : []),
     run('address', t('Public address'), checkAddress(context), t('Check the option "baseUrl".')),
+    ...(Object.values(settings.webhooks).some(Boolean)
+      ? [run('webhooks', t('Webhooks'), checkWebhooks(context), t('Check the option "baseUrl".'))]
+      : []),
     run('spf', 'SPF', dns(checkSpf), noDns),
     run('dkim', 'DKIM', dns(checkDkim), noDns),
     run('dmarc', 'DMARC', dns(checkDmarc), noDns),

@@ -9,7 +9,10 @@ import type { PageLinks } from '../app/use-cases/forms.js';
 import type { ImportedMessage } from '../app/use-cases/mailbox.js';
 import type { WaitingMailing } from '../app/use-cases/mailings.js';
 import type { Conversation } from '../app/use-cases/messages.js';
+import type { PersonExport } from '../app/use-cases/people.js';
 import type { SeriesWithRuns } from '../app/use-cases/series.js';
+import type { SuppressionFile } from '../app/use-cases/suppressions.js';
+import type { SuppressionImport } from '../audience/import-suppressions.js';
 import type { Suppression } from '../audience/suppressions.js';
 import { toArray } from '../base/iterables.js';
 import { validate } from '../base/validate.js';
@@ -23,6 +26,7 @@ import type { Control } from '../outbox/control.js';
 import type { Copy } from '../outbox/copy.js';
 import type { Delivery, Mailing } from '../outbox/mailing.js';
 import { MAILING_STATES } from '../outbox/mailing.js';
+import type { Erasure } from '../person/erase.js';
 import type { Preview } from '../sending/preview.js';
 import type { MessageRequest, SendRequest } from '../sending/requests.js';
 import type { SeriesRequest } from '../series/definition.js';
@@ -99,6 +103,14 @@ export interface Pagepost {
     list(): AsyncIterable<Suppression>;
     add(email: string, note?: string): Promise<void>;
     remove(email: string): Promise<void>;
+    /** Suppresses everybody in a list file, or those who meet `where`. */
+    import(file: SuppressionFile['file'], options?: Pick<SuppressionFile, 'where'>): Promise<SuppressionImport>;
+  };
+  person: {
+    /** All that is held about an address. */
+    export(email: string): Promise<PersonExport>;
+    /** Erases it for good. Counts stay, and opt-outs go on working. */
+    erase(email: string): Promise<Erasure>;
   };
   mailbox: {
     /** Fetches new mail. Trouble with the server is in the result's `error`. */
@@ -201,6 +213,11 @@ export function startPagepost(app: App): Pagepost {
       list: () => app.listSuppressions(actor),
       add: async (email, note) => void (await app.addSuppressions(actor, [email], note)),
       remove: async (email) => void (await app.removeSuppressions(actor, [email])),
+      import: (file, options) => app.importSuppressions(actor, { ...options, file }),
+    },
+    person: {
+      export: (email) => app.exportPerson(actor, email),
+      erase: (email) => app.erasePerson(actor, email),
     },
     mailbox: {
       fetch: () => app.checkMail(actor),

@@ -14,7 +14,7 @@ export interface MailingResponse {
   hard: boolean;
   reason: string;
   at: Date;
-  /** The message in the mailbox, unless it has been deleted. */
+  /** The message in the mailbox, unless it has been deleted or the response came by webhook. */
   messageId: number | null;
 }
 

@@ -1,4 +1,4 @@
-// Ties an incoming message to the deliveries that it answers.
+// Ties an incoming message, or a provider's event, to the deliveries that it answers.
 import { storedCode } from '../base/reasons.js';
 
 import { addressKey } from '../base/text/address.js';
@@ -45,8 +45,15 @@ function response({ mailing_id, position, email }: Sent, kind: Response['kind'],
   return { mailing_id, position, address: addressKey(email), kind, hard: Number(hard), reason };
 }
 
+/** What a message, or a provider's event, says about itself. */
+export interface Evidence {
+  recognised: Pick<Examined['recognised'], 'kind' | 'reports' | 'feedbackType'>;
+  clues: Pick<Examined['clues'], 'references' | 'queueIds' | 'isReceipt'>;
+  from: string;
+}
+
 export async function matchResponses(
-  { recognised, clues, described }: Examined,
+  { recognised, clues, from }: Evidence,
   { database, tokens }: { database: Database; tokens: Tokens },
 ): Promise<Response[]> {
   const { kind, reports, feedbackType } = recognised;
@@ -61,7 +68,7 @@ export async function matchResponses(
 
   return deliveries.flatMap((delivery) => {
     if (!isReport) {
-      if (clues.isReceipt || !(isCertain || addressKey(described.from.email) === addressKey(delivery.email))) return [];
+      if (clues.isReceipt || !(isCertain || addressKey(from) === addressKey(delivery.email))) return [];
       return response(delivery, kind === 'autoreply' ? kind : 'reply');
     }
     const own = reported.get(addressKey(delivery.email));

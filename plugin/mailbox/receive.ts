@@ -59,7 +59,7 @@ async function match(context: MailboxContext, { size, origin, ...rawMessage }: R
   const examined = isWhole
     ? await examineWhole(raw, !origin)
     : await onThread('examine', raw, { problem: reason('message-too-large', { limit: messageBytes }) });
-  const responses = await matchResponses(examined, context);
+  const responses = await matchResponses({ ...examined, from: examined.described.from.email }, context);
   const isHandled = responses.some(({ kind }) => kind === 'bounce' || kind === 'delay');
   const writtenAs = await writeAhead(context.database, raw);
   return { ...examined, raw, size, origin, isWhole, responses, unread: Number(!isHandled), writtenAs };

@@ -61,7 +61,7 @@ export interface BuildContext {
   tokens: Tokens;
   signers: Signers;
   /** This process's own mode. A copy of the live database must not mail anybody from a staging site. */
-  settings: Mode;
+  settings: Mode & { webhooks?: { postmark?: object } };
 }
 
 function valuesOf(
@@ -139,6 +139,8 @@ export async function createMessageBuilder(
         'List-Unsubscribe-Post: List-Unsubscribe=One-Click',
       );
     }
+    // Postmark's events name no Message-ID of ours, but give this header back.
+    if (settings.webhooks?.postmark) headers.push(`X-PM-Metadata-pagepost: ${reference}`);
     headers.push('MIME-Version: 1.0', ...body.headers);
     if (signers.dkim) headers.unshift(await signers.dkim({ headers, body: body.body }));
 

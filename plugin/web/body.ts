@@ -124,6 +124,19 @@ async function readMultipartFromHost(request: Request, type: string, reader: Bod
   return fields;
 }
 
+export async function readBytes(request: Request, most: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    bytes += chunk.length;
+    if (bytes > most) break;
+    chunks.push(chunk);
+  }
+  if (bytes <= most) return Buffer.concat(chunks);
+  request.resume();
+  throw tooLarge();
+}
+
 /** The fields of a POST, whether or not the host has read them first. */
 export async function readBody(request: Request, reader: BodyReader): Promise<Fields> {
   const type = request.headers['content-type'] ?? '';
@@ -132,14 +145,5 @@ export async function readBody(request: Request, reader: BodyReader): Promise<Fi
       ? readMultipartFromHost(request, type, reader)
       : readMultipart(request, request, reader);
   if (request.readableEnded) return asParsedByHost(request.body, type);
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
-    bytes += chunk.length;
-    if (bytes > reader.mostBytes) break;
-    chunks.push(chunk);
-  }
-  if (bytes <= reader.mostBytes) return parseText(String(Buffer.concat(chunks)), type);
-  request.resume();
-  throw tooLarge();
+  return parseText(String(await readBytes(request, reader.mostBytes)), type);
 }

@@ -68,6 +68,7 @@ export async function respond(context: RouteContext, response: Response, result:
   } else if ('json' in result) {
     response
       .status(result.status ?? 200)
+      .set(result.headers ?? {})
       .type('json')
       .send(JSON.stringify(result.json));
   } else if ('framed' in result) {

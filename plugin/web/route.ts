@@ -23,7 +23,7 @@ export type RouteResult =
   | { view: string; title: string; data: object; status?: number }
   /** Relative to the router, unless it is a whole URL. */
   | { redirect: string }
-  | { json: unknown; status?: number }
+  | { json: unknown; status?: number; headers?: Record<string, string> }
   /** A document that is somebody's own HTML, for a sandboxed frame. */
   | { framed: string; remoteImages: boolean }
   | { download: Buffer | AsyncIterable<string | Buffer>; filename: string; type?: string }
@@ -40,6 +40,8 @@ export interface Route {
   takesFiles?: true;
   /** Its screen is in the language of the mail that led there. */
   forRecipients?: true;
+  /** It answers in JSON and in English at `path`, and reads its own body. */
+  forPrograms?: true;
   /** Answers at `path`. */
   screen?(context: RouteContext): Promise<RouteResult> | RouteResult;
   /** Answers at `/api` and `path`, with the value as JSON. */

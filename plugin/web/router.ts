@@ -33,10 +33,14 @@ async function identify(context: RouteContext, { access }: Entry): Promise<void>
 }
 
 /** Nothing of the body is read for someone who may not be here, and no file is stored before the token has been seen. */
-async function authoriseAndRead(context: RouteContext, { access, method, takesFiles }: Entry): Promise<void> {
+async function authoriseAndRead(
+  context: RouteContext,
+  { access, method, takesFiles, forPrograms }: Entry,
+): Promise<void> {
   const { app, actor, request } = context;
   if (access === 'public') {
-    if (method === 'post') context.fields = checkShape(await readBody(request, { mostBytes: FIELD_BYTES.public }));
+    if (method === 'post' && !forPrograms)
+      context.fields = checkShape(await readBody(request, { mostBytes: FIELD_BYTES.public }));
     return;
   }
   app.requireAccess(actor, access);
@@ -86,7 +90,7 @@ export function createRouter(app: App): RequestHandler {
 
   for (const route of ROUTES) {
     const { method, path, screen, api } = route;
-    if (screen) routes[method](path, handler(route, false, screen));
+    if (screen) routes[method](path, handler(route, route.forPrograms ?? false, screen));
     if (api)
       routes[method](
         `/api${path}`,

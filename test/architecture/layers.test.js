@@ -8,6 +8,7 @@ const LAYERS = [
   ['library'],
   ['web'],
   ['app'],
+  ['person'],
   ['series'],
   ['sending', 'doctor'],
   ['mailbox'],

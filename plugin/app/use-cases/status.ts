@@ -11,8 +11,10 @@ import { runChecks } from '../../doctor/index.js';
 import { control } from '../../outbox/control.js';
 import type { Mailing } from '../../outbox/mailing.js';
 import { readAddressee } from '../../outbox/store/deliveries.js';
+import { type QueueFigures, type RecentRates, readQueue, readRates } from '../../outbox/store/figures.js';
 import { clearBackoffs } from '../../outbox/store/health.js';
 import { readMailing } from '../../outbox/store/mailings.js';
+import { type RunningWorker, readWorkers } from '../../outbox/store/workers.js';
 import type { Waiting } from '../../outbox/waiting.js';
 import { transportTrouble, whyWaiting } from '../../outbox/waiting.js';
 import { queueMessage } from '../../sending/queue-message.js';
@@ -39,6 +41,9 @@ export interface Status {
   /** The OAuth2 accounts that an admin has to connect. */
   accounts: { name: string; connected: boolean }[];
   callbackUrl: string;
+  queue: QueueFigures;
+  workers: RunningWorker[];
+  recent: RecentRates;
 }
 
 const callbackUrl = ({ publicUrl }: Services): string => `${publicUrl()}/oauth/callback`;
@@ -46,6 +51,7 @@ const callbackUrl = ({ publicUrl }: Services): string => `${publicUrl()}/oauth/c
 export async function getStatus(services: Services, actor: Actor): Promise<Status> {
   requireAccess(services, actor, 'admin');
   const { database } = services;
+  const now = await database.now();
   const transports = services.transports.map(async (transport) => {
     const { name, description, connections, rates } = transport;
     return {
@@ -66,6 +72,9 @@ export async function getStatus(services: Services, actor: Actor): Promise<Statu
     transports: await Promise.all(transports),
     accounts: await Promise.all(accounts),
     callbackUrl: callbackUrl(services),
+    queue: await readQueue(database, now),
+    workers: await readWorkers(database, now),
+    recent: await readRates(database, now),
   };
 }
 

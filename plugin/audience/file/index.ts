@@ -12,7 +12,7 @@ import { surelyExceeds } from './row-count.js';
 import { type Row, type Rows, takeHead } from './rows.js';
 
 /** Opens a file, and gives `use` its first rows and the source of the rest. */
-async function withRows<Result>(
+export async function withRows<Result>(
   file: AnsweredFile,
   limits: Limits,
   use: (head: Row[], source: Rows) => Promise<Result>,

@@ -66,9 +66,19 @@ export interface Failure {
   namesOnlyUs: boolean;
 }
 
+const replyOf = (diagnostic: string): string => diagnostic.replace(NO_CAUSE, '').replace(/\s+/g, ' ');
+const wordsOf = (reply: string): string => reply.replace(FILLER, '').replace(/ +/g, ' ');
+
+/** Whether a reply lays the failure to something other than the address. */
+export function namesAnotherCause(status: string, diagnostic: string): boolean {
+  const words = wordsOf(replyOf(diagnostic));
+  if (NO_SUCH_ADDRESS_STATUS.test(status) || NOT_IN_DIRECTORY.test(words)) return false;
+  return ANOTHER_CAUSE.test(words) || (ANOTHER_STATUS.test(status) && !PLAINLY_UNKNOWN.test(words));
+}
+
 export function isHard({ status, diagnostic, delayed, step, namesOnlyUs }: Failure): boolean {
-  const reply = diagnostic.replace(NO_CAUSE, '').replace(/\s+/g, ' ');
-  const words = reply.replace(FILLER, '').replace(/ +/g, ' ');
+  const reply = replyOf(diagnostic);
+  const words = wordsOf(reply);
   if (delayed || namesOnlyUs) return false;
   const hasAnotherCause = ANOTHER_CAUSE.test(words);
   if (ANOTHER_STATUS.test(status))

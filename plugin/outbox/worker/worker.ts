@@ -3,6 +3,7 @@ import { inEnglish } from '../../base/i18n.js';
 import { databaseFault } from '../../base/mysql-url.js';
 import type { WorkerContext } from '../context.js';
 import { forgetOld } from '../store/removal.js';
+import { Heartbeat, sweepWorkers } from '../store/workers.js';
 import { Dispatcher } from './dispatcher.js';
 import { type Maintenance, runMaintenance, sweepAbandoned } from './maintenance.js';
 import { Sleeper } from './sleeper.js';
@@ -29,6 +30,7 @@ export class Worker {
   readonly #stopping = new AbortController();
   readonly #dispatcher: Dispatcher;
   readonly #leaseMs: number;
+  readonly #heartbeat: Heartbeat;
   #maintenance: Maintenance & { at: number } = { at: Number.NEGATIVE_INFINITY, now: 0, nextInMs: 0, sending: [] };
   #cleaning = { at: Number.NEGATIVE_INFINITY, done: Promise.resolve() };
   readonly #awaitingDrain: (() => void)[] = [];
@@ -39,6 +41,7 @@ export class Worker {
     this.#context = context;
     this.#options = options;
     this.#leaseMs = context.settings.outbox.leaseSeconds * 1000;
+    this.#heartbeat = new Heartbeat(context.database, context.settings.outbox.leaseSeconds);
     this.#dispatcher = new Dispatcher(context, options.only, () => this.#sleeper.wake());
     // A screen may start it, as for a test mail, and all that it words is stored or logged.
     this.ended = inEnglish(() => this.#run());
@@ -77,6 +80,8 @@ export class Worker {
     } finally {
       this.#dispatcher.close();
       await this.#cleaning.done;
+      // If the database is away, the row runs out by itself.
+      await this.#heartbeat.end().catch(() => {});
     }
   }
 
@@ -118,6 +123,7 @@ export class Worker {
     if (now - this.#maintenance.at < Math.min(MAINTENANCE_MS, this.#maintenance.nextInMs)) return false;
     this.#maintenance.at = now;
     Object.assign(this.#maintenance, await runMaintenance(this.#context));
+    await this.#heartbeat.beat(this.#maintenance.now);
     if (!this.#options.only) await this.#context.producer().startDue(this.#maintenance.now);
     if (now - this.#cleaning.at > CLEANING_MS)
       this.#cleaning = { at: now, done: this.#cleaning.done.then(() => this.#clean()) };
@@ -129,6 +135,7 @@ export class Worker {
     const { database, settings } = this.#context;
     try {
       await sweepAbandoned(this.#context);
+      await sweepWorkers(database);
       await this.#context.sweep();
       if (settings.retentionDays) await forgetOld(database, settings.retentionDays, this.#stopping.signal);
     } catch (err) {

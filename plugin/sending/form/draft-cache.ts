@@ -36,6 +36,10 @@ export class DraftCache {
     return open.draft;
   }
 
+  forgetAll(): void {
+    for (const id of [...this.#open.keys()]) this.#evict(id);
+  }
+
   close(): void {
     for (const { draft, timer } of this.#open.values()) {
       clearTimeout(timer);

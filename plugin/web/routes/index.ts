@@ -7,6 +7,8 @@ import { draftRoutes } from './drafts.js';
 import { mailboxRoutes } from './mailbox.js';
 import { mailingRoutes } from './mailings.js';
 import { messageRoutes } from './message.js';
+import { operationRoutes } from './operations.js';
+import { personRoutes } from './person.js';
 import { reportRoutes } from './report.js';
 import { seriesRoutes } from './series.js';
 import { sessionRoutes } from './session.js';
@@ -19,6 +21,7 @@ import { writeRoutes } from './write.js';
 export const ROUTES: Route[] = [
   ...assetRoutes,
   ...unsubscribeRoutes,
+  ...operationRoutes,
   ...sessionRoutes,
   ...composeRoutes,
   ...draftRoutes,
@@ -28,6 +31,7 @@ export const ROUTES: Route[] = [
   ...reportRoutes,
   ...copyRoutes,
   ...suppressionRoutes,
+  ...personRoutes,
   ...statusRoutes,
   ...mailboxRoutes,
   ...writeRoutes,

@@ -1,9 +1,26 @@
-import { t } from '../../base/i18n.js';
+import type { Status } from '../../app/use-cases/status.js';
+import { currentLanguage, t } from '../../base/i18n.js';
 import { redirectWith } from '../notices.js';
 import type { Route, RouteContext, RouteResult } from '../route.js';
 
+function rateData(label: string, { count, rate, threshold }: Status['recent']['bounces']): object {
+  const percent = new Intl.NumberFormat(currentLanguage().tag, { style: 'percent', maximumFractionDigits: 2 }).format;
+  return {
+    label,
+    count,
+    rate: percent(rate),
+    threshold: percent(threshold),
+    state: rate < threshold ? 'pass' : 'warn',
+  };
+}
+
 async function screen({ app, actor }: RouteContext, more: object = {}): Promise<RouteResult> {
-  const data = { ...(await app.getStatus(actor)), testAddress: actor.email, ...more };
+  const status = await app.getStatus(actor);
+  const rates = [
+    rateData(t('Hard bounces'), status.recent.bounces),
+    rateData(t('Complaints'), status.recent.complaints),
+  ];
+  const data = { ...status, recentRates: rates, testAddress: actor.email, ...more };
   return { view: 'status', title: t('Status'), data };
 }
 

@@ -1,3 +1,5 @@
+import { isErasedKey } from '../../audience/erased.js';
+import type { SuppressionImport } from '../../audience/import-suppressions.js';
 import { type Suppression, suppressionsCsv } from '../../audience/suppressions.js';
 import { PagepostError } from '../../base/error.js';
 import { t } from '../../base/i18n.js';
@@ -13,6 +15,12 @@ const reasonLabels = (): Record<Suppression['reason'], string> => ({
   bounce: t('Bounced'),
   complaint: t('Reported as spam'),
 });
+
+export function suppressionData(item: Suppression): object {
+  const { email, topic, reason } = item;
+  const personLink = !isErasedKey(email) && linkTo('person', { email });
+  return { ...item, personLink, stopped: describeTopic(topic), why: reasonLabels()[reason] };
+}
 
 /** A page ends with all of its last address, since the next starts after that address. */
 async function page(
@@ -34,11 +42,7 @@ async function screen(context: RouteContext, problem?: string): Promise<RouteRes
     search,
     problem,
     typed: problem && { email: context.text('email'), note: context.text('note') },
-    suppressions: suppressions.map((item) => ({
-      ...item,
-      stopped: describeTopic(item.topic),
-      why: reasonLabels()[item.reason],
-    })),
+    suppressions: suppressions.map(suppressionData),
     newer: context.text('after') && linkTo('suppressions', { search }),
     older: more && linkTo('suppressions', { search, after: suppressions.at(-1)?.email }),
   };
@@ -50,6 +54,28 @@ const add = async ({ app, actor, text }: RouteContext): Promise<{ added: number 
 
 const remove = ({ app, actor, text }: RouteContext): Promise<{ removed: number }> =>
   app.removeSuppressions(actor, [text('email')], text('topic'));
+
+function importFields({ text }: RouteContext): Record<string, string> {
+  return Object.fromEntries(
+    ['list', 'where', 'encoding', 'column', 'sheet', 'headingLine'].map((name) => [name, text(name)]),
+  );
+}
+
+const importFile = (context: RouteContext): Promise<SuppressionImport> =>
+  context.app.importUploadedSuppressions(context.actor, importFields(context));
+
+/** A question about the file is asked with the upload and the answers so far in hidden fields. */
+async function importScreen(context: RouteContext): Promise<RouteResult> {
+  const shown = { view: 'suppressions-import', title: t('Import suppressions') };
+  try {
+    return { ...shown, data: { result: await importFile(context) } };
+  } catch (error) {
+    if (!(error instanceof PagepostError)) throw error;
+    const { message: problem, question } = error;
+    const { where, ...kept } = importFields(context);
+    return { ...shown, data: { problem, question, kept, where }, status: 400 };
+  }
+}
 
 export const suppressionRoutes: Route[] = [
   {
@@ -84,6 +110,14 @@ export const suppressionRoutes: Route[] = [
           ),
         (error) => (error instanceof PagepostError ? screen(context, error.message) : Promise.reject(error)),
       ),
+  },
+  {
+    method: 'post',
+    path: '/suppressions/import',
+    access: 'admin',
+    takesFiles: true,
+    api: importFile,
+    screen: importScreen,
   },
   {
     method: 'post',

@@ -1,12 +1,35 @@
+import { PagepostError } from '../../base/error.js';
 import { t } from '../../base/i18n.js';
 import { someOf } from '../../base/text/wording.js';
 import type { Route, RouteContext, RouteResult } from '../route.js';
 
-async function screen({ app, text }: RouteContext, isUndone = false): Promise<RouteResult> {
-  const { descriptions, ...state } = await app.getSubscription(text('token'));
-  const narrow = someOf(descriptions, descriptions.length, 10);
-  const title = state.isStopped ? t('You are unsubscribed') : t('Unsubscribe');
-  return { view: 'unsubscribe', title, data: { ...state, isUndone, narrow } };
+/** Does what was asked, which says what it did, and shows the recipient's page. */
+async function screen({ app, text }: RouteContext, act?: () => Promise<string | undefined>): Promise<RouteResult> {
+  try {
+    const done = await act?.();
+    const { descriptions, choices, ...state } = await app.getSubscription(text('token'));
+    const hasMore = !state.isAll && choices.some(({ topic }) => state.topics.length > 1 || topic !== state.topics[0]);
+    const data = { ...state, done, narrow: someOf(descriptions, descriptions.length, 10), choices: hasMore && choices };
+    return { view: 'unsubscribe', title: state.isStopped ? t('You are unsubscribed') : t('Unsubscribe'), data };
+  } catch (error) {
+    if (!(error instanceof PagepostError && error.code === 'not-found')) throw error;
+    return { view: 'unsubscribe', title: t('Unsubscribe'), data: { problem: error.message }, status: 404 };
+  }
+}
+
+async function act({ app, text, fields }: RouteContext): Promise<string | undefined> {
+  const [token, choice] = [text('token'), text('choice')];
+  const topicsIn = (name: string): string[] => [fields[name] ?? []].flat().map(String);
+  if (choice === 'undo') {
+    await app.undoUnsubscribe(token);
+    return t('That is undone. You will get this mail as before.');
+  }
+  if (choice === 'chosen') {
+    await app.chooseTopics(token, { listed: topicsIn('listed'), kept: topicsIn('kept') });
+    return t('Your choice is saved.');
+  }
+  await app.unsubscribe(token, choice === 'all' ? 'all' : 'these');
+  return undefined;
 }
 
 function ping({ app }: RouteContext): RouteResult {
@@ -28,18 +51,19 @@ export const unsubscribeRoutes: Route[] = [
     }),
   },
   // Scanners follow links, so a GET only asks.
-  { method: 'get', path: '/unsubscribe/:token', access: 'public', screen: (context) => screen(context) },
+  {
+    method: 'get',
+    path: '/unsubscribe/:token',
+    access: 'public',
+    forRecipients: true,
+    screen: (context) => screen(context),
+  },
   // RFC 8058: a mail provider posts here with no cookie and no CSRF token, and must not be redirected.
   {
     method: 'post',
     path: '/unsubscribe/:token',
     access: 'public',
-    async screen(context) {
-      const { app, text } = context;
-      const choice = text('choice');
-      if (choice === 'undo') await app.undoUnsubscribe(text('token'));
-      else await app.unsubscribe(text('token'), choice === 'all' ? 'all' : 'these');
-      return screen(context, choice === 'undo');
-    },
+    forRecipients: true,
+    screen: (context) => screen(context, () => act(context)),
   },
 ];
