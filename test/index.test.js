@@ -12,7 +12,7 @@ test('the exports are these and no more', async (t) => {
     ['hostChecks'],
   ]);
   const methods =
-    'router pageLinks send preview sendMessage mailing mailings deliveries responses copy control series suppressions mailbox doctor on drain close';
+    'router pageLinks send preview sendMessage mailing mailings deliveries responses copy control series suppressions person mailbox doctor on drain close';
   assert.equal(Object.keys((await open(t)).pagepost).join(' '), methods);
 });
 

@@ -102,7 +102,7 @@ test("every address in a record's address field ends among the recipients or the
     fc.asyncProperty(cell, async ([parts, separator]) => {
       const emails = parts.map(([, isSound], index) => `p${index}x@${isSound ? 'example.test' : 'example'}`);
       const Email = parts.map(([form], index) => form.replace('@', emails[index])).join(separator);
-      const list = await RecipientList.open({ data, limits: LIMITS });
+      const list = await RecipientList.open({ data, limits: LIMITS }, { keepsRows: false, commonTopics: [] });
       await addRecords(list, 'Crew', [{ title: 'A', fields: { Email } }], true);
       const [recipients, skipped] = [(await all(list.entries())).flat(), (await all(list.skipped())).flat()];
       list.close();

@@ -60,7 +60,7 @@ describe('composing', { skip: NO_CHROMIUM }, () => {
   test('the preview follows the typing, shows any recipient in any form, and can be sent as a test', async (t) => {
     const { page, smtp } = await composing(t);
     await page.getByLabel('To', { exact: true }).fill('Zed <z@gmial.com>, lena@example');
-    await page.getByLabel('members').check();
+    await page.getByLabel(/^\s*members/).check();
     await page.getByLabel('Message above the page').fill('A word first');
     await see(framed(page), 'A word first');
     await see(page, 'typing slips');
@@ -122,7 +122,7 @@ describe('composing', { skip: NO_CHROMIUM }, () => {
 
   test("a schedule is set and shown in the reader's zone", async (t) => {
     const { page, as, smtp } = await composing(t, {}, { timezoneId: 'Asia/Tokyo' });
-    await page.getByLabel('racers').check();
+    await page.getByLabel(/^\s*racers/).check();
     await page.getByText('Send later').click();
     await page.getByLabel('Date and time').fill('2099-03-01T09:00');
     await press(page, 'Send');
@@ -144,7 +144,7 @@ describe('composing', { skip: NO_CHROMIUM }, () => {
     });
     const page = await openPage(t, { user: 'ada', javaScriptEnabled: false });
     await page.goto(`http://127.0.0.1:${await listen(t, proxy)}/club/email/compose?page=News`);
-    await page.getByLabel('members').check();
+    await page.getByLabel(/^\s*members/).check();
     await page.locator('button[value=preview]').click();
     await see(page, 'This user has no address.');
     await see(framed(page), 'Dear Mia Member,');

@@ -54,7 +54,7 @@ test("in the real Raneto, with its own login, a page goes from its link to the m
   await page.request.post(`${url}/rn-login`, { form: login.credentials[0] });
   await page.goto(`${url}/news`);
   await follow(page, 'Email this page');
-  await page.getByLabel('members').check();
+  await page.getByLabel(/^\s*members/).check();
   await see(framed(page), 'Dear Mia Member,');
   await press(page, 'Send');
   // It lacks the stylesheets that come with those scripts, too.

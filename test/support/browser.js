@@ -59,5 +59,5 @@ export async function inspect(page, name) {
 
 export const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
 export const follow = (page, name) => page.getByRole('link', { name }).first().click();
-export const see = (page, text) => page.getByText(text).first().waitFor();
+export const see = (page, text) => page.getByText(text).filter({ visible: true }).first().waitFor();
 export const framed = (page) => page.frameLocator('iframe');
