@@ -30,9 +30,11 @@ function renderIn(child: ChildProcess, job: RenderJob, readFile: ReadFile): Prom
     timer = setTimeout(late, job.limits.renderSeconds * 1000);
     child.on('close', (status, signal) => {
       const message = inLanguage(language, () =>
-        t('The renderer stopped ({cause}). The page or its stylesheet may need too much memory.', {
-          cause: signal ?? `status ${status}`,
-        }),
+        signal
+          ? t('The renderer stopped ({cause}). The page or its stylesheet may need too much memory.', { cause: signal })
+          : t('The renderer stopped (status {status}). The page or its stylesheet may need too much memory.', {
+              status: String(status),
+            }),
       );
       reject(new PagepostError('render-failed', message));
     });

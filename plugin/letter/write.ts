@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { messageOf, PagepostError } from '../base/error.js';
+import { t } from '../base/i18n.js';
 import { overLimit } from '../base/limits.js';
 import { packageFile } from '../base/package-file.js';
 import { decodeText } from '../base/text/encoding.js';
@@ -28,11 +29,13 @@ export async function readLayout({
   layout = packageFile('templates/mail/layout.hbs'),
 }: LetterSettings): Promise<string> {
   const bytes = await readFile(layout).catch((error: unknown) => {
-    throw new PagepostError('bad-option', `Option "layout": ${messageOf(error)}`, { cause: error });
+    const message = t('Option "{option}": {error}', { option: 'layout', error: messageOf(error) });
+    throw new PagepostError('bad-option', message, { cause: error });
   });
   const source = decodeText(bytes, layout);
   if (!/\{\{[{~\s]*content\b/.test(source)) {
-    throw new PagepostError('bad-option', `Option "layout": ${layout} has no {{content}}.`);
+    const values = { option: 'layout', path: layout, marker: '{{content}}' };
+    throw new PagepostError('bad-option', t('Option "{option}": {path} has no {marker}.', values));
   }
   return source;
 }
@@ -44,11 +47,13 @@ export async function readPage(
 ): Promise<Page> {
   const page = await host.page(title, reader);
   if (!page) {
-    const missing = `There is no page called "${title}"${reader.operator ? '' : ' that you may read'}.`;
+    const missing = reader.operator
+      ? t('There is no page called "{title}".', { title })
+      : t('There is no page called "{title}" that you may read.', { title });
     throw new PagepostError('not-found', [missing, await host.whyMissing?.(title, reader)].join(' ').trim());
   }
   if (Buffer.byteLength(page.html) > limits.pageBytes) {
-    throw overLimit(limits, 'pageBytes', `The page "${title}" has too many bytes`);
+    throw overLimit(limits, 'pageBytes', t('The page "{title}" has too many bytes', { title }));
   }
   return { ...page, url: new URL(page.url, `${baseUrl}/`).href };
 }
@@ -60,7 +65,8 @@ async function readStylesheet(
 ): Promise<Stylesheet | null> {
   const title = chosen ?? host.defaultStylesheet;
   const sheet = title ? await host.stylesheet?.(title, reader) : null;
-  if (chosen && !sheet) throw new PagepostError('not-found', `There is no stylesheet called "${chosen}".`);
+  if (chosen && !sheet)
+    throw new PagepostError('not-found', t('There is no stylesheet called "{title}".', { title: chosen }));
   return sheet ? { css: sheet.css, url: new URL(sheet.url, `${baseUrl}/`).href } : null;
 }
 

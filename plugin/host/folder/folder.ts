@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PagepostError } from '../../base/error.js';
+import { inEnglish, t } from '../../base/i18n.js';
 import { addressKey } from '../../base/text/address.js';
 import { declaredEncoding, decodeText } from '../../base/text/encoding.js';
 import type { User } from '../host.js';
@@ -13,7 +14,7 @@ import { asList } from './yaml.js';
 /** What a listing needs to know about a page. */
 export type Summary = Omit<Source, 'body'> & {
   name: string;
-  /** Why its front matter cannot be read. */
+  /** Why its front matter cannot be read. It is English, since a summary is kept for all readers. */
   broken?: string;
   /** The images and other files that it names, as they are typed. */
   files: string[];
@@ -47,9 +48,8 @@ function decodeFile(bytes: Buffer, path: string, encoding: string | undefined): 
     return decodeText(bytes, path, encoding);
   } catch (error) {
     if (!(error instanceof PagepostError && error.question)) throw error;
-    throw new PagepostError('bad-file', `${error.message} It is chosen by the wiki folder's option "encoding".`, {
-      cause: error,
-    });
+    const message = t('{error} It is chosen by the wiki folder\'s option "encoding".', { error: error.message });
+    throw new PagepostError('bad-file', message, { cause: error });
   }
 }
 
@@ -116,7 +116,7 @@ export class Folder {
     for await (const [path, file] of walk(this.#root, formatOf)) {
       let known = this.#summaries.get(path);
       if (known?.version !== file.version) {
-        const summary = this.#summary(file);
+        const summary = inEnglish(() => this.#summary(file));
         if (!summary) continue;
         known = { version: file.version, summary };
         this.#summaries.set(path, known);

@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import { z } from 'zod';
-import { t } from '../../base/i18n.js';
+import { english } from '../../base/i18n.js';
 import { callback } from '../../base/option-types.js';
 import { addressKey } from '../../base/text/address.js';
 import { validate } from '../../base/validate.js';
@@ -110,11 +110,11 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user'], userByI
         if (!page.record || !sameName(page.record.type, type)) continue;
         const { name: title, broken } = page;
         if (mayRead(page, reader)) yield broken ? { title, leftOut: broken } : { title, fields: page.record.fields };
-        else if (!broken) yield { title: `A ${type} record`, leftOut: 'You may not read it.' };
+        else if (!broken) yield { title: `A ${type} record`, leftOut: english('You may not read it.') };
         else
           yield {
             title: `A ${type} record`,
-            leftOut: t('Its front matter is broken. "pagepost send --dry-run" names the file.'),
+            leftOut: english('Its front matter is broken. "pagepost send --dry-run" names the file.'),
           };
       }
     },

@@ -1,4 +1,5 @@
 import { PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
 import { parse } from './parse.js';
 import type { Source } from './source.js';
 
@@ -23,7 +24,8 @@ export async function expandTemplates(text: string, lookup: Lookup): Promise<str
       if (!page) {
         result += typed;
       } else if (within.includes(page.name)) {
-        throw new PagepostError('bad-request', `A list includes itself: ${[...within, page.name].join(' → ')}.`);
+        const pages = [...within, page.name].join(' → ');
+        throw new PagepostError('bad-request', t('A list includes itself: {pages}.', { pages }));
       } else if (!done.has(page.name)) {
         done.add(page.name);
         result += `\n${await expand(await parse('list', page), [...within, page.name])}\n`;

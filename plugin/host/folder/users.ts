@@ -1,4 +1,5 @@
 import { PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
 import type { User } from '../host.js';
 import { asList, asText, entryOf, isMapping, lineOfItem, readYaml } from './yaml.js';
 
@@ -8,7 +9,10 @@ export function parseUsers(text: string): User[] {
   const value = readYaml(text, USERS_FILE);
   if (!value) return [];
   const refuse = (line: number): PagepostError =>
-    new PagepostError('bad-file', `${USERS_FILE}, line ${line}: expected a list item with name, email and groups.`);
+    new PagepostError(
+      'bad-file',
+      t('{path}, line {line}: expected a list item with name, email and groups.', { path: USERS_FILE, line }),
+    );
   if (!Array.isArray(value)) throw refuse(1);
 
   return value.map((item: unknown, index) => {

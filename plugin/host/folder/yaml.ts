@@ -1,5 +1,6 @@
 import { FAILSAFE_SCHEMA, load, YAMLException } from 'js-yaml';
 import { PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
 import { textOfValue } from '../../base/text/value.js';
 import { quoteTypedValues } from './as-typed.js';
 
@@ -16,9 +17,9 @@ export function readYaml(text: string, name: string, firstLine = 1, mayRepeatKey
     return load(quoteTypedValues(plainSpacing(text)), { schema: FAILSAFE_SCHEMA, json: mayRepeatKeys });
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
-    throw new PagepostError('bad-file', `${name}, line ${(error.mark?.line ?? 0) + firstLine}: ${error.reason}.`, {
-      cause: error,
-    });
+    const line = (error.mark?.line ?? 0) + firstLine;
+    const message = t('{path}, line {line}: {fault}.', { path: name, line, fault: error.reason });
+    throw new PagepostError('bad-file', message, { cause: error });
   }
 }
 

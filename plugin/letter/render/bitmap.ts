@@ -1,3 +1,4 @@
+import { t } from '../../base/i18n.js';
 import type { Limits } from '../../base/limits.js';
 import { overLimit } from '../../base/limits.js';
 import { COLUMN_WIDTH } from './dom.js';
@@ -29,7 +30,7 @@ export async function toBitmap(
   if (!about) return undefined;
   const { width, height } = about.autoOrient;
   if (width * height > limits.imagePixels)
-    throw overLimit(limits, 'imagePixels', `The image ${name} has too many pixels`);
+    throw overLimit(limits, 'imagePixels', t('The image {name} has too many pixels', { name }));
 
   const format = about.format === 'jpeg' || about.format === 'gif' ? about.format : 'png';
   const upright = (about.orientation ?? 1) === 1;

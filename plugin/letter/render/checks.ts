@@ -23,7 +23,10 @@ function cutFields(marks: Marks): Warning[] {
     return half ? [`"${shorten(marks.restore(half), 40)}"`] : [];
   });
   if (!halves.length) return [];
-  const message = `A table or template seems to have cut a field in half at its pipe: ${someOf([...new Set(halves)])}. Write the pipe as \\| in a Markdown table, or wrap the field in <nowiki> on MediaWiki.`;
+  const message = t(
+    'A table or template seems to have cut a field in half at its pipe: {examples}. Write the pipe as \\| in a Markdown table, or wrap the field in <nowiki> on MediaWiki.',
+    { examples: someOf([...new Set(halves)]) },
+  );
   return [{ code: 'field-cut', message }];
 }
 
@@ -34,7 +37,8 @@ function localLinks({ body }: Mail, siteUrl: string, marks: Marks): Warning[] {
   const local = new Set(addresses.filter((url) => isLocal(url) && new URL(url).origin !== origin));
   if (!local.size) return [];
   const examples = someOf(Array.from(local, (url) => marks.restore(url)));
-  return [{ code: 'link-localhost', message: `These links work only on the author's own machine: ${examples}.` }];
+  const message = t("These links work only on the author's own machine: {examples}.", { examples });
+  return [{ code: 'link-localhost', message }];
 }
 
 /** MediaWiki and DokuWiki mark a link to a page that does not exist. */
@@ -61,7 +65,10 @@ function diagrams({ content }: Mail): Warning[] {
 
 function layoutCss(used: string[]): Warning[] {
   if (!used.length) return [];
-  const message = `The page is laid out with ${someOf(used, used.length, 4)}, which many mail clients ignore, so those parts will not stand where they do on the site. A table keeps things side by side.`;
+  const message = t(
+    'The page is laid out with {properties}, which many mail clients ignore, so those parts will not stand where they do on the site. A table keeps things side by side.',
+    { properties: someOf(used, used.length, 4) },
+  );
   return [{ code: 'css-unsupported', message }];
 }
 
@@ -69,7 +76,10 @@ function lostNumbers({ body }: Mail, numbered: Element[]): Warning[] {
   const present = new Set(numbered.length ? elementsIn(body) : []);
   const tags = new Set(numbered.filter((element) => present.has(element)).map(({ name }) => `<${name}>`));
   if (!tags.size) return [];
-  const message = `The stylesheet numbers ${someOf([...tags])} with CSS counters, which mail lacks, so those numbers will be missing. Type them into the page.`;
+  const message = t(
+    'The stylesheet numbers {tags} with CSS counters, which mail lacks, so those numbers will be missing. Type them into the page.',
+    { tags: someOf([...tags]) },
+  );
   return [{ code: 'css-counter', message }];
 }
 

@@ -3,7 +3,7 @@ import { type ChildNode, type Element, isTag } from 'domhandler';
 import { t } from '../../base/i18n.js';
 import { overLimit } from '../../base/limits.js';
 import { percentDecode } from '../../base/text/escape.js';
-import { counted, shorten, someOf } from '../../base/text/wording.js';
+import { shorten, someOf } from '../../base/text/wording.js';
 import type { Warning } from '../../base/warning.js';
 import type { InlineImage } from '../letter.js';
 import { type Bitmap, toBitmap } from './bitmap.js';
@@ -78,11 +78,17 @@ function warningsAbout(
 ): Warning[] {
   const warnings: Warning[] = [];
   if (missing.size) {
-    const message = `${counted(missing.size, 'image')} could not be read and will be left out: ${someOf(Array.from(missing, lastPartOf))}.`;
+    const message = t(
+      '{count, plural, one {# image} other {# images}} could not be read and will be left out: {examples}.',
+      { count: missing.size, examples: someOf(Array.from(missing, lastPartOf)) },
+    );
     warnings.push({ code: 'image-missing', message });
   }
   if (linked.size) {
-    const message = `The images come to more than ${counted(budget, 'byte')}, so ${someOf([...linked])} will be linked, not embedded. Recipients who cannot reach the wiki will not see them.`;
+    const message = t(
+      'The images come to more than {budget, plural, one {# byte} other {# bytes}}, so {examples} will be linked, not embedded. Recipients who cannot reach the wiki will not see them.',
+      { budget, examples: someOf([...linked]) },
+    );
     warnings.push({ code: 'image-budget', message });
   }
   if (vector.size) {
@@ -110,7 +116,7 @@ export async function embedImages(
   let budget = limits.embeddedImageBytes;
 
   if (new Set(elements.map((image) => sourcesOf(image)[0]?.address)).size > limits.images) {
-    throw overLimit(limits, 'images', 'The page has too many images');
+    throw overLimit(limits, 'images', t('The page has too many images'));
   }
 
   async function load(url: URL): Promise<Loaded> {

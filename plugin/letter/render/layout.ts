@@ -2,6 +2,7 @@ import { type CheerioAPI, load } from 'cheerio';
 import type { ChildNode, Element } from 'domhandler';
 import Handlebars from 'handlebars';
 import { messageOf, PagepostError } from '../../base/error.js';
+import { t } from '../../base/i18n.js';
 import { showsTitle } from '../title.js';
 import { classesOf, createElement, createText, elementsIn, parentOf, rewrite, setChildren, textIn } from './dom.js';
 import type { RenderJob } from './job.js';
@@ -36,7 +37,8 @@ function fillLayout(job: RenderJob, hasMessage: boolean, hasHeading: boolean): s
       unsubscribeUrl: job.unsubscribe ? UNSUBSCRIBE_URL : '',
     });
   } catch (error) {
-    throw new PagepostError('bad-option', `Option "layout": ${messageOf(error)}`, { cause: error });
+    const message = t('Option "{option}": {error}', { option: 'layout', error: messageOf(error) });
+    throw new PagepostError('bad-option', message, { cause: error });
   }
 }
 
@@ -64,7 +66,10 @@ export function layOut(job: RenderJob, page: Element, message: Element): Mail {
   const $ = load(/^\s*<!doctype/i.test(source) ? source : `<!doctype html>${source}`);
   const [html, body] = [$('html')[0], $('body')[0]];
   const pageMarker = $('[data-pagepost=page]')[0];
-  if (!html || !body || !pageMarker) throw new PagepostError('bad-option', 'Option "layout": it has no {{content}}.');
+  if (!html || !body || !pageMarker) {
+    const message = t('Option "{option}": it has no {marker}.', { option: 'layout', marker: '{{content}}' });
+    throw new PagepostError('bad-option', message);
+  }
 
   const wrap = (name: string, children: ChildNode[]): Element => createElement('div', { class: name }, children);
   const pagePart = wrap('pagepost-page', page.children);

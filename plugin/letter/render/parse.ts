@@ -3,6 +3,7 @@ import { type Document, isComment } from 'domhandler';
 import { Parser } from 'htmlparser2';
 import { markersInComment, protectTableMarkers } from '../../base/conditions/table-markers.js';
 import { escapeAngleFields } from '../../base/fields.js';
+import { t } from '../../base/i18n.js';
 import type { Limits } from '../../base/limits.js';
 import { overLimit } from '../../base/limits.js';
 import { createText, elementsIn, setChildren } from './dom.js';
@@ -12,7 +13,7 @@ function checkNesting(html: string, limits: Limits): void {
   let depth = 0;
   new Parser({
     onopentagname() {
-      if (++depth > limits.nesting) throw overLimit(limits, 'nesting', "The page's elements are nested too deeply");
+      if (++depth > limits.nesting) throw overLimit(limits, 'nesting', t("The page's elements are nested too deeply"));
     },
     onclosetag() {
       depth--;

@@ -48,11 +48,14 @@ async function readSheets(reader: SheetReader, sheets: Stylesheet[]): Promise<Ro
 
 function styleWarnings(missing: string[], complete: boolean): Warning[] {
   const warnings: Warning[] = [];
-  if (missing.length)
-    warnings.push({ code: 'css-missing', message: `A stylesheet could not be read: ${someOf(missing)}.` });
+  if (missing.length) {
+    const message = t('A stylesheet could not be read: {examples}.', { examples: someOf(missing) });
+    warnings.push({ code: 'css-missing', message });
+  }
   if (!complete) {
-    const message =
-      'The rules for phones, dark mode and hovering exceed the 16 kB that Gmail reads, so the last of them are left out. Choose a smaller stylesheet.';
+    const message = t(
+      'The rules for phones, dark mode and hovering exceed the 16 kB that Gmail reads, so the last of them are left out. Choose a smaller stylesheet.',
+    );
     warnings.push({ code: 'css-too-large', message });
   }
   return warnings;

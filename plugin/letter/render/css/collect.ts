@@ -2,6 +2,7 @@ import type { CheerioAPI } from 'cheerio';
 import postcss, { type Root } from 'postcss';
 import safeParse from 'postcss-safe-parser';
 import valueParser from 'postcss-value-parser';
+import { t } from '../../../base/i18n.js';
 import type { Limits } from '../../../base/limits.js';
 import { overLimit } from '../../../base/limits.js';
 import { decodeText } from '../../../base/text/encoding.js';
@@ -60,7 +61,7 @@ export class SheetReader {
   async read({ css, url }: Stylesheet): Promise<Root> {
     this.#bytes += Buffer.byteLength(css);
     if (this.#bytes > this.#limits.stylesheetBytes) {
-      throw overLimit(this.#limits, 'stylesheetBytes', 'The stylesheets have too many bytes');
+      throw overLimit(this.#limits, 'stylesheetBytes', t('The stylesheets have too many bytes'));
     }
     // Without `map: false`, postcss would open the file that a sourceMappingURL comment names.
     const root = safeParse(css, { map: false }) as Root;
