@@ -12,6 +12,7 @@ import {
 } from './dom.js';
 import { formulaAsCode } from './formulas.js';
 import type { Inventory } from './inventory.js';
+import { MEDIA_LABELS } from './labels.js';
 import { parseStyle } from './style.js';
 import { opensSection } from './unfold.js';
 
@@ -26,13 +27,6 @@ const REMOVED_CLASSES = new Set(
   'noprint noemail mw-editsection editsection secedit magnify toctogglespan headerlink header-anchor'.split(' '),
 );
 const LINE_NUMBERS = /^(linenos?|(rouge-)?gutter|lnt?|line-numbers?(-wrapper)?|hljs-ln-numbers)$/;
-const MEDIA: Record<string, string> = {
-  video: 'Watch the video',
-  audio: 'Listen to the recording',
-  iframe: 'Open the embedded page',
-  embed: 'Open the embedded file',
-  object: 'Open the embedded file',
-};
 /** These would swallow the rest of the mail, or hold text that is written out unescaped. */
 const RAW_TEXT = new Set(['xmp', 'plaintext', 'listing']);
 
@@ -56,7 +50,7 @@ function mediaLink(element: Element): ChildNode[] {
     'youtube.com/watch?v=$1&',
   );
   if (!href || isUnseenMedia(element)) return [];
-  const label = `${/^(video|audio)$/.test(element.name) ? '▶\ufe0e ' : ''}${title || ariaLabel || MEDIA[element.name]}`;
+  const label = `${/^(video|audio)$/.test(element.name) ? '▶\ufe0e ' : ''}${title || ariaLabel || MEDIA_LABELS[element.name]?.()}`;
   const picture = poster ? [createElement('img', { src: poster, alt: '' }), createElement('br')] : [];
   return [
     createElement('div', {}, [createElement('a', { href: href.replace(/&$/, '') }, [...picture, createText(label)])]),
@@ -120,7 +114,7 @@ function cleaned(node: ChildNode, inventory: Inventory): ChildNode[] {
   if (name === 'button' && isLabel(node)) node.name = 'span';
   if (REMOVED_TAGS.has(node.name)) return inventory.leaveOut(node);
   if (UNSUPPORTED_TAGS.has(name)) return [];
-  if (Object.hasOwn(MEDIA, name)) return [...inventory.leaveOut(node), ...mediaLink(node)];
+  if (Object.hasOwn(MEDIA_LABELS, name)) return [...inventory.leaveOut(node), ...mediaLink(node)];
   if (name === 'svg') return [node];
   if (name === 'details') attribs.open = '';
   if (RAW_TEXT.has(name)) node.name = 'pre';

@@ -1,5 +1,6 @@
 import { type Element, isTag, isText } from 'domhandler';
 import { INLINE_TAGS } from './dom.js';
+import type { LetterLanguage } from './language.js';
 import type { Mail } from './layout.js';
 
 const RIGHT_TO_LEFT = /[\p{sc=Hebrew}\p{sc=Arabic}\p{sc=Syriac}\p{sc=Thaana}\p{sc=Nko}\p{sc=Adlam}]/u;
@@ -31,10 +32,10 @@ function markExceptions(element: Element, inherited: string): void {
   for (const block of blocks) markExceptions(block, element.attribs.dir ?? inherited);
 }
 
-/** Where a page states no direction, its text decides. Outlook has no `dir="auto"`. */
-export function setDirection({ html, body, content }: Mail): void {
+/** Where a page states no direction, its language or its text decides. Outlook has no `dir="auto"`. */
+export function setDirection({ html, body, content }: Mail, language: LetterLanguage): void {
   if (html.attribs.dir && html.attribs.dir !== 'auto') return;
-  const isRightToLeft = content.reduce((sum, part) => sum + balanceOf(part), 0) > 0;
+  const isRightToLeft = language.isRightToLeft || content.reduce((sum, part) => sum + balanceOf(part), 0) > 0;
   if (isRightToLeft) html.attribs.dir = 'rtl';
   else delete html.attribs.dir;
   markExceptions(body, isRightToLeft ? 'rtl' : 'ltr');

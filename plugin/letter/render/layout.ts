@@ -2,10 +2,12 @@ import { type CheerioAPI, load } from 'cheerio';
 import type { ChildNode, Element } from 'domhandler';
 import Handlebars from 'handlebars';
 import { messageOf, PagepostError } from '../../base/error.js';
-import { t } from '../../base/i18n.js';
+import { inLanguage, type Language, t, textParts } from '../../base/i18n.js';
 import { showsTitle } from '../title.js';
 import { classesOf, createElement, createText, elementsIn, parentOf, rewrite, setChildren, textIn } from './dom.js';
 import type { RenderJob } from './job.js';
+import { unsubscribeLabel } from './labels.js';
+import type { LetterLanguage } from './language.js';
 
 /** The mail as one parsed document. */
 export interface Mail {
@@ -20,11 +22,19 @@ export interface Mail {
 
 const UNSUBSCRIBE_URL = '{unsubscribe_url}';
 
-function fillLayout(job: RenderJob, hasMessage: boolean, hasHeading: boolean): string {
+/** `{{t "Sent from {site}." site=siteName}}`. It is given to each call, so no other user of Handlebars gets it. */
+function helpersFor(wording: Language): Handlebars.RuntimeOptions['helpers'] {
+  return {
+    t: (message: string, { hash }: Handlebars.HelperOptions) =>
+      inLanguage(wording, () => textParts(message, hash).join('')),
+  };
+}
+
+function fillLayout(job: RenderJob, wording: Language, hasMessage: boolean, hasHeading: boolean): string {
   const place = (name: string): Handlebars.SafeString =>
     new Handlebars.SafeString(`<div data-pagepost="${name}"></div>`);
   try {
-    return Handlebars.compile(job.layout)({
+    const values = {
       content: place('page'),
       message: hasMessage ? place('message') : '',
       subject: job.subject,
@@ -35,7 +45,8 @@ function fillLayout(job: RenderJob, hasMessage: boolean, hasHeading: boolean): s
       siteUrl: job.noLinks ? '' : job.site.url,
       senderName: job.senderName,
       unsubscribeUrl: job.unsubscribe ? UNSUBSCRIBE_URL : '',
-    });
+    };
+    return Handlebars.compile(job.layout)(values, { helpers: helpersFor(wording) });
   } catch (error) {
     const message = t('Option "{option}": {error}', { option: 'layout', error: messageOf(error) });
     throw new PagepostError('bad-option', message, { cause: error });
@@ -43,7 +54,7 @@ function fillLayout(job: RenderJob, hasMessage: boolean, hasHeading: boolean): s
 }
 
 function unsubscribeFooter(): Element {
-  const link = createElement('a', { href: UNSUBSCRIBE_URL }, [createText('Unsubscribe')]);
+  const link = createElement('a', { href: UNSUBSCRIBE_URL }, [createText(unsubscribeLabel())]);
   return createElement('div', { class: 'pagepost-footer' }, [link]);
 }
 
@@ -59,10 +70,10 @@ function adopt(own: Element, { attribs }: Element): string {
  * Puts the page and the message into the layout. Handlebars sees only a marker for each, so nothing that they hold is
  * compiled, and a stray closing tag cannot break out of the layout.
  */
-export function layOut(job: RenderJob, page: Element, message: Element): Mail {
+export function layOut(job: RenderJob, { declared, wording }: LetterLanguage, page: Element, message: Element): Mail {
   const hasMessage = textIn(message).trim() !== '' || elementsIn(message).some(({ name }) => name === 'img');
   const hasHeading = showsTitle(job.page.html, job.page.title);
-  const source = fillLayout(job, hasMessage, hasHeading);
+  const source = fillLayout(job, wording, hasMessage, hasHeading);
   const $ = load(/^\s*<!doctype/i.test(source) ? source : `<!doctype html>${source}`);
   const [html, body] = [$('html')[0], $('body')[0]];
   const pageMarker = $('[data-pagepost=page]')[0];
@@ -78,13 +89,13 @@ export function layOut(job: RenderJob, page: Element, message: Element): Mail {
   // A layout that forgets the message or the way to unsubscribe does not lose them.
   const atPage = hasMessage && !messageMarker ? [messagePart, pagePart] : [pagePart];
   rewrite(body, (element) => (element === pageMarker ? atPage : element === messageMarker ? [messagePart] : undefined));
-  if (job.unsubscribe && !source.includes(UNSUBSCRIBE_URL)) setChildren(body, [...body.children, unsubscribeFooter()]);
+  if (job.unsubscribe && !source.includes(UNSUBSCRIBE_URL))
+    setChildren(body, [...body.children, inLanguage(wording, unsubscribeFooter)]);
 
   const pageRoot = parentOf(page) ?? page;
-  for (const name of ['lang', 'dir'] as const) {
-    const value = job.page[name] ?? page.attribs[name] ?? pageRoot.attribs[name];
-    if (value) html.attribs[name] = value;
-  }
+  const dir = job.page.dir ?? page.attribs.dir ?? pageRoot.attribs.dir;
+  if (declared) html.attribs.lang = declared;
+  if (dir) html.attribs.dir = dir;
   const pageStyles = new Map([
     [html, adopt(html, pageRoot)],
     [body, adopt(body, page)],

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { CheerioAPI } from 'cheerio';
 import type { Element } from 'domhandler';
 import type { Root } from 'postcss';
-import { t } from '../../base/i18n.js';
+import { inLanguage, t } from '../../base/i18n.js';
 import { packageFile } from '../../base/package-file.js';
 import { oneLine, someOf } from '../../base/text/wording.js';
 import { knownLanguage } from '../../base/values/formats.js';
@@ -27,6 +27,8 @@ import { removeHidden } from './hidden.js';
 import { embedImages } from './images.js';
 import { Inventory } from './inventory.js';
 import type { ReadFile, Rendered, RenderJob } from './job.js';
+import { wordCalloutTitles } from './labels.js';
+import { languageOf } from './language.js';
 import { layOut } from './layout.js';
 import { anchorLinks, labelEmptyLinks, removeLinks, resolveLinks } from './links.js';
 import { Marks } from './marks.js';
@@ -64,6 +66,7 @@ function styleWarnings(missing: string[], complete: boolean): Warning[] {
 /** The page's body with only its content left, and the list of what that holds. */
 function readContent($: CheerioAPI, source: string, rules: Rule[]): { body: Element; inventory: Inventory } {
   const body = $('body')[0] ?? createElement('body');
+  wordCalloutTitles(body);
   const inventory = new Inventory(body);
   includeSymbols(body);
   for (const tab of unfold($, body, rules)) inventory.leaveOutTag(tab);
@@ -86,18 +89,21 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
   const marks = new Marks(url);
   const reader = new SheetReader(readFile, job.limits);
   const page = parseHtml(job.page.html, job.limits);
+  const language = languageOf(job, page);
+  const forRecipients = <Result>(step: () => Result): Result => inLanguage(language.wording, step);
   // The stylesheet that the sender chose comes last, and so has the last word.
   const siteSheets = [...stylesIn(page, url), ...(job.stylesheet ? [job.stylesheet] : [])];
   const siteRules = flatten(await readSheets(reader, siteSheets), false);
   const scripted = findScripted(page);
-  const { body, inventory } = readContent(page, job.page.html, siteRules);
-  const message = readContent(parseHtml(job.messageHtml, job.limits), job.messageHtml, []);
+  const { body, inventory } = forRecipients(() => readContent(page, job.page.html, siteRules));
+  const parsedMessage = parseHtml(job.messageHtml, job.limits);
+  const message = forRecipients(() => readContent(parsedMessage, job.messageHtml, []));
 
-  const mail = layOut(job, body, message.body);
+  const mail = layOut(job, language, body, message.body);
   const stack = new BlockStack();
   readConditionalText(mail, job, stack, inventory);
   const subject = markLine(oneLine(job.subject), t('the subject'), stack, marks);
-  setDirection(mail);
+  setDirection(mail, language);
   if (job.noLinks) removeLinks(mail, inventory);
   marks.markDocument(mail.html);
   resolveLinks(mail, url, marks);
@@ -122,8 +128,9 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
   for (const { elements } of kept)
     if (elements.includes(mail.body) || elements.includes(mail.html)) elements.push(mail.body, wrapper);
   pageWarnings.push(...inventory.compareWith(mail.body, job.textOnly ? [] : keepReadable(mail)));
-  const tracked =
-    job.changes && (await import('./changes/index.js')).trackChanges(mail, job.changes, subject, { marks, stack });
+  const { changes } = job;
+  const tracker = changes && (await import('./changes/index.js'));
+  const tracked = changes && forRecipients(() => tracker?.trackChanges(mail, changes, subject, { marks, stack }));
   slim(mail, rules);
   rules.push(...darkModeRepairs(mail, kept));
   const { css, complete } = writeKeptRules(rules, new Set(elementsIn(mail.html)));
@@ -137,7 +144,7 @@ export async function render(job: RenderJob, readFile: ReadFile): Promise<Render
   addPreheader(wrapper, preheader, marks);
   markItemNumbers(mail.body, marks);
   const html = writeHtml(mail, css, colourScheme);
-  const text = writeText(html, marks, (nodes) => mail.$.html(nodes));
+  const text = forRecipients(() => writeText(html, marks, (nodes) => mail.$.html(nodes)));
   return {
     letter: {
       subject: guardUnsubscribeLink(marks.compile(subject, 'text'), true),

@@ -1,7 +1,7 @@
 import { type AnyNode, type Element, isTag, isText } from 'domhandler';
 import { compile, type FormatCallback } from 'html-to-text';
-import { t } from '../../base/i18n.js';
 import { elementsIn, textIn } from './dom.js';
+import { addedPrefix, removedPrefix } from './labels.js';
 import type { Marks } from './marks.js';
 
 const WIDEST_TABLE = 76;
@@ -148,11 +148,15 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
         format: 'inlineSurround',
         options: { prefix: '~~', suffix: '~~' },
       })),
-      { selector: 'ins.pagepost-added', format: 'inlineSurround', options: { prefix: `[${t('new:')} `, suffix: ']' } },
+      {
+        selector: 'ins.pagepost-added',
+        format: 'inlineSurround',
+        options: { prefix: `[${addedPrefix()} `, suffix: ']' },
+      },
       {
         selector: 'del.pagepost-removed',
         format: 'inlineSurround',
-        options: { prefix: `[${t('removed:')} `, suffix: ']' },
+        options: { prefix: `[${removedPrefix()} `, suffix: ']' },
       },
       { selector: 'p.pagepost-legend', format: 'skip' },
       { selector: '[aria-hidden=true]', format: 'skip' },

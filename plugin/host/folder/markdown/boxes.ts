@@ -1,57 +1,67 @@
 import type { MarkdownIt, StateBlock, StateCore, Token } from 'markdown-it';
-import { t } from '../../../base/i18n.js';
+import { CALLOUT_TITLES, DEFAULT_TITLE } from './labels.js';
 import { markerLine } from './state.js';
 
 type Colour = 'blue' | 'green' | 'amber' | 'red' | 'grey';
 
-const KINDS = new Map<string, [Colour, () => string]>([
-  ['note', ['blue', () => t('Note')]],
-  ['info', ['blue', () => t('Info')]],
-  ['todo', ['blue', () => t('To do')]],
-  ['abstract', ['blue', () => t('Abstract')]],
-  ['summary', ['blue', () => t('Summary')]],
-  ['tldr', ['blue', () => t('Summary')]],
-  ['important', ['blue', () => t('Important')]],
-  ['tip', ['green', () => t('Tip')]],
-  ['hint', ['green', () => t('Hint')]],
-  ['success', ['green', () => t('Success')]],
-  ['check', ['green', () => t('Check')]],
-  ['done', ['green', () => t('Done')]],
-  ['question', ['amber', () => t('Question')]],
-  ['help', ['amber', () => t('Help')]],
-  ['faq', ['amber', () => t('FAQ')]],
-  ['warning', ['amber', () => t('Warning')]],
-  ['attention', ['amber', () => t('Attention')]],
-  ['caution', ['red', () => t('Caution')]],
-  ['danger', ['red', () => t('Danger')]],
-  ['error', ['red', () => t('Error')]],
-  ['failure', ['red', () => t('Failure')]],
-  ['fail', ['red', () => t('Failure')]],
-  ['missing', ['red', () => t('Missing')]],
-  ['bug', ['red', () => t('Bug')]],
-  ['example', ['grey', () => t('Example')]],
-  ['quote', ['grey', () => t('Quote')]],
-  ['cite', ['grey', () => t('Quote')]],
-  ['details', ['grey', () => t('Details')]],
-  ['tab', ['grey', () => '']],
-]);
+type Kind = keyof typeof CALLOUT_TITLES;
+
+const COLOURS: Record<Kind, Colour> = {
+  note: 'blue',
+  info: 'blue',
+  todo: 'blue',
+  abstract: 'blue',
+  summary: 'blue',
+  tldr: 'blue',
+  important: 'blue',
+  tip: 'green',
+  hint: 'green',
+  success: 'green',
+  check: 'green',
+  done: 'green',
+  question: 'amber',
+  help: 'amber',
+  faq: 'amber',
+  warning: 'amber',
+  attention: 'amber',
+  caution: 'red',
+  danger: 'red',
+  error: 'red',
+  failure: 'red',
+  fail: 'red',
+  missing: 'red',
+  bug: 'red',
+  example: 'grey',
+  quote: 'grey',
+  cite: 'grey',
+  details: 'grey',
+  tab: 'grey',
+};
+
+function knownKind(typed: string): Kind | undefined {
+  const kind = typed.toLowerCase();
+  return Object.hasOwn(COLOURS, kind) ? (kind as Kind) : undefined;
+}
 
 export function isKind(kind: string): boolean {
-  return KINDS.has(kind.toLowerCase());
+  return knownKind(kind) !== undefined;
 }
 
 export function classOfBox(kind: string): string {
-  return `callout callout-${KINDS.get(kind.toLowerCase())?.[0] ?? 'blue'}`;
+  return `callout callout-${COLOURS[knownKind(kind) ?? 'note']}`;
 }
 
 /** Turns `opening` into a box, and gives the tokens of its title. An empty title is none. */
 export function makeBox(state: StateBlock | StateCore, opening: Token, kind: string, title?: string): Token[] {
   opening.tag = 'div';
   opening.attrJoin('class', classOfBox(kind));
-  const content = title ?? KINDS.get(kind.toLowerCase())?.[1]() ?? kind.charAt(0).toUpperCase() + kind.slice(1);
+  const known = knownKind(kind);
+  const content = title ?? (known ? CALLOUT_TITLES[known] : kind.charAt(0).toUpperCase() + kind.slice(1));
   if (!content) return [];
+  const attrs = [['class', 'callout-title']];
+  if (known && title === undefined) attrs.push([DEFAULT_TITLE, content]);
   return [
-    Object.assign(new state.Token('title_open', 'p', 1), { block: true, attrs: [['class', 'callout-title']] }),
+    Object.assign(new state.Token('title_open', 'p', 1), { block: true, attrs }),
     Object.assign(new state.Token('inline', '', 0), { content, children: [] }),
     Object.assign(new state.Token('title_close', 'p', -1), { block: true }),
   ];
