@@ -115,3 +115,15 @@ test('the numbers of CSS counters are written into the mail, and hidden parts do
   assert.doesNotMatch(text, /2\.\s+2 Launch/);
   assert.deepEqual(codes, []);
 });
+
+test('a list that shows no markers has none in the text part, and stays an ordered list', async () => {
+  const html = '<ol><li>Rig <ol><li>Mast</li></ol></li> <li>Launch</li></ol>';
+  const numbers = 'ol{counter-reset:item} li::before{counter-increment:item;content:counters(item,".")}';
+  for (const rule of ['ol{list-style:none}', 'li{list-style-type:none}', 'li{display:block}']) {
+    const { text, find } = await letterOf(html, { css: numbers + rule });
+    assert.match(text, /\n\n1 Rig\n {2}1\.1 Mast\n2 Launch\n\n/, rule);
+    assert.equal(find('ol').length, 2);
+  }
+  const { text } = await letterOf('<ul style="list-style:none"><li>Oars<ul><li>Long</li></ul></li></ul>');
+  assert.match(text, /\n\nOars\n- Long\n\n/);
+});

@@ -3,6 +3,7 @@ import { compile, type FormatCallback } from 'html-to-text';
 import { elementsIn, textIn } from './dom.js';
 import { addedPrefix, removedPrefix } from './labels.js';
 import type { Marks } from './marks.js';
+import { list } from './text-lists.js';
 
 const WIDEST_TABLE = 76;
 
@@ -125,7 +126,7 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
 
   const convert = compile({
     wordwrap: false,
-    formatters: { heading, link, raised, image, table },
+    formatters: { heading, link, raised, image, table, list },
     selectors: [
       { selector: 'h1', format: 'heading', options: { underline: '=' } },
       ...['h2', 'h3', 'h4', 'h5', 'h6'].map((selector) => ({ selector, format: 'heading' })),
@@ -140,7 +141,8 @@ export function writeText(html: string, marks: Marks, serialise: (nodes: AnyNode
       { selector: 'a', format: 'link' },
       { selector: 'img', format: 'image' },
       { selector: 'table', format: 'table' },
-      { selector: 'ul', options: { itemPrefix: '- ' } },
+      { selector: 'ul', format: 'list', options: { itemPrefix: '- ' } },
+      { selector: 'ol', format: 'list' },
       { selector: 'hr', options: { length: 40 } },
       { selector: 'sup', format: 'raised' },
       ...['del', 's', 'strike'].map((selector) => ({

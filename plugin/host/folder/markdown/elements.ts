@@ -1,7 +1,5 @@
 import type { MarkdownIt, StateBlock, StateCore } from 'markdown-it';
 import { findEnd, inBox } from './containers.js';
-import { emphasisWithoutSpaces } from './emphasis.js';
-import { leftovers } from './leftovers.js';
 import { DEEPEST, envOf, INTERRUPTS, indentAt, isOutside, lineAt, markerLine, readBody } from './state.js';
 
 const MARKDOWN_ATTRIBUTE = /\smarkdown(?:=["']?(?:1|block|span|true)["']?)?(?=[\s>])/;
@@ -133,5 +131,4 @@ export function elements(markdown: MarkdownIt): void {
   markdown.block.ruler.before('html_block', 'html_before_markdown', htmlBeforeMarkdown);
   markdown.block.ruler.before('html_block', 'void_tags_before_markdown', voidTagsBeforeMarkdown);
   markdown.core.ruler.push('components', reportComponents);
-  markdown.use(emphasisWithoutSpaces).use(leftovers);
 }

@@ -11,9 +11,11 @@ import { boxes } from './boxes.js';
 import { removeComments } from './comments.js';
 import { containers } from './containers.js';
 import { elements } from './elements.js';
+import { emphasisWithoutSpaces } from './emphasis.js';
 import { renderFences } from './fences.js';
 import { headings, sectionOf } from './headings.js';
 import { inlineMarks } from './inline.js';
+import { leftovers } from './leftovers.js';
 import { blockMarkers } from './markers.js';
 import { math } from './math.js';
 import type { Layout } from './prose.js';
@@ -61,6 +63,8 @@ function pageParser(): MarkdownIt {
     containers,
     headlessTables,
     elements,
+    emphasisWithoutSpaces,
+    leftovers,
     attributes,
     math,
     inlineMarks,

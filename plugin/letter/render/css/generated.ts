@@ -1,6 +1,6 @@
 import type { Element } from 'domhandler';
 import valueParser, { type Node } from 'postcss-value-parser';
-import { createElement, createText, parentOf, setChildren } from '../dom.js';
+import { createElement, createText, setChildren } from '../dom.js';
 import { type Counters, type CountersBySide, writeNumber } from './counters.js';
 import type { Match } from './match.js';
 
@@ -65,9 +65,6 @@ export function materialise(matches: Match[], counters: CountersBySide): Match[]
       const span = createElement('span', {}, [createText(text)]);
       setChildren(element, side === 'before' ? [span, ...element.children] : [...element.children, span]);
       made[side].set(element, span);
-      // The text part would number the items of an ordered list a second time.
-      const list = element.name === 'li' && COUNTER.test(content) ? parentOf(element) : undefined;
-      if (list?.name === 'ol') list.name = 'ul';
     }
   }
 
