@@ -12,6 +12,7 @@ import { directionOf } from '../../base/translations.js';
 import { knownLanguage } from '../../base/values/formats.js';
 import { pathOf } from '../../host/folder/files.js';
 import type { Folder } from '../../host/folder/folder.js';
+import { wordDefaultTitles } from '../../host/folder/markdown/labels.js';
 import { mayRead } from '../../host/folder/source.js';
 import type { Page, Reader } from '../../host/host.js';
 import { showsTitle } from '../../letter/title.js';
@@ -67,7 +68,9 @@ export function wikiPages(folder: Folder, site: Site, pagepost: Pagepost): Reque
       dir: directionOf(language.tag),
       pageLang,
       pageDir: found?.page.dir ?? directionOf(knownLanguage(pageLang) ?? 'en'),
-      html: escapeAngleFields(page.html),
+      html: inLanguage(site.translations.language(pageLang, 'mail'), () =>
+        wordDefaultTitles(escapeAngleFields(page.html)),
+      ),
       hasHeading: showsTitle(page.html, page.title),
       user: reader.user,
       pages: await listPages(folder, reader),
