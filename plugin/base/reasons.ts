@@ -1,5 +1,6 @@
 // Why something was skipped, waits or ended as it did. Code acts on a reason's code, and only this file words it.
 import { currentLanguage, ENGLISH, inEnglish, t, translated } from './i18n.js';
+import { shownHiddenTitle, shownPageFault } from './page-faults.js';
 import type { AddressProblem } from './text/address.js';
 import { sentence } from './text/wording.js';
 import { describeTopic, type Topic } from './topics.js';
@@ -11,7 +12,7 @@ export const itemOfLine = (line: number, text: string): string => `Line ${line}:
 
 export function shownItem(item: string): string {
   const [, line, text = ''] = /^Line (\d+): (.*)$/s.exec(item) ?? [];
-  return line ? t('Line {line}: {text}', { line, text }) : translated(item);
+  return line ? t('Line {line}: {text}', { line, text }) : (shownHiddenTitle(item) ?? translated(item));
 }
 
 /** What stands for a sender who has no account. These too are stored in this form. */
@@ -32,7 +33,7 @@ export function shownHostReason(text: string): string {
   const template = text.slice(text.indexOf('{{'), text.lastIndexOf('}}') + 2);
   return text === usedIndirectly(template)
     ? t('It uses {template} only through another page, so its fields cannot be read.', { template })
-    : translated(text);
+    : (shownPageFault(text) ?? translated(text));
 }
 
 const AUDIENCE = {

@@ -1,6 +1,6 @@
 import { parse as parseToml, TomlError } from 'smol-toml';
 import { PagepostError } from '../../base/error.js';
-import { t } from '../../base/i18n.js';
+import { invalidJson, invalidToml, unclosedMatter } from '../../base/page-faults.js';
 import { isMapping, readYaml } from './yaml.js';
 
 export interface FrontMatter {
@@ -20,8 +20,7 @@ const USUAL_KEY =
   /^(title|subtitle|date|modified|authors?|status|tags|category|categories|slug|summary|description|keywords|lang|language|template|layout|readers|draft|sort|save_as|url|copyright|css)$/;
 
 function unclosed(path: string, mark: string): PagepostError {
-  const message = t('{path}, line 1: the front matter has no closing "{mark}" line.', { path, mark });
-  return new PagepostError('bad-file', message);
+  return new PagepostError('bad-file', unclosedMatter(path, mark));
 }
 
 /** Site generators take the last of two equal keys. That is no guess where Pagepost has no use for either. */
@@ -51,8 +50,7 @@ function tomlMatter(text: string, path: string): FrontMatter | undefined {
   } catch (cause) {
     if (!(cause instanceof TomlError)) throw cause;
     const line = cause.line + opening.split('\n').length - 1;
-    const message = t('{path}, line {line}: the front matter is not valid TOML.', { path, line });
-    throw new PagepostError('bad-file', message, { cause });
+    throw new PagepostError('bad-file', invalidToml(path, String(line)), { cause });
   }
 }
 
@@ -73,7 +71,7 @@ function jsonMatter(text: string, path: string): FrontMatter | undefined {
   try {
     return { values: JSON.parse(json.startsWith('{') ? json : `{${json}}`), length };
   } catch (cause) {
-    throw new PagepostError('bad-file', t('{path}, line 1: the front matter is not valid JSON.', { path }), { cause });
+    throw new PagepostError('bad-file', invalidJson(path), { cause });
   }
 }
 

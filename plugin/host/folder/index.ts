@@ -1,7 +1,8 @@
 import type { Request } from 'express';
 import { z } from 'zod';
-import { english } from '../../base/i18n.js';
+import { english, inEnglish } from '../../base/i18n.js';
 import { callback } from '../../base/option-types.js';
+import { hiddenPage, hiddenRecord } from '../../base/page-faults.js';
 import { addressKey } from '../../base/text/address.js';
 import { validate } from '../../base/validate.js';
 import type { Host, Reader, User } from '../host.js';
@@ -110,12 +111,12 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user'], userByI
         if (!page.record || !sameName(page.record.type, type)) continue;
         const { name: title, broken } = page;
         if (mayRead(page, reader)) yield broken ? { title, leftOut: broken } : { title, fields: page.record.fields };
-        else if (!broken) yield { title: `A ${type} record`, leftOut: english('You may not read it.') };
-        else
-          yield {
-            title: `A ${type} record`,
-            leftOut: english('Its front matter is broken. "pagepost send --dry-run" names the file.'),
-          };
+        else {
+          const leftOut = broken
+            ? english('Its front matter is broken. "pagepost send --dry-run" names the file.')
+            : english('You may not read it.');
+          yield { title: inEnglish(() => hiddenRecord(type)), leftOut };
+        }
       }
     },
 
@@ -131,7 +132,7 @@ export function hostOf(folder: Folder, signedIn?: FolderOptions['user'], userByI
       for await (const page of folder.summaries()) {
         if (!page.categories.some((name) => sameName(name, category))) continue;
         // A page that the reader may not see is reported as skipped, without giving away its title.
-        yield mayRead(page, reader) ? page.name : `A restricted page in Category:${category}`;
+        yield mayRead(page, reader) ? page.name : inEnglish(() => hiddenPage(category));
       }
     },
   };

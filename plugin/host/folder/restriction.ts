@@ -1,7 +1,7 @@
 // A slip in `readers` must never leave a page open.
 
 import { PagepostError } from '../../base/error.js';
-import { t } from '../../base/i18n.js';
+import { mistypedReaders } from '../../base/page-faults.js';
 import { closest } from '../../base/text/spelling.js';
 import { asList, asText } from './yaml.js';
 
@@ -42,11 +42,7 @@ export function refuseMistypedReaders(text: string, matterLength: number, path: 
       ? /\sreaders\s*:\s*\[/i.test(line) && !/^\s*#/.test(line)
       : !isInCode && IN_META.test(line);
     if (!isRunOn && !(key && isSetting(key, value.trim(), isInMatter || isBetweenRules))) continue;
-    const message = t(
-      '{path}, line {line}: this seems meant to say who may read the page, but it cannot be read so. Write it as "readers: [group]", between two "---" lines at the very top of the file.',
-      { path, line: index + 1 },
-    );
-    throw new PagepostError('bad-file', message);
+    throw new PagepostError('bad-file', mistypedReaders(path, String(index + 1)));
   }
 }
 

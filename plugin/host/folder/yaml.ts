@@ -1,6 +1,6 @@
 import { FAILSAFE_SCHEMA, load, YAMLException } from 'js-yaml';
 import { PagepostError } from '../../base/error.js';
-import { t } from '../../base/i18n.js';
+import { invalidYaml } from '../../base/page-faults.js';
 import { textOfValue } from '../../base/text/value.js';
 import { quoteTypedValues } from './as-typed.js';
 
@@ -18,7 +18,7 @@ export function readYaml(text: string, name: string, firstLine = 1, mayRepeatKey
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
     const line = (error.mark?.line ?? 0) + firstLine;
-    const message = t('{path}, line {line}: {fault}.', { path: name, line, fault: error.reason });
+    const message = invalidYaml(name, String(line), error.reason);
     throw new PagepostError('bad-file', message, { cause: error });
   }
 }
