@@ -1,12 +1,12 @@
 // Puts `ins` and `del` into a page, for what has changed since an earlier outline of it.
 import { type ChildNode, type Element, isTag, isText, type ParentNode } from 'domhandler';
-import { t } from '../../../base/i18n.js';
 import type { Outline, OutlineUnit, OutlineWord } from '../../letter.js';
 import type { BlockStack } from '../block-stack.js';
 import { anyOf, type Branch, type Branches, branchesOf, setBranches } from '../branches.js';
 import { closest, createElement, createText, parentOf, setChildren } from '../dom.js';
 import type { Marks } from '../marks.js';
 import { compareOutlines, compareWords } from './compare.js';
+import { addedLabel, legendLabel, removedLabel } from './labels.js';
 import type { Stretch, Unit, Word } from './outline.js';
 
 export const STYLES = {
@@ -162,8 +162,8 @@ function outermost(element: Element | undefined, root: Element): Element | undef
 
 function legend(showsRemoved: boolean): Element {
   const sample = (style: string, text: string): Element => createElement('span', { style }, [createText(text)]);
-  const parts = [createText(`${t('Changes since the last mail:')} `), sample(STYLES.ins, t('new'))];
-  if (showsRemoved) parts.push(createText(' '), sample(STYLES.del, t('removed')));
+  const parts = [createText(`${legendLabel()} `), sample(STYLES.ins, addedLabel())];
+  if (showsRemoved) parts.push(createText(' '), sample(STYLES.del, removedLabel()));
   return createElement('p', { class: 'pagepost-legend', style: 'margin:0 0 16px;font-size:13px' }, parts);
 }
 
