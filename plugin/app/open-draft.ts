@@ -52,7 +52,7 @@ export async function openDraft(services: Services, actor: Actor, form: Form, kn
   const extras = await extrasFor(services, actor, form);
   const request = await toRequest(form, extras, actor, services);
   // A series has its unsubscribe link however few it goes to.
-  const series = form.repeat || form.repeatEvery ? { id: form.series || 'new', changes: undefined } : undefined;
+  const series = form.repeat || form.repeatEvery ? { id: form.series || 'new' } : undefined;
   const made = await makeDraft(services, request, actor, series);
   try {
     const about = { name: form.page, type: FORM };

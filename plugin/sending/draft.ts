@@ -55,7 +55,7 @@ export async function makeDraft(
   context: SendingContext,
   request: PageRequest,
   sender: Sender,
-  series?: { id: string; changes: RenderJob['changes'] },
+  series?: { id: string; changesFor?(page: Page): RenderJob['changes'] },
 ): Promise<Draft> {
   const { settings, signers } = context;
   context.renderer.warmUp();
@@ -67,7 +67,7 @@ export async function makeDraft(
     domainRefusal(settings, sender, email) ?? (encrypt ? signers.smime?.cannotEncryptFor(email) : undefined);
 
   const write = (unsubscribe: boolean): Promise<Rendered> =>
-    writeLetter(context, page, { ...request, unsubscribe, changes: series?.changes }, sender.reader);
+    writeLetter(context, page, { ...request, unsubscribe, changes: series?.changesFor?.(page) }, sender.reader);
   const isList =
     audience.groups.length > 0 || audience.file !== undefined || audience.allRecords || series !== undefined;
 

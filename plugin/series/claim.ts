@@ -5,7 +5,8 @@ import { englishOf, type ReasonOrText, reasonData } from '../base/reasons.js';
 import type { Database } from '../database/database.js';
 import type { SeriesRow, SeriesRunRow } from '../database/tables.js';
 import type { SeriesContext } from './context.js';
-import { outlineBlob, type Running } from './run.js';
+import { outlineBlob } from './earlier-version.js';
+import type { Running } from './run.js';
 
 const RUNS_KEPT = 500;
 

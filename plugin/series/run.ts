@@ -2,14 +2,13 @@
 import { PagepostError } from '../base/error.js';
 import { t } from '../base/i18n.js';
 import { type Reason, reason } from '../base/reasons.js';
-import { readBlob, writeLargeBlob } from '../database/blobs.js';
 import type { SeriesRow } from '../database/tables.js';
-import type { Outline } from '../letter/letter.js';
 import type { Mailing } from '../outbox/mailing.js';
 import { type Draft, makeDraft } from '../sending/draft.js';
 import { checkNotEmpty, queueDraft } from '../sending/queue-page.js';
 import type { SeriesContext } from './context.js';
 import { type Definition, type Exposure, requestOf } from './definition.js';
+import { lastVersion, mayShowRemoved, noteVersion, outlineBlob } from './earlier-version.js';
 import { reviewRun } from './save.js';
 import { definitionOf } from './store.js';
 import { dropUnchanged } from './unchanged.js';
@@ -26,7 +25,6 @@ export interface Running {
 }
 
 export const keyOf = (seriesId: string, { number }: Running): string => `series/${seriesId}/${number}`;
-export const outlineBlob = (number: number): string => `outline-${number}`;
 
 function isWider(now: Exposure, accepted: Exposure): boolean {
   return now.outsiders > accepted.outsiders || (now.outsiders > 0 && now.readers.join() !== accepted.readers.join());
@@ -45,11 +43,6 @@ async function refuseNewExposure(
     'forbidden',
     t('{warning} To mail it to them anyway, edit the series and save it again.', { warning }),
   );
-}
-
-async function lastOutline({ database }: SeriesContext, { id, sent_run }: SeriesRow): Promise<Outline | undefined> {
-  const stored = sent_run ? String(await readBlob(database, id, outlineBlob(sent_run))) : '';
-  return stored ? JSON.parse(stored) : undefined;
 }
 
 /** What the run notes for the next one is stored before its mailing, so that it is whole whenever the mailing exists. */
@@ -83,23 +76,22 @@ export async function performRun(
       t('The series has settings that only an admin may use, and its owner is no longer one.'),
     );
   const request = { ...(await requestOf(context, row.id, definition)), idempotencyKey: keyOf(row.id, running) };
-  const changes = {
-    since: showChanges ? await lastOutline(context, row) : undefined,
-    showsRemoved: showChanges === true,
-  };
+  const earlier = showChanges ? await lastVersion(database, row) : undefined;
   const draft = await makeDraft(context, request, sender, {
     id: row.id,
-    changes: onlyIfChanged || showChanges ? changes : undefined,
+    changesFor(page) {
+      const showsRemoved = showChanges === true && earlier !== undefined && mayShowRemoved(earlier, page, request);
+      return onlyIfChanged || showChanges ? { since: earlier?.outline, showsRemoved } : undefined;
+    },
   });
-  const { recipientList, tracked } = draft;
+  const { recipientList } = draft;
   try {
     await checkNotEmpty(draft);
     await refuseNewExposure(context, draft, definition);
     await clearNotes(context, row.id, running.number);
     if (onlyIfChanged) await dropUnchanged(database, row, running.number, draft);
     if (recipientList.recipientCount <= recipientList.copyCount) return reason('series-unchanged');
-    if (showChanges)
-      await writeLargeBlob(database, row.id, outlineBlob(running.number), [JSON.stringify(tracked?.outline)]);
+    if (showChanges) await noteVersion(database, row.id, running.number, draft);
     return await queueDraft(context, draft, { saved, overdueSince: isOverdue ? new Date(running.slot) : undefined });
   } finally {
     recipientList.close();

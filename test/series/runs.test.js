@@ -59,6 +59,44 @@ onEachDatabase((storage) => {
     assert.equal(await outcomes(), 'queued unchanged queued queued');
   });
 
+  test('removed text is left out once the page has more readers or the series other recipients', async (t) => {
+    const pageOf = (readers, text) => `${readers ? `---\nreaders: [${readers}]\n---\n` : ''}# News\n\n${text}`;
+    const listOf = (...names) => ({
+      groups: [],
+      file: { name: 'list.csv', content: `Email\n${names.map((name) => `${name}@example.test`).join('\n')}` },
+    });
+    const { pagepost, write, smtp } = await withSeries(t);
+    for (const [readers, readersNow, audience, audienceNow, isShown] of [
+      ['committee', '', { groups: 'committee' }, { groups: 'members' }, false],
+      ['members', '', {}, undefined, false],
+      ['members', 'members, committee', {}, undefined, false],
+      ['', '', { groups: 'racers' }, { groups: 'members' }, false],
+      ['', '', { except: { groups: 'racers' } }, {}, false],
+      ['', '', {}, { cc: 'al@example.test' }, false],
+      ['', '', listOf('al'), listOf('al', 'bo'), false],
+      ['', '', listOf('al'), { ...listOf('al'), subject: 'Other' }, true],
+      ['members', 'members', {}, { sendAt: '10:00' }, true],
+      ['members, committee', 'members', {}, undefined, true],
+    ]) {
+      const label = JSON.stringify([readers, readersNow, audience, audienceNow]);
+      write('News.md', pageOf(readers, 'Meet at ten.\n\nThe code is SECRET.'));
+      const { id } = await pagepost.series.create({ ...MONDAYS, showChanges: true, ...audience });
+      async function run(text) {
+        if (text) write('News.md', pageOf(readersNow, text));
+        smtp.messages.length = 0;
+        await pagepost.series.run(id);
+        await pagepost.drain();
+        return smtp.mailTo(smtp.recipients()[0]);
+      }
+      await run();
+      if (audienceNow) await pagepost.series.update(id, { ...MONDAYS, showChanges: true, ...audienceNow });
+      const { html, text } = await run('Meet at ten sharp.');
+      assert.deepEqual([html.includes('SECRET'), text.includes('SECRET')], [isShown, isShown], label);
+      assert.match(text, /\[new: sharp\]/, label);
+      assert.match((await run('Meet at ten.')).text, /\[removed: sharp\]/, label);
+    }
+  });
+
   test('several workers make one mailing for each time', async (t) => {
     const { reopen, setClock, pagepost, smtp } = await withSeries(t);
     const others = [await reopen(), await reopen()].map((other) => other.pagepost);
