@@ -1,7 +1,7 @@
 import { yieldToEventLoop } from '../base/event-loop.js';
 import { isAddressHeading, nameReader } from '../base/headings.js';
 import { t } from '../base/i18n.js';
-import { reason, shownHostReason } from '../base/reasons.js';
+import { reason, shownHostReason, shownItem } from '../base/reasons.js';
 import { addressKey, findAddresses, parseAddress, splitAddress } from '../base/text/address.js';
 import { textOfValue } from '../base/text/value.js';
 import { someOf } from '../base/text/wording.js';
@@ -66,7 +66,7 @@ export async function addRecords(
     await yieldToEventLoop();
     if ('leftOut' in record) {
       if (everyone) recipientList.skip(record.title, reason('left-out-by-host', { text: record.leftOut }));
-      else if (!unused.count++) unused.first = `${record.title}: ${shownHostReason(record.leftOut)}`;
+      else if (!unused.count++) unused.first = `${shownItem(record.title)}: ${shownHostReason(record.leftOut)}`;
       continue;
     }
     const given = asText(record.fields);

@@ -56,18 +56,31 @@ export async function* findDeliveries({ queries }: Database, mentions: Mentions)
 export const ownFileOf = (row: DeliveryRow): ReturnType<typeof ownFileIn> =>
   ownFileIn(new Map(Object.entries(toAddressee(row).values)));
 
+const hasFile = (file: object): ReturnType<typeof contains> => contains('data', JSON.stringify(JSON.stringify(file)));
+
+/** The names of the personal attachments that went to these deliveries and to no other of their mailings. */
+export async function unsharedFilenames({ queries }: Database, own: DeliveryRow[]): Promise<string[]> {
+  const filenames: string[] = [];
+  for (const row of own) {
+    const file = ownFileOf(row);
+    if (!file) continue;
+    const positions = own.filter(({ mailing_id }) => mailing_id === row.mailing_id).map(({ position }) => position);
+    const others = queries
+      .selectFrom('deliveries')
+      .select('position')
+      .where('mailing_id', '=', row.mailing_id)
+      .where('position', 'not in', positions);
+    if (!(await others.where(hasFile(file)).limit(1).executeTakeFirst())) filenames.push(file.filename);
+  }
+  return filenames;
+}
+
 /** A file that somebody else gets too stays. */
 async function removeOwnFile(database: Database, row: DeliveryRow): Promise<void> {
   const file = ownFileOf(row);
   if (!file) return;
   const query = database.queries.selectFrom('deliveries').select('position').where('mailing_id', '=', row.mailing_id);
-  if (
-    await query
-      .where(contains('data', JSON.stringify(JSON.stringify(file))))
-      .limit(1)
-      .executeTakeFirst()
-  )
-    return;
+  if (await query.where(hasFile(file)).limit(1).executeTakeFirst()) return;
   const name = `file-${(await readContent(database, row.mailing_id)).files.length + file.index}`;
   await database.transaction((db) =>
     db

@@ -4,18 +4,14 @@ import { t } from '../base/i18n.js';
 import { addressKey } from '../base/text/address.js';
 import { readBlob } from '../database/blobs.js';
 import type { Database } from '../database/database.js';
-import { findMessages } from '../mailbox/listing.js';
-import { ownerOf } from '../mailbox/message-blobs.js';
-import { removeMessages } from '../mailbox/messages.js';
-import { onThread } from '../mailbox/reading/index.js';
-import { definitionOf, readSeriesRows } from '../series/store.js';
-import { personOf } from '../series/unchanged.js';
 import { eraseFromColumns } from './columns.js';
 import type { PersonContext } from './context.js';
-import { eraseDeliveries, findDeliveries, type Mentioning, ownFileOf } from './deliveries.js';
+import { eraseDeliveries, findDeliveries, type Mentioning, unsharedFilenames } from './deliveries.js';
 import { findInList, holds } from './lists.js';
 import { ownMessageIds } from './look-up.js';
 import type { Mentions } from './mentions.js';
+import { deleteMessages, reindexMessages } from './messages.js';
+import { eraseFromSeries } from './series.js';
 import { replaceBlob, storedRequests } from './stored-requests.js';
 
 /** How many of each kind had something of the person in them. */
@@ -28,20 +24,6 @@ export interface Erasure {
   files: number;
   /** These go on working, under a hash of the address. */
   suppressions: number;
-}
-
-const MOST_SEARCHED = 1000;
-
-async function deleteMessages(database: Database, ids: number[]): Promise<number> {
-  for (const id of ids) {
-    await database.transaction(async (db) => {
-      const rows = await database
-        .locking(db.selectFrom('messages').select(['id', 'folder', 'unread', 'blob_owner']).where('id', '=', id))
-        .execute();
-      if (rows.length) await removeMessages(db, rows);
-    });
-  }
-  return ids.length;
 }
 
 async function eraseFromRequests(
@@ -84,28 +66,6 @@ async function eraseUploads(
   return count;
 }
 
-async function eraseFromSeries(database: Database, mentions: Mentions, filenames: string[]): Promise<void> {
-  for (const row of await readSeriesRows(database)) {
-    const definition = definitionOf(row);
-    await database.transaction(async (db) => {
-      await db
-        .deleteFrom('series_copies')
-        .where((where) => where.and({ series_id: row.id, person: personOf(row.id, mentions.key) }))
-        .execute();
-      for (const [index, file] of definition.eachFiles.entries()) {
-        if (!filenames.includes(file.name)) continue;
-        file.size = 0;
-        await replaceBlob(db, row.id, `${definition.version}/each-${index}`, '');
-        await db
-          .updateTable('series')
-          .set({ data: JSON.stringify(definition) })
-          .where('id', '=', row.id)
-          .execute();
-      }
-    });
-  }
-}
-
 /** Letters, shared attachments and other people's messages stay, with the address overwritten. */
 async function maskBlobs(database: Database, mentions: Mentions): Promise<number> {
   let count = 0;
@@ -125,30 +85,6 @@ async function maskBlobs(database: Database, mentions: Mentions): Promise<number
   return count;
 }
 
-/** The messages whose text has the address in an encoding that could not be overwritten. */
-async function stillMentioning(database: Database, mentions: Mentions): Promise<number[]> {
-  const found: number[] = [];
-  for (const folder of ['inbox', 'sent', 'trash'] as const) {
-    const { messages } = await findMessages(database, {
-      folder,
-      search: mentions.key,
-      offset: 0,
-      limit: MOST_SEARCHED,
-    });
-    for (const { id } of messages) {
-      const row = await database.queries
-        .selectFrom('messages')
-        .select(['id', 'blob_owner'])
-        .where('id', '=', id)
-        .executeTakeFirst();
-      const examined =
-        row && (await onThread('examine', await readBlob(database, ownerOf(row), 'raw'), { withText: true }));
-      if (mentions.isIn(JSON.stringify(examined?.described ?? ''))) found.push(id);
-    }
-  }
-  return found;
-}
-
 export async function erase(context: PersonContext, mentions: Mentions): Promise<Erasure> {
   const { database, settings } = context;
   if ([settings.from, settings.returnPath].some((own) => own && addressKey(own.email) === mentions.key))
@@ -159,16 +95,16 @@ export async function erase(context: PersonContext, mentions: Mentions): Promise
   if (own.some(({ state }) => state === 'sending'))
     throw new PagepostError('changed', t('A message to this address is being sent just now. Try again in a moment.'));
 
-  const filenames = own.flatMap((row) => ownFileOf(row)?.filename ?? []);
+  const filenames = await unsharedFilenames(database, own);
   const suppressions = await context.suppressions.erase(mentions.key);
   const messages = await deleteMessages(database, await ownMessageIds(database, mentions, found));
   const uploads = await eraseUploads(context, mentions, filenames);
-  await eraseFromSeries(database, mentions, filenames);
+  await eraseFromSeries(context, mentions, filenames);
   for (const mentioning of found) await eraseDeliveries(context, mentioning, mentions);
   const lists = await eraseFromRequests(context, mentions);
   await eraseFromColumns(database, mentions);
   const masked = await maskBlobs(database, mentions);
-  const encoded = await deleteMessages(database, await stillMentioning(database, mentions));
+  const encoded = await deleteMessages(database, await reindexMessages(database, mentions));
   await database.clearLog();
   return {
     deliveries: own.length,

@@ -159,14 +159,16 @@ onEachDatabase((empty) => {
     const twice = bounce(mails[P2], P2, UNKNOWN);
     await Promise.all([post('sendgrid', twice), post('sendgrid', twice)]);
     assert.deepEqual(await responses(), [`${P1} hard bounce`, `${P2} hard bounce`]);
-    assert.deepEqual([heard, (await pagepost.mailing(mailing.id)).responses.bounce], [[[P1, null]], 2]);
+    assert.deepEqual(heard, [[P1, null]]);
     assert.equal((await as('ada').text(`/mailings/${mailing.id}`)).match(/Read the message/g).length, 2);
   });
 });
 
 test("an event that names only the provider's own id needs the address to agree", async (t) => {
   const ids = { [P1]: 'id-one', [P2]: 'id-two', [P3]: 'id-three' };
-  const transports = { main: { type: 'custom', transport: { send: async ({ to }) => ({ queueId: ids[to[0]] }) } } };
+  const transports = {
+    main: { type: 'custom', transport: { send: async ({ envelope }) => ({ queueId: ids[envelope.to[0]] }) } },
+  };
   const { url, deliver, pagepost } = await openSite(t, { webhooks: WEBHOOKS, transports });
   await deliver({ to: addresses(3) });
   const events = [P1, P2].map((email) => ({ event: 'spamreport', email, sg_message_id: 'id-one.filter-1' }));

@@ -7,6 +7,7 @@ import { commandLine } from '../support/cli.js';
 import { bounceOf, importInto, letterFrom } from '../support/mail.js';
 import { onEachDatabase, rowsOf, sharedMariadb } from '../support/mariadb.js';
 import { countsOf, openSite } from '../support/pagepost.js';
+import { zip } from '../support/rows.js';
 import { all, folderOf } from '../support/scratch.js';
 
 const mariadb = sharedMariadb();
@@ -28,7 +29,10 @@ async function placesWith(options, pattern) {
 async function upload(user, path, fields) {
   const body = new FormData();
   for (const [name, value] of Object.entries({ csrf: await user.csrf(), ...fields }))
-    body.append(name, ...(name === 'list' ? [new Blob([value]), 'crew.csv'] : [value]));
+    body.append(
+      name,
+      ...(Buffer.isBuffer(value) ? [new Blob([value]), name === 'file' ? 'crew.csv' : 'bills.zip'] : [value]),
+    );
   return (await user.get(path, { method: 'POST', body })).json();
 }
 
@@ -43,7 +47,13 @@ async function busySite(t, place) {
     subject: 'For {name} and {partner|you}',
   });
   const { messageId, headers } = await smtp.mailTo('Zorabel@Example.test');
-  const series = await pagepost.series.create({ page: 'News', file: FILE, repeat: 'FREQ=YEARLY', onlyIfChanged: true });
+  const series = await pagepost.series.create({
+    page: 'News',
+    file: FILE,
+    repeat: 'FREQ=YEARLY',
+    sendAt: '2099-01-01T09:00',
+    onlyIfChanged: true,
+  });
   await pagepost.series.run(series.id);
   await deliver({ to: ZORA, subject: 'Your question', text: 'A private answer of ours' });
   const scheduled = await pagepost.send({ page: 'News', to: [ZORA, OTTO], sendAt: '2099-01-01T09:00' });
@@ -51,12 +61,12 @@ async function busySite(t, place) {
   const filed = await upload(as('ada'), '/api/audiences', {
     name: 'Filed',
     column: 'Email',
-    list: Buffer.from(`\ufeff${LIST}`, 'utf16le'),
+    file: Buffer.from(`\ufeff${LIST}`, 'utf16le'),
   });
   await importInto(
     options,
     letterFrom(`Zorabel Quill <${ZORA}>`, 'Re: News', 'Private words of hers', `In-Reply-To: ${messageId}\r\n`),
-    bounceOf(ZORA, { quoting: messageId, status: '5.2.2', reply: `552 <${ZORA}> is full` }),
+    bounceOf(ZORA, { quoting: messageId, status: '5.2.2', reply: `552 5.2.2 <${ZORA}>: Mailbox full` }),
     letterFrom(OTTO, 'New crew', `Please add ${ZORA} too.`),
     letterFrom(OTTO, 'Encoded', btoa(`Write to ${ZORA}`), 'Content-Transfer-Encoding: base64\r\n'),
   );
@@ -108,13 +118,13 @@ onEachDatabase((empty) => {
       assert.doesNotMatch(readFileSync(join(options.data, name), 'latin1'), traces, name);
 
     const after = await report(mailing.id);
-    assert.deepEqual([after.counts, after.responses.bounce], [mailing.counts, 1]);
+    assert.deepEqual([after.counts, (await all(pagepost.responses(mailing.id))).length], [mailing.counts, 2]);
     assert.deepEqual(countsOf(await report(scheduled.id)), { queued: 1, skipped: 1 });
     assert.deepEqual(
       (await all(pagepost.mailbox.list())).map(({ subject }) => subject),
       ['New crew'],
     );
-    assert.match(JSON.stringify(await pagepost.copy(mailing.id, 2)), /8\.txt/);
+    assert.deepEqual(await placesWith(options, /Bill for Otto/), ['blobs.data']);
     const { counts } = await as('ada').api('/drafts', {
       page: 'News',
       ...(await as('ada').api(`/audiences/${filed.id}`)),
@@ -134,6 +144,26 @@ onEachDatabase((empty) => {
     assert.deepEqual(countsOf(await deliver({ to: ZORA })), { sent: 1 });
   });
 }, mariadb);
+
+test("a person's file leaves the zip file of a series, and the others' files stay", async (t) => {
+  const { as, pagepost, options, report } = await openSite(t);
+  const eachFiles = zip({ '7.txt': 'Private bill', '8.txt': 'Bill for Otto' });
+  const form = {
+    page: 'News',
+    column: 'Email',
+    attachEach: '{no}.txt',
+    repeat: 'FREQ=YEARLY',
+    sendAt: '2099-01-01T09:00',
+  };
+  const { id } = await upload(as('ada'), '/api/series', { ...form, file: Buffer.from(LIST), eachFiles });
+  await pagepost.series.run(id);
+  await pagepost.drain();
+  await pagepost.person.erase(ZORA);
+  assert.deepEqual(await placesWith(options, /7\.txt|Private bill/), []);
+  const { mailing } = await pagepost.series.run(id);
+  await pagepost.drain();
+  assert.deepEqual(countsOf(await report(mailing)), { sent: 1 });
+});
 
 test('an address is found however it is written, and never inside a longer one', () => {
   const mentions = new Mentions('ann@bücher.example');

@@ -8,7 +8,7 @@ import { addresses, until } from '../support/scratch.js';
 
 onEachDatabase((empty) => {
   test('a site is unhealthy while due mail has no worker, and when its database is away', async (t) => {
-    const { as, pagepost, reopen } = await openSite(t, { ...(await empty()), worker: false });
+    const { as, pagepost, reopen } = await openSite(t, { ...(await empty()), outbox: { worker: false } });
     async function health(query = '') {
       const response = await as().get(`/health${query}`);
       return [response.status, await response.json()];
@@ -21,7 +21,7 @@ onEachDatabase((empty) => {
     assert.deepEqual(await health('?grace=600'), WELL);
     assert.match(await as('ada').text('/status'), /3 messages are queued.*Mail is due, and no worker is running/s);
 
-    const other = await reopen({ worker: true });
+    const other = await reopen({ outbox: {} });
     await until(async () => (await pagepost.mailing(id)).state === 'done');
     assert.deepEqual([await health(), (await as('ada').api('/status')).workers.length], [WELL, 1]);
     await other.pagepost.close();
@@ -44,8 +44,20 @@ onEachDatabase((empty) => {
 
 test("a recipient's page lists all that they can be mailed through or have left, and saves their choice", async (t) => {
   const { deliver, smtp, pagepost } = await openSite(t);
-  await pagepost.series.create({ page: 'News', subject: 'Race days', groups: ['racers'], repeat: 'FREQ=YEARLY' });
-  await pagepost.series.create({ page: 'News', subject: 'Not for Ned', groups: ['committee'], repeat: 'FREQ=YEARLY' });
+  await pagepost.series.create({
+    page: 'News',
+    subject: 'Race days',
+    groups: ['racers'],
+    repeat: 'FREQ=YEARLY',
+    sendAt: '2099-01-01T09:00',
+  });
+  await pagepost.series.create({
+    page: 'News',
+    subject: 'Not for Ned',
+    groups: ['committee'],
+    repeat: 'FREQ=YEARLY',
+    sendAt: '2099-01-01T09:00',
+  });
   await deliver({ groups: ['members'] });
   const { url } = (await smtp.mailTo('ned@example.test')).headers.get('list').unsubscribe;
   async function choices() {

@@ -55,10 +55,10 @@ export async function importSuppressions(
 export async function importUploadedSuppressions(
   services: Services,
   actor: Actor,
-  { list, where, ...answers }: Record<string, string>,
+  { file: id, where, ...answers }: Record<string, string>,
 ): Promise<SuppressionImport> {
   requireAccess(services, actor, 'admin');
-  const [upload] = await services.uploads.require(actor.id, list ? [list] : []);
+  const [upload] = await services.uploads.require(actor.id, id ? [id] : []);
   if (!upload) throw new PagepostError('bad-request', t('Choose a file.'));
   const given = Object.fromEntries(Object.entries(answers).filter(([, value]) => value));
   const file = { ...given, name: upload.name, content: await buffer(services.uploads.read(upload)) };

@@ -57,7 +57,7 @@ const remove = ({ app, actor, text }: RouteContext): Promise<{ removed: number }
 
 function importFields({ text }: RouteContext): Record<string, string> {
   return Object.fromEntries(
-    ['list', 'where', 'encoding', 'column', 'sheet', 'headingLine'].map((name) => [name, text(name)]),
+    ['file', 'where', 'encoding', 'column', 'sheet', 'headingLine'].map((name) => [name, text(name)]),
   );
 }
 
