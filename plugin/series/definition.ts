@@ -9,7 +9,7 @@ import type { SavedRequest } from '../sending/form/saved-request.js';
 import { filesSource, type StoredFile } from '../sending/own-files/stored.js';
 import { type Attachment, type PageRequest, pageRequest } from '../sending/requests.js';
 import type { Owner, SeriesContext } from './context.js';
-import type { Recurrence } from './recurrence.js';
+import type { Timetable } from './recurrence.js';
 
 export const seriesRequest = pageRequest.extend({
   /** An RRULE of RFC 5545, such as `FREQ=WEEKLY;BYDAY=MO`. `sendAt` and `timeZone` say where it starts. */
@@ -30,7 +30,7 @@ export interface Exposure {
 }
 
 /** The column `data`. */
-export interface Definition extends Recurrence, Omit<Repeating, 'repeat'> {
+export interface Definition extends Timetable, Omit<Repeating, 'repeat'> {
   owner: Owner;
   /** With no bytes in it. */
   request: PageRequest;

@@ -13,11 +13,16 @@ export interface Recurrence {
   timeZone: string;
 }
 
+/** A rule as a series follows it. */
+export interface Timetable extends Recurrence {
+  /** What was left of `COUNT` when the series was saved. Without it, `COUNT` counts from `start`, as in RFC 5545. */
+  left?: { after: number; count: number };
+}
+
 /** Gives the first time after `time`, or `undefined` if the rule has ended. */
 export type NextTime = (time: number) => number | undefined;
 
 const HOUR = 3_600_000;
-const MOST_COUNT = 1000;
 const numbers = (one: string): RegExp => new RegExp(`^(${one})(,(${one}))*$`);
 const PARTS: Record<string, RegExp> = {
   FREQ: /^(HOURLY|DAILY|WEEKLY|MONTHLY|YEARLY)$/,
@@ -96,7 +101,7 @@ function untilOf(typed: string | undefined, { repeat, timeZone }: Recurrence): n
     : refuse(repeat, t('“{part}” cannot stand here.', { part: `UNTIL=${typed}` }));
 }
 
-export async function timesOf(recurrence: Recurrence): Promise<NextTime> {
+export async function timesOf(recurrence: Timetable): Promise<NextTime> {
   const { RRuleTemporal } = await import('rrule-temporal');
   const { COUNT, UNTIL, ...parts } = partsOf(recurrence.repeat);
   const start = DateTime.fromISO(recurrence.start, { zone: 'UTC' });
@@ -131,8 +136,17 @@ export async function timesOf(recurrence: Recurrence): Promise<NextTime> {
     const first = Math.min(...instants);
     return Number.isFinite(first) && first <= until ? first : undefined;
   };
-  if (COUNT) until = timesAfter(next, start.toMillis() - 24 * HOUR, Math.min(Number(COUNT), MOST_COUNT)).at(-1) ?? 0;
+  const { after, count } = recurrence.left ?? { after: start.toMillis() - 24 * HOUR, count: Number(COUNT) };
+  if (COUNT) until = timesAfter(next, after, count).at(-1) ?? 0;
   return next;
+}
+
+/** Times before the series was saved do not use up `COUNT`. An edit that keeps the rule keeps the number still to come. */
+export async function timetableOf(recurrence: Recurrence, now: number, edited?: Timetable): Promise<Timetable> {
+  const count = Number(partsOf(recurrence.repeat).COUNT);
+  if (!count) return recurrence;
+  const toCome = edited?.repeat === recurrence.repeat ? timesAfter(await timesOf(edited), now, count).length : 0;
+  return { ...recurrence, left: { after: now, count: toCome || count } };
 }
 
 export function timesAfter(next: NextTime, after: number, count: number): number[] {
@@ -141,7 +155,7 @@ export function timesAfter(next: NextTime, after: number, count: number): number
   return times;
 }
 
-/** `sendAt` is a date and a time, or a time of day alone. One in the past only says where the rule starts counting. */
+/** `sendAt` is a date and a time, or a time of day alone. One in the past only says where the rule's intervals start. */
 export function recurrenceOf(
   { repeat, sendAt, timeZone }: { repeat: string; sendAt?: Date | string; timeZone?: string },
   now: number,

@@ -15,7 +15,7 @@ import { checkNotEmpty } from '../sending/queue-page.js';
 import type { PageRequest } from '../sending/requests.js';
 import type { Owner, SeriesContext } from './context.js';
 import { type Definition, type Exposure, type Repeating, splitBytes } from './definition.js';
-import { type Recurrence, recurrenceOf, timesAfter, timesOf } from './recurrence.js';
+import { recurrenceOf, type Timetable, timesAfter, timesOf, timetableOf } from './recurrence.js';
 import { definitionOf, readSeriesRows, TIMES_SHOWN } from './store.js';
 
 export interface NewSeries extends Repeating {
@@ -35,9 +35,10 @@ const MOST_FOR_A_SENDER = 20;
 export async function planOf(
   { database }: Pick<SeriesContext, 'database'>,
   request: Parameters<typeof recurrenceOf>[0],
-): Promise<Recurrence & { times: [number, ...number[]] }> {
+  replaces?: SeriesRow,
+): Promise<Timetable & { times: [number, ...number[]] }> {
   const now = await database.now();
-  const recurrence = recurrenceOf(request, now);
+  const recurrence = await timetableOf(recurrenceOf(request, now), now, replaces && definitionOf(replaces));
   const [first, ...others] = timesAfter(await timesOf(recurrence), now, TIMES_SHOWN);
   if (!first)
     throw new PagepostError(
@@ -118,7 +119,7 @@ export async function saveSeries(context: SeriesContext, series: NewSeries): Pro
   const { owner, request, eachFiles, saved, controls, replaces, onlyIfChanged, showChanges } = series;
   const earlier = replaces ? undefined : await findSeriesByKey(context, owner, request.idempotencyKey);
   if (earlier) return earlier;
-  const { times, ...recurrence } = await planOf(context, { ...request, repeat: series.repeat });
+  const { times, ...recurrence } = await planOf(context, { ...request, repeat: series.repeat }, replaces);
   const { exposure, ...words } = await tryOut(context, series);
   const [id, version] = [replaces?.id ?? newId(), newId()];
   const { plain, blobs } = splitBytes(request, eachFiles);

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import type { Entry } from '../audience/entry.js';
 import { yieldToEventLoop } from '../base/event-loop.js';
 import { addressKey } from '../base/text/address.js';
+import type { Bytes } from '../database/blobs.js';
 import type { Database } from '../database/database.js';
 import type { SeriesRow } from '../database/tables.js';
 import { createFiller } from '../letter/fill.js';
@@ -10,6 +11,7 @@ import { Personaliser } from '../letter/personalise.js';
 import type { Mailing } from '../outbox/mailing.js';
 import { readDeliveries } from '../outbox/store/deliveries.js';
 import type { Draft } from '../sending/draft.js';
+import { toFile } from '../sending/files.js';
 
 const hash = (...parts: string[]): string =>
   createHash('sha256').update(parts.join('\n')).digest('base64url').slice(0, 22);
@@ -17,12 +19,23 @@ const hash = (...parts: string[]): string =>
 /** The table holds no address, only this. */
 export const personOf = (seriesId: string, email: string): string => hash(seriesId, addressKey(email));
 
-function digester({ letter, tracked, ownFiles }: Draft): (entry: Entry) => string {
+async function hashOfBytes(content: Bytes): Promise<string> {
+  const sum = createHash('sha256');
+  for await (const chunk of content) sum.update(chunk);
+  return sum.digest('base64url');
+}
+
+async function digester({ letter, tracked, ownFiles, request }: Draft): Promise<(entry: Entry) => Promise<string>> {
   const personaliser = new Personaliser(letter);
   const gistFor = createFiller(tracked?.gist ?? [], String);
-  return (entry) => {
-    const { filename = '', size = 0 } = ownFiles?.of(entry) ?? {};
-    return hash(gistFor(personaliser.for(entry).values).join(''), filename, String(size));
+  const attached: string[] = [];
+  for (const { filename, content } of request.attachments.map(toFile))
+    attached.push(filename, await hashOfBytes(content));
+  return async (entry) => {
+    const file = ownFiles?.of(entry);
+    const [stored] = (file && ownFiles?.toStore(file)) ?? [];
+    const own = file && stored ? [file.filename, await hashOfBytes(stored.content)] : [];
+    return hash(gistFor(personaliser.for(entry).values).join(''), ...attached, ...own);
   };
 }
 
@@ -41,11 +54,11 @@ export async function forgetUnsent(database: Database, series: SeriesRow, mailin
 
 /** Notes everybody's digest under the run's number, and takes off the list those who were sent the same by the last run. */
 export async function dropUnchanged(database: Database, series: SeriesRow, run: number, draft: Draft): Promise<void> {
-  const digestOf = digester(draft);
+  const digestOf = await digester(draft);
   for await (const entries of draft.recipientList.entries()) {
     const copies: { entry: Entry; person: string; digest: string }[] = [];
     for (const entry of entries.filter(({ isCopy }) => !isCopy)) {
-      copies.push({ entry, person: personOf(series.id, entry.email), digest: digestOf(entry) });
+      copies.push({ entry, person: personOf(series.id, entry.email), digest: await digestOf(entry) });
       await yieldToEventLoop();
     }
     if (!copies.length) continue;

@@ -97,6 +97,46 @@ onEachDatabase((storage) => {
     }
   });
 
+  test('COUNT leaves out the times before the series was made, and an edit does not start it again', async (t) => {
+    const request = { ...MONDAYS, repeat: 'FREQ=DAILY;COUNT=3' };
+    const { pagepost, series, at, outcomes } = await withSeries(t, request);
+    const daysOf = ({ next }) => next.map((time) => time.getUTCDate());
+    assert.deepEqual(daysOf(series), [2, 3, 4]);
+    for (const [more, days] of [
+      [{ repeat: 'FREQ=DAILY;COUNT=1' }, [2]],
+      [{ repeat: 'FREQ=WEEKLY;COUNT=2' }, [8, 15]],
+      [{ repeat: 'FREQ=DAILY;INTERVAL=2;COUNT=2', sendAt: '2026-12-30T09:00' }, [3, 5]],
+    ]) {
+      const other = await pagepost.series.create({ ...request, ...more });
+      assert.deepEqual(daysOf(other), days, more.repeat);
+      await pagepost.series.delete(other.id);
+    }
+    await at('2027-01-02T08:01Z');
+    assert.deepEqual(daysOf(await pagepost.series.update(series.id, { ...request, subject: 'Other' })), [3, 4]);
+    for (const day of [3, 4, 5]) await at(`2027-01-0${day}T08:01Z`);
+    assert.deepEqual(
+      [await outcomes(), (await pagepost.series.show(series.id)).state],
+      ['queued queued queued', 'ended'],
+    );
+    assert.deepEqual(daysOf(await pagepost.series.update(series.id, request)), [6, 7, 8]);
+  });
+
+  test('other bytes in an attachment or a personal file are a change', async (t) => {
+    const files = folderOf({ 'rota.txt': 'one', 'Mia Member.txt': '45', 'Ned Member.txt': '30' });
+    const { at } = await withSeries(t, {
+      onlyIfChanged: true,
+      attachments: [{ path: join(files, 'rota.txt') }, { filename: 'a.txt', content: 'kept' }],
+      attachEach: join(files, '{name}.txt'),
+    });
+    assert.equal(await at(monday(1)), 'mia ned');
+    writeFileSync(join(files, 'rota.txt'), 'one');
+    assert.equal(await at(monday(2)), '');
+    writeFileSync(join(files, 'rota.txt'), 'two');
+    assert.equal(await at(monday(3)), 'mia ned');
+    writeFileSync(join(files, 'Ned Member.txt'), '35');
+    assert.equal(await at(monday(4)), 'ned');
+  });
+
   test('several workers make one mailing for each time', async (t) => {
     const { reopen, setClock, pagepost, smtp } = await withSeries(t);
     const others = [await reopen(), await reopen()].map((other) => other.pagepost);

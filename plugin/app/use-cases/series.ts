@@ -67,7 +67,9 @@ export async function planSeries(
       ? { ...input.form, timeZone: input.form.timeZone || undefined, repeat: repeatingOf(input.form)?.repeat ?? '' }
       : input.request;
   if (!given.repeat) return undefined;
-  const plan = await planOf(services, given);
+  const replaces =
+    'form' in input && input.form.series ? await ownSeries(services, actor, input.form.series) : undefined;
+  const plan = await planOf(services, given, replaces);
   return { schedule: describeRecurrence(plan), next: plan.times.map((time) => new Date(time)) };
 }
 
