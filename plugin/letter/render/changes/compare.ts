@@ -1,5 +1,5 @@
 import { diffArrays } from 'diff';
-import type { Outline, OutlineUnit, OutlineWord } from '../../letter.js';
+import type { OutlineUnit, OutlineWord } from '../../letter.js';
 
 /** Neighbours that were removed and added in one place. `added` and `at` are positions in the newer list. */
 export interface Difference<Item> {
@@ -9,13 +9,28 @@ export interface Difference<Item> {
   at: number;
 }
 
+export interface ComparedUnit extends OutlineUnit {
+  /** The cells of the columns that both versions have, if those are not all. */
+  comparable?: OutlineWord[][];
+}
+
 /** Past this, everything counts as replaced. */
 const MOST_EDITS = 4000;
 /** How far ahead a removed unit looks for what it has become. */
 const MOST_CANDIDATES = 20;
 
 const keyOfWord = ([text, extra, branch]: OutlineWord): string => [text.trim(), extra, branch].join('\n');
-const keysOfUnit = ({ cells }: OutlineUnit): string[] => cells.flat().map(keyOfWord);
+/** A word is still the same word when it leads somewhere else. */
+const wordingOf = ([text, , branch]: OutlineWord): string => `${text.trim()}\n${branch}`;
+const keyOfUnit = ({ cells, comparable = cells }: ComparedUnit): string =>
+  JSON.stringify([cells.length, comparable.map((words) => words.map(keyOfWord))]);
+
+/** How much two sets have in common, from 0 to 1. */
+export function share(one: ReadonlySet<string>, other: ReadonlySet<string>): number {
+  let shared = 0;
+  for (const item of one) if (other.has(item)) shared++;
+  return (2 * shared) / (one.size + other.size || 1);
+}
 
 function differences<Item>(before: Item[], now: Item[], keyOf: (item: Item) => string): Difference<Item>[] {
   const changes = diffArrays(before.map(keyOf), now.map(keyOf), { maxEditLength: MOST_EDITS });
@@ -35,34 +50,49 @@ function differences<Item>(before: Item[], now: Item[], keyOf: (item: Item) => s
   return found;
 }
 
+/** Where only a link's target or a picture differs, the old words would just repeat the new, so they are left out. */
 export function compareWords(before: OutlineWord[], now: OutlineWord[]): Difference<OutlineWord>[] {
-  return differences(before, now, keyOfWord);
+  return differences(before, now, keyOfWord).map(({ removed, added, at }) => {
+    const isRepeat =
+      removed.map(wordingOf).join() ===
+      now
+        .slice(at, at + added.length)
+        .map(wordingOf)
+        .join();
+    return { removed: isRepeat ? [] : removed, added, at };
+  });
 }
 
 /** The share of their words that two units have in common. */
-function likeness(before: OutlineUnit, now: OutlineUnit): number {
+function likeness(before: ComparedUnit, now: ComparedUnit): number {
   if (before.cells.length !== now.cells.length || (before.kind === 'row') !== (now.kind === 'row')) return 0;
-  const [old, fresh] = [before, now].map((unit) =>
-    keysOfUnit(unit).filter((key) => /^[^\n]*[\p{L}\p{N}]/u.test(key)),
-  ) as [string[], string[]];
+  const versions = [before, now].map(({ cells, comparable = cells }) =>
+    comparable.map((words) => words.map(wordingOf)),
+  );
+  const [old = [], fresh = []] = versions.map((cells) =>
+    cells.flat().filter((key) => /^[^\n]*[\p{L}\p{N}]/u.test(key)),
+  );
   const known = new Set(old);
   const shared = (2 * fresh.filter((key) => known.has(key)).length) / (old.length + fresh.length || 1);
   // A row is known by its first cell, as a rota's is by its date.
-  const [label = '', ownLabel] = [before, now].map(({ cells: [first = []] }) => first.map(keyOfWord).join());
+  const [label = '', ownLabel] = versions.map(([first = []]) => first.join());
   return before.kind === 'row' && label && label === ownLabel ? 1 + shared : shared;
 }
 
 /** What has become of the units of a page. Each number is a position in the newer outline. */
 export interface Comparison {
   added: number[];
-  edited: Map<number, OutlineUnit>;
+  /** What each of the others was before, whether it has been edited or not. */
+  earlier: Map<number, OutlineUnit>;
   /** By the position before which they stood. */
   removed: Map<number, OutlineUnit[]>;
 }
 
-export function compareOutlines(before: Outline, now: Outline): Comparison {
-  const result: Comparison = { added: [], edited: new Map(), removed: new Map() };
-  for (const { removed, added, at } of differences(before, now, (unit) => keysOfUnit(unit).join('\t'))) {
+export function compareOutlines(before: ComparedUnit[], now: ComparedUnit[]): Comparison {
+  const result: Comparison = { added: [], earlier: new Map(), removed: new Map() };
+  const gone = new Set<OutlineUnit>();
+  for (const { removed, added, at } of differences(before, now, keyOfUnit)) {
+    const edited = new Set<number>();
     let next = 0;
     for (const unit of removed) {
       const candidates = added.slice(next, next + MOST_CANDIDATES);
@@ -71,10 +101,16 @@ export function compareOutlines(before: Outline, now: Outline): Comparison {
       // Rows of one table have much in common without being the same row.
       if (best >= (unit.kind === 'row' ? 0.7 : 0.4)) {
         next += scores.indexOf(best) + 1;
-        result.edited.set(at + next - 1, unit);
-      } else result.removed.set(at + next, [...(result.removed.get(at + next) ?? []), unit]);
+        edited.add(at + next - 1);
+      } else {
+        gone.add(unit);
+        result.removed.set(at + next, [...(result.removed.get(at + next) ?? []), unit]);
+      }
     }
-    for (const position of added) if (!result.edited.has(position)) result.added.push(position);
+    for (const position of added) if (!edited.has(position)) result.added.push(position);
   }
+  const [kept, added] = [before.filter((unit) => !gone.has(unit)), new Set(result.added)];
+  for (const position of now.keys())
+    if (!added.has(position)) result.earlier.set(position, kept[result.earlier.size] as OutlineUnit);
   return result;
 }

@@ -2,8 +2,8 @@ import type { BlockStack } from '../block-stack.js';
 import type { RenderJob, Tracked } from '../job.js';
 import type { Mail } from '../layout.js';
 import type { Marks } from '../marks.js';
-import { markChanges } from './mark.js';
 import { gistOf, outlineOf, unitsIn } from './outline.js';
+import { markChanges } from './page.js';
 
 /** For a series: notes what the page says now, and marks how that differs from what it said before. */
 export function trackChanges(

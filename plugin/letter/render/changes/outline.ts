@@ -1,9 +1,11 @@
 // What a reader sees of a page, as rows of words, without its markup.
 import { type Element, isTag, isText, type Text } from 'domhandler';
-import type { Outline, OutlineUnit } from '../../letter.js';
+import type { OutlineUnit } from '../../letter.js';
 import { type Branch, branchesOf, implies, ownBranches } from '../branches.js';
 import { closest, INLINE_TAGS, parentOf } from '../dom.js';
 import type { Marks } from '../marks.js';
+import { stableAddress } from './addresses.js';
+import { isCell, type Row, rowFinder } from './tables.js';
 
 /** A stretch of a text node, or a whole image. */
 export interface Stretch {
@@ -24,11 +26,27 @@ export interface Word {
   stretches: Stretch[];
 }
 
-/** A paragraph or the like, which has one cell, or a table's row. */
+export interface Cell {
+  element: Element;
+  words: Word[];
+  /** Its column in a table. */
+  column?: number;
+  /** Whether it repeats a cell that spans down from an earlier row. */
+  isFromAbove?: boolean;
+}
+
+/** A paragraph or the like, which has one cell, or a table's row, which has one for each column. */
 export interface Unit {
   kind: OutlineUnit['kind'];
   element: Element;
-  cells: { element: Element; words: Word[] }[];
+  cells: Cell[];
+  row?: Row;
+}
+
+export interface NotedUnit extends OutlineUnit {
+  /** The number of a row's table. */
+  table?: number;
+  isHeading?: boolean;
 }
 
 const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}`;
@@ -38,21 +56,6 @@ const WORD = new RegExp(
   String.raw`${LETTER}+(?:(?:['’]|(?<=\d)[.,:/-](?=\d))${LETTER}+)*|\S[\p{M}\u200d\ufe0f]*`,
   'gu',
 );
-/** Parameters that differ from one reading of a page to the next, though they lead to the same thing. */
-const VOLATILE = /token|csrf|nonce|sess|sig|expire|time|cache|^(sid|_|t|ts|cb|oldid|rev\w*|key)$/i;
-
-function stableAddress(address: string, marks: Marks): string {
-  if (marks.isIn(address) || !URL.canParse(address)) return address;
-  const url = new URL(address.replace(/;jsessionid=\w+/i, ''));
-  for (const [name, value] of [...url.searchParams])
-    if (
-      VOLATILE.test(name) ||
-      (/^(v|ver)$/.test(name) && /^[\da-f.]+$/.test(value)) ||
-      (!value && /^[\da-f]+$/.test(name))
-    )
-      url.searchParams.delete(name);
-  return url.href;
-}
 
 function describe(node: Text | Element, marks: Marks): Pick<Word, 'extra' | 'branch' | 'isNarrower'> {
   const parent = node.parent as Element;
@@ -61,9 +64,9 @@ function describe(node: Text | Element, marks: Marks): Pick<Word, 'extra' | 'bra
     parent,
     ({ name, attribs }) => /^(del|s|strike)$/.test(name) || attribs.style?.includes('line-through'),
   );
-  const addresses = [href, isTag(node) ? node.attribs.src : ''].map(
-    (address) => address && stableAddress(address, marks),
-  );
+  const stable = (address: string | undefined, kind: 'link' | 'picture'): string | undefined =>
+    address && !marks.isIn(address) ? stableAddress(address, kind) : address;
+  const addresses = [stable(href, 'link'), isTag(node) && stable(node.attribs.src, 'picture')];
   const branches = branchesOf(node);
   return {
     extra: [...addresses, isStruck && '~'].filter(Boolean).join(' '),
@@ -92,8 +95,8 @@ function wordsIn(nodes: Text[], marks: Marks, isFirstSpaced: boolean): Word[] {
 }
 
 /** Each stretch of inline content, with the block that it stands in. */
-function linesIn(root: Element, marks: Marks): Unit['cells'] {
-  const lines: Unit['cells'] = [];
+function linesIn(root: Element, marks: Marks): Cell[] {
+  const lines: Cell[] = [];
   let [words, run, isSpaced]: [Word[], Text[], boolean] = [[], [], false];
   function endRun(): void {
     for (const word of wordsIn(run, marks, isSpaced)) words.push(word);
@@ -130,12 +133,21 @@ function linesIn(root: Element, marks: Marks): Unit['cells'] {
   return lines;
 }
 
-const isCell = ({ name }: Element): boolean => name === 'td' || name === 'th';
+function unitOfRow(row: Row, linesOf: (cell: Element) => Cell[]): Unit {
+  const last = row.element.children.findLast(isTag) as Element;
+  const cells = Array.from({ length: row.table.width }, (_, column): Cell => {
+    const slot = row.slots[column];
+    const [line, more] = slot ? linesOf(slot.cell) : [];
+    const words = line && !more && !slot?.isFromLeft ? line.words : [];
+    return { element: line?.element ?? slot?.cell ?? last, words, column, isFromAbove: slot?.isFromAbove };
+  });
+  return { kind: 'row', element: row.element, cells, row };
+}
 
 /** A row is one unit if no cell has more than one line. Otherwise it only lays out other things. */
 export function unitsIn(root: Element, marks: Marks): Unit[] {
   const lines = linesIn(root, marks);
-  const byCell = new Map<Element, Unit['cells']>();
+  const byCell = new Map<Element, Cell[]>();
   for (const line of lines) {
     let cell = closest(line.element, isCell);
     for (let isOwn = true; cell; [cell, isOwn] = [closest(parentOf(cell), isCell), false]) {
@@ -143,31 +155,28 @@ export function unitsIn(root: Element, marks: Marks): Unit[] {
       if (known.length < 2) byCell.set(cell, [...known, ...(isOwn ? [line] : [line, line])]);
     }
   }
-  const done = new Set<Element>();
+  const linesOf = (cell: Element): Cell[] => byCell.get(cell) ?? [];
+  const [rowOf, done] = [rowFinder(), new Set<Row>()];
   return lines.flatMap((line): Unit[] => {
     const cell = closest(line.element, isCell);
-    const row = cell && parentOf(cell);
+    const row = cell && rowOf(cell);
     if (row && done.has(row)) return [];
-    const cells = row?.children.filter(isTag) ?? [];
-    if (row && cells.every((one) => (byCell.get(one)?.length ?? 0) < 2)) {
+    if (row?.element.children.filter(isTag).every((one) => linesOf(one).length < 2)) {
       done.add(row);
-      return [
-        {
-          kind: 'row',
-          element: row,
-          cells: cells.map((element) => byCell.get(element)?.[0] ?? { element, words: [] }),
-        },
-      ];
+      return [unitOfRow(row, linesOf)];
     }
     const item = [line.element, parentOf(line.element)].find((element) => element?.name === 'li');
-    return [{ kind: item ? 'item' : 'text', element: item ?? line.element, cells: [line] }];
+    const column = row?.slots.findIndex((slot) => slot?.cell === cell);
+    return [{ kind: item ? 'item' : 'text', element: item ?? line.element, cells: [{ ...line, column }] }];
   });
 }
 
 /** The units as plain data, for the next run to compare with. */
-export function outlineOf(units: Unit[], marks: Marks): Outline {
-  return units.map(({ kind, cells }) => ({
+export function outlineOf(units: Unit[], marks: Marks): NotedUnit[] {
+  return units.map(({ kind, cells, row }) => ({
     kind,
+    table: row?.table.number,
+    isHeading: row?.slots.at(-1)?.cell.name === 'th' || undefined,
     cells: cells.map(({ words }) =>
       words.map(({ text, extra, isSpaced, branch, isNarrower }) => [
         (isSpaced ? ' ' : '') + marks.restore(text),
@@ -178,13 +187,15 @@ export function outlineOf(units: Unit[], marks: Marks): Outline {
   }));
 }
 
-/** The words alone, with marks for fields and sections. Two copies read the same if this is the same for both. */
+/** The words and their columns, with marks for fields and sections. Two copies read the same if this is the same for both. */
 export function gistOf(units: Unit[], marks: Marks): string {
   let [gist, open] = ['', ''];
-  for (const { text, extra, branch } of units.flatMap(({ cells }) => cells.flatMap(({ words }) => words))) {
-    if (branch.key !== open) gist += (open && marks.closeSection()) + (branch.key && marks.openSection([branch.key]));
-    open = branch.key;
-    gist += `${text}${extra && `<${extra}>`}\t`;
+  for (const { words, column } of units.flatMap(({ cells }) => cells)) {
+    for (const { text, extra, branch } of words) {
+      if (branch.key !== open) gist += (open && marks.closeSection()) + (branch.key && marks.openSection([branch.key]));
+      open = branch.key;
+      gist += `${text}${extra && `<${extra}>`}${column ? `|${column}` : ''}\t`;
+    }
   }
   return gist + (open && marks.closeSection());
 }
