@@ -1,7 +1,7 @@
 import { shownAudience } from '../audience/summary.js';
 import { PagepostError } from '../base/error.js';
-import { t, translated } from '../base/i18n.js';
-import { shownReason, storedCode, wordingOf } from '../base/reasons.js';
+import { t } from '../base/i18n.js';
+import { shownName, shownReason, storedCode, wordingOf } from '../base/reasons.js';
 import type { Database } from '../database/database.js';
 import type { SeriesRow, SeriesRunRow } from '../database/tables.js';
 import type { Person } from '../outbox/mailing.js';
@@ -89,7 +89,7 @@ export async function toSeries(database: Database, row: SeriesRow): Promise<Seri
     next: times.map((time) => new Date(time)),
     schedule: describeRecurrence(definition),
     ...{ page: request.page, subject, audience, repeat, start, timeZone, onlyIfChanged, showChanges },
-    owner: { id: owner.id, name: translated(owner.name) },
+    owner: { id: owner.id, name: shownName(owner.name) },
     waiting: state === 'active' && row.waiting ? wordingOf(JSON.parse(row.waiting)) : null,
     lastRun,
     createdAt: new Date(row.created_at),

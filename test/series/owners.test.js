@@ -53,6 +53,19 @@ test("a series is its owner's and the admins', and an admin's pause holds", asyn
     assert.match((await as('sue').api(`/series/${id}/${path}`, {})).error.message, /An admin has paused/);
 });
 
+test('the screens give the times by the clock of the series, and say what is marked', async (t) => {
+  const { as } = await openSite(t);
+  const sue = as('sue');
+  const { id } = await sue.api('/series', { ...FORM, timeZone: 'Europe/Oslo', showChanges: 'added' });
+  const screen = await sue.text(`/series/${id}`);
+  assert.match(screen, /1 Jan 2099, 09:00 CET[\s\S]*The times are those of Europe\/Oslo/);
+  assert.match(screen, /With what is new marked, and removed text left out/);
+  assert.doesNotMatch(screen, /With the changes marked/);
+  assert.match(await sue.text('/series'), /1 Jan 2099, 09:00 CET/);
+  await sue.api('/series', { ...FORM, showChanges: 'true', series: id });
+  assert.match(await sue.text(`/series/${id}`), /With the changes marked/);
+});
+
 test('a host that cannot read as a user offers series to the operator alone, and the form says why', async (t) => {
   const { readAs: _none, ...host } = folderHost({ dir: folderOf(WIKI), user: () => 'ada@example.test' });
   const { as, pagepost } = await openSite(t, { host });

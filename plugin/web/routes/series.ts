@@ -1,12 +1,25 @@
 import { t } from '../../base/i18n.js';
 import { toArray } from '../../base/iterables.js';
+import { formatLocale } from '../../base/text/wording.js';
 import { validate } from '../../base/validate.js';
 import { formSchema } from '../../sending/form/form.js';
 import type { Series, SeriesRun } from '../../series/store.js';
 import { redirectWith } from '../notices.js';
 import type { Route, RouteContext, RouteResult } from '../route.js';
 
-function runData(run: SeriesRun): object {
+/** By the series' own clock, as its rule is, and not by the browser's. */
+function showTime(time: Date, timeZone: string): string {
+  const date = { day: 'numeric', month: 'short', year: 'numeric' } as const;
+  return time.toLocaleString(formatLocale(), {
+    ...date,
+    hour: '2-digit',
+    minute: '2-digit',
+    timeZone,
+    timeZoneName: 'short',
+  });
+}
+
+function runData(run: SeriesRun, timeZone: string): object {
   const labels = {
     queued: t('Mailed'),
     held: t('Held'),
@@ -23,14 +36,15 @@ function runData(run: SeriesRun): object {
     missed: 'unknown',
     failed: 'failed',
   };
-  return { ...run, label: labels[run.outcome], look: looks[run.outcome] };
+  return { ...run, at: showTime(run.at, timeZone), label: labels[run.outcome], look: looks[run.outcome] };
 }
 
 function seriesData(series: Series): object {
-  const { state, lastRun, next } = series;
+  const { state, lastRun, timeZone } = series;
+  const next = series.next.map((time) => showTime(time, timeZone));
   const label = { active: t('Active'), paused: t('Paused'), ended: t('Ended') }[state];
   const look = { active: 'sending', paused: 'paused', ended: 'skipped' }[state];
-  return { ...series, label, look, nextRun: next[0], lastRun: lastRun && runData(lastRun) };
+  return { ...series, label, look, next, nextRun: next[0], lastRun: lastRun && runData(lastRun, timeZone) };
 }
 
 function change(name: string, apply: (context: RouteContext) => Promise<object>, notice: () => string): Route {
@@ -48,7 +62,8 @@ function change(name: string, apply: (context: RouteContext) => Promise<object>,
 
 async function seriesScreen({ app, actor, text }: RouteContext, view: string): Promise<RouteResult> {
   const series = await app.getSeries(actor, text('id'));
-  return { view, title: series.subject, data: { series: seriesData(series), runs: series.runs.map(runData) } };
+  const runs = series.runs.map((run) => runData(run, series.timeZone));
+  return { view, title: series.subject, data: { series: seriesData(series), runs } };
 }
 
 export const seriesRoutes: Route[] = [
