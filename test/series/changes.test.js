@@ -276,6 +276,13 @@ test('a link with a new target is marked alone, and a new phrase has one mark', 
   assert.match(mail.copy({ boat: 'Tern' }).text, /your key/);
 });
 
+test('a picture that is replaced has the old one struck out beside it', async () => {
+  const files = { '/a.png': await picture(9, 9), '/b.png': await picture(8, 8) };
+  const page = (name) => `<p>The course: <img src="/${name}.png" alt="map"></p>`;
+  const { find } = await changed(page('a'), page('b'), { files });
+  assert.deepEqual([find('del').text(), find('ins img').length], ['[map]', 1]);
+});
+
 test('only the parameters that name nothing are ignored in a link', async () => {
   const gistFor = (query) => gistOf(`<a href="https://docs.test/ccc?${query}">Rota</a>`);
   for (const name of ['key', 'design', 'session', 'time', 't', 'v', 'review', 'oldid', 'sid'])

@@ -50,7 +50,12 @@ function differences<Item>(before: Item[], now: Item[], keyOf: (item: Item) => s
   return found;
 }
 
-/** Where only a link's target or a picture differs, the old words would just repeat the new, so they are left out. */
+const isPicture = ([text]: OutlineWord): boolean => /^ ?\[.*\]$/s.test(text);
+
+/**
+ * Where only a link's target differs, the old words would just repeat the new, so they are left out. An old picture's
+ * description stays, since the new picture covers the colour of its own mark.
+ */
 export function compareWords(before: OutlineWord[], now: OutlineWord[]): Difference<OutlineWord>[] {
   return differences(before, now, keyOfWord).map(({ removed, added, at }) => {
     const isRepeat =
@@ -59,7 +64,7 @@ export function compareWords(before: OutlineWord[], now: OutlineWord[]): Differe
         .slice(at, at + added.length)
         .map(wordingOf)
         .join();
-    return { removed: isRepeat ? [] : removed, added, at };
+    return { removed: isRepeat ? removed.filter(isPicture) : removed, added, at };
   });
 }
 
