@@ -5,5 +5,5 @@ import type { StoreContext } from '../outbox/context.js';
 
 export interface PersonContext extends StoreContext {
   settings: Pick<AudienceSettings, 'limits'> & { from: Address; returnPath?: Address };
-  suppressions: Pick<Suppressions, 'of' | 'erase'>;
+  suppressions: Pick<Suppressions, 'of' | 'add' | 'erase'>;
 }

@@ -11,7 +11,7 @@ import { findInList, holds } from './lists.js';
 import { ownMessageIds } from './look-up.js';
 import type { Mentions } from './mentions.js';
 import { deleteMessages, reindexMessages } from './messages.js';
-import { eraseFromSeries } from './series.js';
+import { eraseFromSeries, keepExclusions, refuseIfSeriesSender } from './series.js';
 import { replaceBlob, storedRequests } from './stored-requests.js';
 
 /** How many of each kind had something of the person in them. */
@@ -37,7 +37,7 @@ async function eraseFromRequests(
     if (!found && !mentions.isIn(stored.json)) continue;
     await database.transaction(async (db) => {
       if (list && found) await replaceBlob(db, list.owner, list.blob, found.rest);
-      await stored.save(db, mentions.without(found ? stored.withCsv() : stored.json));
+      await stored.save(db, mentions.without(stored.json));
     });
     count++;
   }
@@ -94,8 +94,11 @@ export async function erase(context: PersonContext, mentions: Mentions): Promise
   const own = found.flatMap((mentioning) => mentioning.own);
   if (own.some(({ state }) => state === 'sending'))
     throw new PagepostError('changed', t('A message to this address is being sent just now. Try again in a moment.'));
+  await refuseIfSeriesSender(context, mentions);
 
+  for (const { name } of own) mentions.addName(name);
   const filenames = await unsharedFilenames(database, own);
+  await keepExclusions(context, mentions, own);
   const suppressions = await context.suppressions.erase(mentions.key);
   const messages = await deleteMessages(database, await ownMessageIds(database, mentions, found));
   const uploads = await eraseUploads(context, mentions, filenames);

@@ -8,13 +8,18 @@ import { addressKey, parseAddress, wireAddress } from '../base/text/address.js';
 
 const SLICE_BYTES = 1024 * 1024;
 const LONGEST_BYTES = 2048;
+/** A file may be named after an address. None of these is a top-level domain. */
+const EXTENSION = String.raw`\.(?:pdf|txt|csv|docx?|xlsx?|od[st]|html?|png|jpe?g|ics|vcf|eml)(?![a-z\d]|[.-][a-z\d])`;
 
 const escaped = (text: string): string => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
 
 /** In JSON a line end is `\n`, whose letter is no part of the address after it. */
 function patternFor(spellings: string[]): RegExp {
   const before = String.raw`(?:(?<![a-z\d])(?<![a-z\d][._+'-])|(?<=\\[nrt]|%[\da-f]{2}))`;
-  return new RegExp(String.raw`${before}(?:${spellings.map(escaped).join('|')})(?![a-z\d]|[.-][a-z\d])`, 'gi');
+  return new RegExp(
+    String.raw`${before}(?:${spellings.map(escaped).join('|')})(?![a-z\d]|(?!${EXTENSION})[.-][a-z\d])`,
+    'gi',
+  );
 }
 
 export class Mentions {
@@ -24,6 +29,7 @@ export class Mentions {
   readonly #inText: RegExp;
   /** For bytes that are read as Latin-1. */
   readonly #inBytes: RegExp;
+  readonly #names = new Set<string>();
 
   constructor(typed: string) {
     const address = parseAddress(typed, { localDomain: true });
@@ -50,9 +56,18 @@ export class Mentions {
     return text !== null && text.search(this.#inText) >= 0;
   }
 
-  /** The text with a stand-in for the address. */
+  /** A name that they have been mailed under. */
+  addName(name: string): void {
+    if (name) this.#names.add(name);
+  }
+
+  /** The text with a stand-in for the address, and without a name of theirs that stands just before it. */
   without<Text extends string | null>(text: Text): Text {
-    return (text === null ? text : text.replace(this.#inText, ERASED)) as Text;
+    if (text === null) return text;
+    let rest = text.replace(this.#inText, ERASED);
+    for (const name of this.#names)
+      rest = rest.replace(new RegExp(String.raw`(\\?"|)${escaped(name)}\1 ?<${ERASED}>`, 'g'), ERASED);
+    return rest as Text;
   }
 
   /** Overwrites the address's letters in place, so that a file keeps its length. Says whether there were any. */

@@ -1,7 +1,11 @@
 import { posix } from 'node:path';
 import { buffer } from 'node:stream/consumers';
+import { PagepostError } from '../base/error.js';
+import { t } from '../base/i18n.js';
 import type { Limits } from '../base/limits.js';
+import { seriesTopic } from '../base/topics.js';
 import { type BlobRange, blobRange } from '../database/blobs.js';
+import type { DeliveryRow } from '../database/tables.js';
 import { filesInZip } from '../sending/own-files/zip.js';
 import { definitionOf, readSeriesRows } from '../series/store.js';
 import { personOf } from '../series/unchanged.js';
@@ -25,6 +29,36 @@ async function withoutFiles(
     else kept.push([path, await buffer(read() as AsyncIterable<Buffer>)]);
   }
   return isFound ? Buffer.from((await import('fflate')).zipSync(Object.fromEntries(kept), { level: 0 })) : undefined;
+}
+
+/** Such a series would go on mailing with a stand-in for the address in its headers. */
+export async function refuseIfSeriesSender({ database }: PersonContext, mentions: Mentions): Promise<void> {
+  for (const row of await readSeriesRows(database)) {
+    const { from, replyTo, sender, returnPath, readReceipt } = definitionOf(row).request;
+    if (row.state !== 'ended' && mentions.isIn(JSON.stringify([from, replyTo, sender, returnPath, readReceipt])))
+      throw new PagepostError(
+        'bad-request',
+        t('The series “{subject}” is sent from this address, or has replies go there. Edit or delete it first.', {
+          subject: row.subject,
+        }),
+      );
+  }
+}
+
+/** A series that leaves the person out by their address would start to mail them, so a suppression takes over. */
+export async function keepExclusions(
+  { database, suppressions }: PersonContext,
+  mentions: Mentions,
+  own: DeliveryRow[],
+): Promise<void> {
+  for (const row of await readSeriesRows(database)) {
+    const { request, saved } = definitionOf(row);
+    const wasSent = own.some(
+      ({ mailing_id, state }) => /^(sent|unknown)$/.test(state) && request.except?.mailings?.includes(mailing_id),
+    );
+    if (wasSent || mentions.isIn(JSON.stringify([request.except, request.where, saved?.form.unticked])))
+      await suppressions.add(mentions.key, [seriesTopic(row.id)], 'admin');
+  }
 }
 
 /** Removes what the series remember of a person's copies, and the person's own attachments. */

@@ -1,5 +1,5 @@
 import { DateTime, Info } from 'luxon';
-import { currentLanguage, t } from '../base/i18n.js';
+import { currentLanguage, ENGLISH, t } from '../base/i18n.js';
 import { oneLine, someOf } from '../base/text/wording.js';
 import { WEEKDAYS } from '../sending/form/form.js';
 import { partsOf, type Recurrence } from './recurrence.js';
@@ -46,9 +46,10 @@ export function describeRecurrence({ repeat, start, timeZone }: Recurrence): str
   const words = t('{days} at {time} ({timeZone})', { days, time: first.toFormat('HH:mm'), timeZone });
   if (parts.COUNT)
     return t('{words}, {count, plural, one {# time} other {# times}}', { words, count: Number(parts.COUNT) });
-  return parts.UNTIL
-    ? t('{words}, until {date}', { words, date: parts.UNTIL.replace(/(....)(..)(..).*/, '$1-$2-$3') })
-    : words;
+  if (!parts.UNTIL) return words;
+  const last = DateTime.fromISO(parts.UNTIL.slice(0, 8), { locale: currentLanguage().tag });
+  const date = currentLanguage() === ENGLISH ? last.toFormat('yyyy-MM-dd') : last.toLocaleString(DateTime.DATE_FULL);
+  return t('{words}, until {date}', { words, date });
 }
 
 /** A subject for anyone to read: without its conditional text, and with a gap for each field. */

@@ -69,6 +69,8 @@ test('a wrong condition is refused with its place and what to write', () => {
     ['paid == no', /character 6\. Write “=” in place of “==”/],
     ['paid <> no', /Write “!=”/],
     ['paid = no && boat', /character 11\. Write “and”/],
+    ['fee > 5 und boat', /character 9\. Write “and” in place of “und”, or put quotes/],
+    ['paid = non ou bateau', /Write “or” in place of “ou”/],
     ['!boat', /Write “not”/],
     ['paid =', /character 7\. A value is missing after “=”.*“not paid”/],
     ['paid = not yet', /Put quotes around/],

@@ -9,10 +9,12 @@ import { onEachDatabase, rowsOf, sharedMariadb } from '../support/mariadb.js';
 import { countsOf, openSite } from '../support/pagepost.js';
 import { zip } from '../support/rows.js';
 import { all, folderOf } from '../support/scratch.js';
+import { workbook } from '../support/xlsx.js';
 
 const mariadb = sharedMariadb();
 const [ZORA, OTTO] = ['zorabel@example.test', 'otto@example.test'];
 const LIST = `Name,Email,No,Partner\nZorabel Quill,Zorabel@Example.test,7,\nOtto,${OTTO},8,${ZORA}\n`;
+const YEARLY = { repeat: 'FREQ=YEARLY', sendAt: '2099-01-01T09:00' };
 const FILE = { name: 'crew.csv', content: LIST, column: 'Email' };
 
 /** Each table and column in which the pattern is found, in UTF-8 or UTF-16. */
@@ -50,8 +52,7 @@ async function busySite(t, place) {
   const series = await pagepost.series.create({
     page: 'News',
     file: FILE,
-    repeat: 'FREQ=YEARLY',
-    sendAt: '2099-01-01T09:00',
+    ...YEARLY,
     onlyIfChanged: true,
   });
   await pagepost.series.run(series.id);
@@ -152,8 +153,7 @@ test("a person's file leaves the zip file of a series, and the others' files sta
     page: 'News',
     column: 'Email',
     attachEach: '{no}.txt',
-    repeat: 'FREQ=YEARLY',
-    sendAt: '2099-01-01T09:00',
+    ...YEARLY,
   };
   const { id } = await upload(as('ada'), '/api/series', { ...form, file: Buffer.from(LIST), eachFiles });
   await pagepost.series.run(id);
@@ -163,6 +163,54 @@ test("a person's file leaves the zip file of a series, and the others' files sta
   const { mailing } = await pagepost.series.run(id);
   await pagepost.drain();
   assert.deepEqual(countsOf(await report(mailing)), { sent: 1 });
+});
+
+test('the others in a workbook keep their dates and numbers, and a row that only names the person stays', async (t) => {
+  const { pagepost, deliver, smtp } = await openSite(t, {
+    files: { 'Due.md': '# {fee}, {fee:money EUR} by {due:date}' },
+  });
+  const rows = [
+    ['Partner', 'Email', 'Fee', 'Due'],
+    [ZORA, OTTO, [1200, '#,##0'], [46480, 'dd/mm/yyyy']],
+    [OTTO, ZORA, [5, '0'], [46480, 'dd/mm/yyyy']],
+  ];
+  const file = { name: 'crew.xlsx', content: workbook({ Crew: rows }), column: 'Email', sheet: 'Crew' };
+  const { id } = await pagepost.series.create({ page: 'Due', file, where: 'due > 2027-03-20', ...YEARLY });
+  await deliver({ page: 'Due', file });
+  const before = (await smtp.mailTo(OTTO)).text.split('\n')[0];
+  await pagepost.person.erase(ZORA);
+  await pagepost.series.run(id);
+  await pagepost.drain();
+  assert.deepEqual(
+    smtp.messages.slice(2).flatMap(({ to }) => to),
+    [OTTO],
+  );
+  assert.match(before, /^1,200, €1,200.00 by .*April/);
+  assert.equal((await smtp.mailTo(OTTO)).text.split('\n')[0], before);
+});
+
+test('someone whom a series leaves out stays left out, and their name and a file named after them go', async (t) => {
+  const { pagepost, deliver, options, smtp } = await openSite(t);
+  const NED = 'ned@example.test';
+  const earlier = await deliver({
+    to: [`Nedward Typed <${NED}>`, OTTO],
+    attachments: [{ filename: `${NED}.txt`, content: 'x' }],
+  });
+  const ways = [{ except: { to: NED } }, { where: `email != ${NED}` }, { except: { mailings: earlier.id } }];
+  const made = await Promise.all(
+    ways.map((way) => pagepost.series.create({ page: 'News', groups: ['members'], ...way, ...YEARLY })),
+  );
+  const answered = await pagepost.series.create({ page: 'News', to: OTTO, replyTo: NED, ...YEARLY });
+  await assert.rejects(pagepost.person.erase(NED), /The series “News” .* has replies go there/);
+  await pagepost.series.delete(answered.id);
+  await pagepost.person.erase(NED);
+  assert.deepEqual(await placesWith(options, /\bned@|Nedward/), []);
+  for (const { id } of made) await pagepost.series.run(id);
+  await pagepost.drain();
+  assert.deepEqual(
+    smtp.messages.slice(2).flatMap(({ to }) => to),
+    Array(3).fill('mia@example.test'),
+  );
 });
 
 test('an address is found however it is written, and never inside a longer one', () => {

@@ -25,6 +25,7 @@ const markupReader = (name: 'readHtml' | 'readExcelXml' | 'readFlatOds') => asyn
 
 /** By the start of the text. A plain list may start with `<rita@example.org>` or `[[Contacts]]`. */
 const TEXT_FORMATS: Format[] = [
+  [/^Pagepost rows 1\n/, async () => (await import('./stored-rows.js')).readStoredRows],
   [/^([^@\n]*\n){0,3}BEGIN: ?VCARD\s/i, async () => (await import('./vcard.js')).readVcard],
   [/^(([# ].*|version: ?1 *)?\n)*dn:/i, async () => (await import('./ldif.js')).readLdif],
   [/^BEGIN:VCALENDAR/i, 'calendar'],

@@ -3,7 +3,7 @@ import { fieldKey } from '../fields.js';
 import { t } from '../i18n.js';
 import { readDate } from '../values/dates.js';
 import { readNumber, unambiguousNumber } from '../values/numbers.js';
-import { type ConditionSource, conditionError, quoted, type Token, tokenise } from './tokens.js';
+import { type ConditionSource, conditionError, quoted, type Token, TRANSLATED_KEYWORDS, tokenise } from './tokens.js';
 
 export const OPERATORS = ['=', '!=', '<', '<=', '>', '>=', 'contains'] as const;
 export type Operator = (typeof OPERATORS)[number];
@@ -136,7 +136,9 @@ class Parser {
     const field = { kind: 'comparison', key: fieldKey(name), name, at } as const;
     if (!operator) return { ...field, operator: 'has', value: '' };
     const valueAt = this.#next.start;
+    const position = this.#position;
     const value = this.#phrase()?.trim();
+    this.#refuseTranslatedKeyword(this.#tokens.slice(position + 1, this.#position - 1));
     if (value === undefined || (!value && operator !== '=' && operator !== '!=')) {
       const values = { operator, name: quoted(name) };
       const advice = t(
@@ -147,6 +149,15 @@ class Parser {
     }
     if (isOrdering(operator)) this.#refuseAmbiguous(value, valueAt);
     return { ...field, operator, value };
+  }
+
+  /** Inside a value, such a word would quietly make the rest of the condition part of it. */
+  #refuseTranslatedKeyword(words: Token[]): void {
+    for (const { text, start } of words) {
+      const meant = TRANSLATED_KEYWORDS.get(text.toLowerCase());
+      if (meant)
+        this.#fail(t('Write “{meant}” in place of “{text}”, or put quotes around the value.', { meant, text }), start);
+    }
   }
 
   #refuseAmbiguous(value: string, at: number): void {

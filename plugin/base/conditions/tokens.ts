@@ -66,6 +66,12 @@ export function tokenise(source: ConditionSource): Token[] {
 /** A field's name or a value, written so that a condition reads it as one. */
 export function quoted(text: string): string {
   const isPlain =
-    /^[\p{L}\p{N}][\p{L}\p{M}\p{N} ._@/-]*$/u.test(text) && !text.split(' ').some((word) => KEYWORD.test(word));
+    /^[\p{L}\p{N}][\p{L}\p{M}\p{N} ._@/-]*$/u.test(text) &&
+    !text.split(' ').some((word) => KEYWORD.test(word) || TRANSLATED_KEYWORDS.has(word.toLowerCase()));
   return isPlain ? text : `"${text.replace(/["”]/g, '$&$&')}"`;
 }
+
+/** “And” and “or” in the other languages of the screens. */
+export const TRANSLATED_KEYWORDS = new Map(
+  Object.entries({ und: 'and', oder: 'or', et: 'and', ou: 'or', y: 'and', o: 'or' }),
+);

@@ -68,6 +68,7 @@ export async function receiveWebhook(
       for (const [{ id, kind }, responses] of batch) {
         const digest = createHash('sha256').update(`${name}/${id}`).digest('hex');
         const isNew = await database.insertIfNew(db.insertInto('webhook_events').values({ digest, at: now }));
+        if (kind === 'other') continue;
         for (const response of isNew ? responses : []) {
           if (kind === 'unsubscribe')
             await suppressions.store(db, now, {

@@ -33,7 +33,7 @@ export const mailgun: Provider<'mailgun'> = ({ json }, { signingKey }) => {
   const reply = (name: string): string => textAt(event, 'delivery-status', name);
   // Digits can move between the two without changing what is signed.
   const id = signed('timestamp') + signed('token');
-  if (!kind) return [{ id, kind: 'delay', email: '', references: [] }];
+  if (!kind) return [{ id, kind: 'other', email: '', references: [] }];
   return [
     {
       id,

@@ -15,7 +15,8 @@ export interface WebhookRequest {
 export interface ProviderEvent {
   /** The same whenever the provider sends this event again. */
   id: string;
-  kind: 'bounce' | 'delay' | 'complaint' | 'unsubscribe';
+  /** Of an `other` event, only the id is kept. */
+  kind: 'bounce' | 'delay' | 'complaint' | 'unsubscribe' | 'other';
   email: string;
   /** Whether the provider takes the address for dead. */
   isPermanent?: boolean;

@@ -20,7 +20,7 @@ export const ses: Provider<'ses'> = async ({ json }, { topicArn }) => {
   const message = parsed(await readSns(json, topicArn));
   const [kind, part = '', recipients = ''] =
     KINDS.get(textAt(message, 'notificationType') || textAt(message, 'eventType')) ?? [];
-  if (!kind) return [];
+  if (!kind || textAt(message, part, 'complaintFeedbackType') === 'not-spam') return [];
   const ids = listAt(message, 'mail', 'headers').filter((header) => /^message-id$/i.test(textAt(header, 'name')));
   return listAt(message, part, recipients).map((recipient, index) => ({
     id: `${textAt(json, 'MessageId')}/${index}`,
