@@ -5,8 +5,10 @@ import type { Request } from 'express';
 import type { HostFile } from './host-files.js';
 import type { Fields } from './route.js';
 
-/** The file inputs that each screen can have. One that is left empty still sends a part, which parsers leave out. */
-const EMPTY_INPUTS = [['file'], ['attachments'], ['file', 'attachments']];
+/** The file inputs that the screens have. One that is left empty still sends a part, which parsers leave out. */
+const FILE_INPUTS = ['file', 'attachments', 'eachFiles'];
+/** Each set of them. */
+const EMPTY_INPUTS = FILE_INPUTS.reduce<string[][]>((sets, name) => sets.flatMap((set) => [set, [...set, name]]), [[]]);
 
 const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
 

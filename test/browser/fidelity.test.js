@@ -22,7 +22,7 @@ const adding = (html) => replacing('html', '</body>', `${html}</body>`);
 
 /** Each fault, and a change to a sound mail that must cause it alone. */
 const DAMAGE = [
-  ['words lost', replacing('html', 'slipway', '')],
+  ['words lost', replacing('html', /slipway/g, '')],
   ['words not in the text part', replacing('text', 'slipway', '')],
   ['link lost', replacing('html', /href="[^"]*Rules[^"]*"/, '')],
   ['link not in the text part', replacing('text', /https:\S*Rules/, '')],

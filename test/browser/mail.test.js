@@ -23,11 +23,11 @@ test('an awkward page stays readable at any width, with and without the style bl
       await page.setContent(withImages(mail, letter.images));
       await snap(page, `mail-${form}-${width}`);
       const { width: imageWidth, height } = await page.locator('img').boundingBox();
-      const roomForText = await page.getByText('A floated box').evaluate((box) => {
+      const roomForText = await page.getByText('A floated box', { exact: true }).evaluate((box) => {
         const isFloated = getComputedStyle(box).float !== 'none';
         return box.parentElement.clientWidth - (isFloated ? box.offsetWidth : 0);
       });
-      const colour = await page.getByText('A note').evaluate((note) => getComputedStyle(note).color);
+      const colour = await page.getByText('A note', { exact: true }).evaluate((note) => getComputedStyle(note).color);
       assert.deepEqual(
         [await overflowOf(page), Math.round(imageWidth / height), colour, roomForText > 140],
         [0, 4, 'rgb(170, 17, 17)', true],
