@@ -8,8 +8,8 @@ const NEWS = { page: 'News', to: 'a@example.test' };
 
 /** Written out here, not read from the table, so that a route which is given the wrong access is caught. */
 function audienceOf(path) {
-  if (/^\/(assets|unsubscribe)\//.test(path)) return 'anyone';
-  return /^\/(mailbox|suppressions|status|oauth)/.test(path) ? 'admins' : 'senders';
+  if (/^\/(assets\/|unsubscribe\/|webhooks\/|health$)/.test(path)) return 'anyone';
+  return /^\/(mailbox|suppressions|person|status|oauth)/.test(path) ? 'admins' : 'senders';
 }
 
 const everyRoute = ROUTES.flatMap(({ method, path, screen, api }) =>
