@@ -1,5 +1,6 @@
 // What is worked out for each recipient before the mailing is stored: their branches, and their values as they are shown.
 import { ConditionTally } from '../base/conditions/tally.js';
+import { yieldToEventLoop } from '../base/event-loop.js';
 import { type Format, type Formatter, formatterFor } from '../base/values/formats.js';
 import { type FieldValues, ValueReader } from '../base/values/reader.js';
 import { reduceTo, slotsOf } from './fill.js';
@@ -38,6 +39,18 @@ export class Personaliser {
   readonly #fields: Template;
   readonly #reader: ValueReader;
   readonly #formatters = new Map<Format, Formatter>();
+
+  /** The same as `new`, in steps that leave the event loop free. */
+  static async open(letter: Letter): Promise<Personaliser> {
+    await yieldToEventLoop();
+    const personaliser = new Personaliser(letter);
+    for (const tally of personaliser.tallies) {
+      await yieldToEventLoop();
+      tally.prepare();
+    }
+    await yieldToEventLoop();
+    return personaliser;
+  }
 
   constructor(letter: Letter) {
     const { subject, html, text, filenames = {}, blocks, language } = letter;

@@ -4,6 +4,7 @@ import { currentLanguage, inLanguage, t } from '../base/i18n.js';
 import { overLimit } from '../base/limits.js';
 import type { ReadFile, Rendered, RenderJob } from './render/job.js';
 import type { FromRenderer, ToRenderer } from './render/process.js';
+import type { Template } from './template.js';
 
 const MOST_AT_ONCE = 2;
 const IDLE_MS = 60_000;
@@ -23,6 +24,7 @@ function start(): ChildProcess {
 function renderIn(child: ChildProcess, job: RenderJob, readFile: ReadFile): Promise<Rendered> {
   const tell = (message: ToRenderer): void => void child.send(message);
   const language = currentLanguage();
+  const ahead: Template = [];
   let timer: NodeJS.Timeout;
   return new Promise<Rendered>((resolve, reject) => {
     const late = (): void =>
@@ -42,7 +44,12 @@ function renderIn(child: ChildProcess, job: RenderJob, readFile: ReadFile): Prom
       if ('wants' in message)
         inLanguage(language, () => readFile(message.wants)).then((file) => tell({ file }), reject);
       else if ('error' in message) reject(new PagepostError(message.error.code, message.error.message));
-      else resolve(message.rendered);
+      else if ('html' in message) ahead.push(...message.html);
+      else {
+        const { letter } = message.rendered;
+        letter.html &&= ahead.concat(letter.html);
+        resolve(message.rendered);
+      }
     });
     tell({ job, language });
   }).finally(() => {

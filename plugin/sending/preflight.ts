@@ -56,7 +56,7 @@ export async function preflight(
   letter: Letter,
   recipientList: RecipientList,
 ): Promise<{ fields: FieldCoverage[]; branches: BranchCount[]; outsiders: number; warnings: Warning[] }> {
-  const personaliser = new Personaliser(letter);
+  const personaliser = await Personaliser.open(letter);
   const coverage = new Coverage(letter, personaliser.slots);
   const branches = new BranchCounter(letter);
   const copies = new Map<string, Values>([['', new Map()]]);
@@ -84,6 +84,7 @@ export async function preflight(
     }
   }
 
+  await yieldToEventLoop();
   const warnings = [
     ...coverage.warnings(),
     ...personaliser.tallies.flatMap((tally) => tally.warnings('branch')),

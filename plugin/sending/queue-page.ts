@@ -21,8 +21,8 @@ import { skippedOf } from './preview.js';
 import { queueMailing } from './queue.js';
 
 /** Returns the function that makes a delivery. Only the values that its own copy uses are stored. */
-function deliveryMaker({ letter, ownFiles }: Draft): (entry: Entry) => NewDelivery {
-  const personaliser = new Personaliser(letter);
+async function deliveryMaker({ letter, ownFiles }: Draft): Promise<(entry: Entry) => NewDelivery> {
+  const personaliser = await Personaliser.open(letter);
   return (entry) => {
     const { values } = personaliser.for(entry);
     const file = ownFiles?.of(entry);
@@ -32,7 +32,7 @@ function deliveryMaker({ letter, ownFiles }: Draft): (entry: Entry) => NewDelive
 }
 
 async function* deliveriesOf(draft: Draft): AsyncGenerator<NewDelivery[]> {
-  const toDelivery = deliveryMaker(draft);
+  const toDelivery = await deliveryMaker(draft);
   for await (const entries of draft.recipientList.entries()) {
     const batch: NewDelivery[] = [];
     for (const entry of entries) {
@@ -105,7 +105,7 @@ export async function queueDraft(
 }
 
 /** Sends the sender the copy that `entry` would get. */
-export function queueTest(context: SendingContext, draft: Draft, entry: Entry | undefined): Promise<Mailing> {
+export async function queueTest(context: SendingContext, draft: Draft, entry: Entry | undefined): Promise<Mailing> {
   const { request, sender, content } = draft;
   const { email, name } = sender;
   if (!email) throw new PagepostError('bad-request', t('Your account has no email address to send a test to.'));
@@ -113,8 +113,8 @@ export function queueTest(context: SendingContext, draft: Draft, entry: Entry | 
   if (refusal) throw new PagepostError('forbidden', wordingOf(refusal));
   const standIn = { email, values: new Map([['name', name]]) };
   const values = entry
-    ? deliveryMaker(draft)(entry).values
-    : Object.fromEntries(new Personaliser(draft.letter).for(standIn).values);
+    ? (await deliveryMaker(draft))(entry).values
+    : Object.fromEntries((await Personaliser.open(draft.letter)).for(standIn).values);
   const file = entry && draft.ownFiles?.of(entry);
   return queueMailing(context, { ...request, sendAt: undefined, idempotencyKey: undefined }, sender, {
     ...mailingOf(draft),

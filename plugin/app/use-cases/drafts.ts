@@ -80,7 +80,7 @@ export async function getDraftCopy(
   const entry = recipientList.find(recipientId);
   const { email, name } = entry ?? NOBODY;
   return {
-    copy: copyOf(content, { email, name, values: new Personaliser(letter).for(entry ?? NOBODY).values }),
+    copy: copyOf(content, { email, name, values: (await Personaliser.open(letter)).for(entry ?? NOBODY).values }),
     images: async () => letter.images,
     recipientId: entry?.id ?? '',
     ownFile: entry && ownFiles?.of(entry),

@@ -35,13 +35,10 @@ function compareReadings(operator: keyof typeof HOLDS, own: Readings, given: Rea
   return isText(own) && isText(given) ? holds(collator.compare(own.text, given.text)) : undefined;
 }
 
-export function compare(
-  { key, operator, value }: Comparison,
-  person: FieldValues,
-  reader: ValueReader,
-): boolean | undefined {
+export function compare(comparison: Comparison, person: FieldValues, reader: ValueReader): boolean | undefined {
+  const { key, operator } = comparison;
   if (operator === 'has') return /\S/.test(person.values.get(key) ?? '');
-  const given = reader.read(value);
+  const given = reader.readFixed(comparison);
   if (operator === 'contains') return foldText(person.values.get(key) ?? '').includes(given.text);
   if (isText(given) && !isOrdering(operator))
     return (foldText(person.values.get(key) ?? '') === given.text) === (operator === '=');
@@ -49,8 +46,8 @@ export function compare(
 }
 
 /** Whether someone's value is of the same kind as the comparison's: a number, a date or other text. */
-export function isComparable({ key, value }: Comparison, person: FieldValues, reader: ValueReader): boolean {
-  const [own, given] = [reader.readField(person, key), reader.read(value)];
+export function isComparable(comparison: Comparison, person: FieldValues, reader: ValueReader): boolean {
+  const [own, given] = [reader.readField(person, comparison.key), reader.readFixed(comparison)];
   // A value such as "waived" is the data's fault, and not the condition's.
   return (
     isText(own) ||

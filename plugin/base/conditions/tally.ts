@@ -41,6 +41,11 @@ export class ConditionTally {
       if (isOrdering(comparison.operator)) this.#mismatched.set(comparison, true);
   }
 
+  /** Does the work that the first test would otherwise do. */
+  prepare(): void {
+    for (const comparison of comparisonsIn(this.#condition.expression)) this.#reader.readFixed(comparison);
+  }
+
   test(person: FieldValues & { email: string }): Outcome {
     for (const seen of this.#seen) if (!seen.isMatched) this.#look(seen, person);
     const outcome = evaluate(this.#condition.expression, person, this.#reader);

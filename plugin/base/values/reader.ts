@@ -28,6 +28,7 @@ const LONGEST_KEPT = 100;
 export class ValueReader {
   readonly language: string;
   readonly #known = new Map<string, Readings>();
+  readonly #fixed = new WeakMap<object, Readings>();
 
   constructor(language: string) {
     this.language = language;
@@ -39,6 +40,13 @@ export class ValueReader {
     const readings = { text: foldText(value), numbers: readNumber(value), dates: readDate(value, this.language) };
     if (this.#known.size >= MOST_KEPT) this.#known.clear();
     if (value.length <= LONGEST_KEPT) this.#known.set(value, readings);
+    return readings;
+  }
+
+  /** A comparison's own value is read once, however many other values pass by. */
+  readFixed(comparison: { value: string }): Readings {
+    const readings = this.#fixed.get(comparison) ?? this.read(comparison.value);
+    this.#fixed.set(comparison, readings);
     return readings;
   }
 
