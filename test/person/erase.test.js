@@ -1,3 +1,4 @@
+// Slow: each test builds a history of mailings and series.
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

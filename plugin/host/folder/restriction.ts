@@ -23,9 +23,10 @@ function isMeantAsReaders(key: string): boolean {
 
 /** "Readers: Ann, Bob" in a rota is prose, unless it stands where settings do or is written as one. */
 function isSetting(key: string, value: string, isAmongSettings: boolean): boolean {
-  if (!isMeantAsReaders(key) || /^["']?(yes|no|true|false|\d+)\b/i.test(value)) return false;
+  if (/^["']?(yes|no|true|false|\d+)\b/i.test(value)) return false;
   const isList = /^\[[^[\]]*\]?\s*(-->)?$/.test(value);
-  return isAmongSettings || isList || (/^[a-z]/.test(key) && /^([\w-]+(, ?[\w-]+)*)?\s*(-->)?$/.test(value));
+  const isPlain = /^[a-z]/.test(key) && /^([\w-]+(, ?[\w-]+)*)?\s*(-->)?$/.test(value);
+  return (isAmongSettings || isList || isPlain) && isMeantAsReaders(key);
 }
 
 /** For a page that has no `readers` that can be read. `matterLength` is how much of it is front matter. */
