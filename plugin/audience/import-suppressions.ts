@@ -3,7 +3,8 @@ import { yieldToEventLoop } from '../base/event-loop.js';
 import { t } from '../base/i18n.js';
 import { itemOfLine, type Reason, reason, shownItem, wordingOf } from '../base/reasons.js';
 import { addressProblem } from '../base/text/address.js';
-import { EVERYTHING } from '../base/topics.js';
+import { EVERYTHING, type Topic } from '../base/topics.js';
+import { foldText } from '../base/values/reader.js';
 import type { Database } from '../database/database.js';
 import { isErasedKey } from './erased.js';
 import type { AnsweredFile } from './file/answers.js';
@@ -34,28 +35,34 @@ interface Context {
 
 type Found = (NewSuppression & { at?: number }) | { item: string; why: Reason };
 
-const OWN_HEADINGS = 'Email,Topic,Reason,Note,Time';
+const OWN_HEADINGS = ['email', 'topic', 'reason', 'note', 'time'];
 const REASONS: SuppressionReason[] = ['unsubscribed', 'admin', 'bounce', 'complaint'];
 const BATCH = 200;
 const MOST_EXAMPLES = 100;
 
-function fromOwnExport({ line, cells }: Row): Found {
+/** Where each of the export's columns is, if these are its headings. A spreadsheet may have moved them, or lost the notes. */
+function ownColumns({ cells }: Row): number[] | undefined {
+  const columns = OWN_HEADINGS.map((heading) => cells.map(foldText).indexOf(heading));
+  return columns.every((column, index) => column >= 0 || OWN_HEADINGS[index] === 'note') ? columns : undefined;
+}
+
+function topicOf(text: string): Topic | undefined {
+  if (/^(all|\*)?$/.test(foldText(text))) return EVERYTHING;
+  const [, kind, name] = /^(group|records|series):(.{1,240})$/i.exec(text) ?? [];
+  return kind && `${kind.toLowerCase()}:${name}`;
+}
+
+function fromOwnExport({ line, cells }: Row, columns: number[]): Found {
   // The export puts an apostrophe before whatever a spreadsheet would take for a formula.
-  const [email = '', topic = '', cause, note = '', time = ''] = cells.map((cell) =>
-    cell.replace(/^'(?=[-+=@＝＋－＠])/, ''),
+  const [email = '', typedTopic = '', cause = '', note = '', time = ''] = columns.map((column) =>
+    cells[column]?.replace(/^'(?=[-+=@＝＋－＠])/, ''),
   );
   const problem = isErasedKey(email) ? undefined : addressProblem(email);
   if (problem) return { item: itemOfLine(line, email), why: reason('invalid-address', { problem }) };
-  if (!/^(all|(group|records|series):.{1,240})?$/.test(topic))
-    return { item: itemOfLine(line, email), why: reason('unknown-topic', { topic }) };
-  const topics = [topic && topic !== 'all' ? topic : EVERYTHING];
-  return {
-    email,
-    topics,
-    note,
-    reason: REASONS.find((known) => known === cause) ?? 'admin',
-    at: Date.parse(time) || undefined,
-  };
+  const topic = topicOf(typedTopic);
+  if (!topic) return { item: itemOfLine(line, email), why: reason('unknown-topic', { topic: typedTopic }) };
+  const known = REASONS.find((one) => one === foldText(cause));
+  return { email, topics: [topic], note, reason: known ?? 'admin', at: Date.parse(time) || undefined };
 }
 
 async function store(
@@ -99,12 +106,15 @@ export async function importSuppressions(
   const { settings } = context;
   const result: SuppressionImport = { added: 0, known: 0, skipped: 0, filteredOut: 0, examples: [] };
   const condition = where === undefined ? undefined : parseCondition({ typed: where, place: t('the filter') });
-  const isOwn = await withRows(file, settings.limits, async ([headings, ...head], { rows }) => {
-    if (condition || headings?.cells.join() !== OWN_HEADINGS) return false;
-    async function* all(): AsyncGenerator<Found> {
-      for (const source of [head, rows]) for await (const row of source) yield fromOwnExport(row);
+  const isOwn = await withRows(file, settings.limits, async (head, { rows }) => {
+    const start = head.findIndex(ownColumns);
+    const found = head[start] && ownColumns(head[start]);
+    if (condition || !found) return false;
+    async function* all(columns: number[]): AsyncGenerator<Found> {
+      for (const source of [head.slice(start + 1), rows])
+        for await (const row of source) yield fromOwnExport(row, columns);
     }
-    await store(context, all(), result);
+    await store(context, all(found), result);
     return true;
   });
   if (isOwn) return result;

@@ -46,6 +46,18 @@ onEachDatabase((empty) => {
   });
 });
 
+test('an export keeps its topics and reasons after it has been rearranged in a spreadsheet', async (t) => {
+  const { pagepost } = await open(t);
+  const content =
+    'Opt-outs\n\nREASON;Checked;TIME;TOPIC;EMAIL;\nBounce;x;;ALL;a@example.test;\nunsubscribed;;;Group:Crew;b@example.test;\nadmin;;;news;c@example.test;\n';
+  const { examples } = await pagepost.suppressions.import({ name: 'saved.csv', content });
+  const found = (await all(pagepost.suppressions.list())).map(
+    ({ email, topic, reason }) => `${email} ${topic} ${reason}`,
+  );
+  assert.deepEqual(found, ['a@example.test * bounce', 'b@example.test group:Crew unsubscribed']);
+  assert.match(JSON.stringify(examples), /Line 6: c@example.test.*“news” is not something/);
+});
+
 test('the command takes only the rows that meet a condition, and names the flag for a question', async (t) => {
   const { run, json } = commandLine(t);
   const mixed = fileOf('all.csv', 'email,status\na@example.test,enabled\nb@example.test,blocklisted\n');
