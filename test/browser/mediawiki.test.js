@@ -4,10 +4,16 @@ import { test } from 'node:test';
 import { withImages } from '#plugin/outbox/copy.js';
 import { framed, NO_CHROMIUM, openPage, overflowOf, press, see, snap } from '../support/browser.js';
 import { serve } from '../support/cli.js';
-import { ACCOUNT, NO_MEDIAWIKI, startMediawiki } from '../support/mediawiki.js';
+import { ACCOUNT, LANGUAGE, NO_MEDIAWIKI, startMediawiki } from '../support/mediawiki.js';
 import { PAGES, USERS } from '../support/mediawiki-pages.js';
 import { cleanUp, fileOf, listen } from '../support/scratch.js';
 import { startSmtp } from '../support/smtp.js';
+
+// The screens follow the language of the wiki's user.
+const WORDS = {
+  en: { records: 'Fill in fields from', send: 'Send', confirm: 'Send to 2 recipients' },
+  de: { records: 'Felder ausfüllen aus', send: 'Senden', confirm: 'An 2 Empfänger senden' },
+}[LANGUAGE];
 
 test("from a private wiki's page, through a proxy, to the received mail", {
   skip: NO_CHROMIUM || NO_MEDIAWIKI,
@@ -42,10 +48,10 @@ test("from a private wiki's page, through a proxy, to the received mail", {
   await snap(page, 'mediawiki-page');
   await page.locator('#t-pagepost a').click();
   await page.getByLabel('newsletter 2').check();
-  await page.getByLabel('Fill in fields from').selectOption('Person');
+  await page.getByLabel(WORDS.records).selectOption('Person');
   await see(framed(page), 'Dear Alice Ames of Port Royal,');
-  await press(page, 'Send');
-  await press(page, 'Send to 2 recipients');
+  await press(page, WORDS.send);
+  await press(page, WORDS.confirm);
 
   const { html, attachments } = await smtp.mailTo('alice@example.test');
   assert.equal(attachments.length, 1);

@@ -14,8 +14,12 @@ import { startSmtp } from '../support/smtp.js';
 const operator = { operator: true };
 const mariadb = sharedMariadb();
 const WORDS = {
-  en: { template: 'Template', wrongPassword: 'Incorrect' },
-  de: { template: 'Vorlage', wrongPassword: 'Der Benutzername oder das Passwort ist falsch' },
+  en: { template: 'Template', wrongPassword: 'Incorrect', noGroups: /There are no groups, because.*<iframe/s },
+  de: {
+    template: 'Vorlage',
+    wrongPassword: 'Der Benutzername oder das Passwort ist falsch',
+    noGroups: /Es gibt keine Gruppen, weil.*<iframe/s,
+  },
 }[LANGUAGE];
 
 async function keepsContract(t, wiki, host, more) {
@@ -172,7 +176,7 @@ describe('a public MediaWiki on SQLite', { skip: NO_MEDIAWIKI }, () => {
     const { url } = await openSite(t, { host: hostWith({ database: undefined }) });
     assert.match(
       await (await fetch(`${url}/compose?page=Pia`, { headers: { cookie: await signIn(wiki.api) } })).text(),
-      /There are no groups, because.*<iframe/s,
+      WORDS.noGroups,
     );
   });
 });
