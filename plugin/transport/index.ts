@@ -11,13 +11,13 @@ import { presetFor } from './presets.js';
 import { runSendmail } from './sendmail.js';
 import type { Connection, Transport } from './transport.js';
 
-type Connector = Pick<Transport, 'description' | 'folder' | 'connect'>;
+type Connector = Pick<Transport, 'description' | 'folder' | 'connect' | 'looksAhead'>;
 
 const DEFAULT_CONNECTIONS = 4;
 
 /** For the transports that hold nothing open between messages. */
 function connectionless(description: string, send: Connection['send']): Connector {
-  return { description, connect: async () => ({ send, isOpen: () => true, close() {} }) };
+  return { description, looksAhead: false, connect: async () => ({ send, isOpen: () => true, close() {} }) };
 }
 
 function smtpConnector(
@@ -35,6 +35,7 @@ function smtpConnector(
   const token = tokenSourceFor(accounts, server, option);
   return {
     description: `${server.host}:${server.port}`,
+    looksAhead: true,
     connect: async (signal) =>
       (await import('./smtp/index.js')).connectSmtp({ name, server, options, logger, token }, signal),
   };

@@ -60,6 +60,8 @@ const smtp = z.strictObject({
     .array(z.enum(['success', 'failure', 'delay']))
     .min(1)
     .optional(),
+  /** Send commands in groups where the server offers PIPELINING (RFC 2920). Turn it off for one that mishandles them. */
+  pipelining: z.boolean().default(true),
   /** Log the conversation at the debug level, without secrets or message bodies. */
   transcript: z.boolean().default(false),
   ...common,

@@ -35,18 +35,27 @@ export type Outcome =
   | { kind: 'temporary' | 'permanent' | 'unknown' | 'skipped' | 'released'; reply: ReasonOrText }
   | FaultOutcome;
 
+export type ProbeResult = 'accepted' | 'unanswered' | Refusal;
+
 /** Sends one message at a time. */
 export interface Connection {
   /**
    * Never throws. `mayFinish` is asked at the last moment at which the message can still be held back; if it says no,
    * the outcome is `released`.
+   *
+   * A connection that calls `next` begins on the message that it gives, but does not finish that until it is sent in its
+   * turn. Until then it can take no other, and closing it calls the message off.
    */
-  send(message: Message, mayFinish: () => boolean): Promise<Outcome | Refusal>;
+  send(
+    message: Message,
+    mayFinish: () => boolean,
+    next?: () => Promise<Message | undefined>,
+  ): Promise<Outcome | Refusal>;
   /**
    * Asks whether the server would take this envelope, and sends nothing. It gives the refusal if there is one, and
    * `unanswered` if the connection fails. Only a transport that speaks SMTP itself has this.
    */
-  probe?(message: Pick<Message, 'from' | 'reference'>, to: string): Promise<'accepted' | 'unanswered' | Refusal>;
+  probe?(message: Pick<Message, 'from' | 'reference'>, to: string): Promise<ProbeResult>;
   isOpen(): boolean;
   close(): void;
 }
@@ -63,6 +72,8 @@ export interface Transport {
   onRequest: boolean;
   connections: number;
   rates: Rates;
+  /** Whether its connections can begin a message before it is claimed. */
+  looksAhead: boolean;
   connect(signal: AbortSignal): Promise<Connection | FaultOutcome>;
 }
 

@@ -1,5 +1,13 @@
 // The SQL that runs for every message.
-import { type Insertable, type SelectQueryBuilder, sql } from 'kysely';
+import {
+  type Insertable,
+  type RawBuilder,
+  type SelectQueryBuilder,
+  type SqlBool,
+  sql,
+  type UpdateQueryBuilder,
+  type UpdateResult,
+} from 'kysely';
 import type { Queries } from '../../database/database.js';
 import { prepared } from '../../database/prepared.js';
 import type { Counts, DeliveryRow, DeliveryState, Tables } from '../../database/tables.js';
@@ -32,47 +40,69 @@ export const selectOpenMailings = prepared(
       .limit(limit),
 );
 
-/** Passes over those that another worker is taking. */
-export const lockNextDeliveries = prepared((db, { id }: { id: string }, { database, limit }) => {
-  const query = db
-    .selectFrom('deliveries')
-    .select(['mailing_id', 'position', 'email', 'name', 'data', 'attempts', 'due_at'])
-    .where((where) => where.and({ mailing_id: id, state: 'queued' }))
-    .orderBy('due_at')
-    .orderBy('position')
-    .limit(limit);
-  return database.locking(query, 'skip');
-});
+/**
+ * Starts `claim` of a queued delivery that a worker has begun to send. It gives that worker no right to it, and only
+ * keeps the others from beginning it too while they have anything else to do.
+ */
+export const RESERVED = 'for:';
 
-export const updateDeliveries = prepared(
-  (db, { id, positions, change }: { id: string; positions: number[]; change: Partial<DeliveryRow> }) =>
-    db.updateTable('deliveries').set(change).where('mailing_id', '=', id).where('position', 'in', positions),
+const NEXT_COLUMNS = ['mailing_id', 'position', 'email', 'name', 'data', 'attempts', 'due_at', 'claim'] as const;
+export type NextDelivery = Pick<DeliveryRow, (typeof NEXT_COLUMNS)[number]>;
+
+/** Passes over those that another worker is taking. Given a worker's `reservation`, it passes over the others' too. */
+export const lockNextDeliveries = prepared(
+  (db, { id, reservation }: { id: string; reservation?: string }, { database, limit }) => {
+    const query = db
+      .selectFrom('deliveries')
+      .select(NEXT_COLUMNS)
+      .where((where) => where.and({ mailing_id: id, state: 'queued' }))
+      .$if(reservation !== undefined, (some) =>
+        some.where(
+          sql<SqlBool>`(claim is null or claim = ${reservation} or claim not like ${sql.lit(`${RESERVED}%`)})`,
+        ),
+      )
+      .orderBy('due_at')
+      .orderBy('position')
+      .limit(limit);
+    return database.locking(query, 'skip');
+  },
 );
 
 export type OwnChange = Pick<DeliveryRow, 'position'> & Partial<DeliveryRow>;
 
-interface ClaimedChange {
-  held: { mailing_id: string; claim: string; state: DeliveryState };
+interface Changes {
+  id: string;
   /** What they all get. */
   change: Partial<DeliveryRow>;
   /** What each gets. All name the same columns. */
   rows: OwnChange[];
 }
 
-/** Changes those of the deliveries that are still this claim's. */
-export const updateClaimed = prepared((db, { held, change, rows }: ClaimedChange) => {
+function byPosition(rows: OwnChange[], column: keyof OwnChange): RawBuilder<never> {
+  const cases = rows.map((row) => sql`when ${row.position} then ${row[column]}`);
+  return sql`case position ${sql.join(cases, sql` `)} end`;
+}
+
+function updateEach(
+  db: Queries,
+  { id, change, rows }: Changes,
+): UpdateQueryBuilder<Tables, 'deliveries', 'deliveries', UpdateResult> {
   const columns = Object.keys(rows[0] ?? {}).filter((column) => column !== 'position') as (keyof OwnChange)[];
-  const own = columns.map((column) => {
-    const cases = rows.map((row) => sql`when ${row.position} then ${row[column]}`);
-    return [column, sql`case position ${sql.join(cases, sql` `)} end`];
-  });
   const positions = rows.map(({ position }) => position);
   return db
     .updateTable('deliveries')
-    .set({ ...change, ...Object.fromEntries(own) })
-    .where((where) => where.and(held))
+    .set({ ...change, ...Object.fromEntries(columns.map((column) => [column, byPosition(rows, column)])) })
+    .where('mailing_id', '=', id)
     .where('position', 'in', positions);
-});
+}
+
+export const updateDeliveries = prepared((db, changes: Changes) => updateEach(db, changes));
+
+/** Changes those of the deliveries that are in this state, and still belong to the claims that `held` names for them. */
+export const updateClaimed = prepared(
+  (db, { state, held, ...changes }: Changes & { state: DeliveryState; held: OwnChange[] }) =>
+    updateEach(db, changes).where('state', '=', state).where('claim', '=', byPosition(held, 'claim')),
+);
 
 export const updateCounts = prepared(
   (

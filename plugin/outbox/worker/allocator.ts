@@ -1,18 +1,27 @@
 import type { MailingRow } from '../../database/tables.js';
+import type { DeliveryRef } from '../../message/reference.js';
 import type { OutboxSettings } from '../options.js';
 import type { Needs } from '../routing.js';
 import { mayUse } from '../routing.js';
 import { allows } from '../store/rate-limits.js';
 import type { Capacity } from './capacity.js';
-import type { Pool } from './pool.js';
+import { isSameDelivery, type Lookahead } from './lookahead.js';
+import type { Connections, Pool } from './pool.js';
 
 export type Routed = Needs & Pick<MailingRow, 'id' | 'message_bytes'>;
 
-interface Allocation {
+/** Where a delivery goes, and what its connection has already begun of it. */
+export interface Placement {
+  pool: Pool;
+  begun?: Lookahead;
+}
+
+/** A connection that has been busy for this long no longer keeps its next delivery from one that has nothing to do. */
+const LONGEST_HOLD_MS = 2000;
+
+/** Placing a delivery takes its connection out of the counts. */
+interface Allocation extends Connections {
   capacity: Capacity;
-  /** Connections that are ready, and further ones that could be opened. */
-  free: number;
-  spare: number;
   claimed: number;
   bytes: number;
   /** Deliveries that wait for a connection to open. */
@@ -32,6 +41,8 @@ export class Allocator {
       capacity: { ...capacity, allowance: { ...capacity.allowance } },
       free: 0,
       spare: 0,
+      begun: [],
+      upcoming: [],
       claimed: 0,
       bytes: 0,
       wanted: 0,
@@ -49,9 +60,10 @@ export class Allocator {
     return this.#routing === 'failover' ? usable.slice(0, 1) : usable;
   }
 
-  /** How many of this mailing's deliveries could be placed if every connection were free. */
+  /** How many of this mailing's deliveries could be placed, or be next, if every connection were free. */
   mostFor(mailing: Routed): number {
-    return this.candidatesFor(mailing).reduce((sum, { capacity }) => sum + capacity.pool.transport.connections, 0);
+    const transports = this.candidatesFor(mailing).map(({ capacity }) => capacity.pool.transport);
+    return transports.reduce((sum, { connections, looksAhead }) => sum + connections * (looksAhead ? 2 : 1), 0);
   }
 
   /** Counts the connections that deliveries can be placed on. A pool that has met a fault since its capacity was read has none. */
@@ -62,32 +74,60 @@ export class Allocator {
     }
   }
 
+  /** For a delivery that is the next of a busy connection: whether that one has been busy for too long. */
+  holdOn(delivery: DeliveryRef): 'held' | 'overdue' | undefined {
+    const next = this.allocations.flatMap(({ upcoming }) => upcoming).find((one) => isSameDelivery(one, delivery));
+    return next && (performance.now() - next.chosenAt < LONGEST_HOLD_MS ? 'held' : 'overdue');
+  }
+
+  /** Gives the connection that has begun this delivery, if it may go on. */
+  resume(delivery: DeliveryRef, mailing: Routed): Placement | undefined {
+    for (const allocation of this.candidatesFor(mailing)) {
+      const begun = allocation.begun.find((one) => isSameDelivery(one, delivery));
+      if (!begun || !allows(allocation.capacity.allowance, mailing.message_bytes)) continue;
+      allocation.begun = allocation.begun.filter((other) => other !== begun);
+      spend(allocation, mailing);
+      return { begun, pool: this.#claimOn(allocation, mailing) };
+    }
+    return undefined;
+  }
+
   /** Gives the pool that is ready for one more delivery. If it first needs a connection, that is noted instead. */
-  place(mailing: Routed): Pool | undefined {
+  place(mailing: Routed): Placement | undefined {
     const usable = this.candidatesFor(mailing);
     const start = usable.findIndex(({ capacity }) => capacity.pool === this.#cursor) + 1;
     const allocation = [...usable.slice(start), ...usable.slice(0, start)].find(
-      (allocation) => slotsLeft(allocation) > 0 && allows(allocation.capacity.allowance, mailing.message_bytes),
+      ({ free, spare, wanted, capacity }) => free + spare > wanted && allows(capacity.allowance, mailing.message_bytes),
     );
     if (!allocation) return undefined;
-    const { pool, allowance } = allocation.capacity;
-    this.#cursor = pool;
-    Object.assign(allowance, {
-      messages: allowance.messages - 1,
-      bytes: allowance.bytes - mailing.message_bytes,
-      fresh: false,
-    });
-    if (allocation.claimed === allocation.free) {
+    this.#cursor = allocation.capacity.pool;
+    spend(allocation, mailing);
+    if (!allocation.free) {
       allocation.wanted++;
       return undefined;
     }
+    allocation.free--;
+    return { pool: this.#claimOn(allocation, mailing) };
+  }
+
+  /** A message that is begun and then may not go costs its connection, so none is begun where a rate is nearly used up. */
+  mayLookAhead(pool: Pool, mailing: Routed): boolean {
+    const { connections, looksAhead } = pool.transport;
+    const allowance = this.candidatesFor(mailing).find(({ capacity }) => capacity.pool === pool)?.capacity.allowance;
+    if (!looksAhead || !allowance) return false;
+    return allowance.messages >= 2 * connections && allowance.bytes >= 2 * connections * mailing.message_bytes;
+  }
+
+  #claimOn(allocation: Allocation, mailing: Routed): Pool {
     allocation.claimed++;
     allocation.bytes += mailing.message_bytes;
-    this.last = pool;
-    return pool;
+    this.last = allocation.capacity.pool;
+    return this.last;
   }
 }
 
-function slotsLeft({ free, spare, claimed, wanted }: Allocation): number {
-  return free + spare - claimed - wanted;
+function spend({ capacity: { allowance } }: Allocation, mailing: Routed): void {
+  allowance.messages--;
+  allowance.bytes -= mailing.message_bytes;
+  allowance.fresh = false;
 }

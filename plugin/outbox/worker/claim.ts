@@ -1,22 +1,22 @@
 import type { Reason } from '../../base/reasons.js';
-import type { DeliveryRow } from '../../database/tables.js';
 import type { Addressee } from '../../message/build.js';
 import type { Transaction, WorkerContext } from '../context.js';
 import { replyColumns } from '../mailing.js';
 import type { CountChanges } from '../store/counts.js';
 import { updateDeliveries } from '../store/statements.js';
-import type { Allocator } from './allocator.js';
-import type { Due } from './due.js';
-import type { Pool } from './pool.js';
+import type { Allocator, Placement } from './allocator.js';
+import type { Candidate, Due } from './due.js';
+import { isSameDelivery } from './lookahead.js';
 
 /** A delivery that this worker, and no other, may send. */
-export interface Claim extends Addressee {
+export interface Claim extends Addressee, Placement {
   token: string;
   /** By the database's clock. */
   claimedAt: number;
   attempts: number;
-  pool: Pool;
   estimatedBytes: number;
+  /** The delivery that its connection may begin next. */
+  next?: Addressee;
 }
 
 export interface Claimed {
@@ -30,44 +30,91 @@ export interface Claimed {
 /** One transaction in which a worker takes deliveries. */
 export interface Cycle extends Transaction {
   token: string;
+  /** What this worker writes in `claim` of a delivery that it has begun. See `RESERVED`. */
+  reservation: string;
   counts: CountChanges;
   allocator: Allocator;
   /** Limits the worker to one mailing. */
   only: string | undefined;
 }
 
-/** Marks as `sending` as many of the candidates as there are free connections for. */
-export async function claim(cycle: Cycle, due: Due, ended: Claim[], context: WorkerContext): Promise<Claimed> {
-  const { now, token, counts, allocator } = cycle;
-  // One that was queued again behind our back may have just got its outcome. The next cycle sees how it stands.
-  const candidates = due.candidates.filter(
-    ({ mailingId, position }) => !ended.some((old) => old.position === position && old.mailingId === mailingId),
-  );
-  const result: Claimed = {
-    claims: [],
-    skipped: [],
-    moreDue: due.contested || candidates.length < due.candidates.length,
-  };
-  const change = (id: string, positions: number[], values: Partial<DeliveryRow>): Promise<unknown> =>
-    updateDeliveries(cycle, { id, positions, change: { updated_at: now, ...values } });
-
+/** Gives each candidate a connection while there are any. `unplaced` are the others that no connection has in view. */
+function assign(cycle: Cycle, candidates: Candidate[]): { claims: Claim[]; unplaced: Candidate[] } {
+  const { now, token, allocator } = cycle;
+  const claims: Claim[] = [];
+  const unplaced: Candidate[] = [];
+  const overdue: Candidate[] = [];
+  function add({ mailing, addressee, attempts }: Candidate, { pool, begun }: Placement): void {
+    claims.push({ token, claimedAt: now, attempts, pool, begun, estimatedBytes: mailing.message_bytes, ...addressee });
+  }
   for (const candidate of candidates) {
-    const { mailing, key: _key, ...addressee } = candidate;
+    const { mailing, addressee } = candidate;
+    const hold = allocator.holdOn(addressee);
+    if (hold === 'overdue') overdue.push(candidate);
+    if (hold) continue;
+    const placement = allocator.resume(addressee, mailing) ?? allocator.place(mailing);
+    if (placement) add(candidate, placement);
+    else unplaced.push(candidate);
+  }
+  for (const candidate of overdue) {
+    const placement = allocator.place(candidate.mailing);
+    if (placement) add(candidate, placement);
+  }
+  return { claims, unplaced };
+}
+
+/** Gives the claims' connections their next deliveries, and returns those. Enough are left for connections that open. */
+function lookAhead({ allocator }: Cycle, claims: Claim[], unplaced: Candidate[]): Candidate[] {
+  const chosen: Candidate[] = [];
+  const most = allocator.allocations.reduce((left, { wanted }) => left - wanted, unplaced.length);
+  for (const claim of claims) {
+    if (chosen.length >= most) break;
+    const next = unplaced.find(
+      (one) => one.mayBeNext && !chosen.includes(one) && allocator.mayLookAhead(claim.pool, one.mailing),
+    );
+    if (next) chosen.push(next);
+    claim.next = next?.addressee;
+  }
+  return chosen;
+}
+
+async function skip(cycle: Cycle, { mailingId: id, position }: Addressee, why: Reason): Promise<void> {
+  const change = { state: 'skipped', due_at: 0, updated_at: cycle.now, ...replyColumns(why) } as const;
+  await updateDeliveries(cycle, { id, change, rows: [{ position }] });
+  cycle.counts.move(id, 'queued', 'skipped');
+}
+
+/** Marks as `sending` as many of the candidates as there are connections for. */
+export async function claim(cycle: Cycle, due: Due, ended: Claim[], context: WorkerContext): Promise<Claimed> {
+  const { now, token, counts, reservation } = cycle;
+  const skipped: Claimed['skipped'] = [];
+  const candidates: Candidate[] = [];
+  for (const candidate of due.candidates) {
+    const { addressee } = candidate;
+    // One that was queued again behind our back may have just got its outcome. The next cycle sees how it stands.
+    if (ended.some((old) => isSameDelivery(old, addressee))) continue;
     const why = due.suppressed.get(candidate);
-    const pool = why ? undefined : allocator.place(mailing);
-    if (pool) result.claims.push({ token, claimedAt: now, pool, estimatedBytes: mailing.message_bytes, ...addressee });
-    else result.moreDue = true;
-    if (!why) continue;
-    await change(mailing.id, [candidate.position], { state: 'skipped', due_at: 0, ...replyColumns(why) });
-    counts.move(mailing.id, 'queued', 'skipped');
-    result.skipped.push({ ...addressee, why });
+    if (why) {
+      await skip(cycle, addressee, why);
+      skipped.push({ why, ...addressee });
+    } else candidates.push(candidate);
   }
 
+  const { claims, unplaced } = assign(cycle, candidates);
+  const reserved = lookAhead(cycle, claims, unplaced);
   const leaseEnd = now + Math.ceil(context.settings.outbox.leaseSeconds * 1000);
-  for (const id of new Set(result.claims.map(({ mailingId }) => mailingId))) {
-    const positions = result.claims.filter(({ mailingId }) => mailingId === id).map(({ position }) => position);
-    await change(id, positions, { state: 'sending', claim: token, due_at: leaseEnd });
-    counts.move(id, 'queued', 'sending', positions.length);
+  const changes = [
+    ...claims.map((of) => ({ of, state: 'sending', claim: token, due_at: leaseEnd }) as const),
+    ...reserved.map(
+      ({ addressee: of, dueAt }) => ({ of, state: 'queued', claim: reservation, due_at: dueAt }) as const,
+    ),
+  ];
+  for (const id of new Set(changes.map(({ of }) => of.mailingId))) {
+    const rows = changes
+      .filter(({ of }) => of.mailingId === id)
+      .map(({ of, state, claim, due_at }) => ({ position: of.position, state, claim, due_at }));
+    await updateDeliveries(cycle, { id, change: { updated_at: now }, rows });
   }
-  return result;
+  for (const { mailingId } of claims) counts.move(mailingId, 'queued', 'sending');
+  return { claims, skipped, moreDue: due.contested || claims.length < due.candidates.length };
 }

@@ -24,6 +24,7 @@ export interface CycleRequest {
   pools: PoolState[];
   lastPool: Pool | undefined;
   only: string | undefined;
+  reservation: string;
   /** The worker may be told to stop while the cycle waits for the database. */
   stopping: AbortSignal;
   /** Called with the claims just before the commit, which may succeed and yet seem to fail. */
@@ -92,6 +93,7 @@ export function runCycle(request: CycleRequest, context: WorkerContext): Promise
       counts: new CountChanges(),
       allocator,
       only: request.only,
+      reservation: request.reservation,
       ...tx,
     };
 
@@ -110,7 +112,7 @@ export function runCycle(request: CycleRequest, context: WorkerContext): Promise
       cycle,
       {
         ...due,
-        candidates: due.candidates.filter(({ mailingId }) => !verdicts.some((one) => one.mailingId === mailingId)),
+        candidates: due.candidates.filter(({ mailing }) => !verdicts.some((one) => one.mailingId === mailing.id)),
       },
       finished.map(({ claim }) => claim),
       context,

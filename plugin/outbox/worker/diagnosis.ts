@@ -225,6 +225,6 @@ export class Diagnosis {
     attempt.connection.close();
     const connection = await this.#transport.connect(AbortSignal.timeout(60_000));
     if ('kind' in connection) return undefined;
-    return use({ ...attempt, connection, isReused: false }).finally(connection.close);
+    return use({ ...attempt, connection, isReused: false }).finally(() => connection.close());
   }
 }

@@ -1,15 +1,18 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf } from '../../base/error.js';
+import { newId } from '../../base/id.js';
 import { reason, wordingOf } from '../../base/reasons.js';
-import { type Message, Unsendable } from '../../message/build.js';
+import { type Addressee, type Message, Unsendable } from '../../message/build.js';
 import { lengthOf } from '../../message/bytes.js';
 import type { Outcome } from '../../transport/transport.js';
 import type { WorkerContext } from '../context.js';
+import { RESERVED } from '../store/statements.js';
 import { BuilderCache } from './builder-cache.js';
 import type { PoolState } from './capacity.js';
 import type { Claim } from './claim.js';
 import { type CycleResult, runCycle } from './cycle.js';
 import type { Judged } from './diagnosis.js';
+import type { Lookahead } from './lookahead.js';
 import { Pool, type PooledConnection } from './pool.js';
 import type { Finished } from './settle.js';
 import { Sleeper } from './sleeper.js';
@@ -23,6 +26,7 @@ interface InFlight {
   claim: Claim;
   until: number;
   message: Promise<Message | Outcome>;
+  next: Lookahead | undefined;
 }
 
 export interface NextStep {
@@ -40,6 +44,7 @@ export class Dispatcher {
   readonly #pools: Pool[];
   readonly #builders: BuilderCache;
   readonly #leaseMs: number;
+  readonly #reservation = RESERVED + newId();
   /** Not a Map: V8 chains a Map's outgrown tables together, which would keep every claim until a full collection. */
   #inFlight: InFlight[] = [];
   /** Outcomes stay here until they are stored, however long the database is away. */
@@ -76,9 +81,21 @@ export class Dispatcher {
     const until = startedAt + this.#leaseMs;
     let pending: InFlight[] = [];
     const beforeCommit = (claims: Claim[]): void => {
-      // Messages are built and signed while the commit waits for the disk. None leaves before it is through.
+      // Messages are built and signed while the commit waits for the disk. None is finished before it is through.
       const committing = nextTurn();
-      pending = claims.map((claim) => ({ claim, until, message: committing.then(() => this.#build(claim)) }));
+      const build = (addressee: Addressee): Promise<Message | Outcome> => committing.then(() => this.#build(addressee));
+      const lookaheadFor = (next: Addressee): Lookahead => {
+        return {
+          mailingId: next.mailingId,
+          position: next.position,
+          message: build(next),
+          chosenAt: performance.now(),
+        };
+      };
+      pending = claims.map((claim) => {
+        const message = claim.begun?.message ?? build(claim);
+        return { claim, until, message, next: claim.next && lookaheadFor(claim.next) };
+      });
     };
     let waitedMs = 0;
     const awaitBatch = async (): Promise<void> => {
@@ -91,6 +108,7 @@ export class Dispatcher {
       pools,
       lastPool: this.#lastPool,
       only: this.#only,
+      reservation: this.#reservation,
       stopping,
       beforeCommit,
     };
@@ -104,8 +122,11 @@ export class Dispatcher {
     this.#lastPool = result.allocator.last;
     this.#cycleMs += (performance.now() - startedAt - waitedMs - this.#cycleMs) / 8;
     for (const sending of this.#inFlight) if (result.renewed.includes(sending.claim)) sending.until = until;
-    for (const sending of pending) void this.#deliver(sending);
-    for (const { capacity, wanted } of result.allocator.allocations) capacity.pool.grow(wanted);
+    for (const sending of pending) void this.#deliver(sending, stopping);
+    for (const { capacity, begun, wanted } of result.allocator.allocations) {
+      for (const unclaimed of begun) capacity.pool.abandon(unclaimed);
+      capacity.pool.grow(wanted);
+    }
     this.#acknowledge(pools, result);
     return this.#nextStep(result);
   }
@@ -172,12 +193,12 @@ export class Dispatcher {
     return { waitMs: Math.min(...waits), busy };
   }
 
-  async #deliver(sending: InFlight): Promise<void> {
+  async #deliver(sending: InFlight, stopping: AbortSignal): Promise<void> {
     const { claim } = sending;
     const startedAt = performance.now();
-    const pooled = claim.pool.take();
+    const pooled = claim.pool.take(claim.begun);
     this.#inFlight.push(sending);
-    const outcome = pooled ? await this.#send(sending, pooled) : NOT_STARTED;
+    const outcome = pooled ? await this.#send(sending, pooled, stopping) : NOT_STARTED;
     if (pooled) claim.pool.release(pooled, outcome, startedAt);
     this.#inFlight = this.#inFlight.filter((other) => other !== sending);
     this.#sendMs += (performance.now() - startedAt - this.#sendMs) / 8;
@@ -186,24 +207,37 @@ export class Dispatcher {
     this.#changed();
   }
 
-  async #build(claim: Claim): Promise<Message | Outcome> {
+  async #build(addressee: Addressee): Promise<Message | Outcome> {
     try {
-      const build = await this.#builders.get(claim.mailingId);
-      return await build(claim);
+      const build = await this.#builders.get(addressee.mailingId);
+      return await build(addressee);
     } catch (error) {
       if (error instanceof Unsendable) return { kind: 'skipped', reply: error.reason };
       return { kind: 'temporary', reply: reason('build-failed', { error: messageOf(error) }) };
     }
   }
 
-  async #send(sending: InFlight, { connection, messageCount }: PooledConnection): Promise<Judged> {
+  async #send(sending: InFlight, pooled: PooledConnection, stopping: AbortSignal): Promise<Judged> {
     const { claim } = sending;
+    const { connection, messageCount } = pooled;
+    pooled.next = claim.pool.hasRoomForNext(pooled) ? sending.next : undefined;
+    let isNextBegun = false;
+    async function beginNext(): Promise<Message | undefined> {
+      const message = await pooled.next?.message;
+      if (!message || 'kind' in message || stopping.aborted) return undefined;
+      isNextBegun = true;
+      return message;
+    }
     const message = await sending.message;
-    if ('kind' in message) return message;
+    if ('kind' in message) {
+      pooled.next = undefined;
+      return message;
+    }
     claim.pool.excessBytes += Math.max(0, lengthOf(message.pieces) - claim.estimatedBytes);
     // A worker that was frozen past its lease must not finish what the sender may since have sent again.
     const mayFinish = (): boolean => performance.now() < sending.until;
-    const result = await connection.send(message, mayFinish);
+    const result = await connection.send(message, mayFinish, beginNext);
+    if (!isNextBegun) pooled.next = undefined;
     const attempt = { delivery: claim, message, connection, mayFinish, isReused: messageCount > 0 };
     const outcome = await claim.pool.diagnosis.judge(result, attempt);
     return message.rerouted && outcome.kind === 'sent'

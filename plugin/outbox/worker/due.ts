@@ -1,13 +1,21 @@
+import type { Addressed } from '../../audience/suppressions.js';
 import type { Reason } from '../../base/reasons.js';
 import { addressKey } from '../../base/text/address.js';
 import type { Addressee } from '../../message/build.js';
 import type { WorkerContext } from '../context.js';
 import { toAddressee } from '../mailing.js';
-import { lockNextDeliveries, selectOpenMailings } from '../store/statements.js';
+import { lockNextDeliveries, type NextDelivery, RESERVED, selectOpenMailings } from '../store/statements.js';
 import type { Routed } from './allocator.js';
 import type { Cycle } from './claim.js';
 
-export type Candidate = Addressee & { key: string; attempts: number; mailing: Routed };
+export interface Candidate extends Addressed {
+  addressee: Addressee;
+  attempts: number;
+  dueAt: number;
+  mailing: Routed;
+  /** Whether a connection may begin it before it is claimed. */
+  mayBeNext: boolean;
+}
 
 /** What a worker could take next. */
 export interface Due {
@@ -39,15 +47,28 @@ async function openMailings(cycle: Cycle): Promise<(Routed & { due_at: number })
     : [];
 }
 
+/** Leaves what other workers have begun until nothing else is due. They may have died. */
+async function lockNext(cycle: Cycle, mailing: Routed): Promise<NextDelivery[]> {
+  const [{ id }, limit] = [mailing, cycle.allocator.mostFor(mailing)];
+  const { rows } = await lockNextDeliveries(cycle, { id, reservation: cycle.reservation }, limit);
+  return rows.some((row) => row.due_at <= cycle.now) ? rows : (await lockNextDeliveries(cycle, { id }, limit)).rows;
+}
+
 export async function findDue(cycle: Cycle, { suppressions }: WorkerContext): Promise<Due> {
   const { db, now, allocator } = cycle;
   const ranked: [rank: number, Candidate][] = [];
   let nextAt = Number.POSITIVE_INFINITY;
   let contested = false;
-  for (const mailing of await openMailings(cycle)) {
-    if (mailing.due_at > now) nextAt = Math.min(nextAt, mailing.due_at);
-    if (mailing.due_at > now || !allocator.candidatesFor(mailing).length) continue;
-    const { rows } = await lockNextDeliveries(cycle, { id: mailing.id }, allocator.mostFor(mailing));
+  const mailings = await openMailings(cycle);
+  // Where there are more, a mailing is not among those of the cycle that would claim what has been begun of it.
+  const seesAll = mailings.length < MAILINGS_PER_CYCLE;
+  for (const mailing of mailings) {
+    // Another worker's commit may be later than this cycle's time, which must not cost a message that has been begun.
+    const waits =
+      mailing.due_at > now && !allocator.allocations.some(({ capacity }) => capacity.pool.looksAheadIn(mailing.id));
+    if (waits) nextAt = Math.min(nextAt, mailing.due_at);
+    if (waits || !allocator.candidatesFor(mailing).length) continue;
+    const rows = await lockNext(cycle, mailing);
     const due = rows.filter((row) => row.due_at <= now);
     const [first] = rows;
     if (first && !due.length) {
@@ -62,7 +83,12 @@ export async function findDue(cycle: Cycle, { suppressions }: WorkerContext): Pr
     }
     contested ||= !first;
     for (const [rank, row] of due.entries()) {
-      ranked.push([rank, { key: addressKey(row.email), attempts: row.attempts, mailing, ...toAddressee(row) }]);
+      const { email, attempts, due_at: dueAt, claim } = row;
+      const addressee = toAddressee(row);
+      // Any other mark must outlast the wait, so such a delivery cannot be reserved.
+      const mayBeNext = seesAll && (claim === null || claim.startsWith(RESERVED));
+      const { topics } = addressee;
+      ranked.push([rank, { key: addressKey(email), topics, addressee, attempts, dueAt, mailing, mayBeNext }]);
     }
   }
   const candidates = ranked.sort(([a], [b]) => a - b).map(([, candidate]) => candidate);

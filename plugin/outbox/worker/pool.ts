@@ -6,6 +6,7 @@ import type { HealthChange } from '../store/health.js';
 import { lastAccepted } from '../store/refusals.js';
 import type { Judged } from './diagnosis.js';
 import { Diagnosis } from './diagnosis.js';
+import type { Lookahead } from './lookahead.js';
 import { KnownGood } from './probes.js';
 import type { Review } from './review.js';
 import type { Runs } from './runs.js';
@@ -15,6 +16,17 @@ export interface PooledConnection {
   connection: Connection;
   messageCount: number;
   idleSince: number;
+  /** The message that it has begun, or is to begin. It can then take no other. */
+  next?: Lookahead;
+}
+
+export interface Connections {
+  /** Those that are ready for any message, and further ones that are being or could be opened. */
+  free: number;
+  spare: number;
+  /** The next messages of those that are idle, and of those that are still busy. */
+  begun: Lookahead[];
+  upcoming: Lookahead[];
 }
 
 const IDLE_MS = 2000;
@@ -36,7 +48,7 @@ export class Pool {
   readonly #changed: () => void;
   readonly #closing = new AbortController();
   #idle: PooledConnection[] = [];
-  #busy = 0;
+  #busy: PooledConnection[] = [];
   #opening = 0;
   /** When each connection that was closed for a pause may be opened again. */
   #pauses: number[] = [];
@@ -61,6 +73,11 @@ export class Pool {
     return Math.max(0, this.#backoffUntil - performance.now());
   }
 
+  /** Whether a connection has a next message of this mailing. */
+  looksAheadIn(mailingId: string): boolean {
+    return [...this.#idle, ...this.#busy].some(({ next }) => next?.mailingId === mailingId);
+  }
+
   get opening(): number {
     return this.#opening;
   }
@@ -70,8 +87,7 @@ export class Pool {
     return this.#pauses[0] && Math.max(0, this.#pauses[0] - performance.now());
   }
 
-  /** Connections that are ready for a message, and further ones that are being or could be opened. */
-  capacity(): { free: number; spare: number } {
+  capacity(): Connections {
     const now = performance.now();
     this.#pauses = this.#pauses.filter((until) => until > now);
     this.#idle = this.#idle.filter(({ connection, idleSince }) => {
@@ -79,11 +95,14 @@ export class Pool {
       if (!keep) connection.close();
       return keep;
     });
-    const open = this.#idle.length + this.#busy;
+    const open = this.#idle.length + this.#busy.length;
     // One connection goes first, so that a wrong password is tried once and not four times.
     const most = !open ? 1 : now < this.#atLimitUntil ? open : this.transport.connections;
+    const begun = this.#idle.flatMap(({ next }) => next ?? []);
     return {
-      free: this.#idle.length,
+      begun,
+      upcoming: this.#busy.flatMap(({ next }) => next ?? []),
+      free: this.#idle.length - begun.length,
       spare: Math.max(0, Math.min(most, this.transport.connections - this.#pauses.length) - open),
     };
   }
@@ -95,15 +114,28 @@ export class Pool {
     while (this.#opening < most) void this.#open();
   }
 
-  /** The longest idle, since one that has only just come back may have an outcome that is not yet stored. */
-  take(): PooledConnection | undefined {
-    const pooled = this.#idle.shift();
-    if (pooled) this.#busy++;
+  /**
+   * The one that has begun this message, or else a free one. Of those it is the longest idle, since one that has only
+   * just come back may have an outcome that is not yet stored.
+   */
+  take(begun: Lookahead | undefined): PooledConnection | undefined {
+    const pooled = this.#removeIdle(begun);
+    if (pooled) this.#busy.push(pooled);
     return pooled;
   }
 
+  /** Calls off a message that was begun, and has not been claimed. */
+  abandon(begun: Lookahead): void {
+    this.#removeIdle(begun)?.connection.close();
+  }
+
+  /** Whether a connection may carry another message after the one that it is given now. */
+  hasRoomForNext({ messageCount }: PooledConnection): boolean {
+    return messageCount + 1 < (this.transport.rates.messagesPerConnection ?? Infinity);
+  }
+
   release(pooled: PooledConnection, outcome: Judged, startedAt: number): void {
-    this.#busy--;
+    this.#busy = this.#busy.filter((other) => other !== pooled);
     if (outcome.kind === 'fault') this.#noteFault(outcome, startedAt);
     else if (outcome.kind !== 'released' && !outcome.doubt && startedAt > this.#lastFaultAt) this.#noteSuccess();
 
@@ -140,6 +172,11 @@ export class Pool {
     for (const { connection } of this.#idle.splice(0)) connection.close();
   }
 
+  #removeIdle(next: Lookahead | undefined): PooledConnection | undefined {
+    const index = this.#idle.findIndex((pooled) => pooled.next === next);
+    return index < 0 ? undefined : this.#idle.splice(index, 1)[0];
+  }
+
   async #open(): Promise<void> {
     const startedAt = performance.now();
     this.#opening++;
@@ -150,7 +187,7 @@ export class Pool {
     if (!('kind' in result)) {
       if (this.#closing.signal.aborted) result.close();
       else this.#idle.push({ connection: result, messageCount: 0, idleSince: performance.now() });
-    } else if (this.#idle.length + this.#busy) {
+    } else if (this.#idle.length + this.#busy.length) {
       // The others work, so the server merely wants no more of them.
       this.#atLimitUntil = performance.now() + AT_CONNECTION_LIMIT_MS;
     } else {

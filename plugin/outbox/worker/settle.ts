@@ -60,12 +60,12 @@ export function changeFor({ claim, outcome }: Finished, now: number, retry: Outb
 /** Outcomes that one statement can store. */
 type Batch = [Finished, ...Finished[]];
 
-/** Those that were claimed together and then sent make one batch, since each statement costs a trip to the database. */
+/** A mailing's deliveries that were sent make one batch, since each statement costs a trip to the database. */
 function batchesOf(finished: Finished[]): Batch[] {
   const batches: Batch[] = [];
   for (const next of finished) {
     const fits = ([{ claim, outcome }]: Batch): boolean =>
-      outcome.kind === 'sent' && claim.token === next.claim.token && claim.mailingId === next.claim.mailingId;
+      outcome.kind === 'sent' && claim.mailingId === next.claim.mailingId;
     const batch = next.outcome.kind === 'sent' && batches.find(fits);
     if (batch) batch.push(next);
     else batches.push([next]);
@@ -82,7 +82,7 @@ function streakKindOf({ kind, reply, doubt }: Judged, state: DeliveryState): str
 
 async function settleBatch(cycle: Cycle, batch: Batch, { settings }: WorkerContext): Promise<Settled[]> {
   const { now, counts } = cycle;
-  const { mailingId, token } = batch[0].claim;
+  const { mailingId } = batch[0].claim;
   const { state, due_at } = changeFor(batch[0], now, settings.retry);
   const rows = batch.map((finished) => ({
     position: finished.claim.position,
@@ -98,7 +98,9 @@ async function settleBatch(cycle: Cycle, batch: Batch, { settings }: WorkerConte
   for (const from of earlier) {
     if (stored === batch.length) break;
     const { numAffectedRows } = await updateClaimed(cycle, {
-      held: { mailing_id: mailingId, claim: token, state: from },
+      id: mailingId,
+      state: from,
+      held: batch.map(({ claim }) => ({ position: claim.position, claim: claim.token })),
       change: { state, due_at, claim: batch[0].outcome.doubt ? DOUBTFUL : null, updated_at: now },
       rows,
     });
@@ -134,7 +136,9 @@ export async function renew(
   { settings }: WorkerContext,
 ): Promise<boolean> {
   const { numAffectedRows } = await updateClaimed(cycle, {
-    held: { mailing_id: mailingId, claim: token, state: 'sending' },
+    id: mailingId,
+    state: 'sending',
+    held: [{ position, claim: token }],
     rows: [{ position }],
     change: { due_at: cycle.now + Math.ceil(settings.outbox.leaseSeconds * 1000) },
   });

@@ -1,16 +1,26 @@
+import { newId } from '../../base/id.js';
 import type { Logger } from '../../base/logger.js';
 
-type Line = (entry: { tnx?: string; sid?: string }, message: string) => void;
+export type Transcript = (side: 'client' | 'server', line: string) => void;
 
-/** Passes both sides of an SMTP conversation to the host's logger, and nothing else that nodemailer logs. */
-export function transcriptLogger({ name, logger }: { name: string; logger: Logger }): Record<string, Line> {
+type Line = (entry: { tnx?: string }, message: string) => void;
+
+/** Passes both sides of one SMTP conversation to the host's logger. */
+export function openTranscript({ name, logger }: { name: string; logger: Logger }): Transcript {
+  const about = { transport: name, connection: newId() };
   let loggingIn = false;
-  const debug: Line = ({ tnx, sid }, line) => {
-    if (tnx !== 'client' && tnx !== 'server') return;
+  return (side, line) => {
     // All that the client says during a login is masked, whatever the method.
-    const said = tnx === 'client' && loggingIn ? '***' : line.replace(/^(AUTH \S+) .*/is, '$1 ***');
-    if (tnx === 'server') loggingIn = line.startsWith('334');
-    logger.debug?.({ transport: name, connection: sid }, `${tnx === 'client' ? 'C' : 'S'}: ${said}`);
+    const said = side === 'client' && loggingIn ? '***' : line.replace(/^(AUTH \S+) .*/is, '$1 ***');
+    if (side === 'server') loggingIn = line.startsWith('334');
+    logger.debug?.(about, `${side === 'client' ? 'C' : 'S'}: ${said}`);
+  };
+}
+
+/** A logger for nodemailer that keeps its part of the conversation, and nothing else that it logs. */
+export function loggerFor(transcript: Transcript): Record<string, Line> {
+  const debug: Line = ({ tnx }, line) => {
+    if (tnx === 'client' || tnx === 'server') transcript(tnx, line);
   };
   const ignore: Line = () => {};
   return { debug, trace: ignore, info: ignore, warn: ignore, error: ignore, fatal: ignore };
