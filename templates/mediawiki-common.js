@@ -9,4 +9,8 @@ mw.loader.using('mediawiki.util').then(function addLinks() {
   if (!mw.config.get('wgArticleId') || mw.config.get('wgUserGroups').indexOf(group) < 0) return;
   mw.util.addPortletLink('p-cactions', href, label, 'ca-pagepost');
   mw.util.addPortletLink('p-tb', href, label, 't-pagepost');
+  // This request has Pagepost get ready, so that the first preview comes sooner.
+  $('#ca-pagepost, #t-pagepost').one('mouseenter focusin', function warmUp() {
+    $.get([mount, '/api/session'].join(''));
+  });
 });

@@ -1,6 +1,6 @@
 import { BlockList, isIP } from 'node:net';
 import type { Request } from 'express';
-import { z } from 'zod';
+import * as z from 'zod';
 import { PagepostError } from '../base/error.js';
 import { english, t } from '../base/i18n.js';
 import { manifest } from '../base/manifest.js';

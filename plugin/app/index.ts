@@ -1,3 +1,4 @@
+import type { ChildProcess } from 'node:child_process';
 import type { Events } from '../base/events.js';
 import { manifest } from '../base/manifest.js';
 import type { Tokens } from '../base/tokens.js';
@@ -96,11 +97,12 @@ function siteOf({ settings, publicUrl, accounts, transports, translations }: Ser
 }
 
 /** Checks the options and opens the database. Nothing runs in the background until it is asked to. */
-export async function openApp(options: unknown): Promise<App> {
+export async function openApp(options: unknown, renderer?: ChildProcess): Promise<App> {
   const settings = parseOptions(options);
   let findMountPath = (): string | undefined => undefined;
   let closing: Promise<void> | undefined;
-  const services = await openServices(settings, () => publicUrlOf(settings, findMountPath() ?? manifest().mountPath));
+  const publicUrl = (): string => publicUrlOf(settings, findMountPath() ?? manifest().mountPath);
+  const services = await openServices(settings, publicUrl, renderer);
   const bound = Object.entries<(services: Services, ...rest: never[]) => unknown>(USE_CASES).map(([name, useCase]) => [
     name,
     useCase.bind(undefined, services),

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { ANSWERS } from '../mailbox/answers/form.js';
 import { list, text } from '../sending/form/field-types.js';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { audienceOptions } from '../audience/options.js';
 import { limitOptions } from '../base/limit-options.js';
 import { type Logger, standardError } from '../base/logger.js';

@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import { z } from 'zod';
+import * as z from 'zod';
 import { callback } from '../base/option-types.js';
 
 /** A screen, for the host to put into its own layout. */

@@ -1,5 +1,6 @@
 // The wiring. Only the use cases see what is made here.
 
+import type { ChildProcess } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { Memberships } from '../audience/memberships.js';
 import type { SuppressionEvents } from '../audience/suppressions.js';
@@ -61,7 +62,11 @@ function openTranslations({ translations: folder, logger }: Settings): Translati
   return translations;
 }
 
-export async function openServices(settings: Settings, publicUrl: () => string): Promise<Services> {
+export async function openServices(
+  settings: Settings,
+  publicUrl: () => string,
+  renderer?: ChildProcess,
+): Promise<Services> {
   await readLayout(settings);
   const translations = openTranslations(settings);
   const signers = await signersFor(settings);
@@ -87,7 +92,7 @@ export async function openServices(settings: Settings, publicUrl: () => string):
       uploads,
       workers,
       fetcher: new Fetcher(shared, accounts),
-      renderer: new Renderer(),
+      renderer: new Renderer(renderer),
       drafts: new DraftCache(),
       memberships: new Memberships(settings),
       publicUrl,

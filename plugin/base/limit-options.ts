@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { count, seconds } from './option-types.js';
 
 const MB = 1024 * 1024;

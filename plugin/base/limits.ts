@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { PagepostError } from './error.js';
 import { t } from './i18n.js';
 import type { limitOptions } from './limit-options.js';

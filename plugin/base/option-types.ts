@@ -1,5 +1,5 @@
 // The building blocks that the schemas for options and requests share.
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseAddress } from './text/address.js';
 
 /** The settings that some options come to, once they are checked and have their defaults. */

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { PagepostError } from './error.js';
 import { currentLanguage, t, translated } from './i18n.js';
 import { closest } from './text/spelling.js';

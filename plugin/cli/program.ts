@@ -1,3 +1,4 @@
+import type { ChildProcess } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import type { App } from '../app/index.js';
@@ -32,7 +33,7 @@ function interrupted(): Promise<void> {
 
 async function perform<Flags>(
   command: Command,
-  output: Output,
+  { output, renderer }: { output: Output; renderer: ChildProcess | undefined },
   action: (run: CommandContext<Flags>) => Promise<number>,
 ): Promise<number> {
   const flags = command.opts<Flags & CommonFlags>();
@@ -40,7 +41,7 @@ async function perform<Flags>(
   let app: App | undefined;
   async function open(changes: object = {}): Promise<App> {
     const host = 'host' in changes ? changes.host : await hostFor(config);
-    app = await openApp({ ...config.defaults, host, ...changes, ...config.options });
+    app = await openApp({ ...config.defaults, host, ...changes, ...config.options }, renderer);
     return app;
   }
   return action({ args: command.args, flags, config, output, open, interrupted }).finally(() => app?.close());
@@ -61,8 +62,8 @@ async function explain(error: unknown, output: Output): Promise<number> {
   return code === 'internal' ? SOME_FAILED : BAD_INPUT;
 }
 
-/** Runs a command line, and returns its exit status. */
-export async function run(argv: string[]): Promise<number> {
+/** Runs a command line, and returns its exit status. `renderer` is one that has been started for it. */
+export async function run(argv: string[], renderer?: ChildProcess): Promise<number> {
   const output = new Output(argv.includes('--json'));
   const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
   const program = new Command('pagepost')
@@ -75,7 +76,7 @@ export async function run(argv: string[]): Promise<number> {
     command.optionsGroup('Common options:');
     for (const [flag, meaning] of Object.entries(COMMON_FLAGS)) command.option(flag, meaning);
     command.action(async () => {
-      status = await perform(command, output, action);
+      status = await perform(command, { output, renderer }, action);
     });
   };
   for (const add of [

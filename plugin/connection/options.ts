@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { count } from '../base/option-types.js';
 
 /** How to reach an SMTP, IMAP or POP3 server and log in to it. */

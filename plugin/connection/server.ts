@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { PagepostError } from '../base/error.js';
 import { badOption, readOptionFile } from '../base/option-file.js';
 import { percentDecode } from '../base/text/escape.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { hasMethods, isUrl, type SettingsOf } from '../base/option-types.js';
 
 /** A mysql2 pool, of the callback or the promise kind. */

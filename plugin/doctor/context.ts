@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { SettingsOf } from '../base/option-types.js';
 import type { Address } from '../base/text/address.js';
 import type { Tokens } from '../base/tokens.js';

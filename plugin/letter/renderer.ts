@@ -1,25 +1,14 @@
-import { type ChildProcess, fork } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { PagepostError } from '../base/error.js';
 import { currentLanguage, inLanguage, t } from '../base/i18n.js';
 import { overLimit } from '../base/limits.js';
 import type { ReadFile, Rendered, RenderJob } from './render/job.js';
 import type { FromRenderer, ToRenderer } from './render/process.js';
+import { startRenderer } from './start-renderer.js';
 import type { Template } from './template.js';
 
 const MOST_AT_ONCE = 2;
 const IDLE_MS = 60_000;
-
-function start(): ChildProcess {
-  const child = fork(new URL('./render/process.js', import.meta.url), {
-    execArgv: ['--max-old-space-size=2048'],
-    serialization: 'advanced',
-    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
-  });
-  // While it renders, the timer for its time limit keeps the host alive. An idle one must not.
-  child.unref();
-  child.channel?.unref();
-  return child.on('error', () => child.kill('SIGKILL'));
-}
 
 function renderIn(child: ChildProcess, job: RenderJob, readFile: ReadFile): Promise<Rendered> {
   const tell = (message: ToRenderer): void => void child.send(message);
@@ -68,14 +57,19 @@ export class Renderer {
   #closed = false;
   readonly #waiting: (() => void)[] = [];
 
-  /** Starts a process now, so that it has loaded by the time that it is needed. */
+  /** `started` is a process from `startRenderer`, for a program that starts one before anything else. */
+  constructor(started?: ChildProcess) {
+    if (started) this.#keep(started);
+  }
+
+  /** Starts a process now, so that it has loaded by the time that it is needed, or keeps the idle one for longer. */
   warmUp(): void {
-    if (!this.#idle && !this.#running) this.#keep(start());
+    if (!this.#running && !this.#closed) this.#keep(this.#takeIdle() ?? startRenderer());
   }
 
   async render(job: RenderJob, readFile: ReadFile): Promise<Rendered> {
     while (this.#running >= MOST_AT_ONCE) await new Promise<void>((resolve) => this.#waiting.push(resolve));
-    const child = this.#takeIdle() ?? start();
+    const child = this.#takeIdle() ?? startRenderer();
     this.#running++;
     try {
       const rendered = await renderIn(child, job, readFile);

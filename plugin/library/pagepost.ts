@@ -1,5 +1,5 @@
 import type { Request, RequestHandler } from 'express';
-import { z } from 'zod';
+import * as z from 'zod';
 import { THE_OPERATOR } from '../app/access.js';
 import type { App } from '../app/index.js';
 import { openApp } from '../app/index.js';

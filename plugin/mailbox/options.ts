@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { count, isUrl, seconds } from '../base/option-types.js';
 import { serverAccess } from '../connection/options.js';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { address, callback, path } from '../base/option-types.js';
 
 const dnsName = z.string().regex(/^[a-z\d_-]+(\.[a-z\d_-]+)*$/i, 'expected letters, digits, hyphens and dots');

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Limits } from '../base/limits.js';
 import type { Logger } from '../base/logger.js';
 import type { SettingsOf } from '../base/option-types.js';

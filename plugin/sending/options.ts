@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { address, charset, count, type SettingsOf } from '../base/option-types.js';
 import type { DkimOptions, SmimeOptions } from '../message/options.js';
 

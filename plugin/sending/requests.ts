@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { english } from '../base/i18n.js';
 import { address, charset, oneOrMore, path } from '../base/option-types.js';
 import type { Bytes } from '../database/blobs.js';

@@ -1,6 +1,6 @@
 // What a series keeps of its request. Uploads and buffers are stored with it, and a path is read afresh for each run.
 import { resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Bytes, blobRange, readBlob, streamBlob } from '../database/blobs.js';
 import type { Database } from '../database/database.js';
 import { toFile } from '../sending/files.js';

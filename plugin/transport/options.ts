@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Logger } from '../base/logger.js';
 import type { SettingsOf } from '../base/option-types.js';
 import { count, entryName, hasMethods, isUrl, seconds } from '../base/option-types.js';

@@ -7,7 +7,7 @@ import { cleanUp } from '../support/scratch.js';
 
 /** These take no actor, or show no more than anyone may see. */
 const FOR_ANYONE =
-  'identify requireAccess locateRouter on close getPageLinks getCaveats answerPing getSubscription unsubscribe undoUnsubscribe chooseTopics getHealth takeWebhook';
+  'identify requireAccess locateRouter on close getPageLinks expectSender getCaveats answerPing getSubscription unsubscribe undoUnsubscribe chooseTopics getHealth takeWebhook';
 const FOR_SENDERS =
   /^(submitForm|getChoices|searchPages|addUpload|\w+(Draft\w*|Audience|Mailings?|Uploads|Series)|get(Form\w+|MailingForm|SeriesForm|Report|Copy)|list(Deliveries|Responses))$/;
 

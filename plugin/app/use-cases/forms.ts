@@ -1,6 +1,6 @@
 // What a sender needs in order to fill in the form.
 
-import { z } from 'zod';
+import * as z from 'zod';
 import type { FieldOnOffer } from '../../audience/field-values.js';
 import { inspectFile } from '../../audience/file/index.js';
 import type { FileReading } from '../../audience/file/reading.js';
@@ -33,9 +33,16 @@ import type { Services } from '../services.js';
 /** One link for the page's actions and one for the toolbox. Both values are text, for the host to escape. */
 export type PageLinks = Partial<Record<'action' | 'toolbox', { label: string; href: string }>>;
 
+/** Gets ready for a sender's first preview. For anyone else it does nothing. */
+export function expectSender({ renderer }: Services, actor: Actor): void {
+  if (actor.maySend) renderer.warmUp();
+}
+
 /** The "Email this page" links. There are none for someone who may not send. */
-export function getPageLinks({ settings, publicUrl, translations }: Services, actor: Actor, title: string): PageLinks {
+export function getPageLinks(services: Services, actor: Actor, title: string): PageLinks {
   if (!actor.maySend) return {};
+  const { settings, publicUrl, translations } = services;
+  expectSender(services, actor);
   const browsers = actor.reader.operator ? [] : (actor.reader.request.acceptsLanguages?.() ?? []);
   const language = translations.forScreens([actor.language, ...browsers.slice(0, 10), settings.language]);
   const { origin } = new URL(settings.baseUrl);

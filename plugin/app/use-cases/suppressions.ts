@@ -1,5 +1,5 @@
 import { buffer } from 'node:stream/consumers';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { SuppressionImport } from '../../audience/import-suppressions.js';
 import type { Suppression } from '../../audience/suppressions.js';
 import { PagepostError } from '../../base/error.js';

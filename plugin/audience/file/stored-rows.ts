@@ -1,6 +1,6 @@
 // Pagepost's own format for a list from which rows have been erased. Unlike CSV, it keeps a workbook's dates and
 // numbers, and each row's line. After its first line, each line is one row in JSON.
-import { z } from 'zod';
+import * as z from 'zod';
 import { unreadable } from '../../base/error.js';
 import type { Row, RowReader } from './rows.js';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { SettingsOf } from '../../base/option-types.js';
 import { entryName, path, webAddress } from '../../base/option-types.js';
 import { isLoopback } from '../../base/text/loopback.js';

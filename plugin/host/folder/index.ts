@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import { z } from 'zod';
+import * as z from 'zod';
 import { english, inEnglish } from '../../base/i18n.js';
 import { callback } from '../../base/option-types.js';
 import { hiddenPage, hiddenRecord } from '../../base/page-faults.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { path, seconds, webAddress } from '../../base/option-types.js';
 
 export const mediawikiSchema = z

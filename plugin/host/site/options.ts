@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import { z } from 'zod';
+import * as z from 'zod';
 import { callback, path, seconds, webAddress } from '../../base/option-types.js';
 import type { Reader, User } from '../host.js';
 

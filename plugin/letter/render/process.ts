@@ -1,4 +1,4 @@
-// The entry point of the process that renders. See ../renderer.ts for the other side.
+// What the process that renders does. See ../renderer.ts for the other side.
 import { type ErrorCode, messageOf, PagepostError } from '../../base/error.js';
 import { inLanguage, type Language, t } from '../../base/i18n.js';
 import type { Template } from '../template.js';
@@ -30,10 +30,12 @@ function sayRendered(rendered: Rendered): void {
   say({ rendered });
 }
 
-process.on('message', async (message: ToRenderer) => {
+async function answer(message: ToRenderer, beforeResult: () => void): Promise<void> {
   if ('file' in message) return receiveFile?.(message.file);
   try {
-    sayRendered(await inLanguage(message.language, () => render(message.job, readFile)));
+    const rendered = await inLanguage(message.language, () => render(message.job, readFile));
+    beforeResult();
+    sayRendered(rendered);
   } catch (error) {
     if (error instanceof PagepostError) say({ error: { code: error.code, message: error.message } });
     else
@@ -46,4 +48,14 @@ process.on('message', async (message: ToRenderer) => {
         },
       });
   }
-});
+}
+
+/** The process may be ended as soon as it has given a result, so what must be done by then is done in `beforeResult`. */
+export function serve(beforeResult: () => void): void {
+  // Time in which no job has come goes to loading what most pages need.
+  const idle = setTimeout(() => import('sharp').catch(() => {}), 1);
+  process.on('message', (message: ToRenderer) => {
+    clearTimeout(idle);
+    void answer(message, beforeResult);
+  });
+}

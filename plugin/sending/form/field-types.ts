@@ -1,5 +1,5 @@
 // Each of these takes both what a form posts and what JSON would say.
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** Of a repeated field, the last counts. */
 export const lastOf = (value: unknown): unknown => (Array.isArray(value) ? value.at(-1) : value);

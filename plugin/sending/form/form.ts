@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
-import { z } from 'zod';
+import * as z from 'zod';
 import { splitList } from '../../audience/split-list.js';
 import { PagepostError } from '../../base/error.js';
 import { t } from '../../base/i18n.js';

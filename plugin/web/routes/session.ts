@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { validate } from '../../base/validate.js';
 import { list } from '../../sending/form/field-types.js';
 import { csrfToken } from '../csrf.js';
@@ -12,6 +12,7 @@ export const sessionRoutes: Route[] = [
     access: 'reports',
     api({ app, actor }) {
       const { name, maySend, isAdmin } = actor;
+      app.expectSender(actor);
       return { csrf: csrfToken(app.tokens, actor), name, maySend, isAdmin, ...app.getCaveats(actor) };
     },
   },

@@ -1,0 +1,91 @@
+// Bundles the two programs that start as processes of their own: the command line and the renderer. Loading their
+// hundreds of modules one by one takes several times as long as the work on a page. The library is not bundled.
+import { createHash } from 'node:crypto';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join, relative, sep } from 'node:path';
+import { build } from 'esbuild';
+
+const FOLDER = 'dist/bundles';
+
+/** These are native, or face the network or a stranger's mail, and so must follow the versions that a site installs. */
+const NOT_BUNDLED = [
+  '@zone-eu/mailsplit',
+  'better-sqlite3',
+  'busboy',
+  'express',
+  'imapflow',
+  'mailparser',
+  'mysql2',
+  'pkijs',
+  'asn1js',
+  'sanitize-html',
+  'sharp',
+];
+
+/** These leave out the code that fetches pages and stylesheets, which is never called, or that reads files of its own. */
+const BROWSER_ENTRIES = {
+  cheerio: './node_modules/cheerio/dist/browser/index.js',
+  'css-tree': 'css-tree/dist/csstree.esm',
+  juice: 'juice/client',
+};
+
+/** Each module keeps its own address, by which it finds the package's files and starts its threads. */
+const keepModuleUrls = {
+  name: 'keep-module-urls',
+  setup({ onLoad }) {
+    onLoad({ filter: /\.js$/ }, ({ path }) => {
+      if (relative('dist', path).startsWith('..')) return undefined;
+      const own = JSON.stringify(relative(FOLDER, path).replaceAll(sep, '/'));
+      const url = `new URL(${own}, require('node:url').pathToFileURL(__filename)).href`;
+      return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', url) };
+    });
+  },
+};
+
+/** The form that plugin/base/bundle.ts loads: a hash in the first line, and then one function. */
+function wrapped(code) {
+  const lost = /.{0,80}\b(import_meta\d*|__dirname)\b.{0,80}/.exec(code);
+  if (lost) throw new Error(`A library looks for its own files, so add it to NOT_BUNDLED: ${lost[0]}`);
+  const hash = createHash('sha256').update(code).digest('hex').slice(0, 16);
+  return `//${hash}\n(function (module, exports, require, __filename) {${code}\n})`;
+}
+
+function licencesOf({ inputs }) {
+  const folders = new Set(
+    Object.keys(inputs).flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
+  );
+  return [...folders].sort().map((folder) => {
+    const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json')));
+    const files = readdirSync(folder).filter((file) => /^(licen[cs]e|copying|notice)/i.test(file));
+    const texts = files.map((file) => readFileSync(join(folder, file), 'utf8').trim());
+    return [`${name} ${version} (${license})`, ...texts].join('\n\n');
+  });
+}
+
+export async function bundlePrograms() {
+  const { metafile, outputFiles } = await build({
+    entryPoints: { cli: 'dist/cli/program.js', renderer: 'dist/letter/render/process.js' },
+    outdir: FOLDER,
+    outExtension: { '.js': '.cjs' },
+    bundle: true,
+    platform: 'node',
+    target: 'node20',
+    format: 'cjs',
+    mainFields: ['module', 'main'],
+    external: NOT_BUNDLED,
+    alias: BROWSER_ENTRIES,
+    // A script that is compiled from a code cache cannot use import().
+    supported: { 'dynamic-import': false },
+    plugins: [keepModuleUrls],
+    minifyWhitespace: true,
+    lineLimit: 200,
+    legalComments: 'none',
+    metafile: true,
+    write: false,
+    logLevel: 'warning',
+  });
+  mkdirSync(FOLDER, { recursive: true });
+  for (const { path, text } of outputFiles) writeFileSync(path, wrapped(text));
+  writeFileSync(join(FOLDER, 'LICENSES.txt'), `${licencesOf(metafile).join(`\n\n${'-'.repeat(80)}\n\n`)}\n`);
+  return metafile;
+}
