@@ -1,8 +1,9 @@
-// `npm run bench` runs the comparison. `npm run bench -- all` runs everything, and other names run those alone.
+// `npm run bench` runs the comparisons with a script. `npm run bench -- all` runs everything, and other names run those alone.
 // `npm run bench -- fidelity DIR [PAGE…]` scores a folder of pages.
 import { cpus, totalmem } from 'node:os';
 import { startMariadb } from '../test/support/mariadb.js';
 import { cleanUp } from '../test/support/scratch.js';
+import { distant } from './distant.js';
 import { fidelity } from './fidelity/report.js';
 import { show, watchTheft, withScope } from './measure.js';
 import { conditions, filtering } from './personal.js';
@@ -10,11 +11,14 @@ import { attachment, folder, lists, memory, pages, queueing } from './scale.js';
 import { idle, mailbox, preview } from './screens.js';
 import { startSink } from './sink.js';
 import { stalls } from './stalls/index.js';
-import { throughput } from './throughput.js';
+import { click, single } from './start.js';
+import { signed, throughput } from './throughput.js';
 import { mediawiki, workers } from './workers.js';
 
+const USUAL = { distant, throughput, single, click };
 const BENCHMARKS = {
-  throughput,
+  ...USUAL,
+  signed,
   conditions,
   filtering,
   queueing,
@@ -53,6 +57,7 @@ async function measure(names) {
   }
 }
 
-const [first = 'throughput', ...others] = process.argv.slice(2);
+const [first, ...others] = process.argv.slice(2);
 if (first === 'fidelity') await fidelity(...others);
+else if (!first) await measure(Object.keys(USUAL));
 else await measure(first === 'all' ? Object.keys(BENCHMARKS) : [first, ...others]);

@@ -15,13 +15,17 @@ export function postfixTool(name) {
 }
 
 /** `expect(count, work)` checks that so many messages arrive during `work`, and adds their mean size to its result. */
-export async function startSink(scope) {
+export async function startSink(scope, flags = []) {
   const port = await freePort();
   const { program, env } = postfixTool('smtp-sink');
-  const child = spawn(program, [...(process.getuid() ? [] : ['-u', 'root']), '-c', `127.0.0.1:${port}`, '100'], {
-    env,
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
+  const child = spawn(
+    program,
+    [...(process.getuid() ? [] : ['-u', 'root']), ...flags, '-c', `127.0.0.1:${port}`, '100'],
+    {
+      env,
+      stdio: ['ignore', 'pipe', 'inherit'],
+    },
+  );
   cleanUp(scope, () => child.kill());
   let messages = 0;
   child.stdout.on('data', (counters) => {

@@ -5,11 +5,12 @@ import { type InsertQueryBuilder, type RawBuilder, type SelectQueryBuilder, type
 import { PagepostError, systemCodeOf } from '../base/error.js';
 import { t } from '../base/i18n.js';
 import { databaseFault } from '../base/mysql-url.js';
-import type { DbConnection, Engine } from './engine.js';
+import type { Engine, Statement } from './engine.js';
 import { migrate } from './migrate.js';
 import type { DatabaseSettings } from './options.js';
 import { type Queries, type QueriesOn, queryBuilders } from './queries.js';
 import type { Tables } from './tables.js';
+import { OpenTransaction, type UsualReads } from './transaction.js';
 
 export type { Queries };
 
@@ -29,6 +30,7 @@ export class Database {
   readonly #engine: Engine;
   readonly #queriesOn: QueriesOn;
   readonly #afterCommit = new WeakMap<Queries, (() => void)[]>();
+  readonly #open = new WeakMap<Queries, OpenTransaction>();
   #isClosed = false;
 
   /** A server is told to end a transaction that has been idle for `leaseSeconds`. */
@@ -61,15 +63,17 @@ export class Database {
   }
 
   /** Commits what `work` does, or none of it. After a deadlock `work` runs again, so it must change nothing else. */
-  async transaction<Result>(work: (db: Queries, now: number) => Promise<Result>): Promise<Result> {
+  async transaction<Result>(work: (db: Queries, now: number) => Promise<Result>, usual?: UsualReads): Promise<Result> {
     for (let tries = 1; ; tries++) {
-      const { connection, now } = await this.#openEngine().begin();
-      const held: DbConnection = { run: connection.run, release() {} };
-      const db = this.#queriesOn(async () => held);
+      const { connection, now, early = [] } = await this.#openEngine().begin(tries === 1 ? usual?.expected : []);
+      const open = new OpenTransaction(connection, early);
+      const db = this.#queriesOn(async () => open);
+      this.#open.set(db, open);
       try {
         const result = await work(db, now);
-        await connection.run('commit');
+        await open.run('commit');
         connection.release();
+        usual?.note(open.firstReads);
         for (const callback of this.#afterCommit.get(db) ?? []) callback();
         return result;
       } catch (error) {
@@ -88,6 +92,13 @@ export class Database {
   /** Calls back once the transaction of `db` is committed, and never if it is rolled back. `callback` must not throw. */
   afterCommit(db: Queries, callback: () => void): void {
     this.#afterCommit.set(db, [...(this.#afterCommit.get(db) ?? []), callback]);
+  }
+
+  /** See `OpenTransaction.defer`. */
+  defer(db: Queries, statement: Statement): void {
+    const open = this.#open.get(db);
+    if (!open) throw new Error('A change can be deferred only inside a transaction.');
+    open.defer(statement);
   }
 
   /** Locks the rows that `query` reads. SQLite has one writer at a time, and needs no such thing. */

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
+import type { QueryResult } from 'kysely';
 import mysql, { type Pool, type PoolConnection, type ResultSetHeader } from 'mysql2';
 import { english } from '../base/i18n.js';
 import { connectionTo } from '../base/mysql-url.js';
-import type { DbConnection, Engine } from './engine.js';
+import { type DbConnection, type Engine, oneByOne, type Statement } from './engine.js';
 import type { MysqlPool } from './options.js';
 
 /** A host's pool may have been set up to give rows in other shapes. */
@@ -18,16 +19,28 @@ const NOW = "select timestampdiff(microsecond, '1970-01-01', utc_timestamp(3)) d
 const ISOLATION = 'transaction isolation level read committed';
 const PROBE = "\\ ' 😀";
 
-function wrapConnection(pooled: PoolConnection): DbConnection {
+function toResult(result: unknown): QueryResult<unknown> {
+  if (Array.isArray(result)) return { rows: result };
+  return { rows: [], numAffectedRows: BigInt((result as ResultSetHeader).affectedRows) };
+}
+
+function wrapConnection(pooled: PoolConnection, takesSeveral: boolean): DbConnection {
+  const query = (sql: string, parameters: unknown[]): Promise<unknown> =>
+    new Promise((resolve, reject) => {
+      pooled.query({ sql, ...PLAIN_ROWS }, parameters, (error, result) => (error ? reject(error) : resolve(result)));
+    });
+  const run: DbConnection['run'] = async (sql, parameters = []) => toResult(await query(sql, [...parameters]));
+  async function runTogether(statements: Statement[]): Promise<QueryResult<unknown>[]> {
+    const sql = statements.map((statement) => statement.sql).join(';');
+    const results = await query(
+      sql,
+      statements.flatMap(({ parameters }) => parameters),
+    );
+    return (statements.length > 1 ? (results as unknown[]) : [results]).map(toResult);
+  }
   return {
-    run: (sql, parameters = []) =>
-      new Promise((resolve, reject) => {
-        pooled.query({ sql, ...PLAIN_ROWS }, [...parameters], (error, result) => {
-          if (error) reject(error);
-          else if (Array.isArray(result)) resolve({ rows: result });
-          else resolve({ rows: [], numAffectedRows: BigInt((result as ResultSetHeader).affectedRows) });
-        });
-      }),
+    run,
+    runAll: takesSeveral ? runTogether : oneByOne(run),
     release: (broken) => (broken ? pooled.destroy() : pooled.release()),
   };
 }
@@ -46,7 +59,13 @@ async function migrationLockName(connection: DbConnection, prefix: string): Prom
 }
 
 function ownPool(url: string, leaseSeconds: number): Pool {
-  const pool = mysql.createPool({ ...connectionTo(url), connectionLimit: 6, maxIdle: 5, idleTimeout: 30_000 });
+  const pool = mysql.createPool({
+    ...connectionTo(url),
+    multipleStatements: true,
+    connectionLimit: 6,
+    maxIdle: 5,
+    idleTimeout: 30_000,
+  });
   // The server hangs up on a worker that freezes inside a transaction, which frees its locks for the others.
   const session = `set session sql_mode = 'STRICT_ALL_TABLES', wait_timeout = 60 /*M! , idle_transaction_timeout = ${Math.ceil(leaseSeconds) + 1} */`;
   return pool.on('connection', (connection) => {
@@ -62,7 +81,7 @@ export async function openMysql(source: string | MysqlPool, prefix: string, leas
   };
   const read = (): Promise<DbConnection> =>
     new Promise((resolve, reject) => {
-      pool.getConnection((error, connection) => (error ? reject(error) : resolve(wrapConnection(connection))));
+      pool.getConnection((error, connection) => (error ? reject(error) : resolve(wrapConnection(connection, isOwn))));
     });
 
   try {
@@ -77,16 +96,22 @@ export async function openMysql(source: string | MysqlPool, prefix: string, leas
     throw error;
   }
 
+  const opening = [...(isOwn ? [] : [`set ${ISOLATION}`]), 'start transaction', NOW].map((sql) => ({
+    sql,
+    parameters: [],
+  }));
   return {
     kind: 'mysql',
     description: isOwn ? new URL(source).host + new URL(source).pathname : english("the host's MySQL pool"),
     read,
-    async begin() {
+    async begin(expected = []) {
       const connection = await read();
       try {
-        if (!isOwn) await connection.run(`set ${ISOLATION}`);
-        await connection.run('start transaction');
-        return { connection, now: Number(await firstValue(connection, NOW)) };
+        const reads = isOwn ? expected : [];
+        const results = await connection.runAll([...opening, ...reads]);
+        const [time, ...found] = results.slice(opening.length - 1) as [QueryResult<{ now: number }>, ...typeof results];
+        const early = found.map((result, index) => ({ result, ...(reads[index] as Statement) }));
+        return { connection, now: Number(time.rows[0]?.now), early };
       } catch (error) {
         connection.release(true);
         throw error;

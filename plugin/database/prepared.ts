@@ -33,11 +33,13 @@ function shapeOf(value: unknown): string {
   return `{${shape}}`;
 }
 
-export type Prepared<Values, Row> = (
-  on: { database: Database; db: Queries },
-  values: Values,
-  limit?: number,
-) => Promise<QueryResult<Row>>;
+type On = { database: Database; db: Queries };
+
+export interface Prepared<Values, Row> {
+  (on: On, values: Values, limit?: number): Promise<QueryResult<Row>>;
+  /** For a change in a transaction whose result is not needed. It saves a trip to the server. */
+  defer(on: On, values: Values): void;
+}
 
 /**
  * For the queries that run for every message, where building the SQL costs more than running it. `build` runs once for
@@ -48,15 +50,18 @@ export function prepared<Values extends object, Row>(
   build: (db: Queries, values: Values, more: { database: Database; limit: number }) => Compilable<Row>,
 ): Prepared<Values, Row> {
   const compiled = new WeakMap<Database, Map<string, CompiledQuery<Row>>>();
-  return ({ database, db }, values, limit = 0) => {
+  function bind({ database, db }: On, values: Values, limit = 0): CompiledQuery<Row> {
     const shapes = compiled.get(database) ?? new Map<string, CompiledQuery<Row>>();
     const shape = shapeOf(values) + limit;
     const query = shapes.get(shape) ?? build(db, placeholdersFor(values, []) as Values, { database, limit }).compile();
     if (shapes.size > MOST_SHAPES) shapes.clear();
     compiled.set(database, shapes.set(shape, query));
-    return db.executeQuery({
+    return {
       ...query,
       parameters: query.parameters.map((given) => (given instanceof Placeholder ? given.valueIn(values) : given)),
-    });
-  };
+    };
+  }
+  return Object.assign((on: On, values: Values, limit?: number) => on.db.executeQuery(bind(on, values, limit)), {
+    defer: (on: On, values: Values) => on.database.defer(on.db, bind(on, values)),
+  });
 }

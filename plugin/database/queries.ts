@@ -21,8 +21,10 @@ import type { Tables } from './tables.js';
 
 export type Queries = Kysely<Tables>;
 
+type Runner = Pick<DbConnection, 'run' | 'release'>;
+
 /** Gives a query builder that runs on whatever `acquire` gives. */
-export type QueriesOn = (acquire: () => Promise<DbConnection>) => Queries;
+export type QueriesOn = (acquire: () => Promise<Runner>) => Queries;
 
 /** For builders that write `kind`'s SQL, with prefixed tables. */
 export function queryBuilders(kind: Engine['kind'], prefix: string): QueriesOn {
@@ -47,9 +49,9 @@ export function queryBuilders(kind: Engine['kind'], prefix: string): QueriesOn {
 }
 
 class SharedConnectionDriver extends DummyDriver implements DatabaseConnection {
-  readonly #acquire: () => Promise<DbConnection>;
+  readonly #acquire: () => Promise<Runner>;
 
-  constructor(acquire: () => Promise<DbConnection>) {
+  constructor(acquire: () => Promise<Runner>) {
     super();
     this.#acquire = acquire;
   }

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite, { type Database, type Statement } from 'better-sqlite3';
 import { systemCodeOf } from '../base/error.js';
 import { hasTemporaryFiles, NO_TEMPORARY_FILES } from '../base/sqlite-temporary-files.js';
-import type { DbConnection, Engine } from './engine.js';
+import { type DbConnection, type Engine, oneByOne } from './engine.js';
 
 const LONGEST_WAIT_MS = 30_000;
 const CACHED_STATEMENTS = 200;
@@ -52,7 +52,8 @@ export async function openSqlite(file: string): Promise<Engine> {
   const reader = new Sqlite(file, { timeout: 0, readonly: true });
   // MySQL has this one built in.
   reader.aggregate('bit_or', { start: 0, step: (all: number, bits: number) => (all | bits) >>> 0 });
-  const reading: DbConnection = { run: runner(reader), release() {} };
+  const read = runner(reader);
+  const reading: DbConnection = { run: read, runAll: oneByOne(read), release() {} };
   await reading.run('pragma cache_size = -4000');
   if (!hasTemporaryFiles(Sqlite)) for (const run of [write, reading.run]) await run(NO_TEMPORARY_FILES);
 
@@ -98,7 +99,7 @@ export async function openSqlite(file: string): Promise<Engine> {
         leave();
       }
     }
-    return { connection: { run: writeDurably, release }, now: Date.now() };
+    return { connection: { run: writeDurably, runAll: oneByOne(writeDurably), release }, now: Date.now() };
   }
 
   return {

@@ -4,6 +4,7 @@ import type { Tokens } from '../base/tokens.js';
 import type { Database } from '../database/database.js';
 import type { Queries } from '../database/queries.js';
 import type { DeliveryState } from '../database/tables.js';
+import type { UsualReads } from '../database/transaction.js';
 import type { Signers } from '../message/build.js';
 import type { Transport } from '../transport/transport.js';
 import type { Mailing, MailingState } from './mailing.js';
@@ -33,8 +34,9 @@ export interface Transaction extends StoreContext {
 export function inTransaction<Result>(
   { database, events }: StoreContext,
   work: (transaction: Transaction) => Promise<Result>,
+  usual?: UsualReads,
 ): Promise<Result> {
-  return database.transaction((db, now) => work({ database, events, db, now }));
+  return database.transaction((db, now) => work({ database, events, db, now }), usual);
 }
 
 /** What it takes to queue a mailing, and to say why it waits. */

@@ -33,7 +33,7 @@ export class CountChanges {
         ...(claimed && { startedAt: tx.now }),
         ...(accepted && { streak: 0 }),
       };
-      await reportingState(tx, id, () => updateCounts(tx, values));
+      await reportingState(tx, id, async () => updateCounts.defer(tx, values));
     }
   }
 }

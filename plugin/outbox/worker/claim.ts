@@ -78,14 +78,14 @@ function lookAhead({ allocator }: Cycle, claims: Claim[], unplaced: Candidate[])
   return chosen;
 }
 
-async function skip(cycle: Cycle, { mailingId: id, position }: Addressee, why: Reason): Promise<void> {
+function skip(cycle: Cycle, { mailingId: id, position }: Addressee, why: Reason): void {
   const change = { state: 'skipped', due_at: 0, updated_at: cycle.now, ...replyColumns(why) } as const;
-  await updateDeliveries(cycle, { id, change, rows: [{ position }] });
+  updateDeliveries.defer(cycle, { id, change, rows: [{ position }] });
   cycle.counts.move(id, 'queued', 'skipped');
 }
 
 /** Marks as `sending` as many of the candidates as there are connections for. */
-export async function claim(cycle: Cycle, due: Due, ended: Claim[], context: WorkerContext): Promise<Claimed> {
+export function claim(cycle: Cycle, due: Due, ended: Claim[], context: WorkerContext): Claimed {
   const { now, token, counts, reservation } = cycle;
   const skipped: Claimed['skipped'] = [];
   const candidates: Candidate[] = [];
@@ -95,7 +95,7 @@ export async function claim(cycle: Cycle, due: Due, ended: Claim[], context: Wor
     if (ended.some((old) => isSameDelivery(old, addressee))) continue;
     const why = due.suppressed.get(candidate);
     if (why) {
-      await skip(cycle, addressee, why);
+      skip(cycle, addressee, why);
       skipped.push({ why, ...addressee });
     } else candidates.push(candidate);
   }
@@ -113,7 +113,7 @@ export async function claim(cycle: Cycle, due: Due, ended: Claim[], context: Wor
     const rows = changes
       .filter(({ of }) => of.mailingId === id)
       .map(({ of, state, claim, due_at }) => ({ position: of.position, state, claim, due_at }));
-    await updateDeliveries(cycle, { id, change: { updated_at: now }, rows });
+    updateDeliveries.defer(cycle, { id, change: { updated_at: now }, rows });
   }
   for (const { mailingId } of claims) counts.move(mailingId, 'queued', 'sending');
   return { claims, skipped, moreDue: due.contested || claims.length < due.candidates.length };

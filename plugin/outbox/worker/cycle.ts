@@ -1,5 +1,6 @@
 import { newId } from '../../base/id.js';
-import type { WorkerContext } from '../context.js';
+import type { UsualReads } from '../../database/transaction.js';
+import type { Transaction, WorkerContext } from '../context.js';
 import { inTransaction } from '../context.js';
 import { transition } from '../states.js';
 import { CountChanges } from '../store/counts.js';
@@ -25,6 +26,7 @@ export interface CycleRequest {
   lastPool: Pool | undefined;
   only: string | undefined;
   reservation: string;
+  usualReads: UsualReads;
   /** The worker may be told to stop while the cycle waits for the database. */
   stopping: AbortSignal;
   /** Called with the claims just before the commit, which may succeed and yet seem to fail. */
@@ -74,66 +76,68 @@ async function reviewAndSettle(
   return { settled, reviews, verdicts: [...reviews.values()].flatMap(({ verdicts }) => verdicts) };
 }
 
+async function settleAndClaim(tx: Transaction, request: CycleRequest, context: WorkerContext): Promise<CycleResult> {
+  const { db, now } = tx;
+  const capacities: Capacity[] = [];
+  for (const state of request.pools) capacities.push(await readCapacity(tx, state));
+  const allocator = new Allocator(
+    request.stopping.aborted ? [] : capacities,
+    context.settings.routing,
+    request.lastPool,
+  );
+  const cycle: Cycle = {
+    token: newId(),
+    counts: new CountChanges(),
+    allocator,
+    only: request.only,
+    reservation: request.reservation,
+    ...tx,
+  };
+
+  // The reading comes first, since it can be done while the connections are still busy.
+  const due = await findDue(cycle, context);
+  await request.awaitBatch();
+  // At one instant, so that no connection counts as free unless its outcome is among these.
+  const finished = [...request.finished];
+  if (!request.stopping.aborted) allocator.countConnections();
+
+  const { settled, reviews, verdicts } = await reviewAndSettle(cycle, capacities, finished, context);
+  const renewed: Claim[] = [];
+  for (const held of request.renewing) if (await renew(cycle, held, context)) renewed.push(held);
+
+  const claimed = claim(
+    cycle,
+    {
+      ...due,
+      candidates: due.candidates.filter(({ mailing }) => !verdicts.some((one) => one.mailingId === mailing.id)),
+    },
+    finished.map(({ claim }) => claim),
+    context,
+  );
+  for (const allocation of allocator.allocations)
+    await recordUsage(db, now, allocation.capacity.pool.transport, allocation.claimed, allocation.bytes);
+  await cycle.counts.write(tx);
+  for (const { mailingId, pause: why } of verdicts)
+    if (why) await transition(tx, mailingId, { name: 'suspend', by: 'worker', why });
+  for (const failure of settled) await countFailure(tx, failure, context);
+  request.beforeCommit(claimed.claims);
+  return {
+    now,
+    nextAt: due.nextAt,
+    settledCount: finished.length,
+    settled,
+    renewed,
+    capacities,
+    reviews,
+    allocator,
+    ...claimed,
+  };
+}
+
 /**
  * A worker's one kind of transaction: it settles finished deliveries and claims new ones. A connection's last outcome
  * is therefore stored by the time that its next message leaves, and all connections share one commit.
  */
 export function runCycle(request: CycleRequest, context: WorkerContext): Promise<CycleResult> {
-  return inTransaction(context, async (tx) => {
-    const { db, now } = tx;
-    const capacities: Capacity[] = [];
-    for (const state of request.pools) capacities.push(await readCapacity(tx, state));
-    const allocator = new Allocator(
-      request.stopping.aborted ? [] : capacities,
-      context.settings.routing,
-      request.lastPool,
-    );
-    const cycle: Cycle = {
-      token: newId(),
-      counts: new CountChanges(),
-      allocator,
-      only: request.only,
-      reservation: request.reservation,
-      ...tx,
-    };
-
-    // The reading comes first, since it can be done while the connections are still busy.
-    const due = await findDue(cycle, context);
-    await request.awaitBatch();
-    // At one instant, so that no connection counts as free unless its outcome is among these.
-    const finished = [...request.finished];
-    if (!request.stopping.aborted) allocator.countConnections();
-
-    const { settled, reviews, verdicts } = await reviewAndSettle(cycle, capacities, finished, context);
-    const renewed: Claim[] = [];
-    for (const held of request.renewing) if (await renew(cycle, held, context)) renewed.push(held);
-
-    const claimed = await claim(
-      cycle,
-      {
-        ...due,
-        candidates: due.candidates.filter(({ mailing }) => !verdicts.some((one) => one.mailingId === mailing.id)),
-      },
-      finished.map(({ claim }) => claim),
-      context,
-    );
-    for (const allocation of allocator.allocations)
-      await recordUsage(db, now, allocation.capacity.pool.transport, allocation.claimed, allocation.bytes);
-    await cycle.counts.write(tx);
-    for (const { mailingId, pause: why } of verdicts)
-      if (why) await transition(tx, mailingId, { name: 'suspend', by: 'worker', why });
-    for (const failure of settled) await countFailure(tx, failure, context);
-    request.beforeCommit(claimed.claims);
-    return {
-      now,
-      nextAt: due.nextAt,
-      settledCount: finished.length,
-      settled,
-      renewed,
-      capacities,
-      reviews,
-      allocator,
-      ...claimed,
-    };
-  });
+  return inTransaction(context, (tx) => settleAndClaim(tx, request, context), request.usualReads);
 }

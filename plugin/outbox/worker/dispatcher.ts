@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf } from '../../base/error.js';
 import { newId } from '../../base/id.js';
 import { reason, wordingOf } from '../../base/reasons.js';
+import { UsualReads } from '../../database/transaction.js';
 import { type Addressee, type Message, Unsendable } from '../../message/build.js';
 import { lengthOf } from '../../message/bytes.js';
 import type { Outcome } from '../../transport/transport.js';
@@ -44,6 +45,7 @@ export class Dispatcher {
   readonly #pools: Pool[];
   readonly #builders: BuilderCache;
   readonly #leaseMs: number;
+  readonly #usualReads = new UsualReads();
   readonly #reservation = RESERVED + newId();
   /** Not a Map: V8 chains a Map's outgrown tables together, which would keep every claim until a full collection. */
   #inFlight: InFlight[] = [];
@@ -109,6 +111,7 @@ export class Dispatcher {
       lastPool: this.#lastPool,
       only: this.#only,
       reservation: this.#reservation,
+      usualReads: this.#usualReads,
       stopping,
       beforeCommit,
     };
