@@ -36,10 +36,20 @@ async function timeFirstClick(scope, browser, checkout) {
   await context.request.get(signInUrl, { maxRedirects: 0 });
   const page = await context.newPage();
   await page.goto(`${url}Newsletter`);
-  const started = performance.now();
-  await page.getByRole('link', { name: 'Email this page' }).first().click();
-  await page.frameLocator('iframe').getByText('The crane is booked').filter({ visible: true }).first().waitFor();
-  return performance.now() - started;
+  // Both times are the browser's own, since Playwright looks for a change only now and then.
+  const clickedAt = await page
+    .getByRole('link', { name: 'Email this page' })
+    .first()
+    .evaluate((link) => {
+      setTimeout(() => link.click());
+      return performance.timeOrigin + performance.now();
+    });
+  const text = page.frameLocator('iframe').getByText('The crane is booked').filter({ visible: true }).first();
+  await text.waitFor();
+  const shownAt = await text.evaluate(
+    () => performance.timeOrigin + performance.getEntriesByType('navigation')[0].domContentLoadedEventEnd,
+  );
+  return shownAt - clickedAt;
 }
 
 /** `BENCH_BASELINE` may name another checkout, already built, to compare with. */

@@ -23,4 +23,5 @@ export function installIn(folder, flags) {
 
 installIn('.', '--include=dev');
 const builtAt = changedAt('dist/admin/main.js');
-if (['plugin', 'admin'].flatMap(filesIn).some((path) => changedAt(path) > builtAt)) run('npm run --silent build');
+if (['plugin', 'admin', 'templates'].flatMap(filesIn).some((path) => changedAt(path) > builtAt))
+  run('npm run --silent build');

@@ -1,7 +1,6 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import Handlebars from 'handlebars';
 import { currentLanguage, textParts, translated } from '../base/i18n.js';
-import { packageFile } from '../base/package-file.js';
 import { type Address, formatAddress } from '../base/text/address.js';
 import { showBytes } from '../base/text/wording.js';
 import { stateLabel } from './labels.js';
@@ -43,26 +42,23 @@ const HELPERS = {
   },
 };
 
-let engine: typeof Handlebars | undefined;
-const compiled = new Map<string, Handlebars.TemplateDelegate>();
+type Views = Map<string, Handlebars.TemplateDelegate>;
+let views: Views | undefined;
 
-function source(name: string): string {
-  return readFileSync(packageFile(`templates/screens/${name}`), 'utf8');
-}
-
-/** An engine of our own, so that the host's helpers and partials never meet ours. */
-function createEngine(): typeof Handlebars {
-  const own = Handlebars.create();
-  own.registerHelper(HELPERS);
-  for (const file of readdirSync(packageFile('templates/screens/parts')))
-    own.registerPartial(file.replace('.hbs', ''), source(`parts/${file}`));
-  return own;
+/** The build compiles templates/screens. An engine of our own runs them, so the host's helpers and partials never meet ours. */
+function loadViews(): Views {
+  const compiled: Record<'views' | 'parts', Record<string, TemplateSpecification>> = createRequire(import.meta.url)(
+    './templates.cjs',
+  );
+  const engine = Handlebars.create();
+  engine.registerHelper(HELPERS);
+  for (const [name, part] of Object.entries(compiled.parts)) engine.registerPartial(name, engine.template(part));
+  return new Map(Object.entries(compiled.views).map(([name, view]) => [name, engine.template(view)]));
 }
 
 export function renderView(name: string, data: object): string {
-  engine ??= createEngine();
-  // Indenting a partial would also indent the text in its textareas.
-  const template = compiled.get(name) ?? engine.compile(source(`${name}.hbs`), { preventIndent: true });
-  compiled.set(name, template);
-  return template(data);
+  views ??= loadViews();
+  const view = views.get(name);
+  if (!view) throw new Error(`There is no view called "${name}".`);
+  return view(data);
 }
