@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { createServer } from 'node:http';
 import { test } from 'node:test';
-import { open } from '../support/pagepost.js';
+import { Renderer } from '#plugin/letter/renderer.js';
+import { open, openSite } from '../support/pagepost.js';
 import { useOwnRenderer } from '../support/renderer.js';
 import { listen } from '../support/scratch.js';
 
@@ -41,4 +42,16 @@ test('a page past the size limit is refused by name', async (t) => {
     code: 'limit',
     message: /limits\.pageBytes/,
   });
+});
+
+test('the renderer is started when a sender is shown the link, and not for anyone else', async (t) => {
+  const warmUp = t.mock.method(Renderer.prototype, 'warmUp');
+  const { pagepost, as } = await openSite(t);
+  const started = [];
+  for (const user of ['mia', 'sue']) {
+    await pagepost.pageLinks({ headers: { cookie: `user=${user}` } }, 'News');
+    await as(user).api('/session');
+    started.push(warmUp.mock.callCount());
+  }
+  assert.deepEqual(started, [0, 2]);
 });

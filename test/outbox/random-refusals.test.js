@@ -13,6 +13,7 @@ const maybe = (fields) => fc.option(fc.record(fields), { nil: undefined, freq: 3
 const stage = fc.constantFrom('MAIL', 'RCPT', 'DATA', 'dot');
 
 const policy = fc.record({
+  pipelining: fc.boolean(),
   dead: reply('550', '553', '550 5.1.1', '554 5.7.1'),
   sender: maybe({ stage: fc.constantFrom('MAIL', 'RCPT', 'dot'), reply: reply('550', '553 5.7.1') }),
   connection: maybe({ stage, after: fc.integer({ min: 2, max: 8 }), reply: reply('421', '451', '550') }),
@@ -29,14 +30,15 @@ const mailing = fc.record({
   isDead: fc.array(fc.constantFrom(false, false, false, true), { minLength: 20, maxLength: 30 }),
 });
 
-async function serverWith(t, { dead, sender, connection, outage }, clock) {
-  const server = await startUnrulySmtp(t, (at, to, session) => {
+async function serverWith(t, { pipelining, dead, sender, connection, outage }, clock) {
+  function behave(at, to, session) {
     if (at === connection?.stage && session.accepted >= connection.after) return connection.reply;
     if (at === outage?.stage && server.accepted.length >= outage.after && clock.backoffs < outage.backoffs)
       return outage.reply;
     if (at === sender?.stage && session.sender === ADA) return sender.reply;
     return at === 'RCPT' && to.startsWith('dead') ? dead : undefined;
-  });
+  }
+  const server = await startUnrulySmtp(t, behave, { pipelining });
   return server;
 }
 

@@ -1,0 +1,69 @@
+// A message that a connection has begun before its delivery is claimed.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { onEachDatabase } from '../support/mariadb.js';
+import { countsOf, open } from '../support/pagepost.js';
+import { addresses, until } from '../support/scratch.js';
+import { startUnrulySmtp } from '../support/unruly-smtp.js';
+
+const message = (count) => ({ to: addresses(count), subject: 'Hello', text: 'Hello' });
+
+onEachDatabase((empty) => {
+  for (const [name, stop, counts] of [
+    ['an unsubscription', (pagepost) => pagepost.suppressions.add('p2@example.test'), { sent: 2, skipped: 1 }],
+    ['a pause', (pagepost, id) => pagepost.control(id, 'pause'), { sent: 1, queued: 2 }],
+    ['a cancel', (pagepost, id) => pagepost.control(id, 'cancel'), { sent: 1, skipped: 2 }],
+  ]) {
+    test(`${name} still stops a message that has been begun`, async (t) => {
+      const { pagepost, smtp, report } = await open(t, {
+        ...(await empty()),
+        connections: 1,
+        outbox: { worker: false },
+      });
+      const { id } = await pagepost.send({ page: 'News', to: addresses(3) });
+      smtp.accepting = () => smtp.messages.length === 1 && stop(pagepost, id);
+      await pagepost.drain();
+      await until(() => smtp.tried.includes('p2@example.test'), 5);
+      assert.deepEqual([countsOf(await report(id)), smtp.messages.length], [counts, counts.sent]);
+      assert.ok(!smtp.recipients().includes('p2@example.test'));
+    });
+  }
+
+  test('two workers do not begin the same messages', async (t) => {
+    const first = await open(t, { ...(await empty()), connections: 2, outbox: { worker: false } });
+    const second = await first.reopen();
+    const { smtp } = first;
+    await first.pagepost.sendMessage(message(100));
+    // No message is answered until both are at work.
+    smtp.accepting = () => until(() => smtp.messages.length >= 4);
+    await Promise.all([first.pagepost.drain(), second.pagepost.drain()]);
+    assert.deepEqual(smtp.recipients(), addresses(100).sort());
+    // When nothing else is left, one may take over what the other has begun.
+    assert.ok(smtp.tried.length <= 100 + 8, `${smtp.tried.length} envelopes`);
+  });
+
+  test('a connection that stalls does not keep its next recipient waiting', async (t) => {
+    const { pagepost, smtp } = await open(t, { ...(await empty()), connections: 2 });
+    smtp.accepting = ({ to }) => to[0] === 'p1@example.test' && until(() => smtp.messages.length === 10, 20);
+    await pagepost.sendMessage(message(10));
+    await pagepost.drain();
+    assert.deepEqual(smtp.recipients(), addresses(10).sort());
+  });
+});
+
+for (const [name, options, mailings] of [
+  ['under a rate', { rates: { messagesPerSecond: 15 } }, [20]],
+  ['with a limit for each connection', { rates: { messagesPerConnection: 3 } }, [20]],
+  ['with many mailings at once', {}, Array(20).fill(3)],
+]) {
+  test(`${name}, no message is begun in vain`, async (t) => {
+    let envelopes = 0;
+    const count = (stage) => void (stage === 'RCPT' && envelopes++);
+    const { url, accepted } = await startUnrulySmtp(t, count, { pipelining: true });
+    const { pagepost } = await open(t, { smtp: url, connections: 2, outbox: { worker: false }, ...options });
+    for (const size of mailings) await pagepost.sendMessage(message(size));
+    await pagepost.drain();
+    const total = mailings.reduce((sum, size) => sum + size);
+    assert.deepEqual([accepted.length, envelopes], [total, total]);
+  });
+}

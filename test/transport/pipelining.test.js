@@ -1,0 +1,94 @@
+// The conversation with a server that offers PIPELINING, where each message is begun with the end of the last.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { countsOf, open } from '../support/pagepost.js';
+import { addresses } from '../support/scratch.js';
+import { startUnrulySmtp } from '../support/unruly-smtp.js';
+
+const to = addresses(6);
+const third = to[2];
+const without = (address) => to.filter((other) => other !== address);
+
+async function mail(t, behave, { server, transport, request } = {}) {
+  const { url, accepted, chunks } = await startUnrulySmtp(t, behave, { pipelining: true, ...server });
+  const { deliver } = await open(t, { transports: { main: { type: 'smtp', url, connections: 1, ...transport } } });
+  const report = await deliver({ to, text: 'Hello', ...request });
+  const stateOf = (address) => report.deliveries.find(({ email }) => email === address).state;
+  return { report, stateOf, accepted: accepted.toSorted(), chunks };
+}
+
+/** Misbehaves the first time that the third recipient's message reaches a stage. */
+function once(stage, reply) {
+  let mails = 0;
+  let isDone = false;
+  return (at) => {
+    if (at === 'MAIL') mails++;
+    if (isDone || at !== stage || mails !== 3) return undefined;
+    isDone = true;
+    return reply;
+  };
+}
+
+test('the next envelope goes in one group with the final dot', async (t) => {
+  const { accepted, chunks } = await mail(t, () => {});
+  const grouped = chunks.map((chunk) => /(?:^|\n)\.\r\nMAIL FROM:.*\r\nRCPT TO:<(.*)>\r\nDATA\r\n$/.exec(chunk)?.[1]);
+  assert.deepEqual([accepted, grouped.filter(Boolean)], [to, to.slice(1)]);
+});
+
+for (const [name, options] of [
+  ['a server that does not offer it', { server: { pipelining: false } }],
+  ['the option pipelining off', { transport: { pipelining: false } }],
+]) {
+  test(`with ${name}, each command waits for its reply`, async (t) => {
+    const { accepted, chunks } = await mail(t, () => {}, options);
+    const commands = chunks.filter((chunk) => /^(MAIL|RCPT|DATA)/m.test(chunk));
+    assert.deepEqual([accepted, commands.length], [to, 3 * to.length]);
+    for (const command of commands) assert.match(command, /^[^\n]*\n$/);
+  });
+}
+
+test('a server that takes DATA after refusing the recipient gets no text, and the others go', async (t) => {
+  const texts = [];
+  function behave(stage, recipient, { text }) {
+    if (recipient === third && stage === 'dot') texts.push(text);
+    return (recipient === third && { RCPT: '550 5.1.1 No such user', dot: '554 No recipients' }[stage]) || undefined;
+  }
+  const { report, accepted } = await mail(t, behave, { server: { lax: true } });
+  assert.deepEqual([accepted, texts, report.deliveries[2].reply], [without(third), [''], '550 5.1.1 No such user']);
+});
+
+test('a server that takes DATA after refusing the sender gets no text', async (t) => {
+  const { report, chunks } = await mail(t, (stage) => (stage === 'MAIL' ? '550 5.7.1 No' : undefined), {
+    server: { lax: true },
+  });
+  assert.deepEqual(countsOf(report), { queued: 6 });
+  assert.doesNotMatch(chunks.join(''), /Subject:|^\.\r$/m);
+});
+
+for (const reply of ['drop', 'stall', '421 4.3.2 Closing', 'What?']) {
+  for (const stage of ['MAIL', 'RCPT', 'DATA']) {
+    test(`"${reply}" at ${stage} of a message that is begun early loses and repeats nothing`, async (t) => {
+      const { report, accepted } = await mail(t, once(stage, reply), { transport: { replySeconds: 0.3 } });
+      assert.deepEqual([accepted, countsOf(report)], [to, { sent: 6 }]);
+    });
+  }
+}
+
+for (const reply of ['drop', 'What?']) {
+  test(`"${reply}" at the final dot leaves that message unknown, and not the next`, async (t) => {
+    const { report, stateOf, accepted } = await mail(t, once('dot', reply));
+    assert.deepEqual([accepted, stateOf(third), countsOf(report)], [to, 'unknown', { sent: 5, unknown: 1 }]);
+  });
+}
+
+test("a refusal at the final dot is that message's, and not the next one's", async (t) => {
+  const behave = (stage, recipient) => (stage === 'dot' && recipient === third ? '552 5.2.2 Mailbox full' : undefined);
+  const { report, stateOf, accepted } = await mail(t, behave);
+  assert.deepEqual([accepted, stateOf(third), countsOf(report)], [without(third), 'failed', { sent: 5, failed: 1 }]);
+});
+
+test('an acceptance that comes in the middle of a message is not believed', async (t) => {
+  const request = { attachments: [{ filename: 'a.bin', content: Buffer.alloc(7_000_000) }], to: to.slice(0, 3) };
+  const { report, accepted } = await mail(t, once('body', '250 Ok'), { request });
+  assert.deepEqual([accepted, countsOf(report)], [request.to, { sent: 3 }]);
+});
