@@ -55,18 +55,21 @@ function textEntity(type: 'plain' | 'html', template: Template, { charset, encod
   };
 }
 
+const headerBlock = (headers: string[]): string => `${headers.join('\r\n')}\r\n\r\n`;
+
 export function entityPieces({ headers, body }: Entity): Pieces {
-  return [Buffer.from(`${headers.join('\r\n')}\r\n\r\n`), ...body];
+  return [Buffer.from(headerBlock(headers)), ...body];
 }
 
 /** A boundary that starts with "=_" cannot occur in quoted-printable or base64. */
 export function multipart(type: string, boundary: string, parts: Entity[]): Entity {
   const [first] = parts;
   if (first && parts.length === 1) return first;
-  const delimited = parts.flatMap((part, index) => [
-    Buffer.from(`${index ? '\r\n' : ''}--=_${boundary}\r\n`),
-    ...entityPieces(part),
-  ]);
+  const delimited: Pieces = [];
+  for (const { headers, body } of parts) {
+    delimited.push(Buffer.from(`${delimited.length ? '\r\n' : ''}--=_${boundary}\r\n${headerBlock(headers)}`));
+    for (const piece of body) delimited.push(piece);
+  }
   return {
     headers: [`Content-Type: multipart/${type};\r\n boundary="=_${boundary}"`],
     body: [...delimited, Buffer.from(`\r\n--=_${boundary}--\r\n`)],

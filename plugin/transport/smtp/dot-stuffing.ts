@@ -1,6 +1,17 @@
 const DOT = Buffer.from('.');
 const LINE_END = 0x0a;
 
+const LARGE_BYTES = 4096;
+
+/** A mailing's messages share their large pieces, and most of those have no line that starts with a dot. */
+const searched = new WeakMap<Buffer, number>();
+
+function firstDotLine(chunk: Buffer): number {
+  const at = searched.get(chunk) ?? chunk.indexOf('\n.');
+  if (chunk.length >= LARGE_BYTES) searched.set(chunk, at);
+  return at;
+}
+
 /** Doubles the dot at the start of a line (RFC 5321, 4.5.2), in a message whose line ends are all CRLF. */
 export class DotStuffer {
   #atLineStart = true;
@@ -10,7 +21,7 @@ export class DotStuffer {
     if (!chunk.length) return [];
     const pieces: Buffer[] = this.#atLineStart && chunk[0] === DOT[0] ? [DOT] : [];
     let from = 0;
-    for (let at = chunk.indexOf('\n.'); at >= 0; at = chunk.indexOf('\n.', from)) {
+    for (let at = firstDotLine(chunk); at >= 0; at = chunk.indexOf('\n.', from)) {
       pieces.push(chunk.subarray(from, at + 1), DOT);
       from = at + 1;
     }
