@@ -9,3 +9,11 @@ export async function yieldToEventLoop(): Promise<void> {
   await setImmediate();
   sliceStarted = performance.now();
 }
+
+/** What `promise` gives, or nothing if that takes longer than `ms`. */
+export function within<Result>(ms: number, promise: Promise<Result>): Promise<Result | undefined> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => resolve(undefined), ms);
+    promise.then(resolve, reject).then(() => clearTimeout(timer));
+  });
+}

@@ -60,7 +60,7 @@ export interface DeliveryRow {
   /** While `queued`, the earliest next try. While `sending`, the end of the lease. Otherwise 0. */
   due_at: number;
   attempts: number;
-  /** Names the claim under which it was last sent. Only its holder may record the outcome. See also `DOUBTFUL` and `RESERVED`. */
+  /** Names the claim under which it was last sent. Only its holder may record the outcome. See also `DOUBTFUL`. */
   claim: string | null;
   reply: string;
   reason_data: ReasonData;

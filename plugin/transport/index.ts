@@ -32,12 +32,11 @@ function smtpConnector(
     { plain: options.user || options.url?.includes('@') ? 587 : 25, implicit: 465 },
     option,
   );
-  const token = tokenSourceFor(accounts, server, option);
+  const setup = { name, server, options, logger, token: tokenSourceFor(accounts, server, option) };
   return {
     description: `${server.host}:${server.port}`,
     looksAhead: true,
-    connect: async (signal) =>
-      (await import('./smtp/index.js')).connectSmtp({ name, server, options, logger, token }, signal),
+    connect: async (signal) => (await import('./smtp/index.js')).connectSmtp(setup, signal),
   };
 }
 

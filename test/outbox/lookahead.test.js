@@ -1,6 +1,7 @@
 // A message that a connection has begun before its delivery is claimed.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { onEachDatabase } from '../support/mariadb.js';
 import { countsOf, open } from '../support/pagepost.js';
 import { addresses, until } from '../support/scratch.js';
@@ -33,13 +34,13 @@ onEachDatabase((empty) => {
     const first = await open(t, { ...(await empty()), connections: 2, outbox: { worker: false } });
     const second = await first.reopen();
     const { smtp } = first;
-    await first.pagepost.sendMessage(message(100));
+    await first.pagepost.sendMessage(message(200));
     // No message is answered until both are at work.
     smtp.accepting = () => until(() => smtp.messages.length >= 4);
     await Promise.all([first.pagepost.drain(), second.pagepost.drain()]);
-    assert.deepEqual(smtp.recipients(), addresses(100).sort());
-    // When nothing else is left, one may take over what the other has begun.
-    assert.ok(smtp.tried.length <= 100 + 8, `${smtp.tried.length} envelopes`);
+    assert.deepEqual(smtp.recipients(), addresses(200).sort());
+    // One may take over what the other has begun, as it arrives and when nothing else is left.
+    assert.ok(smtp.tried.length <= 200 + 20, `${smtp.tried.length} envelopes`);
   });
 
   test('a connection that stalls does not keep its next recipient waiting', async (t) => {
@@ -67,3 +68,41 @@ for (const [name, options, mailings] of [
     assert.deepEqual([accepted.length, envelopes], [total, total]);
   });
 }
+
+test('a server without PIPELINING is not given DATA before the claim', async (t) => {
+  const seen = [];
+  const { url } = await startUnrulySmtp(t, (stage, recipient) => void seen.push(`${stage} ${recipient}`));
+  const { pagepost } = await open(t, { smtp: url, connections: 1, outbox: { worker: false } });
+  const { id } = await pagepost.sendMessage(message(2));
+  pagepost.on('mailing', ({ state }) => state === 'sending' && pagepost.control(id, 'pause'));
+  await pagepost.drain();
+  await until(() => seen.includes('MAIL p1@example.test'), 5);
+  await sleep(100);
+  assert.deepEqual(
+    seen.filter((line) => line.startsWith('DATA')),
+    ['DATA p1@example.test'],
+  );
+});
+
+test('a mailing that cannot be begun early still takes its turn', async (t) => {
+  const { url, accepted } = await startUnrulySmtp(t, () => {}, { pipelining: true });
+  const { pagepost } = await open(t, {
+    smtp: url,
+    connections: 2,
+    rates: { bytesPerMinute: 3_000_000 },
+    outbox: { worker: false },
+  });
+  await pagepost.sendMessage(message(150));
+  const attachments = [{ filename: 'a.bin', content: Buffer.alloc(600_000) }];
+  const { id } = await pagepost.sendMessage({ ...message(0), to: 'large@example.test', attachments });
+  await pagepost.control(id, 'pause');
+  let resumedAt;
+  pagepost.on('delivery', async ({ email }) => {
+    if (email !== 'p20@example.test') return;
+    await pagepost.control(id, 'resume');
+    resumedAt = accepted.length;
+  });
+  await pagepost.drain();
+  assert.equal(accepted.length, 151);
+  assert.ok(accepted.indexOf('large@example.test') < resumedAt + 60, String(accepted.indexOf('large@example.test')));
+});

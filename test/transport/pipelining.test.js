@@ -11,10 +11,12 @@ const without = (address) => to.filter((other) => other !== address);
 
 async function mail(t, behave, { server, transport, request } = {}) {
   const { url, accepted, chunks } = await startUnrulySmtp(t, behave, { pipelining: true, ...server });
-  const { deliver } = await open(t, { transports: { main: { type: 'smtp', url, connections: 1, ...transport } } });
+  const { deliver, logged } = await open(t, {
+    transports: { main: { type: 'smtp', url, connections: 1, ...transport } },
+  });
   const report = await deliver({ to, text: 'Hello', ...request });
   const stateOf = (address) => report.deliveries.find(({ email }) => email === address).state;
-  return { report, stateOf, accepted: accepted.toSorted(), chunks };
+  return { report, stateOf, accepted: accepted.toSorted(), chunks, logged };
 }
 
 /** Misbehaves the first time that the third recipient's message reaches a stage. */
@@ -74,8 +76,8 @@ for (const reply of ['drop', 'stall', '421 4.3.2 Closing', 'What?']) {
   }
 }
 
-for (const reply of ['drop', 'What?']) {
-  test(`"${reply}" at the final dot leaves that message unknown, and not the next`, async (t) => {
+for (const reply of ['drop', 'What?', '250-Ok\r\n521 Blocked']) {
+  test(`${JSON.stringify(reply)} at the final dot leaves that message unknown, and not the next`, async (t) => {
     const { report, stateOf, accepted } = await mail(t, once('dot', reply));
     assert.deepEqual([accepted, stateOf(third), countsOf(report)], [to, 'unknown', { sent: 5, unknown: 1 }]);
   });
@@ -91,4 +93,28 @@ test('an acceptance that comes in the middle of a message is not believed', asyn
   const request = { attachments: [{ filename: 'a.bin', content: Buffer.alloc(7_000_000) }], to: to.slice(0, 3) };
   const { report, accepted } = await mail(t, once('body', '250 Ok'), { request });
   assert.deepEqual([accepted, countsOf(report)], [request.to, { sent: 3 }]);
+});
+
+test('a refusal that is overtaken by the next replies is not stored as sent', async (t) => {
+  const [late, overtaking] = [once('dot', ''), (stage, recipient) => stage === 'DATA' && recipient === to[3]];
+  let isOwed = true;
+  function behave(stage, recipient) {
+    if (!isOwed || !overtaking(stage, recipient)) return late(stage);
+    isOwed = false;
+    return '354 Go on\r\n552 5.2.2 Mailbox full';
+  }
+  const { report, stateOf, logged } = await mail(t, behave);
+  assert.deepEqual([stateOf(third), countsOf(report)], ['unknown', { sent: 5, unknown: 1 }]);
+  assert.match(logged.join(), /mishandled an envelope/);
+});
+
+test('a reply too many is not taken for a go-ahead', async (t) => {
+  const { report, accepted } = await mail(t, once('dot', '250 Ok\r\n250 Once more'));
+  assert.deepEqual([accepted, countsOf(report)], [to, { sent: 6 }]);
+});
+
+test('after a server has lost an envelope that followed a dot, it is sent no more of those', async (t) => {
+  const { accepted, chunks, logged } = await mail(t, once('MAIL', 'stall'), { transport: { replySeconds: 0.3 } });
+  assert.deepEqual([accepted, chunks.filter((chunk) => /(^|\n)\.\r\nMAIL/.test(chunk)).length], [to, 2]);
+  assert.equal(logged.filter((line) => /"pipelining" to false/.test(line)).length, 1);
 });

@@ -3,7 +3,6 @@ import {
   type Insertable,
   type RawBuilder,
   type SelectQueryBuilder,
-  type SqlBool,
   sql,
   type UpdateQueryBuilder,
   type UpdateResult,
@@ -26,7 +25,7 @@ export const selectOpenMailings = prepared(
   (db, { named, unnamed, only }: { named: string[]; unnamed: number[]; only: string[] }, { limit }) =>
     db
       .selectFrom('mailings')
-      .select(['id', 'transport', 'needs_server', 'message_bytes', 'due_at'])
+      .select(['id', 'transport', 'needs_server', 'message_bytes', 'due_at', 'sending'])
       .where('status', '=', 'active')
       .where('queued', '>', 0)
       .where((eb) =>
@@ -40,32 +39,23 @@ export const selectOpenMailings = prepared(
       .limit(limit),
 );
 
-/**
- * Starts `claim` of a queued delivery that a worker has begun to send. It gives that worker no right to it, and only
- * keeps the others from beginning it too while they have anything else to do.
- */
-export const RESERVED = 'for:';
-
-const NEXT_COLUMNS = ['mailing_id', 'position', 'email', 'name', 'data', 'attempts', 'due_at', 'claim'] as const;
+const NEXT_COLUMNS = ['mailing_id', 'position', 'email', 'name', 'data', 'attempts', 'due_at'] as const;
 export type NextDelivery = Pick<DeliveryRow, (typeof NEXT_COLUMNS)[number]>;
 
-/** Passes over those that another worker is taking. Given a worker's `reservation`, it passes over the others' too. */
-export const lockNextDeliveries = prepared(
-  (db, { id, reservation }: { id: string; reservation?: string }, { database, limit }) => {
-    const query = db
-      .selectFrom('deliveries')
-      .select(NEXT_COLUMNS)
-      .where((where) => where.and({ mailing_id: id, state: 'queued' }))
-      .$if(reservation !== undefined, (some) =>
-        some.where(
-          sql<SqlBool>`(claim is null or claim = ${reservation} or claim not like ${sql.lit(`${RESERVED}%`)})`,
-        ),
-      )
-      .orderBy('due_at')
-      .orderBy('position')
-      .limit(limit);
-    return database.locking(query, 'skip');
-  },
+const queuedIn = (db: Queries, id: string): SelectQueryBuilder<Tables, 'deliveries', NextDelivery> =>
+  db
+    .selectFrom('deliveries')
+    .select(NEXT_COLUMNS)
+    .where((where) => where.and({ mailing_id: id, state: 'queued' }));
+
+/** Passes over those that another worker is taking. */
+export const lockNextDeliveries = prepared((db, { id }: { id: string }, { database, limit }) =>
+  database.locking(queuedIn(db, id).orderBy('due_at').orderBy('position').limit(limit), 'skip'),
+);
+
+/** The same for certain ones. */
+export const lockDeliveries = prepared((db, { id, positions }: { id: string; positions: number[] }, { database }) =>
+  database.locking(queuedIn(db, id).where('position', 'in', positions), 'skip'),
 );
 
 export type OwnChange = Pick<DeliveryRow, 'position'> & Partial<DeliveryRow>;

@@ -8,7 +8,7 @@ import type { Capacity } from './capacity.js';
 import { isSameDelivery, type Lookahead } from './lookahead.js';
 import type { Connections, Pool } from './pool.js';
 
-export type Routed = Needs & Pick<MailingRow, 'id' | 'message_bytes'>;
+export type Routed = Needs & Pick<MailingRow, 'id' | 'message_bytes' | 'sending'>;
 
 /** Where a delivery goes, and what its connection has already begun of it. */
 export interface Placement {
@@ -112,10 +112,11 @@ export class Allocator {
 
   /** A message that is begun and then may not go costs its connection, so none is begun where a rate is nearly used up. */
   mayLookAhead(pool: Pool, mailing: Routed): boolean {
-    const { connections, looksAhead } = pool.transport;
     const allowance = this.candidatesFor(mailing).find(({ capacity }) => capacity.pool === pool)?.capacity.allowance;
-    if (!looksAhead || !allowance) return false;
-    return allowance.messages >= 2 * connections && allowance.bytes >= 2 * connections * mailing.message_bytes;
+    if (!pool.transport.looksAhead || !allowance) return false;
+    // Other workers' connections have their next messages too.
+    const margin = 2 * (pool.transport.connections + mailing.sending);
+    return allowance.messages >= margin && allowance.bytes >= margin * mailing.message_bytes;
   }
 
   #claimOn(allocation: Allocation, mailing: Routed): Pool {

@@ -1,10 +1,12 @@
 import type { Reason } from '../../base/reasons.js';
+import type { DeliveryRow } from '../../database/tables.js';
 import type { Addressee } from '../../message/build.js';
+import type { DeliveryRef } from '../../message/reference.js';
 import type { Transaction, WorkerContext } from '../context.js';
 import { replyColumns } from '../mailing.js';
 import type { CountChanges } from '../store/counts.js';
 import { updateDeliveries } from '../store/statements.js';
-import type { Allocator, Placement } from './allocator.js';
+import type { Allocator, Placement, Routed } from './allocator.js';
 import type { Candidate, Due } from './due.js';
 import { isSameDelivery } from './lookahead.js';
 
@@ -30,8 +32,8 @@ export interface Claimed {
 /** One transaction in which a worker takes deliveries. */
 export interface Cycle extends Transaction {
   token: string;
-  /** What this worker writes in `claim` of a delivery that it has begun. See `RESERVED`. */
-  reservation: string;
+  /** This worker's claims that were stored as `sending` when the cycle began. */
+  held: Claim[];
   counts: CountChanges;
   allocator: Allocator;
   /** Limits the worker to one mailing. */
@@ -66,27 +68,41 @@ function assign(cycle: Cycle, candidates: Candidate[]): { claims: Claim[]; unpla
 /** Gives the claims' connections their next deliveries, and returns those. Enough are left for connections that open. */
 function lookAhead({ allocator }: Cycle, claims: Claim[], unplaced: Candidate[]): Candidate[] {
   const chosen: Candidate[] = [];
-  const most = allocator.allocations.reduce((left, { wanted }) => left - wanted, unplaced.length);
+  const wanted = allocator.allocations.reduce((sum, allocation) => sum + allocation.wanted, 0);
+  let waiting = unplaced;
   for (const claim of claims) {
-    if (chosen.length >= most) break;
-    const next = unplaced.find(
-      (one) => one.mayBeNext && !chosen.includes(one) && allocator.mayLookAhead(claim.pool, one.mailing),
+    const next = waiting.find(({ mailing }) =>
+      allocator.candidatesFor(mailing).some(({ capacity }) => capacity.pool === claim.pool),
     );
-    if (next) chosen.push(next);
-    claim.next = next?.addressee;
+    if (!next || waiting.length <= wanted) continue;
+    waiting = waiting.filter((other) => other !== next);
+    // It keeps its turn even if it cannot be begun: this connection is then free for it in the next cycle.
+    if (!allocator.mayLookAhead(claim.pool, next.mailing)) continue;
+    claim.next = next.addressee;
+    chosen.push(next);
   }
   return chosen;
 }
 
-function skip(cycle: Cycle, { mailingId: id, position }: Addressee, why: Reason): void {
-  const change = { state: 'skipped', due_at: 0, updated_at: cycle.now, ...replyColumns(why) } as const;
-  updateDeliveries.defer(cycle, { id, change, rows: [{ position }] });
-  cycle.counts.move(id, 'queued', 'skipped');
+/** Changes these deliveries, with one statement for each mailing. */
+function change(cycle: Cycle, deliveries: DeliveryRef[], values: Partial<DeliveryRow>): void {
+  for (const id of new Set(deliveries.map(({ mailingId }) => mailingId))) {
+    const rows = deliveries.filter(({ mailingId }) => mailingId === id).map(({ position }) => ({ position }));
+    updateDeliveries.defer(cycle, { id, rows, change: { updated_at: cycle.now, ...values } });
+  }
+}
+
+/** Where other workers are sending the same mailing, what is begun goes to the back, so that they do not begin it too. */
+function reserve(cycle: Cycle, begun: Candidate[]): void {
+  const isShared = ({ id, sending }: Routed): boolean =>
+    sending > cycle.held.filter(({ mailingId }) => mailingId === id).length;
+  const shared = begun.filter(({ mailing }) => isShared(mailing)).map(({ addressee }) => addressee);
+  change(cycle, shared, { due_at: cycle.now });
 }
 
 /** Marks as `sending` as many of the candidates as there are connections for. */
 export function claim(cycle: Cycle, due: Due, ended: Claim[], context: WorkerContext): Claimed {
-  const { now, token, counts, reservation } = cycle;
+  const { now, token, counts } = cycle;
   const skipped: Claimed['skipped'] = [];
   const candidates: Candidate[] = [];
   for (const candidate of due.candidates) {
@@ -95,26 +111,16 @@ export function claim(cycle: Cycle, due: Due, ended: Claim[], context: WorkerCon
     if (ended.some((old) => isSameDelivery(old, addressee))) continue;
     const why = due.suppressed.get(candidate);
     if (why) {
-      skip(cycle, addressee, why);
+      change(cycle, [addressee], { state: 'skipped', due_at: 0, ...replyColumns(why) });
+      counts.move(addressee.mailingId, 'queued', 'skipped');
       skipped.push({ why, ...addressee });
     } else candidates.push(candidate);
   }
 
   const { claims, unplaced } = assign(cycle, candidates);
-  const reserved = lookAhead(cycle, claims, unplaced);
+  if (due.seesAll) reserve(cycle, lookAhead(cycle, claims, unplaced));
   const leaseEnd = now + Math.ceil(context.settings.outbox.leaseSeconds * 1000);
-  const changes = [
-    ...claims.map((of) => ({ of, state: 'sending', claim: token, due_at: leaseEnd }) as const),
-    ...reserved.map(
-      ({ addressee: of, dueAt }) => ({ of, state: 'queued', claim: reservation, due_at: dueAt }) as const,
-    ),
-  ];
-  for (const id of new Set(changes.map(({ of }) => of.mailingId))) {
-    const rows = changes
-      .filter(({ of }) => of.mailingId === id)
-      .map(({ of, state, claim, due_at }) => ({ position: of.position, state, claim, due_at }));
-    updateDeliveries.defer(cycle, { id, change: { updated_at: now }, rows });
-  }
+  change(cycle, claims, { state: 'sending', claim: token, due_at: leaseEnd });
   for (const { mailingId } of claims) counts.move(mailingId, 'queued', 'sending');
   return { claims, skipped, moreDue: due.contested || claims.length < due.candidates.length };
 }

@@ -25,7 +25,7 @@ export interface CycleRequest {
   pools: PoolState[];
   lastPool: Pool | undefined;
   only: string | undefined;
-  reservation: string;
+  held: Claim[];
   usualReads: UsualReads;
   /** The worker may be told to stop while the cycle waits for the database. */
   stopping: AbortSignal;
@@ -90,7 +90,7 @@ async function settleAndClaim(tx: Transaction, request: CycleRequest, context: W
     counts: new CountChanges(),
     allocator,
     only: request.only,
-    reservation: request.reservation,
+    held: request.held,
     ...tx,
   };
 
@@ -103,7 +103,7 @@ async function settleAndClaim(tx: Transaction, request: CycleRequest, context: W
 
   const { settled, reviews, verdicts } = await reviewAndSettle(cycle, capacities, finished, context);
   const renewed: Claim[] = [];
-  for (const held of request.renewing) if (await renew(cycle, held, context)) renewed.push(held);
+  for (const own of request.renewing) if (await renew(cycle, own, context)) renewed.push(own);
 
   const claimed = claim(
     cycle,

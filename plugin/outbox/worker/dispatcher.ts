@@ -1,13 +1,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf } from '../../base/error.js';
-import { newId } from '../../base/id.js';
+import { within } from '../../base/event-loop.js';
 import { reason, wordingOf } from '../../base/reasons.js';
 import { UsualReads } from '../../database/transaction.js';
 import { type Addressee, type Message, Unsendable } from '../../message/build.js';
 import { lengthOf } from '../../message/bytes.js';
 import type { Outcome } from '../../transport/transport.js';
 import type { WorkerContext } from '../context.js';
-import { RESERVED } from '../store/statements.js';
 import { BuilderCache } from './builder-cache.js';
 import type { PoolState } from './capacity.js';
 import type { Claim } from './claim.js';
@@ -21,6 +20,8 @@ import { Sleeper } from './sleeper.js';
 const NOT_STARTED: Outcome = { kind: 'released', reply: '' };
 const RECHECK_MS = 100;
 const LONGEST_BATCH_WAIT_MS = 10;
+/** How long a message's final dot waits for the next message to be built. */
+const LONGEST_BUILD_WAIT_MS = 50;
 
 /** A claim that is being sent, with the time, by this process's clock, until which its lease surely holds. */
 interface InFlight {
@@ -46,7 +47,6 @@ export class Dispatcher {
   readonly #builders: BuilderCache;
   readonly #leaseMs: number;
   readonly #usualReads = new UsualReads();
-  readonly #reservation = RESERVED + newId();
   /** Not a Map: V8 chains a Map's outgrown tables together, which would keep every claim until a full collection. */
   #inFlight: InFlight[] = [];
   /** Outcomes stay here until they are stored, however long the database is away. */
@@ -110,7 +110,7 @@ export class Dispatcher {
       pools,
       lastPool: this.#lastPool,
       only: this.#only,
-      reservation: this.#reservation,
+      held: [...this.#inFlight, ...this.#finished].map(({ claim }) => claim),
       usualReads: this.#usualReads,
       stopping,
       beforeCommit,
@@ -226,7 +226,7 @@ export class Dispatcher {
     pooled.next = claim.pool.hasRoomForNext(pooled) ? sending.next : undefined;
     let isNextBegun = false;
     async function beginNext(): Promise<Message | undefined> {
-      const message = await pooled.next?.message;
+      const message = pooled.next && (await within(LONGEST_BUILD_WAIT_MS, pooled.next.message));
       if (!message || 'kind' in message || stopping.aborted) return undefined;
       isNextBegun = true;
       return message;

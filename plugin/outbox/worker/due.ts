@@ -4,17 +4,14 @@ import { addressKey } from '../../base/text/address.js';
 import type { Addressee } from '../../message/build.js';
 import type { WorkerContext } from '../context.js';
 import { toAddressee } from '../mailing.js';
-import { lockNextDeliveries, type NextDelivery, RESERVED, selectOpenMailings } from '../store/statements.js';
+import { lockDeliveries, lockNextDeliveries, type NextDelivery, selectOpenMailings } from '../store/statements.js';
 import type { Routed } from './allocator.js';
 import type { Cycle } from './claim.js';
 
 export interface Candidate extends Addressed {
   addressee: Addressee;
   attempts: number;
-  dueAt: number;
   mailing: Routed;
-  /** Whether a connection may begin it before it is claimed. */
-  mayBeNext: boolean;
 }
 
 /** What a worker could take next. */
@@ -23,6 +20,8 @@ export interface Due {
   candidates: Candidate[];
   /** Those of them that must be skipped, with the reason. */
   suppressed: Map<Candidate, Reason>;
+  /** Whether these are from all open mailings, so that the next cycle will see the same mailings again. */
+  seesAll: boolean;
   /** Whether another worker holds some just now, and may yet leave them. */
   contested: boolean;
   /** When the next retry falls due, by the database's clock. */
@@ -47,11 +46,12 @@ async function openMailings(cycle: Cycle): Promise<(Routed & { due_at: number })
     : [];
 }
 
-/** Leaves what other workers have begun until nothing else is due. They may have died. */
-async function lockNext(cycle: Cycle, mailing: Routed): Promise<NextDelivery[]> {
-  const [{ id }, limit] = [mailing, cycle.allocator.mostFor(mailing)];
-  const { rows } = await lockNextDeliveries(cycle, { id, reservation: cycle.reservation }, limit);
-  return rows.some((row) => row.due_at <= cycle.now) ? rows : (await lockNextDeliveries(cycle, { id }, limit)).rows;
+/** The head of a mailing's queue. Those that this worker's connections have begun come first, wherever they stand. */
+async function lockNext(cycle: Cycle, mailing: Routed, begun: number[]): Promise<NextDelivery[]> {
+  const { id } = mailing;
+  const { rows } = await lockNextDeliveries(cycle, { id }, cycle.allocator.mostFor(mailing));
+  const positions = begun.filter((position) => !rows.some((row) => row.position === position));
+  return positions.length ? [...(await lockDeliveries(cycle, { id, positions })).rows, ...rows] : rows;
 }
 
 export async function findDue(cycle: Cycle, { suppressions }: WorkerContext): Promise<Due> {
@@ -60,15 +60,13 @@ export async function findDue(cycle: Cycle, { suppressions }: WorkerContext): Pr
   let nextAt = Number.POSITIVE_INFINITY;
   let contested = false;
   const mailings = await openMailings(cycle);
-  // Where there are more, a mailing is not among those of the cycle that would claim what has been begun of it.
-  const seesAll = mailings.length < MAILINGS_PER_CYCLE;
   for (const mailing of mailings) {
     // Another worker's commit may be later than this cycle's time, which must not cost a message that has been begun.
-    const waits =
-      mailing.due_at > now && !allocator.allocations.some(({ capacity }) => capacity.pool.looksAheadIn(mailing.id));
+    const begun = allocator.allocations.flatMap(({ capacity }) => capacity.pool.lookaheadsIn(mailing.id));
+    const waits = mailing.due_at > now && !begun.length;
     if (waits) nextAt = Math.min(nextAt, mailing.due_at);
     if (waits || !allocator.candidatesFor(mailing).length) continue;
-    const rows = await lockNext(cycle, mailing);
+    const rows = await lockNext(cycle, mailing, begun);
     const due = rows.filter((row) => row.due_at <= now);
     const [first] = rows;
     if (first && !due.length) {
@@ -83,14 +81,12 @@ export async function findDue(cycle: Cycle, { suppressions }: WorkerContext): Pr
     }
     contested ||= !first;
     for (const [rank, row] of due.entries()) {
-      const { email, attempts, due_at: dueAt, claim } = row;
       const addressee = toAddressee(row);
-      // Any other mark must outlast the wait, so such a delivery cannot be reserved.
-      const mayBeNext = seesAll && (claim === null || claim.startsWith(RESERVED));
       const { topics } = addressee;
-      ranked.push([rank, { key: addressKey(email), topics, addressee, attempts, dueAt, mailing, mayBeNext }]);
+      ranked.push([rank, { key: addressKey(row.email), topics, addressee, attempts: row.attempts, mailing }]);
     }
   }
   const candidates = ranked.sort(([a], [b]) => a - b).map(([, candidate]) => candidate);
-  return { candidates, suppressed: await suppressions.check(candidates, db), contested, nextAt };
+  const seesAll = mailings.length < MAILINGS_PER_CYCLE;
+  return { candidates, seesAll, suppressed: await suppressions.check(candidates, db), contested, nextAt };
 }

@@ -73,9 +73,9 @@ export class Pool {
     return Math.max(0, this.#backoffUntil - performance.now());
   }
 
-  /** Whether a connection has a next message of this mailing. */
-  looksAheadIn(mailingId: string): boolean {
-    return [...this.#idle, ...this.#busy].some(({ next }) => next?.mailingId === mailingId);
+  /** The positions of its connections' next deliveries in this mailing. */
+  lookaheadsIn(mailingId: string): number[] {
+    return [...this.#idle, ...this.#busy].flatMap(({ next }) => (next?.mailingId === mailingId ? next.position : []));
   }
 
   get opening(): number {

@@ -1,4 +1,5 @@
 import { messageOf } from '../../base/error.js';
+import { within } from '../../base/event-loop.js';
 import { reason } from '../../base/reasons.js';
 import type { Message } from '../../message/build.js';
 import type { Pieces } from '../../message/bytes.js';
@@ -21,6 +22,14 @@ type Begun = Promise<Unfinished | Outcome | Refusal>;
 
 const FINAL_DOT = Buffer.from('.\r\n');
 const QUIT_MS = 1000;
+/** How long an acceptance waits for the rest of its group's replies, which show that it is the final dot's own. */
+const GROUP_MS = 1000;
+
+/** Whether a transport's connections send the next envelope with a final dot. They stop once its server mishandles that. */
+export interface Joining {
+  isOn: boolean;
+  stop(why: string): void;
+}
 
 async function writeMessage(session: Session, pieces: Pieces): Promise<void> {
   const stuffer = new DotStuffer();
@@ -52,10 +61,12 @@ function brokenOff(answer: Answer): Outcome | Refusal {
 export class SmtpConnection implements Connection {
   readonly #peer: Peer;
   readonly #session: Session;
-  #next: { message: Message; begun: Begun } | undefined;
+  readonly #joining: Joining;
+  #next: { message: Message; begun: Begun; claim(): void } | undefined;
   #isClosing = false;
 
-  constructor(peer: Peer) {
+  constructor(peer: Peer, joining: Joining) {
+    this.#joining = joining;
     this.#peer = peer;
     this.#session = peer.session;
   }
@@ -76,19 +87,19 @@ export class SmtpConnection implements Connection {
       return LEASE_LOST;
     }
 
-    const pipelines = this.#peer.extensions.has('PIPELINING');
+    const isJoined = this.#joining.isOn && this.#peer.extensions.has('PIPELINING');
     begun.isFinished = true;
-    session.together(() => {
+    const group = session.together(() => {
       // The dot belongs to the message, which a transcript leaves out.
       void session.write([FINAL_DOT]);
-      if (following && pipelines) this.#beginNext(following);
+      return following && isJoined ? this.#beginNext(following, true) : undefined;
     });
-    const answer = await begun.answer;
+    const answer = await this.#confirm(await begun.answer, group);
     if (!isPositive(answer)) {
       session.close();
       return refusalOf(answer, 'message') ?? { kind: 'unknown', reply: reason('no-reply', { error: textOf(answer) }) };
     }
-    if (following && !pipelines) this.#beginNext(following);
+    if (following && !isJoined) void this.#beginNext(following, false);
     return begun.refusal ?? { kind: 'sent', reply: answer, queueId: queueIdOf(answer) };
   }
 
@@ -110,22 +121,42 @@ export class SmtpConnection implements Connection {
     setTimeout(hangUp, QUIT_MS).unref();
   }
 
-  #beginNext(message: Message): void {
-    this.#next = { message, begun: this.#begin(message) };
+  /** A server that answers a group out of order would have its reply to MAIL taken for an acceptance. */
+  async #confirm(answer: Answer, group: Promise<void> | undefined): Promise<Answer> {
+    if (!group || !isPositive(answer)) return answer;
+    await within(GROUP_MS, group);
+    const { hangup } = this.#session;
+    return hangup?.cause === 'misplaced' ? hangup : answer;
+  }
+
+  /** Resolves when the envelope has been answered. */
+  async #beginNext(message: Message, isJoined: boolean): Promise<void> {
+    let claim = (): void => {};
+    const claimed = new Promise<void>((resolve) => {
+      claim = resolve;
+    });
+    const envelope = sendEnvelope(this.#peer, message, { claimed, isJoined });
+    this.#next = { message, claim, begun: this.#begin(message, envelope) };
+    await envelope;
+    const { hangup } = this.#session;
+    if (isJoined && hangup?.cause) this.#joining.stop(hangup.why);
   }
 
   #resume(message: Message): Begun {
     const next = this.#next;
     this.#next = undefined;
-    if (next?.message === message) return next.begun;
+    if (next?.message === message) {
+      next.claim();
+      return next.begun;
+    }
     // No other message may ever be finished in the place of the one that was begun.
     if (next) this.#session.close();
-    return this.#begin(message);
+    return this.#begin(message, sendEnvelope(this.#peer, message));
   }
 
-  async #begin(message: Message): Begun {
+  async #begin(message: Message, answered: ReturnType<typeof sendEnvelope>): Begun {
     const session = this.#session;
-    const envelope = await sendEnvelope(this.#peer, message);
+    const envelope = await answered;
     if (envelope.kind !== 'go-ahead') return envelope;
     const { refusal } = envelope;
     const unfinished: Unfinished = { kind: 'unfinished', refusal, answer: session.reply(), isFinished: false };

@@ -14,13 +14,23 @@ export interface Peer {
   options: Pick<SmtpOptions, 'verp' | 'dsn'>;
 }
 
+/** How an envelope is sent before its delivery is claimed. */
+export interface Early {
+  /** Resolves at the claim. */
+  claimed: Promise<void>;
+  /** Whether it goes in one group with the last message's final dot. */
+  isJoined: boolean;
+}
+
 /** The server waits for the message. With `refusal`, it takes only the copies that the mode adds. */
 export interface GoAhead {
   kind: 'go-ahead';
   refusal: Refusal | undefined;
 }
 
-export const isPositive = (answer?: Answer): answer is string => typeof answer === 'string' && answer[0] === '2';
+/** Every line of the reply must agree. */
+export const isPositive = (answer?: Answer): answer is string =>
+  typeof answer === 'string' && answer[0] === '2' && !/\n[^2]/.test(answer);
 
 /** A few servers answer DATA with 250. */
 const isGoAhead = (answer?: Answer): boolean => typeof answer === 'string' && /^[23]/.test(answer);
@@ -74,7 +84,7 @@ function commandsFor(peer: Peer, message: Message): string[] | Outcome | Refusal
 }
 
 /** Gives the answers to the commands and to DATA. One at a time, it stops where there is no use in going on. */
-async function ask({ session, extensions }: Peer, commands: string[]): Promise<Answer[]> {
+async function ask({ session, extensions }: Peer, commands: string[], early: Early | undefined): Promise<Answer[]> {
   if (extensions.has('PIPELINING'))
     return Promise.all(session.together(() => [...commands, 'DATA'].map((line) => session.command(line))));
   const answers: Answer[] = [];
@@ -82,8 +92,10 @@ async function ask({ session, extensions }: Peer, commands: string[]): Promise<A
     answers.push(await session.command(line));
     if (!isPositive(answers[0])) return answers;
   }
-  if (answers.slice(1).some(isPositive)) answers.push(await session.command('DATA'));
-  return answers;
+  if (!answers.slice(1).some(isPositive)) return answers;
+  // Some very simple servers deliver a message that a hang-up has cut short, and here the wait costs nothing.
+  await early?.claimed;
+  return [...answers, await session.command('DATA')];
 }
 
 async function reset(session: Session): Promise<void> {
@@ -91,13 +103,18 @@ async function reset(session: Session): Promise<void> {
 }
 
 /** Unless the server then waits for the message, the session is left ready for another, or closed. */
-export async function sendEnvelope(peer: Peer, message: Message): Promise<GoAhead | Outcome | Refusal> {
+export async function sendEnvelope(peer: Peer, message: Message, early?: Early): Promise<GoAhead | Outcome | Refusal> {
   const { session } = peer;
   const commands = commandsFor(peer, message);
   if (!Array.isArray(commands)) return commands;
-  const answers = await ask(peer, commands);
+  const answers = await ask(peer, commands, early);
   const [sender, ...recipients] = answers.slice(0, commands.length);
   const data = answers[commands.length];
+  if (early?.isJoined && isPositive(data)) {
+    // It may be the reply to RCPT, put off by one too many, and the message would then be read as commands.
+    session.close(data, 'shifted');
+    return { kind: 'fault', fault: 'connection', reply: data };
+  }
   const [recipient] = recipients;
   const hasRecipient = isPositive(sender) && recipients.some(isPositive);
   const refusal = isPositive(sender) ? refusalOf(recipient, 'recipient') : refusalOf(sender, 'sender');

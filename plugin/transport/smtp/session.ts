@@ -6,6 +6,8 @@ import type { Transcript } from './transcript.js';
 /** Why a reply did not come. */
 export interface Hangup {
   why: string;
+  /** The replies were `misplaced` if a go-ahead answered anything but DATA, and `shifted` if DATA got another's. */
+  cause?: 'timeout' | 'misplaced' | 'shifted';
 }
 
 export type Answer = string | Hangup;
@@ -19,7 +21,7 @@ export class Session {
   readonly #socket: Socket;
   readonly #transcript: Transcript | undefined;
   readonly #reader = new ReplyReader();
-  readonly #waiting: ((answer: Answer) => void)[] = [];
+  readonly #waiting: { resolve(answer: Answer): void; isData: boolean }[] = [];
   #onDrain: (() => void) | undefined;
 
   constructor(socket: Socket, transcript: Transcript | undefined) {
@@ -28,15 +30,15 @@ export class Session {
     socket
       .on('data', (chunk: Buffer) => this.#receive(chunk))
       .on('drain', () => this.#onDrain?.())
-      .on('timeout', () => this.close(english('Timeout')))
+      .on('timeout', () => this.close(english('Timeout'), 'timeout'))
       .on('error', (error) => this.#lose(error.message))
       .on('end', () => this.#lose(english('Connection closed unexpectedly')))
       .on('close', () => this.#lose(english('Connection closed unexpectedly')));
   }
 
   /** The next reply that nobody else waits for. */
-  reply(): Promise<Answer> {
-    return new Promise((resolve) => (this.hangup ? resolve(this.hangup) : this.#waiting.push(resolve)));
+  reply(isData = false): Promise<Answer> {
+    return new Promise((resolve) => (this.hangup ? resolve(this.hangup) : this.#waiting.push({ resolve, isData })));
   }
 
   command(line: string): Promise<Answer> {
@@ -44,7 +46,7 @@ export class Session {
       this.#transcript?.('client', line);
       this.#socket.write(`${line}\r\n`);
     }
-    return this.reply();
+    return this.reply(line === 'DATA');
   }
 
   /** All that `work` writes before it returns leaves together, as RFC 2920 asks of a group of commands. */
@@ -70,10 +72,10 @@ export class Session {
   }
 
   /** A server drops a message whose final dot has not come by then. */
-  close(why = english('The connection is closed')): void {
+  close(why = english('The connection is closed'), cause?: Hangup['cause']): void {
     if (this.hangup) return;
-    this.hangup = { why };
-    for (const resolve of this.#waiting.splice(0)) resolve(this.hangup);
+    this.hangup = { why, ...(cause && { cause }) };
+    for (const { resolve } of this.#waiting.splice(0)) resolve(this.hangup);
     this.#onDrain?.();
     // A server that never closes its side must not keep the process alive.
     const timer = setTimeout(() => this.#socket.destroy(), CLOSING_MS).unref();
@@ -88,10 +90,11 @@ export class Session {
 
   #pass(reply: string): void {
     this.#transcript?.('server', reply);
-    const resolve = this.#waiting.shift();
-    resolve?.(reply);
+    if (reply.startsWith('3') && this.#waiting[0]?.isData === false) this.close(reply, 'misplaced');
+    const waiter = this.#waiting.shift();
+    waiter?.resolve(reply);
     // 421 means that the server is closing, whatever it answers. After a reply to nothing, the two sides are out of step.
-    if (!resolve || /^421\b/.test(reply)) this.close(reply);
+    if (!waiter || /^421\b/.test(reply)) this.close(reply);
   }
 
   #lose(why: string): void {
