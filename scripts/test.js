@@ -42,7 +42,7 @@ function setEnvironment() {
   delete process.env.NODE_EXTRA_CA_CERTS;
   process.env.PAGEPOST_TEST_QUICK = flags.quick ? '1' : '';
   process.env.PAGEPOST_TEST_MARIADB_PORT = '';
-  if (flags.kills) process.env.PAGEPOST_KILLS = '200';
+  if (flags.kills) process.env.PAGEPOST_KILLS = '1000';
 }
 
 async function startSharedMariadb(files) {

@@ -12,7 +12,7 @@ import { countsOf } from '../support/pagepost.js';
 import { addresses, fileOf, lacking, SEEDED, until } from '../support/scratch.js';
 import { startSmtp } from '../support/smtp.js';
 
-/** For each database. `npm run test:kills` asks for 200 in all. */
+/** For each database. `npm run test:kills` asks for 1,000 in all. */
 const KILLS = Number(process.env.PAGEPOST_KILLS ?? 10) / 2;
 const CONNECTIONS = 4;
 const mariadb = ownMariadb();
