@@ -106,3 +106,12 @@ test('a mailing that cannot be begun early still takes its turn', async (t) => {
   assert.equal(accepted.length, 151);
   assert.ok(accepted.indexOf('large@example.test') < resumedAt + 60, String(accepted.indexOf('large@example.test')));
 });
+
+test('a recipient on whom the server hangs up is begun early only once', async (t) => {
+  const behave = (stage, recipient) => (stage === 'RCPT' && recipient === 'p10@example.test' ? 'drop' : undefined);
+  const { url, accepted, chunks } = await startUnrulySmtp(t, behave, { pipelining: true });
+  const { deliver } = await open(t, { smtp: url });
+  await deliver(message(150));
+  const early = chunks.filter((chunk) => /(^|\n)\.\r\nMAIL.*\r\nRCPT TO:<p10@/.test(chunk));
+  assert.deepEqual([accepted.length, early.length <= 1], [149, true]);
+});

@@ -118,3 +118,10 @@ test('after a server has lost an envelope that followed a dot, it is sent no mor
   assert.deepEqual([accepted, chunks.filter((chunk) => /(^|\n)\.\r\nMAIL/.test(chunk)).length], [to, 2]);
   assert.equal(logged.filter((line) => /"pipelining" to false/.test(line)).length, 1);
 });
+
+test('a text of very many lines that start with a dot arrives', async (t) => {
+  const { deliver, smtp } = await open(t);
+  const text = '.\n'.repeat(100_000);
+  await deliver({ to: third, text });
+  assert.equal((await smtp.mailTo(third)).text.trim(), text.trim());
+});

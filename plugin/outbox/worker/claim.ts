@@ -77,7 +77,7 @@ function lookAhead({ allocator }: Cycle, claims: Claim[], unplaced: Candidate[])
     if (!next || waiting.length <= wanted) continue;
     waiting = waiting.filter((other) => other !== next);
     // It keeps its turn even if it cannot be begun: this connection is then free for it in the next cycle.
-    if (!allocator.mayLookAhead(claim.pool, next.mailing)) continue;
+    if (!allocator.mayLookAhead(claim.pool, next.mailing) || claim.pool.hasBrokenAhead(next.addressee)) continue;
     claim.next = next.addressee;
     chosen.push(next);
   }

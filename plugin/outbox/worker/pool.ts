@@ -1,12 +1,13 @@
 import { messageOf } from '../../base/error.js';
 import { wordingOf } from '../../base/reasons.js';
+import type { DeliveryRef } from '../../message/reference.js';
 import type { Connection, Fault, FaultOutcome, Transport } from '../../transport/transport.js';
 import type { WorkerContext } from '../context.js';
 import type { HealthChange } from '../store/health.js';
 import { lastAccepted } from '../store/refusals.js';
 import type { Judged } from './diagnosis.js';
 import { Diagnosis } from './diagnosis.js';
-import type { Lookahead } from './lookahead.js';
+import { isSameDelivery, type Lookahead } from './lookahead.js';
 import { KnownGood } from './probes.js';
 import type { Review } from './review.js';
 import type { Runs } from './runs.js';
@@ -33,6 +34,7 @@ const IDLE_MS = 2000;
 const AT_CONNECTION_LIMIT_MS = 30_000;
 /** A transport that refuses more mailings than this is not tried for new ones either. */
 const MOST_MAILINGS_BACKED_OFF = 8;
+const MOST_BROKEN_KEPT = 100;
 const LONGEST_BACKOFF_MS = 15 * 60_000;
 
 /** One worker's connections to one transport, and its back-off. Times here are the process's own. */
@@ -49,6 +51,8 @@ export class Pool {
   readonly #closing = new AbortController();
   #idle: PooledConnection[] = [];
   #busy: PooledConnection[] = [];
+  /** The latest deliveries whose connections broke after they were begun, and before they were claimed. */
+  #brokenAhead: DeliveryRef[] = [];
   #opening = 0;
   /** When each connection that was closed for a pause may be opened again. */
   #pauses: number[] = [];
@@ -90,7 +94,8 @@ export class Pool {
   capacity(): Connections {
     const now = performance.now();
     this.#pauses = this.#pauses.filter((until) => until > now);
-    this.#idle = this.#idle.filter(({ connection, idleSince }) => {
+    this.#idle = this.#idle.filter(({ connection, idleSince, next }) => {
+      if (next && !connection.isOpen()) this.#noteBrokenAhead(next);
       const keep = connection.isOpen() && now - idleSince < IDLE_MS && !this.backoffMs;
       if (!keep) connection.close();
       return keep;
@@ -127,6 +132,11 @@ export class Pool {
   /** Calls off a message that was begun, and has not been claimed. */
   abandon(begun: Lookahead): void {
     this.#removeIdle(begun)?.connection.close();
+  }
+
+  /** It may be the one that the server hangs up on, which only a try in its own turn can show. */
+  hasBrokenAhead(delivery: DeliveryRef): boolean {
+    return this.#brokenAhead.some((other) => isSameDelivery(other, delivery));
   }
 
   /** Whether a connection may carry another message after the one that it is given now. */
@@ -170,6 +180,10 @@ export class Pool {
   close(): void {
     this.#closing.abort();
     for (const { connection } of this.#idle.splice(0)) connection.close();
+  }
+
+  #noteBrokenAhead({ mailingId, position }: DeliveryRef): void {
+    this.#brokenAhead = [{ mailingId, position }, ...this.#brokenAhead.slice(0, MOST_BROKEN_KEPT - 1)];
   }
 
   #removeIdle(next: Lookahead | undefined): PooledConnection | undefined {

@@ -36,7 +36,7 @@ async function writeMessage(session: Session, pieces: Pieces): Promise<void> {
   const ready: Buffer[] = [];
   for (const piece of pieces) {
     if (Buffer.isBuffer(piece)) {
-      ready.push(...stuffer.stuff(piece));
+      for (const stuffed of stuffer.stuff(piece)) ready.push(stuffed);
       continue;
     }
     for await (const chunk of piece.open()) {
