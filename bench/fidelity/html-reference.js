@@ -36,6 +36,9 @@ export function htmlReference({ wide, narrow, dark }, path) {
     allowed: [allowed, ...wide.labels, ...wide.links.map(({ url }) => url)].join(' '),
     literal: allowed,
     titles: wide.titles,
-    contrasts: { light: lowestContrasts([...wide.runs, ...narrow.runs]), dark: lowestContrasts(dark.runs) },
+    contrasts: {
+      light: lowestContrasts([...wide.runs, ...narrow.runs, ...wide.generated]),
+      dark: lowestContrasts([...dark.runs, ...dark.generated]),
+    },
   };
 }

@@ -40,7 +40,9 @@ function separate(body) {
   const code = [];
   const hidden = [];
   const prose = body.replace(CODE_OR_COMMENT, (...match) => {
-    const { block, span, html, obsidian, label, template } = match.at(-1);
+    const { info, block, span, html, obsidian, label, template } = match.at(-1);
+    // Wiki.js shows this fence as the picture that it encodes.
+    if (info?.trim() === 'diagram') return '![](diagram.svg)';
     const comment = html ?? obsidian ?? label ?? template?.replace(/\{%.*?%\}/g, '');
     if (comment === undefined) code.push(...(block ?? span).split('\n'));
     else hidden.push(...comment.split('\n').map((text) => ({ text, codes: template ? ['template-syntax'] : [] })));
@@ -52,7 +54,11 @@ function separate(body) {
 function takeLinksAndImages(prose) {
   const links = [];
   const images = [];
-  const outside = (target) => /^<?(https?:\/\/[^>]+)/.exec(target)?.[1].replaceAll('&amp;', '&').replaceAll('\\', '');
+  const outside = (target) =>
+    /^<?(https?:\/\/[^>]+)/
+      .exec(target)?.[1]
+      .replaceAll('&amp;', '&')
+      .replace(/\\(?=[^\w\s])/g, '');
   function takeImage(alt, target) {
     if (/\.(pdf|mp[34]|webm|ogg)$/i.test(target)) return '¦';
     images.push({ url: outside(target), name: decoded(target), alt: alt.split('|')[0], ratio: null });
@@ -75,7 +81,7 @@ function takeLinksAndImages(prose) {
 }
 
 /** What the mail of a Markdown page must hold and must not. */
-export function markdownReference(file) {
+export function markdownReference(file, isTitledByName = false) {
   const source = file.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
   const matter = FRONT_MATTER.map((pattern) => pattern.exec(source)?.[0]).find(Boolean) ?? '';
   const { prose, code, hidden } = separate(source.slice(matter.length));
@@ -83,6 +89,8 @@ export function markdownReference(file) {
   const words = SYNTAX.reduce((text, pattern) => text.replace(pattern, '¦'), rest);
   // A record's fields are shown on purpose.
   const settings = /^record:/im.test(matter) ? [] : matter.split('\n').filter((line) => /\w"? *[:=] *\S/.test(line));
+  // Where a page is shown under its file's name, one of several level 1 headings is a section's.
+  const heading = isTitledByName && prose.match(/^# /gm)?.length > 1 ? undefined : /^\s*# +(.+)/.exec(prose)?.[1];
   return {
     phrases: [...words.split(/[^\p{L}\p{N}\p{M} ,.'’-]+/u), ...code],
     links,
@@ -96,7 +104,7 @@ export function markdownReference(file) {
         .replaceAll('\\', '')
         .replaceAll('&lt;', '<')
         .replaceAll('&gt;', '>') ?? '',
-    titles: [/^"?title"? *[:=] *(.+)/im.exec(matter)?.[1], /^\s*# +(.+)/.exec(prose)?.[1]].filter(Boolean),
+    titles: [/^"?title"? *[:=] *(.+)/im.exec(matter)?.[1], heading].filter(Boolean),
     contrasts: { light: new Map(), dark: new Map() },
   };
 }

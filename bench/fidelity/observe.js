@@ -21,6 +21,15 @@ export function prepareReference() {
     return FURNITURE.test(namesOf(element)) && !element.matches('section, h1, h2, h3, h4') && (isInMain || isSmall);
   }
 
+  /** The numbers 1, 2, 3 and so on, in a cell beside a listing. */
+  function isLineNumbers(element) {
+    if (!element.matches('td:has(+ td pre)')) return false;
+    const digits = element.textContent.replace(/\s/g, '');
+    return Array.from(digits, (_, index) => index + 1)
+      .join('')
+      .startsWith(digits);
+  }
+
   for (const details of all('details')) {
     details.removeAttribute('name');
     details.open = true;
@@ -40,7 +49,8 @@ export function prepareReference() {
     for (const [name, value] of Object.entries(open)) panel.style.setProperty(name, value, 'important');
   }
   for (const element of all('body *')) {
-    if (element.matches(OPTIONAL) || isFurniture(element)) element.setAttribute('data-optional', '');
+    if (element.matches(OPTIONAL) || isFurniture(element) || isLineNumbers(element))
+      element.setAttribute('data-optional', '');
     else if (FOLDING.test(namesOf(element)) && element.getBoundingClientRect().height === 0)
       element.setAttribute('data-folded', '');
   }
@@ -79,10 +89,10 @@ export function observe() {
     return below && over(own, below);
   });
 
-  function contrastOf(element) {
+  function contrastOf(element, pseudo) {
     const background = backgroundOf(element);
     if (!background) return null;
-    const [a, b] = [over(rgbaOf(getComputedStyle(element).color), background), background].map(luminanceOf);
+    const [a, b] = [over(rgbaOf(getComputedStyle(element, pseudo).color), background), background].map(luminanceOf);
     return (Math.max(a, b) + 0.05) / (Math.min(a, b) + 0.05);
   }
 
@@ -139,6 +149,12 @@ export function observe() {
   return {
     runs,
     comments,
+    generated: all('body *').flatMap((element) =>
+      ['::before', '::after'].flatMap((pseudo) => {
+        const text = /^"(.*\S.*)"$/.exec(getComputedStyle(element, pseudo).content)?.[1].trim();
+        return text ? { text, shown: isShown(element), contrast: contrastOf(element, pseudo) } : [];
+      }),
+    ),
     titles: [document.title, ...all('h1').map((heading) => heading.textContent)].filter((title) => title.trim()),
     labels: all('[alt], [title], [aria-label], [alttext], input[value]').flatMap((element) =>
       ['alt', 'title', 'aria-label', 'alttext', 'value'].flatMap((name) => element.getAttribute(name) ?? []),
@@ -149,8 +165,10 @@ export function observe() {
       written: link.getAttribute('href'),
       text: link.textContent.trim(),
       ...stateOf(link),
-      // A link around an outside image takes no more room than that image.
-      ...([...link.querySelectorAll('img')].some((image) => !image.naturalWidth && image.checkVisibility()) && {
+      // A link takes no room if its image floats, or is an outside one and so is not loaded.
+      ...([...link.querySelectorAll('img')].some((image) =>
+        image.naturalWidth ? isShown(image) : image.checkVisibility(),
+      ) && {
         shown: true,
       }),
     })),

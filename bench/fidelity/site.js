@@ -1,5 +1,5 @@
 // The folder seen as a web site: which address is which file.
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 
 export const SITE = 'https://wiki.example.test';
@@ -9,6 +9,10 @@ const ENDINGS = ['', '.md', '.markdown', '.html', '.htm', '/index.html', '/index
 export const isMarkdown = (path) => /\.(md|markdown)$/i.test(path);
 export const isInternal = (url) => url.startsWith(`${SITE}/`);
 export const urlOf = (path) => `${SITE}/${path.split('/').map(encodeURIComponent).join('/')}`;
+
+/** Obsidian and GitHub's wikis show each page under the name of its file. */
+export const isTitledByName = (dir) =>
+  ['.obsidian', '_Sidebar.md', '_Footer.md'].some((name) => existsSync(join(dir, name)));
 
 export function decoded(text) {
   return text.replace(/(%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());

@@ -18,8 +18,10 @@ export async function openViewer(browser, dir) {
     if (!path) return route.abort();
     if (route.request().resourceType() !== 'document') return route.fulfill({ path });
     const body = readFileSync(path);
-    const type = /\.html?$/i.test(path) ? 'text/html' : 'text/plain';
-    return route.fulfill({ body, contentType: isUtf8(body) ? `${type}; charset=utf-8` : type });
+    const contentType = isUtf8(body) ? 'text/html; charset=utf-8' : 'text/html';
+    // Chromium would download plain text that has a control character.
+    const asText = Buffer.from('<plaintext style="white-space:pre-wrap">');
+    return route.fulfill({ body: /\.html?$/i.test(path) ? body : Buffer.concat([asText, body]), contentType });
   });
 
   async function view(width, colorScheme = 'light') {
