@@ -76,7 +76,9 @@ export interface Titles {
   firstParagraph?: string;
 }
 
-export function titlesIn(all: Heading[], title: string, siteNames: string[]): Titles {
+export function titlesIn(all: Heading[], written: string, siteNames: string[]): Titles {
+  // A theme writes its separator even where the site or the page has no name.
+  const title = oneLine(written).replace(/^[|·•»–—-] | [|·•»–—-]$/g, '');
   const headings = all
     .filter(({ text }) => isWords(text))
     .map((heading) => ({ ...heading, text: oneLine(heading.text) }));

@@ -31,6 +31,13 @@ function fewerSpans(html: string): string {
   });
 }
 
+/** Wiki.js stores a drawing as its SVG in base64. */
+function drawingIn({ content }: Token): string | undefined {
+  const data = content.replace(/\s/g, '');
+  const isSvg = /^<(svg|\?xml)/.test(Buffer.from(data.slice(0, 8), 'base64').toString()) && !/[^\w+/=]/.test(data);
+  return isSvg ? `<p><img src="data:image/svg+xml;base64,${data}" alt=""></p>\n` : undefined;
+}
+
 /** Replaces each fence with its HTML: a title if it has one, and the code in colour if its language is known. */
 export async function renderFences(tokens: Token[], problems: Problems): Promise<void> {
   let spans = 0;
@@ -38,6 +45,11 @@ export async function renderFences(tokens: Token[], problems: Problems): Promise
   for (const token of tokens.filter(({ type }) => type === 'fence')) {
     const info = token.info.trim().slice(0, 300);
     const language = /^(?:\{ *\.?)?([\w+#-]*)/.exec(info)?.[1]?.toLowerCase() ?? '';
+    const drawing = language === 'diagram' && drawingIn(token);
+    if (drawing) {
+      Object.assign(token, { type: 'html_block', content: drawing });
+      continue;
+    }
     const titled = /\b(?:title|filename)[=:](?:"([^"]*)"|'([^']*)'|(\S+))|\s\[(.+)\]/.exec(info);
     const title = titled?.slice(1).find(Boolean);
     const snippet = /^[ \t]*--8<--.*/m.exec(token.content)?.[0];

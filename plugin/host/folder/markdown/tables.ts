@@ -39,12 +39,13 @@ function headlessTable(state: StateBlock, start: number, end: number): boolean {
 function reportSurplusCells(state: StateCore): void {
   let lines: string[] | undefined;
   let columns = 0;
-  for (const { type, map } of state.tokens) {
+  for (const { type, map, meta } of state.tokens) {
     if (type === 'table_open') columns = 0;
     if (type === 'th_open') columns++;
     if (type !== 'tr_open' || !map || !columns) continue;
     lines ??= state.src.split('\n');
-    const cells = lines[map[0]]?.replace(/^[\s>]*\|?/, '').split(/(?<!\\)\|/) ?? [];
+    const row = typeof meta?.row === 'string' ? meta.row : lines[map[0]];
+    const cells = row?.replace(/^[\s>]*\|?/, '').split(/(?<!\\)\|/) ?? [];
     for (const cell of cells.slice(columns)) if (cell.trim()) envOf(state).problems.add('cell', cell.trim());
   }
 }

@@ -1,10 +1,11 @@
 import { escapeHtml } from '../../../base/text/escape.js';
 import type { Problems } from '../problems.js';
 import { formulaAt } from './math.js';
+import { mediaTag } from './media-tags.js';
 import { type Layout, type Next, type Replacement, replaceInProse } from './prose.js';
 
 const MARKS =
-  /\/?\{[{%]|%(?:base|image)_url%|<%[=*-]?|<Badge |@site\/|^[ \t]{0,40}(?:-+8<-+|<<< )|\{!|\{\* |\*\|(?=[A-Z][A-Z_:])|\$|\\[([]/;
+  /\/?\{[{%]|%(?:base|image)_url%|<%[=*-]?|<Badge |@site\/|(?<=\]\()@\/|^[ \t]{0,40}(?:-+8<-+|<<< )|\{!|\{\* |\*\|(?=[A-Z][A-Z_:])|\$|\\[([]/;
 const ENDS = new Map([
   ['{{', /\}\}/g],
   ['{%', /%\}/g],
@@ -26,14 +27,6 @@ function address(path: string): string {
   return path.replaceAll(' ', '%20');
 }
 
-function figure(tag: string): string {
-  const [src, alt, link, width] = ['src', 'alt', 'link', 'width'].map((name) => escapeHtml(argument(tag, name)));
-  const caption = [argument(tag, 'title'), argument(tag, 'caption')].filter(Boolean).join(' ');
-  const image = `<img src="${src}" alt="${alt}"${width ? ` width="${width}"` : ''}>`;
-  const linked = link ? `<a href="${link}">${image}</a>` : image;
-  return `<figure>${linked}${caption && `<figcaption>${caption}</figcaption>`}</figure>`;
-}
-
 /** What a tag stands for, if that can be told without the site's own settings. */
 function resolve(tag: string, title: string): string | undefined {
   const inside = tag.replace(/^\{[{%][<%-]?|[>%-]?[%}]\}$/g, '').trim();
@@ -44,9 +37,8 @@ function resolve(tag: string, title: string): string | undefined {
   if (filtered) return address(filtered[2]?.replace(/^(?!\/|https?:)/, '/') ?? '');
   const [, kind, path = ''] = /^(link|post_url|ref|relref) +(?:path=)?["']?([^"'{}]+)["']?$/.exec(inside) ?? [];
   if (kind) return address(kind.endsWith('ref') ? path : `/${path.replace(/^\//, '')}`);
-  if (/^figure\s/.test(inside) && argument(inside, 'src')) return figure(inside);
   if (tag.startsWith('<Badge') && argument(tag, 'text')) return `<small>(${escapeHtml(argument(tag, 'text'))})</small>`;
-  return undefined;
+  return mediaTag(inside);
 }
 
 /** Resolves the common tags of Jekyll, Hugo and their like, and reports the others, which stay as typed. */
@@ -78,7 +70,7 @@ export function resolveTemplates(layout: Layout, title: string, problems: Proble
     }
     if (mark === '%base_url%') return { text: text[after] === '/' ? '' : '/', end: after };
     if (mark === '%image_url%') return { text: '/images', end: after };
-    if (mark === '@site/') return { text: /[("']/.test(text.charAt(index - 1)) ? '/' : mark, end: after };
+    if (mark.startsWith('@')) return { text: /[("']/.test(text.charAt(index - 1)) ? '/' : mark, end: after };
     const slash = mark.startsWith('/') ? '/' : '';
     const start = index + slash.length;
     const ending = ENDS.get(text.slice(start, start + 2));

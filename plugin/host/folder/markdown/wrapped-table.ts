@@ -1,4 +1,5 @@
-// Converters write a cell's line breaks as they are, which would end the table and leave its other rows as prose.
+// Converters write a cell's line breaks as they are, which would end the table and leave its other rows as prose. A pipe
+// in code, a formula or a wiki link would cut off the row's last cell.
 
 import type { StateBlock, Token } from 'markdown-it';
 import { isOutside, markerLine } from './state.js';
@@ -12,6 +13,15 @@ const RULE = /^\|(\s*:?-+:?\s*\|)+$/;
 const MOST_LINES = 12;
 
 const pipesIn = (text: string): number => text.match(/(?<!\\)\|/g)?.length ?? 0;
+
+const SPANS = /(`{1,3})[^`]+\1|\[\[[^[\]]+\]\]|\$[^\s$][^$]*(?<![\s|])\$/g;
+
+/** The pipes inside a span are its own if the row has too many, and just enough without them. */
+function withSpansWhole(text: string, pipes: number): string {
+  if (pipesIn(text) <= pipes) return text;
+  const escaped = text.replace(SPANS, (span) => span.replace(/(?<!\\)\|/g, '\\|'));
+  return pipesIn(escaped) === pipes ? escaped : text;
+}
 
 /** A row goes on only if a later line closes it with just the number of pipes that it lacks. */
 function rowAt(state: StateBlock, start: number, end: number, pipes: number): Row | undefined {
@@ -39,12 +49,15 @@ export function wrappedTable(state: StateBlock, start: number, end: number): boo
     rows.push(row);
     next = row.lines[1];
   }
-  if (rows.length === next - start) return false;
+  const texts = rows.map(({ text }) => withSpansWhole(text, pipes));
+  if (rows.length === next - start && rows.every(({ text }, index) => text === texts[index])) return false;
 
   const tokens: Token[] = [];
-  state.md.block.parse(rows.map(({ text }) => text).join('\n'), state.md, state.env, tokens);
+  state.md.block.parse(texts.join('\n'), state.md, state.env, tokens);
   for (const token of tokens) {
     token.level += state.level;
+    const row = token.type === 'tr_open' && token.map ? texts[token.map[0]] : undefined;
+    if (row) token.meta = { row };
     token.map &&= [rows[token.map[0]]?.lines[0] ?? start, rows[token.map[1] - 1]?.lines[1] ?? next];
     state.tokens.push(token);
   }

@@ -1,0 +1,63 @@
+// Each theme has its own tag for a picture or a video, but the tag's name and its arguments say what it shows.
+
+import { escapeHtml } from '../../../base/text/escape.js';
+
+interface Call {
+  name: string;
+  named: Map<string, string>;
+  positional: string[];
+}
+
+const ARGUMENT = /(?:([\w-]+) *= *)?(?:"([^"]*)"|'([^']*)'|([^\s,()"']+))/g;
+const PICTURE_TAG = /(^|[_/-])(img|image|fig|figure|picture|photo)($|[_.-])/i;
+const PICTURE_FILE = /^[^{}]+\.(png|jpe?g|gif|webp|avif|svg)(\?[^{}\s]*)?$/i;
+const CAPTION = ['title', 'caption', 'description', 'attr', 'credit'];
+/** These may have several words that are not meant to be read. */
+const UNREAD = /^(alt|class|style|sizes|srcset|command|options)$/;
+const VIDEO_SITES: Record<string, string> = {
+  youtube: 'https://www.youtube.com/watch?v=',
+  vimeo: 'https://vimeo.com/',
+};
+
+/** Reads `name a b="c"`, `include name.html b="c"` and `name(b="c")`. */
+function callIn(inside: string): Call {
+  const [, name = '', rest = ''] = /^(?:include +)?([\w./-]*)(.*)$/s.exec(inside) ?? [];
+  const call: Call = { name, named: new Map(), positional: [] };
+  for (const [, key, double, single, bare] of rest.replace(/\/$/, '').matchAll(ARGUMENT)) {
+    const value = double ?? single ?? bare ?? '';
+    if (key) call.named.set(key.toLowerCase(), value);
+    else call.positional.push(value);
+  }
+  return call;
+}
+
+function picture({ name, named, positional }: Call): string | undefined {
+  const { link, href, ...others } = Object.fromEntries(named);
+  const files = [...Object.values(others), ...positional].filter((value) => PICTURE_FILE.test(value));
+  const src = name === 'figure' && others.src ? others.src : files.length === 1 ? files[0] : undefined;
+  const hasOtherWords = Object.entries(others).some(
+    ([key, value]) => value !== src && /\p{L} +\p{L}/u.test(value) && !UNREAD.test(key) && !CAPTION.includes(key),
+  );
+  if (!src || hasOtherWords) return undefined;
+  const words = positional.slice(positional.indexOf(src) + 1).filter((word) => !/^[\dx%]+$/.test(word));
+  const width = others.width ? ` width="${escapeHtml(others.width)}"` : '';
+  const image = `<img src="${escapeHtml(src)}" alt="${escapeHtml(others.alt ?? words.join(' '))}"${width}>`;
+  const target = link ?? href;
+  const linked = target ? `<a href="${escapeHtml(target)}">${image}</a>` : image;
+  const caption = CAPTION.flatMap((key) => others[key] || []).join(' ');
+  return `<figure>${linked}${caption && `<figcaption>${caption}</figcaption>`}</figure>`;
+}
+
+function video({ name, named, positional }: Call): string | undefined {
+  const site = /youtube|vimeo/i.exec(name)?.[0] ?? (/^video\b/.test(name) ? named.get('provider') : undefined);
+  const start = VIDEO_SITES[/^(youtube|vimeo)$/i.exec(site ?? '')?.[0].toLowerCase() ?? ''];
+  const id = named.get('id') ?? positional[0] ?? '';
+  if (!start || !/^[\w-]{6,12}$/.test(id)) return undefined;
+  return `<a href="${start}${id}">▶\ufe0e ${escapeHtml(named.get('title') || start + id)}</a>`;
+}
+
+/** The HTML for a tag that shows one picture or video. `inside` is the tag without its braces. */
+export function mediaTag(inside: string): string | undefined {
+  const call = callIn(inside);
+  return PICTURE_TAG.test(call.name) ? picture(call) : video(call);
+}

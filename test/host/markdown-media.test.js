@@ -1,0 +1,69 @@
+// Pictures, videos and tables in the forms that particular sites give them.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { load } from 'cheerio';
+import { folderHost } from 'pagepost';
+import { folderOf } from '../support/scratch.js';
+
+async function pageOf(text, name = 'Page.md') {
+  const dir = folderOf({ 'img/boat.png': '', 'Club/Rules.md': 'Be kind.', [name]: text });
+  const page = await folderHost({ dir }).page(name, { operator: true });
+  const $ = load(page.html);
+  const textsOf = (selector) => Array.from($(selector), (element) => $(element).text());
+  return { ...page, $, textsOf, codes: (page.warnings ?? []).map(({ code }) => code) };
+}
+
+for (const [tag, alt, caption] of [
+  ['{% include figure.html path="img/boat.png" class="wide rounded" caption="At the quay" %}', '', 'At the quay'],
+  ['{{< img src="/img/boat.png" alt="A boat" >}}', 'A boat', ''],
+  ['{% asset_img boat.png A small boat %}', 'A small boat', ''],
+  ['{{ thumb_image(path="img/boat.png", height=80) }}', '', ''],
+]) {
+  test(`${tag} is a picture`, async () => {
+    const { $, codes } = await pageOf(tag);
+    assert.deepEqual(
+      [{ ...$('img').attr() }, $('figcaption').text(), codes],
+      [{ src: './img/boat.png', alt }, caption, []],
+    );
+  });
+}
+
+for (const tag of [
+  '{{< image src="img/boat.png" note="Ask before you borrow it" >}}',
+  '{% include image.html left="img/boat.png" right="img/mast.png" %}',
+  '{{< banner src="img/boat.png" >}}',
+  '{% include youtube.html id=page.video %}',
+]) {
+  test(`${tag} may show something else, and is warned of`, async () => {
+    assert.deepEqual((await pageOf(tag)).codes, ['template-syntax']);
+  });
+}
+
+test("a video's tag is a link to it", async () => {
+  const { $, codes } = await pageOf('{{< youtube abcDEF12345 >}}\n\n{% include video id="1234567" provider="vimeo" %}');
+  assert.deepEqual(
+    [Array.from($('a'), ({ attribs }) => attribs.href), codes],
+    [['https://www.youtube.com/watch?v=abcDEF12345', 'https://vimeo.com/1234567'], []],
+  );
+});
+
+test('"@/" starts a link at the top, and stays as typed in prose', async () => {
+  const { $, codes } = await pageOf('[Rules](@/Club/Rules.md) or "@/lib"');
+  assert.deepEqual([$('a').attr('href'), $.text().trim(), codes], ['./Club/Rules', 'Rules or "@/lib"', []]);
+});
+
+test('a drawing from Wiki.js is an image', async () => {
+  const data = Buffer.from('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>').toString('base64');
+  const { $, codes } = await pageOf(`\`\`\`diagram\n${data}\n\`\`\``);
+  assert.deepEqual([$('img').attr('src'), codes], [`data:image/svg+xml;base64,${data}`, []]);
+  assert.deepEqual((await pageOf('```diagram\nA -> B\n```')).codes, ['template-syntax']);
+});
+
+test('a pipe in code or in a wiki link does not cut a row short', async () => {
+  const { textsOf, codes } = await pageOf('| Sign | Use |\n|-|-|\n| `a|b` | Either |\n| [[Rules|Ours]] | Read |');
+  assert.deepEqual([textsOf('td'), codes], [['a|b', 'Either', 'Ours', 'Read'], []]);
+});
+
+test('a title loses a separator that has nothing beside it', async () => {
+  assert.equal((await pageOf('<title>Tides | </title><p>Hi</p>', '12.html')).title, 'Tides');
+});
