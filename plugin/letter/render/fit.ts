@@ -127,7 +127,10 @@ export function fitToPhone({ content }: Mail): KeptRule[] {
       if (element.name !== 'li') style.set('display', 'block');
     } else if (side && (width ?? Infinity) > PHONE_WIDTH / 3 && !isInline) {
       widened.push(element);
-      style.set('max-width', '55%');
+      // The text beside it needs more than half of a phone's width.
+      style.set('max-width', element.name === 'table' ? '55%' : '45%');
+      if (element.name === 'img' && ![...style.keys()].some((property) => property.startsWith('margin')))
+        style.set('margin', side === 'left' ? '0 12px 8px 0' : '0 0 8px 12px');
       // Outlook floats by this attribute alone.
       if (/^(img|table)$/.test(element.name)) element.attribs.align = side;
       // A table takes its own width over a maximum.

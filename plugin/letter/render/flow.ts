@@ -5,11 +5,13 @@ import { COLUMN_WIDTH, closest, createText, elementsIn, INLINE_TAGS, parentOf, r
 import { gridToTable, trackCount } from './grid.js';
 import type { Mail } from './layout.js';
 import { Measure } from './measure.js';
+import { sortPlacedBoxes } from './reading-order.js';
 import { changeSides, changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
 
 /** The most that a margin or padding may take of a phone's width: around the whole page, and around a part of it. */
 const WIDEST_SPACE = { page: 40, part: 96 };
 const GAP = 12;
+const NARROWEST_PASSAGE = 60;
 const MOST_BADGE_LETTERS = 12;
 
 /** Nobody needs a warning about where the parts of a site's header and footer stand. */
@@ -32,6 +34,13 @@ function columnCount(style: Style, items: Element[]): number {
       ? items.length
       : 0;
   return trackCount(style) || 2;
+}
+
+/** The width of an item that grows is only where it starts from, and is often next to nothing. */
+function dropStartingWidth(item: Element): void {
+  const style = styleOf(item);
+  const grows = /^(0?\.\d*)?[1-9]|^auto/.test(style.get('flex-grow') ?? style.get('flex') ?? '');
+  if (grows && item.name !== 'img') changeStyle(item, { width: null });
 }
 
 function isRow(style: Style): boolean {
@@ -68,6 +77,7 @@ function replaceFlexOrGrid(element: Element, measure: Measure): boolean {
   const style = styleOf(element);
   if (style.get('display')?.includes('grid') && gridToTable(element, measure)) return false;
   const items = element.children.filter(isTag).filter((item) => !measure.isEmpty(item));
+  if (style.get('display')?.includes('flex') && isRow(style)) items.forEach(dropStartingWidth);
   const blocks = items.filter(({ name }) => !INLINE_TAGS.has(name) && name !== 'img');
   const hasOwnText = element.children.some((child) => isText(child) && child.data.trim());
   const isPageFrame = items.some((item) => measure.holdsMost(item) && measure.letters(item) > 200);
@@ -125,6 +135,9 @@ function dropWindowSizes(element: Element, measure: Measure): void {
     });
   }
   for (const name of ['width', 'min-width', 'max-width']) if (style.get(name)?.includes('(')) style.delete(name);
+  // Such a box was widened by the layout around it, or let its text run out of it.
+  if ((pixels(style.get('width')) ?? NARROWEST_PASSAGE) < NARROWEST_PASSAGE && measure.letters(element) > 30)
+    style.delete('width');
   // A block fills its line by itself, and with a margin or padding this would be more than that.
   if (
     style.get('width') === '100%' &&
@@ -168,6 +181,7 @@ export function simplifyLayout({ content }: Mail): string[] {
   for (const part of content) {
     const measure = new Measure(part);
     rewrite(part, (element) => (isOrnament(element, measure) ? [] : undefined));
+    for (const element of [part, ...elementsIn(part)]) sortPlacedBoxes(element);
     // Children come first, so that a row's own display is replaced before its parent places it.
     for (const element of elementsIn(part).reverse()) {
       const style = styleOf(element);

@@ -16,7 +16,9 @@ const isZero = (value: string | undefined): boolean => /^0*\.?0+[a-z%]*$/.test(v
 function isOffScreen(style: Style): boolean {
   const isFar = (length: string): boolean => Number.parseFloat(length) <= (/r?em$/.test(length) ? -6 : -100);
   const shifts = /translate[XY3d]*\(([^)]*)\)/.exec(style.get('transform') ?? '')?.[1]?.split(',') ?? [];
-  const offsets = ['left', 'right', 'top'].map((side) => style.get(side) ?? '');
+  const offsets = ['left', 'right', 'top', ...(style.get('position') === 'fixed' ? ['bottom'] : [])].map(
+    (side) => style.get(side) ?? '',
+  );
   const isClipped = style.has('clip') || style.has('clip-path') || style.get('width') === '1px';
   return /^(absolute|fixed)$/.test(style.get('position') ?? '') && (isClipped || [...offsets, ...shifts].some(isFar));
 }

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { type Element, isTag, isText, type Text } from 'domhandler';
 import { type Field, type FoundField, findFields, findFieldsInUrl } from '../../base/fields.js';
+import { percentDecode } from '../../base/text/escape.js';
 import type { Place, Slot, Template } from '../template.js';
 import { ownBranches } from './branches.js';
 import { nest, type Piece, withGaps, withItemNumbers } from './compile.js';
@@ -14,6 +15,12 @@ type Marked =
 /** TeX that a script would have drawn, and TeX as an image's description. Its braces are no fields. */
 const FORMULA = /\\\(.{1,2000}?\\\)|\\\[.{1,2000}?\\\]|\$\$.{1,2000}?\$\$/gs;
 const TEX = /\\[a-z]{2}|\^\{|(?<!\p{L}{2})_\{/iu;
+
+/** A service that draws formulas takes their TeX in the address. */
+function holdsFormula(address: string): boolean {
+  const [place = '', query = ''] = percentDecode(address).split(/\?(.*)/s);
+  return /\\[a-z]{2}|\^\{/i.test(query) || (/(la|\b)tex\b|math|equation/i.test(place) && TEX.test(query));
+}
 
 /**
  * Stands a mark in for each field, and for each edge of a section, while the mail is rendered. A mark is one plain word, so it comes through URL
@@ -147,6 +154,7 @@ export class Marks {
   }
 
   #markAddress(address: string, isLink: boolean): string {
+    if (holdsFormula(address)) return address;
     const markWithin = (text: string): string =>
       this.#replace(text, findFieldsInUrl(text), ({ index }) =>
         /^mailto:[^?]*$/i.test(text.slice(0, index)) ? 'mailto' : 'url',

@@ -6,6 +6,8 @@ import { PANEL } from './unfold.js';
 
 const MENU_NAME = /(^|[-_])(side-?(bar|nav)|nav(bar|igation)?|menu|breadcrumbs?)($|[-_])/i;
 
+const SWITCH_NAME = /(^|[-_])(toggler?|(ham)?burger)($|[-_])/i;
+
 const isMain = ({ name, attribs }: Element): boolean => name === 'main' || attribs.role === 'main';
 
 /** A table of contents belongs to the page. */
@@ -28,7 +30,11 @@ export function removeNavigation(body: Element, inventory: Inventory): void {
     const { name, attribs } = element;
     const isLandmark = name === 'nav' || /^(navigation|search|menubar)$/.test(attribs.role ?? '');
     const isAside = name === 'aside' || /^(complementary|banner)$/.test(attribs.role ?? '');
-    const isNamed = [attribs.id ?? '', ...classesOf(element)].some((word) => MENU_NAME.test(word));
+    const names = [attribs.id ?? '', ...classesOf(element)];
+    // The button that opens a menu is often drawn with empty boxes.
+    if (measure.isEmpty(element) && !attribs.href && name !== 'input' && names.some((word) => SWITCH_NAME.test(word)))
+      return !closest(element, (outer) => outer.name === 'article');
+    const isNamed = names.some((word) => MENU_NAME.test(word));
     if (!(isLandmark || isAside || isNamed) || needed.has(element) || PANEL in attribs) return false;
     if (closest(element, (outer) => outer.name === 'article')) return false;
     const isInMain = Boolean(closest(element, isMain));

@@ -33,10 +33,13 @@ export function withoutVariableThemes(matches: Match[]): Match[] {
 }
 
 /** A rule that was written for a whole phone's width has less room inside the mail's column. */
-function forMail(style: Style): [string, string][] {
+function forMail(style: Style, { attribs }: Element): [string, string][] {
   const display = style.get('display');
   if (display) style.set('display', display.replace(/flex|grid/, 'block'));
   if ((pixels(style.get('width')) ?? 0) > WIDEST_FIXED) style.set('width', display === 'block' ? 'auto' : '100%');
+  // The page's own box-sizing is dropped from an element that has no width inline.
+  if (style.get('width')?.endsWith('%') && /padding|border/.test(`${attribs.style};${styleText(style)}`))
+    style.set('box-sizing', 'border-box');
   return [...style]
     .filter(([property]) => USEFUL.test(property))
     .map(([property, value]) => [property, `${value}!important`]);
@@ -72,7 +75,7 @@ export function keptRules(
         ({ property, important }) => important || !stronger.get(element)?.has(property),
       );
       const style = computers.get(element)?.(winning.map(({ property, value }) => [property, value])) ?? [];
-      const declarations = styleText(forMail(new Map(style)));
+      const declarations = styleText(forMail(new Map(style), element));
       if (!declarations) continue;
       const same = byText.get(declarations) ?? {
         media: rule.media,
