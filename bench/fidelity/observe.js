@@ -7,10 +7,10 @@ export function prepareReference() {
   const mains = ['main, [role=main]', 'article'].map(all).find((found) => found.length) ?? [];
   const FURNITURE =
     /(^|[\s_-])(side-?bar|nav|navbar|navigation|menu|breadcrumbs?|toc|pagination|footer|masthead)($|[\s_-])/i;
-  const FOLDING = /(^|[\s_-])(tabs?|tabbed|pane|accordion|collaps\w+|toggle|expand\w*)($|[\s_-])/i;
+  const FOLDING = /(^|[\s_-])(tabs?|tabbed|panel?|accordion|collaps\w+|toggle|expand\w*)($|[\s_-])/i;
   const OPTIONAL = `nav, [role=navigation], [role=banner], [role=contentinfo], [role=search], .noprint, .noemail,
     .headerlink, :not(h1, h2, h3, h4, h5, h6) > button:not([role=tab], [aria-expanded]), select, textarea, noscript,
-    svg *, math, object, video, audio`;
+    dialog, [role=dialog], svg *, math, object, video, audio`;
 
   function isFurniture(element) {
     if (mains.some((main) => element.contains(main))) return false;
