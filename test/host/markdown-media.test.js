@@ -6,7 +6,13 @@ import { folderHost } from 'pagepost';
 import { folderOf } from '../support/scratch.js';
 
 async function pageOf(text, name = 'Page.md') {
-  const dir = folderOf({ 'img/boat.png': '', 'Club/Rules.md': 'Be kind.', [name]: text });
+  const dir = folderOf({
+    'img/boat.png': '',
+    'Club/Rules.md': 'Be kind.',
+    'Fees.md': 'A page.',
+    '_includes/Fees.md': 'A part.',
+    [name]: text,
+  });
   const page = await folderHost({ dir }).page(name, { operator: true });
   const $ = load(page.html);
   const textsOf = (selector) => Array.from($(selector), (element) => $(element).text());
@@ -66,4 +72,34 @@ test('a pipe in code or in a wiki link does not cut a row short', async () => {
 
 test('a title loses a separator that has nothing beside it', async () => {
   assert.equal((await pageOf('<title>Tides | </title><p>Hi</p>', '12.html')).title, 'Tides');
+});
+
+for (const line of ['{% include "Club/Rules.md" %}', '--8<-- "Club/Rules.md"', '{! Club/Rules.md !}']) {
+  test(`${line} embeds the page, and stays as typed if there is none`, async () => {
+    const found = await pageOf(`Hi\n\n${line}\n\nBye`);
+    assert.deepEqual([found.textsOf('p'), found.codes], [['Hi', 'Be kind.', 'Bye'], []]);
+    const other = line.replace('Rules', 'Gone');
+    const missing = await pageOf(other);
+    assert.deepEqual([missing.textsOf('p'), missing.codes], [[other], ['template-syntax']]);
+  });
+}
+
+test('Markdown in a block of HTML is rendered, except beside code', async () => {
+  const { $, textsOf } = await pageOf(
+    '<center>![A](img/boat.png) **Sold**</center>\n\n<div align="center">\n## Fees\n</div>\n\n<div><code>**a**</code></div>',
+  );
+  assert.deepEqual([$('center img').length, textsOf('strong, div h2, code')], [1, ['Sold', 'Fees', '**a**']]);
+});
+
+test('a link whose address is a template leads to no page', async () => {
+  assert.deepEqual((await pageOf('<a href="{{ post.url }}">More</a>')).codes, ['template-syntax', 'link-missing']);
+});
+
+test("of a document's several main headings, the title is the one that the file is named for", async () => {
+  const html = '<title>Quay Club</title><div><h1>Our boats</h1></div><div><h1>The dinghy Tern</h1></div>';
+  assert.equal((await pageOf(html, 'tern.html')).title, 'The dinghy Tern');
+});
+
+test("Jekyll's include comes before a page of the same name", async () => {
+  assert.deepEqual((await pageOf('{% include Fees.md %}')).textsOf('p'), ['A part.']);
 });

@@ -72,12 +72,20 @@ export async function resolveLinks(html: string, { references, ids }: Outline, c
 
   /** The new markup, and where the markup that it replaces ends. */
   async function rewrite({ tag, attributes, end }: Reference): Promise<[string, number, isBlock?: true] | undefined> {
-    const { 'data-wiki': wiki, 'data-embed': embedded, 'data-label': label, ...kept } = attributes;
+    const {
+      'data-wiki': wiki,
+      'data-embed': embedded,
+      'data-label': label,
+      'data-typed': include,
+      ...kept
+    } = attributes;
     const name = tag === 'a' || tag === 'link' ? 'href' : 'src';
     const address = (kept[name] ?? '').trim();
     const [, path = '', query = '', hash = ''] = /^([^?#]*)(\?[^#]*)?(#.*)?$/s.exec(address) ?? [];
     const isWiki = wiki !== undefined;
-    if (OUTSIDE.test(address) || findFieldsInUrl(path || hash).length || /\{[{%]/.test(percentDecode(path))) {
+    const hasTag = /\{[{%]/.test(percentDecode(path));
+    if (OUTSIDE.test(address) || findFieldsInUrl(path || hash).length || hasTag) {
+      if (hasTag && tag === 'a') problems.add('link', percentDecode(path));
       return isWiki ? [startTag(tag, kept), end] : undefined;
     }
     const withAddress = (value: string): string => startTag(tag, { ...kept, [name]: value });
@@ -87,11 +95,18 @@ export async function resolveLinks(html: string, { references, ids }: Outline, c
       return moved ? [withAddress(moved), end] : undefined;
     }
     const afterLink = (): number => html.indexOf('</a>', end) + 4 || end;
-    const target = typed || embedded !== undefined ? await findBelowBase(typed || `/${from}`, isWiki) : undefined;
+    // Jekyll keeps its includes apart, where one may have the same name as a page.
+    const part = include && /include /.test(include) ? await find(`/_includes/${typed}`, from, false) : undefined;
+    const target =
+      part ?? (typed || embedded !== undefined ? await findBelowBase(typed || `/${from}`, isWiki) : undefined);
 
     if (target?.page && embedded !== undefined) {
       const inside = await context.embed?.(target.page, wiki?.split('#').slice(1).at(-1) ?? '');
       if (inside !== undefined) return [`<div class="embed">\n${inside}</div>`, afterLink(), true];
+    }
+    if (include !== undefined) {
+      problems.add('template', include);
+      return [escapeHtml(include), afterLink()];
     }
     if (target?.page && tag === 'img') {
       // Obsidian embeds a page with the syntax of an image too.

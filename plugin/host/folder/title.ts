@@ -66,6 +66,8 @@ export interface Titles {
   parts?: string[];
   /** The first heading of a document whose `<title>` is borne out by none, and so may be the whole site's. */
   instead?: string;
+  /** The level 1 headings, if there are several and only its place speaks for the one that is stated. */
+  peers?: string[];
   /** The heading that opens the page, and whether others of its rank follow. */
   opening?: { text: string; hasPeers: boolean; isLow: boolean };
   /** Its one level 1 heading, wherever that stands. */
@@ -85,7 +87,9 @@ export function titlesIn(all: Heading[], written: string, siteNames: string[]): 
   if (isWords(title)) {
     const stated = titleOfDocument(headings, oneLine(title), siteNames);
     const own = headings.filter(({ namesSite }) => !namesSite);
-    if (own.some(({ text, tag }) => text === stated && (tag === 'h1' || stated === oneLine(title)))) return { stated };
+    const isBorneOut = [title, ...title.split(SEPARATOR)].some((part) => same(part, stated));
+    const peers = isBorneOut ? [] : own.filter(({ tag }) => tag === 'h1').map(({ text }) => text);
+    if (own.some(({ text, tag }) => text === stated && (tag === 'h1' || stated === title))) return { stated, peers };
     const instead = own.some(({ text }) => text === stated) ? undefined : own[0]?.text;
     return { stated, instead, parts: undecidedParts(headings, oneLine(title), stated) };
   }
@@ -134,6 +138,8 @@ export function chooseTitle(
   const [part, rival] =
     titles.parts?.filter((text) => stemsOf(own).every((stem) => stemsOf(text).includes(stem))) ?? [];
   if (part && !rival && !saysNothing && !HOME.test(part)) return part;
+  const [peer, otherPeer] = titles.peers?.filter((text) => shareWord(text, own)) ?? [];
+  if (peer && !otherPeer && !saysNothing) return peer;
   if (stated) return instead && shareWord(instead, own) && !shareWord(stated, own) ? instead : stated;
   // A lower heading that has others of its rank is the first section's, unless the name bears it out.
   const isTitle =

@@ -15,6 +15,7 @@ import { emphasisWithoutSpaces } from './emphasis.js';
 import { renderFences } from './fences.js';
 import { headings, sectionOf } from './headings.js';
 import { inlineMarks } from './inline.js';
+import { markdownInsideHtml } from './inside-html.js';
 import { leftovers } from './leftovers.js';
 import { blockMarkers } from './markers.js';
 import { math } from './math.js';
@@ -63,6 +64,7 @@ function pageParser(): MarkdownIt {
     containers,
     headlessTables,
     elements,
+    markdownInsideHtml,
     emphasisWithoutSpaces,
     leftovers,
     attributes,

@@ -9,7 +9,7 @@ interface Call {
 }
 
 const ARGUMENT = /(?:([\w-]+) *= *)?(?:"([^"]*)"|'([^']*)'|([^\s,()"']+))/g;
-const PICTURE_TAG = /(^|[_/-])(img|image|fig|figure|picture|photo)($|[_.-])/i;
+const PICTURE_TAG = /(^|[_/-])(img|image|fig|figure|picture|photo|lightbox)($|[_.-])/i;
 const PICTURE_FILE = /^[^{}]+\.(png|jpe?g|gif|webp|avif|svg)(\?[^{}\s]*)?$/i;
 const CAPTION = ['title', 'caption', 'description', 'attr', 'credit'];
 /** These may have several words that are not meant to be read. */
@@ -33,7 +33,8 @@ function callIn(inside: string): Call {
 
 function picture({ name, named, positional }: Call): string | undefined {
   const { link, href, ...others } = Object.fromEntries(named);
-  const files = [...Object.values(others), ...positional].filter((value) => PICTURE_FILE.test(value));
+  const sources = Object.entries(others).flatMap(([key, value]) => (key.startsWith('thumb') ? [] : value));
+  const files = [...sources, ...positional].filter((value) => PICTURE_FILE.test(value));
   const src = name === 'figure' && others.src ? others.src : files.length === 1 ? files[0] : undefined;
   const hasOtherWords = Object.entries(others).some(
     ([key, value]) => value !== src && /\p{L} +\p{L}/u.test(value) && !UNREAD.test(key) && !CAPTION.includes(key),

@@ -17,6 +17,10 @@ const ENDS = new Map([
 ]);
 const END_OF_RAW = /\{%-? *endraw *-?%\}/g;
 const END_OF_CODE = /\{%-? *endhighlight[\w ]{0,30}-?%\}|\{\{[<%] *\/ *highlight *[>%]\}\}/g;
+const FILE = String.raw`["']?([^\s"'{}:]+\.md)["']?`;
+const INCLUDE = new RegExp(
+  String.raw`^(?:\{%-? *include(?:_relative|-markdown)? +${FILE} *-?%\}|-+8<-+ +${FILE}|\{! *${FILE} *!\})$`,
+);
 const LONGEST_TAG = 600;
 
 function argument(tag: string, name: string): string {
@@ -39,6 +43,16 @@ function resolve(tag: string, title: string): string | undefined {
   if (kind) return address(kind.endsWith('ref') ? path : `/${path.replace(/^\//, '')}`);
   if (tag.startsWith('<Badge') && argument(tag, 'text')) return `<small>(${escapeHtml(argument(tag, 'text'))})</small>`;
   return mediaTag(inside);
+}
+
+/** A line that only includes another Markdown file is an embed. links.ts puts the line back if there is no such page. */
+function included(text: string, index: number): Replacement {
+  const [line = ''] = text.slice(index, index + LONGEST_TAG).split('\n', 1);
+  const path = INCLUDE.exec(line.trim())?.slice(1).find(Boolean);
+  if (!path || !/(^|\n)[ \t]*$/.test(text.slice(Math.max(0, index - 50), index))) return undefined;
+  const [indent, name, typed] = [/^\s*/.exec(line)?.[0], escapeHtml(path), escapeHtml(line.trim())];
+  const link = `<a href="${address(name)}" data-wiki="${name}" data-embed data-typed="${typed}">…</a>`;
+  return { text: indent + link, end: index + line.length };
 }
 
 /** Resolves the common tags of Jekyll, Hugo and their like, and reports the others, which stay as typed. */
@@ -71,6 +85,8 @@ export function resolveTemplates(layout: Layout, title: string, problems: Proble
     if (mark === '%base_url%') return { text: text[after] === '/' ? '' : '/', end: after };
     if (mark === '%image_url%') return { text: '/images', end: after };
     if (mark.startsWith('@')) return { text: /[("']/.test(text.charAt(index - 1)) ? '/' : mark, end: after };
+    const embed = blocks && included(text, index);
+    if (embed) return embed;
     const slash = mark.startsWith('/') ? '/' : '';
     const start = index + slash.length;
     const ending = ENDS.get(text.slice(start, start + 2));
