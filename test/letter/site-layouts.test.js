@@ -47,3 +47,54 @@ test("TeX in an image's address holds no field", async () => {
     [false, false, true],
   );
 });
+
+const section = (style) => `<div style="${style}"><h2>Tides</h2><p>${PROSE}</p></div>`;
+const boxStyles = ({ find }) => Array.from(find('h2'), ({ parent }) => parent.attribs.style ?? '');
+
+for (const style of ['float:left;width:25%', 'float:right', 'display:table-cell;width:30%', 'float:left;width:700px']) {
+  test(`columns of text with ${style} stand below each other`, async () => {
+    const mail = await letterOf(section(`color:#123;${style}`).repeat(3));
+    assert.deepEqual(boxStyles(mail), Array(3).fill('color:#123'));
+  });
+}
+
+test('two halves stand side by side only where there is room', async () => {
+  for (const style of boxStyles(await letterOf(section('float:left;width:48%').repeat(2)))) {
+    assert.match(style, /^width:100%;max-width:276px;.*display:inline-block/);
+  }
+});
+
+test('one narrow box still floats beside the text', async () => {
+  const mail = await letterOf(`${section('float:right;width:200px')}<p>${PROSE.repeat(3)}</p>`);
+  assert.match(boxStyles(mail)[0], /float:right/);
+});
+
+test('a box grows with its text', async () => {
+  assert.deepEqual(boxStyles(await letterOf(section('height:90px').repeat(2))), Array(2).fill('min-height:90px'));
+});
+
+test('empty cells give their room to a passage, unless the table has headings', async () => {
+  const row = `<tr><td width="30%">&nbsp;</td><td width="40%"><ul><li>${PROSE}</li></ul></td><td></td></tr>`;
+  const plain = await letterOf(`<table border="0">${row}</table>`);
+  assert.deepEqual([plain.find('td').length, plain.find('td').attr('colspan'), plain.codes], [1, '3', []]);
+  assert.equal((await letterOf(`<table border="0"><tr><th>Day</th></tr>${row}</table>`)).find('td').length, 3);
+});
+
+test('text that an animation brings in is shown', async () => {
+  const css = '.a{opacity:0;animation:rise 1s forwards} .b{opacity:0}';
+  const { words } = await letterOf('<p class="a">Welcome</p><p class="b">Draft</p>', { css });
+  assert.deepEqual([words.includes('Welcome'), words.includes('Draft')], [true, false]);
+});
+
+test('a pattern behind a box is left out', async () => {
+  const { letter, codes } = await letterOf(
+    `<svg style="position:absolute;width:100%;height:100%"><pattern id="p"/><rect fill="url(#p)"/></svg><p>${PROSE}</p>`,
+  );
+  assert.deepEqual([letter.images, codes], [[], []]);
+});
+
+test('a stylesheet in a data: address is read', async () => {
+  const link = `<link rel="stylesheet" href="data:text/css,${encodeURIComponent('.draft{display:none}')}">`;
+  const { words, codes } = await letterOf(`${link}<p>Hi</p><p class="draft">Bob</p>`);
+  assert.deepEqual([words.includes('Bob'), codes], [false, []]);
+});

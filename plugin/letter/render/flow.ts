@@ -1,6 +1,7 @@
 // Turns a site's layout into one that needs no flexbox, grid or positioning, which Gmail and Outlook lack in part or whole.
 
 import { type ChildNode, type Element, isTag, isText } from 'domhandler';
+import { dropSpacerCells, stackColumns } from './columns.js';
 import { COLUMN_WIDTH, closest, createText, elementsIn, INLINE_TAGS, parentOf, rewrite, setChildren } from './dom.js';
 import { gridToTable, trackCount } from './grid.js';
 import type { Mail } from './layout.js';
@@ -11,6 +12,7 @@ import { changeSides, changeStyle, pixels, type Style, setStyle, styleOf } from 
 /** The most that a margin or padding may take of a phone's width: around the whole page, and around a part of it. */
 const WIDEST_SPACE = { page: 40, part: 96 };
 const GAP = 12;
+const TALLEST_BOX = 400;
 const NARROWEST_PASSAGE = 60;
 const MOST_BADGE_LETTERS = 12;
 
@@ -151,6 +153,12 @@ function dropWindowSizes(element: Element, measure: Measure): void {
   const scrolls = /auto|scroll|hidden/.test(`${style.get('overflow')} ${style.get('overflow-y')}`);
   for (const name of ['height', 'min-height', 'max-height'])
     if (isPage || (scrolls && name !== 'min-height') || /vh|%/.test(style.get(name) ?? '')) style.delete(name);
+  // Text takes more lines in a narrow column, and would run out of the box and over the next one.
+  const height = pixels(style.get('height'));
+  if (height && measure.letters(element) > 30 && !/^(table|tr)$/.test(element.name)) {
+    style.delete('height');
+    if (height <= TALLEST_BOX && !style.has('min-height')) style.set('min-height', `${Math.round(height)}px`);
+  }
   if (isPage && element.name !== 'table') {
     style.delete('float');
     for (const name of ['width', 'max-width']) if (style.get(name)?.endsWith('%')) style.delete(name);
@@ -188,6 +196,8 @@ export function simplifyLayout({ content }: Mail): string[] {
       const [display] = /flex|grid/.exec(style.get('display') ?? '') ?? [];
       if (display && element.name === 'tr') restoreRow(element);
       else if (display && replaceFlexOrGrid(element, measure)) moved.add(`display: ${display}`);
+      if (element.name === 'tr') dropSpacerCells(element, measure);
+      else placeInRow(stackColumns(element, measure), 2);
       const [position] = /absolute|fixed/.exec(style.get('position') ?? '') ?? [];
       const isWholePage = measure.holdsMost(element) && measure.letters(element) > 200;
       const isMinor = (): boolean => isTrim(element) || isBadge(element, measure);
@@ -204,6 +214,7 @@ export function simplifyLayout({ content }: Mail): string[] {
       }
       dropWindowSizes(element, measure);
     }
+    placeInRow(stackColumns(part, measure), 2);
   }
   return [...moved];
 }

@@ -75,6 +75,13 @@ function isPinnedMenu(element: Element, style: Style, measure: Measure): boolean
   return /^(nav|aside)$/.test(element.name) || measure.isMostlyLinks(element) || !measure.letters(element);
 }
 
+/** A pattern that lies behind the whole of a box would become a large blank picture above that box's text. */
+function isBackdrop(element: Element, style: Style): boolean {
+  if (element.name !== 'svg' || !/^(absolute|fixed)$/.test(style.get('position') ?? '')) return false;
+  const fills = ['width', 'height'].every((side) => (style.get(side) ?? element.attribs[side]) === '100%');
+  return fills && elementsIn(element).some(({ name }) => name === 'pattern') && !hasWords(textIn(element));
+}
+
 /** Removes what the page hides, which would otherwise turn up in the text part and in Outlook. */
 export function removeHidden({ content }: Mail, kept: KeptRule[], inventory: Inventory): void {
   const sometimesShown = new Set(
@@ -89,7 +96,10 @@ export function removeHidden({ content }: Mail, kept: KeptRule[], inventory: Inv
       const style = styleOf(element);
       const isShownLater = sometimesShown.has(element) && style.get('display') === 'none';
       const isGone =
-        (isHidden(style) && !isShownLater) || isSkipLink(element, style) || isPinnedMenu(element, style, measure);
+        (isHidden(style) && !isShownLater) ||
+        isSkipLink(element, style) ||
+        isBackdrop(element, style) ||
+        isPinnedMenu(element, style, measure);
       if (isGone) return inventory.leaveOut(element);
       keepPhrase(element);
       return undefined;

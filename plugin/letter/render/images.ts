@@ -7,10 +7,11 @@ import { shorten, someOf } from '../../base/text/wording.js';
 import type { Warning } from '../../base/warning.js';
 import type { InlineImage } from '../letter.js';
 import { type Bitmap, toBitmap } from './bitmap.js';
+import { dataBytes } from './data-url.js';
 import { COLUMN_WIDTH, createText, elementsIn, parentOf, rewrite } from './dom.js';
 import { sourcesOf } from './image-sources.js';
 import type { Inventory } from './inventory.js';
-import type { FileAnswer, ReadFile, RenderJob } from './job.js';
+import type { ReadFile, RenderJob } from './job.js';
 import type { Mail } from './layout.js';
 import { resolveUrl } from './links.js';
 import type { Marks } from './marks.js';
@@ -20,12 +21,6 @@ type Loaded = Bitmap | 'missing' | 'outside';
 
 /** By its name, or from a service that draws formulas or badges. */
 const OUTSIDE_SVG = /\.svg$|\/svg\/|^img\.shields\.io\/(?!.*\.png$)/i;
-
-function dataBytes(url: string): FileAnswer {
-  const comma = url.indexOf(',');
-  const data = percentDecode(url.slice(comma + 1));
-  return comma < 0 ? 'missing' : Buffer.from(data, /;base64$/i.test(url.slice(0, comma)) ? 'base64' : 'utf8');
-}
 
 function nameOf(url: URL): string {
   return url.protocol === 'data:' ? 'image' : percentDecode(url.pathname.split('/').at(-1) || 'image');

@@ -7,6 +7,7 @@ import type { Limits } from '../../../base/limits.js';
 import { overLimit } from '../../../base/limits.js';
 import { decodeText } from '../../../base/text/encoding.js';
 import type { Stylesheet } from '../../../host/host.js';
+import { dataBytes } from '../data-url.js';
 import { textIn } from '../dom.js';
 import type { ReadFile } from '../job.js';
 import { resolveUrl } from '../links.js';
@@ -81,11 +82,12 @@ export class SheetReader {
     const url = resolveUrl(address.trim(), base)?.href;
     if (!url || this.#seen.has(url)) return [];
     this.#seen.add(url);
-    const bytes = await this.#readFile(url);
+    const bytes = url.startsWith('data:') ? dataBytes(url) : await this.#readFile(url);
     if (bytes === 'missing' || (bytes === 'outside' && !ONLY_FONTS.test(url))) this.missing.push(url);
     if (typeof bytes === 'string') return [];
 
-    let { nodes } = await this.read({ css: decodeText(Buffer.from(bytes), url), url });
+    const from = url.startsWith('data:') ? base : url;
+    let { nodes } = await this.read({ css: decodeText(Buffer.from(bytes), from), url: from });
     if (layered) nodes = [postcss.atRule({ name: 'layer', params: layer }).append(nodes)];
     return media.trim() ? [postcss.atRule({ name: 'media', params: media.trim() }).append(nodes)] : [...nodes];
   }

@@ -38,7 +38,7 @@ function forMail(style: Style, { attribs }: Element): [string, string][] {
   if (display) style.set('display', display.replace(/flex|grid/, 'block'));
   if ((pixels(style.get('width')) ?? 0) > WIDEST_FIXED) style.set('width', display === 'block' ? 'auto' : '100%');
   // The page's own box-sizing is dropped from an element that has no width inline.
-  if (style.get('width')?.endsWith('%') && /padding|border/.test(`${attribs.style};${styleText(style)}`))
+  if (style.get('width')?.endsWith('%') && /(^|;)padding/.test(`${attribs.style};${styleText(style)}`))
     style.set('box-sizing', 'border-box');
   return [...style]
     .filter(([property]) => USEFUL.test(property))

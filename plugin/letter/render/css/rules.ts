@@ -32,6 +32,16 @@ export function declarationsOf(container: Container): Declaration[] {
   });
 }
 
+/** What is see-through until an animation ends, and keeps that animation's last frame, is meant to be seen. */
+function afterAnimation(declarations: Declaration[]): Declaration[] {
+  const keepsLastFrame = declarations.some(
+    ({ property, value }) => /^animation(-fill-mode)?$/.test(property) && /\b(forwards|both)\b/.test(value),
+  );
+  return keepsLastFrame
+    ? declarations.filter(({ property, value }) => property !== 'opacity' || Number(value) > 0)
+    : declarations;
+}
+
 /** The rules of `sheets` in order, with nesting, layers and conditions worked out. The site's outrank our own. */
 export function flatten(sheets: Root[], own: boolean): Rule[] {
   const rules: Rule[] = [];
@@ -53,7 +63,7 @@ export function flatten(sheets: Root[], own: boolean): Rule[] {
         const media = typeof condition === 'string' ? condition : undefined;
         rules.push({
           selector: node.selector,
-          declarations: declarationsOf(node),
+          declarations: afterAnimation(declarationsOf(node)),
           media,
           layer: [...layer, UNLAYERED],
           own,
