@@ -98,3 +98,8 @@ test('a stylesheet in a data: address is read', async () => {
   const { words, codes } = await letterOf(`${link}<p>Hi</p><p class="draft">Bob</p>`);
   assert.deepEqual([words.includes('Bob'), codes], [false, []]);
 });
+
+test('a floating bar that fills the line stops floating', async () => {
+  const { html } = await letterOf(`<div style="float:left;width:100%;padding:8px">Quay Club</div><p>${PROSE}</p>`);
+  assert.doesNotMatch(html, /float:left/);
+});

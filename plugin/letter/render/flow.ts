@@ -148,6 +148,7 @@ function dropWindowSizes(element: Element, measure: Measure): void {
     [...style].some(([property, value]) => /^(margin|padding)/.test(property) && /[1-9]/.test(value))
   ) {
     style.delete('width');
+    style.delete('float');
     if (style.get('display') === 'inline-block') style.delete('display');
   }
   const scrolls = /auto|scroll|hidden/.test(`${style.get('overflow')} ${style.get('overflow-y')}`);
