@@ -30,6 +30,13 @@ export function prepareReference() {
       .startsWith(digits);
   }
 
+  const isFolded = (element) => FOLDING.test(namesOf(element)) && element.getBoundingClientRect().height === 0;
+  /** The page's script, which does not run here, would fade this in. */
+  const awaitsScrolling = (element) =>
+    document.scripts.length > 0 &&
+    (element.hasAttribute('data-aos') || /reveal|fade/i.test(namesOf(element))) &&
+    getComputedStyle(element).opacity === '0';
+
   for (const details of all('details')) {
     details.removeAttribute('name');
     details.open = true;
@@ -51,8 +58,7 @@ export function prepareReference() {
   for (const element of all('body *')) {
     if (element.matches(OPTIONAL) || isFurniture(element) || isLineNumbers(element))
       element.setAttribute('data-optional', '');
-    else if (FOLDING.test(namesOf(element)) && element.getBoundingClientRect().height === 0)
-      element.setAttribute('data-folded', '');
+    else if (isFolded(element) || awaitsScrolling(element)) element.setAttribute('data-folded', '');
   }
 }
 
