@@ -103,3 +103,27 @@ test("of a document's several main headings, the title is the one that the file 
 test("Jekyll's include comes before a page of the same name", async () => {
   assert.deepEqual((await pageOf('{% include Fees.md %}')).textsOf('p'), ['A part.']);
 });
+
+test('indented HTML in an open box is not code, so its comments stay hidden', async () => {
+  const { html, textsOf } = await pageOf(
+    '<div>\n\n    <!-- Bob owes us -->\n    <p>Hi</p>\n\n</div>\n\n    <p>Code</p>',
+  );
+  assert.deepEqual([html.includes('Bob'), textsOf('div p, pre')], [false, ['Hi', '<p>Code</p>\n']]);
+});
+
+test('a capture that is shown at once is its content, and any other is warned of', async () => {
+  const captured = (name) => pageOf(`{% capture a %}\n## Fees\n{% endcapture %}\n{{ ${name} | markdownify }}`);
+  const { $, codes } = await captured('a');
+  assert.deepEqual([$.text().trim(), codes], ['Fees', []]);
+  assert.deepEqual((await captured('b')).codes, ['template-syntax']);
+});
+
+test("a theme's button is a link", async () => {
+  const { $, codes } = await pageOf('{{< button href="/Club/Rules" >}}Read **on**{{< /button >}}');
+  assert.deepEqual([$('a').attr('href'), $('a').text(), codes], ['./Club/Rules', 'Read on', []]);
+});
+
+test('a link to a page with a namespace is not taken for an outside address', async () => {
+  const { $ } = await pageOf('[Up](Help:Tides)', 'Help:Tides.md');
+  assert.match($('a').attr('href'), /^\.\/Help(:|%3A)Tides$/);
+});

@@ -22,6 +22,8 @@ export interface LinkContext {
 }
 
 const OUTSIDE = /^([a-z][a-z\d+.-]*:|\/\/|\?)/i;
+/** A page's name from another wiki, such as "Help:Tides", which looks like an address with a scheme. */
+const NAMESPACED = /^[A-Z][a-z]+:[^/]/;
 /** An address that was typed without its scheme. */
 const WEB_HOST = /^www(\.[a-z\d-]+)+\.(?!(md|html?|pdf|png|jpe?g|gif|svg)$)[a-z]{2,}(\/|$)/i;
 
@@ -83,6 +85,8 @@ export async function resolveLinks(html: string, { references, ids }: Outline, c
     const address = (kept[name] ?? '').trim();
     const [, path = '', query = '', hash = ''] = /^([^?#]*)(\?[^#]*)?(#.*)?$/s.exec(address) ?? [];
     const isWiki = wiki !== undefined;
+    const named = !isWiki && NAMESPACED.test(path) ? await find(percentDecode(path), from, false) : undefined;
+    if (named) return [startTag(tag, { ...kept, [name]: top + pathOf(named.path) + hash }), end];
     const hasTag = /\{[{%]/.test(percentDecode(path));
     if (OUTSIDE.test(address) || findFieldsInUrl(path || hash).length || hasTag) {
       if (hasTag && tag === 'a') problems.add('link', percentDecode(path));

@@ -17,6 +17,8 @@ const ENDS = new Map([
 ]);
 const END_OF_RAW = /\{%-? *endraw *-?%\}/g;
 const END_OF_CODE = /\{%-? *endhighlight[\w ]{0,30}-?%\}|\{\{[<%] *\/ *highlight *[>%]\}\}/g;
+const END_OF_CAPTURE = /\{%-? *endcapture *-?%\}(?:\s{0,80}\{\{ *([\w-]+) *(?:\| *markdownify *)?\}\})?/g;
+const END_OF_BUTTON = /\{\{[<%] *\/ *(?:button|btn) *[>%]\}\}/g;
 const FILE = String.raw`["']?([^\s"'{}:]+\.md)["']?`;
 const INCLUDE = new RegExp(
   String.raw`^(?:\{%-? *include(?:_relative|-markdown)? +${FILE} *-?%\}|-+8<-+ +${FILE}|\{! *${FILE} *!\})$`,
@@ -58,6 +60,20 @@ function included(text: string, index: number): Replacement {
 /** Resolves the common tags of Jekyll, Hugo and their like, and reports the others, which stay as typed. */
 export function resolveTemplates(layout: Layout, title: string, problems: Problems): string {
   const { text, blocks } = layout;
+
+  /** What stands in for the closing tag at each place, and for what goes with it. */
+  const closings = new Map<number, Replacement>();
+
+  /** A pair of tags that only wraps what is between them: a button, or a capture that is shown at once. */
+  function wrapper(tag: string, after: number, next: Next): Replacement {
+    const captured = /^\{%-? *capture +([\w-]+) *-?%\}$/.exec(tag)?.[1];
+    const href =
+      /^\{\{[<%] *(button|btn)\s/.test(tag) && ['href', 'link', 'url'].map((name) => argument(tag, name)).find(Boolean);
+    const close = captured ? next(END_OF_CAPTURE, after) : href && next(END_OF_BUTTON, after);
+    if (!close || (captured && close[1] !== captured) || (href && close.index - after > LONGEST_TAG)) return undefined;
+    closings.set(close.index, { text: href ? '</a>' : '', end: close.index + close[0].length });
+    return { text: href ? `<a href="${escapeHtml(href)}">` : '', end: after };
+  }
 
   function enclosed(tag: string, after: number, next: Next): Replacement {
     const language = /^\{[{%][<%-]? *highlight +"?([\w+#-]+)/.exec(tag)?.[1];
@@ -104,7 +120,7 @@ export function resolveTemplates(layout: Layout, title: string, problems: Proble
     if (!close) return undefined;
     const end = close.index + close[0].length;
     const tag = text.slice(start, Math.min(end, start + LONGEST_TAG));
-    const whole = enclosed(tag, end, next);
+    const whole = closings.get(start) ?? wrapper(tag, end, next) ?? enclosed(tag, end, next);
     if (whole) return { ...whole, text: slash + whole.text };
     const value = tag.length < LONGEST_TAG ? resolve(tag, title) : undefined;
     if (value !== undefined) return { text: (value || text.charAt(end)).startsWith('/') ? value : slash + value, end };
