@@ -103,3 +103,49 @@ test('a floating bar that fills the line stops floating', async () => {
   const { html } = await letterOf(`<div style="float:left;width:100%;padding:8px">Quay Club</div><p>${PROSE}</p>`);
   assert.doesNotMatch(html, /float:left/);
 });
+
+for (const [name, layer] of [
+  ['a generated box', '.hero::before'],
+  ['an empty box', '.shade'],
+]) {
+  test(`${name} that tints a picture becomes a part of the background`, async () => {
+    const css = `.hero{background:url(/sea.jpg);color:#fff}
+      ${layer}{content:"";position:absolute;inset:0;background:#003;opacity:.6}`;
+    const { find } = await letterOf('<div class="hero"><div class="shade"></div><h2>Regatta</h2></div>', { css });
+    assert.match(
+      find('h2').parent().attr('style'),
+      /background-image:linear-gradient\(rgba\(0,0,51,0.6\),.*sea.jpg\);background-color:#000033/,
+    );
+  });
+}
+
+test('white text that lay over an image is darkened', async () => {
+  const { find, codes } = await letterOf(
+    '<div><img src="/boat.png" style="position:absolute"><h2 style="color:#fff">Regatta</h2></div>',
+    { files: { '/boat.png': await picture(400, 200) } },
+  );
+  assert.deepEqual([find('h2').css('color') === '#fff', codes], [false, []]);
+});
+
+test('a height for phones does not squash an image', async () => {
+  const files = { '/boat.png': await picture(400, 200) };
+  const { html } = await letterOf('<img src="/boat.png">', { files, css: '@media(max-width:500px){img{height:90px}}' });
+  assert.doesNotMatch(html, /90px/);
+});
+
+test('words that stand in for fetched data are warned of in any language', async () => {
+  const script = '<script>fetch("/n").then((n) => { box.innerHTML = n })</script>';
+  const { codes } = await letterOf(`<p>${PROSE.repeat(4)}</p><p>Bitte warten …</p>${script}`);
+  assert.deepEqual(codes, ['content-lost']);
+});
+
+test("a short article is not taken for a script's work", async () => {
+  const { codes } = await letterOf('<div class="veil"></div><article><p>Closed today.</p></article><script></script>');
+  assert.deepEqual(codes, []);
+});
+
+test('a clip hides a box only if it leaves nothing of it', async () => {
+  const clips = ['clip-path:polygon(0 0,100% 0,90% 100%,0 100%)', 'clip:rect(0,0,0,0)', 'clip-path:inset(50%)'];
+  const { words } = await letterOf(clips.map((clip, n) => `<p style="position:absolute;${clip}">Box${n}</p>`).join(''));
+  assert.deepEqual(words.match(/Box\d/g), ['Box0']);
+});

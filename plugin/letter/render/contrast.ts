@@ -4,6 +4,7 @@ import { type AnyNode, type Element, isTag, isText } from 'domhandler';
 import { type Colour, colourIn, contrastOf, hexOf, isDark, over, parseColour } from './css/colour.js';
 import type { KeptRule } from './css/conditional.js';
 import { hasWords } from './dom.js';
+import { layOverPicture } from './layers.js';
 import type { Mail } from './layout.js';
 import { changeStyle, parseStyle, type Style, styleOf } from './style.js';
 
@@ -74,7 +75,7 @@ export function keepReadable({ body }: Mail): AnyNode[] {
       changeStyle(paint.pictured, { 'background-color': hexOf(BEHIND_IMAGE) });
       return { ...paint, background: BEHIND_IMAGE };
     }
-    if (paint.text[3] === 1 && hexOf(paint.text) === hexOf(paint.background)) {
+    if (paint.text[3] === 1 && hexOf(paint.text) === hexOf(paint.background) && !layOverPicture(element)) {
       invisible.push(...wordsOf(element));
       return paint;
     }

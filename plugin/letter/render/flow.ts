@@ -4,6 +4,7 @@ import { type ChildNode, type Element, isTag, isText } from 'domhandler';
 import { dropSpacerCells, stackColumns } from './columns.js';
 import { COLUMN_WIDTH, closest, createText, elementsIn, INLINE_TAGS, parentOf, rewrite, setChildren } from './dom.js';
 import { gridToTable, trackCount } from './grid.js';
+import { flattenLayer } from './layers.js';
 import type { Mail } from './layout.js';
 import { Measure } from './measure.js';
 import { sortPlacedBoxes } from './reading-order.js';
@@ -189,6 +190,7 @@ export function simplifyLayout({ content }: Mail): string[] {
   const moved = new Set<string>();
   for (const part of content) {
     const measure = new Measure(part);
+    for (const element of elementsIn(part)) flattenLayer(element, measure);
     rewrite(part, (element) => (isOrnament(element, measure) ? [] : undefined));
     for (const element of [part, ...elementsIn(part)]) sortPlacedBoxes(element);
     // Children come first, so that a row's own display is replaced before its parent places it.

@@ -11,6 +11,10 @@ const HIDING = ['display', 'visibility', 'opacity', 'height', 'max-height', 'ove
 /** A script fades these in as the reader scrolls. */
 const FADES_IN = /fade|reveal|animat|^wow$/i;
 
+/** Any other clip only gives a box a shape. */
+const CLIPS_ALL =
+  /rect\(([01](px)?[ ,]*){4}\)|inset\([^)]*\b(50|100)%|circle\(0[a-z%]*[ )]|polygon\((0(px|%)?[ ,]*)+\)/;
+
 const isZero = (value: string | undefined): boolean => /^0*\.?0+[a-z%]*$/.test(value ?? '');
 
 function isOffScreen(style: Style): boolean {
@@ -19,7 +23,7 @@ function isOffScreen(style: Style): boolean {
   const offsets = ['left', 'right', 'top', ...(style.get('position') === 'fixed' ? ['bottom'] : [])].map(
     (side) => style.get(side) ?? '',
   );
-  const isClipped = style.has('clip') || style.has('clip-path') || style.get('width') === '1px';
+  const isClipped = CLIPS_ALL.test(`${style.get('clip')};${style.get('clip-path')}`) || style.get('width') === '1px';
   return /^(absolute|fixed)$/.test(style.get('position') ?? '') && (isClipped || [...offsets, ...shifts].some(isFar));
 }
 

@@ -13,6 +13,7 @@ const DRAWING = /(^|[\s_-])(chart|graph|map|plot|game|board|diagram|viz|calendar
 
 const LIST = /(container|list|results|feed|events|posts|table|grid)$/i;
 const WRITES = /\.(innerHTML|innerText|textContent)\s*\+?=(?!=)|\.(append(Child)?|insertAdjacentHTML|html)\(/;
+const FETCHES = /\bfetch\(|XMLHttpRequest|\$\.(ajax|get)/;
 const FRAME = 'nav, header, footer, aside';
 
 /** `drawn` is an empty place that is plainly for a script to fill, and `possible` any place that may be. */
@@ -49,6 +50,15 @@ function holdDataOnly(places: Element[]): boolean {
   return new Set(data).size > 2;
 }
 
+/** In any language, a few words that trail off stand in for what a script is fetching. */
+function awaitsData($: CheerioAPI, code: string): boolean {
+  if (!FETCHES.test(code) || !WRITES.test(code)) return false;
+  const trailsOff = ({ children: [only, other] }: Element): boolean =>
+    !!only && !other && isText(only) && /^.{3,40}(…|\.{3})$/.test(only.data.trim());
+  const places = $('div, p, span, li, td').toArray().filter(trailsOff);
+  return places.slice(0, 200).some((place) => !$(place).closest(`${FRAME}, a, button, pre`).length);
+}
+
 /** Ask before the scripts are taken out. */
 export function findScripted($: CheerioAPI): Scripted {
   const scripts = $('script');
@@ -71,8 +81,12 @@ export function findScripted($: CheerioAPI): Scripted {
       !$(place).closest(FRAME).length
     );
   };
-  if (places.slice(0, 200).some(isDrawn) || holdDataOnly(places) || writesInPlace($)) return 'drawn';
-  const isInContent = (place: Element): boolean => !$(place).closest(FRAME).length;
+  if (places.slice(0, 200).some(isDrawn) || holdDataOnly(places) || writesInPlace($) || awaitsData($, code))
+    return 'drawn';
+  // A theme's own empty boxes say nothing about a short article.
+  const articles = $('article:has(p)');
+  const isInContent = (place: Element): boolean =>
+    !$(place).closest(FRAME).length && (!articles.length || $(place).closest('article').length > 0);
   return places.slice(0, 200).some(isInContent) || writesToPlace($, code) ? 'possible' : undefined;
 }
 

@@ -33,10 +33,12 @@ export function withoutVariableThemes(matches: Match[]): Match[] {
 }
 
 /** A rule that was written for a whole phone's width has less room inside the mail's column. */
-function forMail(style: Style, { attribs }: Element): [string, string][] {
+function forMail(style: Style, { name, attribs }: Element): [string, string][] {
   const display = style.get('display');
   if (display) style.set('display', display.replace(/flex|grid/, 'block'));
   if ((pixels(style.get('width')) ?? 0) > WIDEST_FIXED) style.set('width', display === 'block' ? 'auto' : '100%');
+  // An image that the column narrows would keep this height, and be squashed.
+  if (name === 'img' && pixels(style.get('height'))) style.delete('height');
   // The page's own box-sizing is dropped from an element that has no width inline.
   if (style.get('width')?.endsWith('%') && /(^|;)padding/.test(`${attribs.style};${styleText(style)}`))
     style.set('box-sizing', 'border-box');

@@ -3,6 +3,7 @@ import valueParser, { type Node } from 'postcss-value-parser';
 import { createElement, createText, setChildren } from '../dom.js';
 import { type Counters, type CountersBySide, writeNumber } from './counters.js';
 import type { Match } from './match.js';
+import type { Declaration } from './rules.js';
 
 const COUNTER = /\bcounters?\(/i;
 const VOID = /^(html|body|img|br|hr|table|thead|tbody|tfoot|tr|ul|ol)$/;
@@ -45,23 +46,30 @@ export function numberedIn(matches: Match[], counters: CountersBySide): Element[
   });
 }
 
+/** Such a box is left out later, but it may tint a picture. */
+function isLayer(declarations: Declaration[]): boolean {
+  const isAbsolute = declarations.some(({ property, value }) => property === 'position' && value === 'absolute');
+  return isAbsolute && declarations.some(({ property }) => property.startsWith('background'));
+}
+
 /** Makes real elements for `::before` and `::after`, which mail clients lack, and points their rules at them. */
 export function materialise(matches: Match[], counters: CountersBySide): Match[] {
   const made = { before: new Map<Element, Element>(), after: new Map<Element, Element>() };
 
   for (const side of ['before', 'after'] as const) {
-    const wanted = new Map<Element, { content?: string; clears?: boolean }>();
+    const wanted = new Map<Element, { content?: string; clears?: boolean; isLayer?: boolean }>();
     for (const { rule, elements } of matches.filter((match) => match.pseudo === side && !match.rule.media)) {
       const content = rule.declarations.findLast(({ property }) => property === 'content');
       const change = {
         ...(content && { content: content.value }),
         ...(rule.declarations.some(({ property }) => property === 'clear') && { clears: true }),
+        ...(isLayer(rule.declarations) && { isLayer: true }),
       };
       for (const element of elements) wanted.set(element, { ...wanted.get(element), ...change });
     }
-    for (const [element, { content = '', clears }] of wanted) {
+    for (const [element, { content = '', clears, isLayer }] of wanted) {
       const text = contentText(content, counters[side].get(element));
-      if (text === undefined || !(text.trim() || clears) || VOID.test(element.name)) continue;
+      if (text === undefined || !(text.trim() || clears || isLayer) || VOID.test(element.name)) continue;
       const span = createElement('span', {}, [createText(text)]);
       setChildren(element, side === 'before' ? [span, ...element.children] : [...element.children, span]);
       made[side].set(element, span);
