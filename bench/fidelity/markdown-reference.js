@@ -32,7 +32,7 @@ const SYNTAX = [
   /\{\{.*?\}\}|\{%.*?%\}|\{:? *[.#:][^{}\n]*\}|\{:? *[\w-]+=[^{}\n]*\}/gs,
   /\$\$.*?\$\$|\$[^\s$][^$\n]*\$|\\[a-z]+/gis,
   /^ *\[[^\]^]+\]:.*|\[\^[^\]]+\]|(?<=\])\[[^\]]*\]|\[![\w|-]+\]|\[[xX]\]/gm,
-  /^[ \t>]*(!!!|\?\?\?\+?|:::+) *[\w-]*( inline( end)?)?|^[ \t>]*\d+[.)] |^(import .* from .*|--8<--.*)/gm,
+  /^[ \t>]*(!!!|\?\?\?\+?|:::+) *[\w-]*( inline( end)?)?|^[ \t>]*([*+-] +)?\d+[.)] |^(import .* from .*|--8<--.*)/gm,
   /:[a-z\d_+-]+:|&#?\w+;| \^[\w-]+$|\((c|r|tm)\)/gim,
 ];
 
@@ -60,7 +60,7 @@ function takeLinksAndImages(prose) {
       .replaceAll('&amp;', '&')
       .replace(/\\(?=[^\w\s])/g, '');
   function takeImage(alt, target) {
-    if (/\.(pdf|mp[34]|webm|ogg)$/i.test(target)) return '¦';
+    if (!target || /\.(pdf|mp[34]|webm|ogg)$/i.test(target)) return '¦';
     images.push({ url: outside(target), name: decoded(target), alt: alt.split('|')[0], ratio: null });
     return '¦';
   }
