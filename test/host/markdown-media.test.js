@@ -127,3 +127,7 @@ test('a link to a page with a namespace is not taken for an outside address', as
   const { $ } = await pageOf('[Up](Help:Tides)', 'Help:Tides.md');
   assert.match($('a').attr('href'), /^\.\/Help(:|%3A)Tides$/);
 });
+
+test("a file's name bears out a heading that has accents", async () => {
+  assert.equal((await pageOf('Club de vela de la costa\n\n# Límites del río', 'limites.md')).title, 'Límites del río');
+});

@@ -149,3 +149,20 @@ test('a clip hides a box only if it leaves nothing of it', async () => {
   const { words } = await letterOf(clips.map((clip, n) => `<p style="position:absolute;${clip}">Box${n}</p>`).join(''));
   assert.deepEqual(words.match(/Box\d/g), ['Box0']);
 });
+
+test('a drawer with no width is hidden', async () => {
+  const { text } = await letterOf(`<p>Hi</p><div style="width:0;overflow-x:hidden">${PROSE}</div>`);
+  assert.doesNotMatch(text, /slipway/);
+});
+
+test('the columns of a wide table stay as wide as their words', async () => {
+  const cells = '<td style="max-width:0">Harbourmaster</td>'.repeat(5);
+  const { html } = await letterOf(`<table style="table-layout:fixed"><tr>${cells}</tr></table>`);
+  assert.doesNotMatch(html, /table-layout|max-width:0/);
+});
+
+test('sections that a script would fill are warned of', async () => {
+  const sections = '<h2>Crew</h2><div class="people"></div>'.repeat(2);
+  const { codes } = await letterOf(`<p>${PROSE.repeat(4)}</p>${sections}<script src="/crew.js"></script>`);
+  assert.deepEqual(codes, ['content-lost']);
+});

@@ -105,7 +105,12 @@ export function titlesIn(all: Heading[], written: string, siteNames: string[]): 
 }
 
 function stemsOf(text: string): string[] {
-  return Array.from(text.toLowerCase().matchAll(/\p{L}{2,}/gu), ([word]) => word.slice(0, 4));
+  // A file's name is often the title without its accents.
+  const plain = text
+    .normalize('NFD')
+    .replace(/[\u0300-\u036f]/g, '')
+    .normalize('NFC');
+  return Array.from(plain.toLowerCase().matchAll(/\p{L}{2,}/gu), ([word]) => word.slice(0, 4));
 }
 
 function shareWord(a: string, b: string): boolean {

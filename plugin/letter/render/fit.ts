@@ -10,6 +10,7 @@ import { changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
 const PHONE_WIDTH = 320;
 /** Twice this many letters still fit across a phone. */
 const MOST_LABEL_LETTERS = 12;
+const MOST_FIXED_COLUMNS = 3;
 const FEWEST_BAR_LINKS = 5;
 const BLOCK_TAG = /^(div|p|h[1-6]|[uod]l|pre|blockquote|figure|form|section|article|main|aside|header|footer)$/;
 
@@ -98,6 +99,10 @@ function columnsIn(row: Element): Element[] {
   return cells.length > 1 && cells.some(holdsLayout) ? cells : [];
 }
 
+function hasManyColumns(table: Element): boolean {
+  return elementsIn(table).some((row) => row.name === 'tr' && row.children.filter(isTag).length > MOST_FIXED_COLUMNS);
+}
+
 function floatSide({ name, attribs }: Element, style: Style): string | undefined {
   const side = style.get('float') ?? (/^(img|table)$/.test(name) ? attribs.align : undefined);
   return side === 'left' || side === 'right' ? side : undefined;
@@ -118,6 +123,9 @@ export function fitToPhone({ content }: Mail): KeptRule[] {
       stacked.push(...columnsIn(element));
     }
     const style = styleOf(element);
+    // Both take away a column's own least width, so that its words are written downwards.
+    if (/^t[dh]$/.test(element.name) && pixels(style.get('max-width')) === 0) style.delete('max-width');
+    if (style.get('table-layout') === 'fixed' && hasManyColumns(element)) style.delete('table-layout');
     const side = floatSide(element, style);
     const width = pixels(style.get('width') ?? element.attribs.width);
     const isInline = /^(span|a|li)$/.test(element.name);

@@ -40,6 +40,13 @@ function isHidden(style: Style): boolean {
   );
 }
 
+/** A drawer that slides open sideways. A cell, or an item that grows, gets its width from what is around it. */
+function isShutSideways({ name }: Element, style: Style): boolean {
+  const isWidened = /^t[dh]$/.test(name) || ['min-width', 'flex', 'flex-grow'].some((property) => style.has(property));
+  const clips = /hidden|clip/.test(`${style.get('overflow')} ${style.get('overflow-x')}`);
+  return clips && !isWidened && ['width', 'max-width'].some((property) => isZero(style.get(property)));
+}
+
 /** "Skip to content", which shows only while it has the focus. */
 function isSkipLink({ name, attribs }: Element, style: Style): boolean {
   return (
@@ -63,6 +70,8 @@ function reveal(element: Element, measure: Measure): void {
     style.delete('visibility');
   }
   if (PANEL in element.attribs && isHidden(style)) for (const property of HIDING) style.delete(property);
+  if (PANEL in element.attribs && isShutSideways(element, style))
+    for (const property of ['width', 'max-width']) style.delete(property);
   setStyle(element, style);
 }
 
@@ -101,6 +110,7 @@ export function removeHidden({ content }: Mail, kept: KeptRule[], inventory: Inv
       const isShownLater = sometimesShown.has(element) && style.get('display') === 'none';
       const isGone =
         (isHidden(style) && !isShownLater) ||
+        isShutSideways(element, style) ||
         isSkipLink(element, style) ||
         isBackdrop(element, style) ||
         isPinnedMenu(element, style, measure);

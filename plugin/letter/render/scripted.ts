@@ -59,6 +59,15 @@ function awaitsData($: CheerioAPI, code: string): boolean {
   return places.slice(0, 200).some((place) => !$(place).closest(`${FRAME}, a, button, pre`).length);
 }
 
+/** Several headings with nothing but an empty box under each are waiting for a script. */
+function headEmptySections($: CheerioAPI, places: Element[]): boolean {
+  const isWholeSection = (place: Element): boolean =>
+    $(place).prev().is('h1, h2, h3, h4') &&
+    !$(place).next().not('hr, script, h1, h2, h3, h4').length &&
+    !$(place).closest(FRAME).length;
+  return places.slice(0, 200).filter(isWholeSection).length > 1;
+}
+
 /** Ask before the scripts are taken out. */
 export function findScripted($: CheerioAPI): Scripted {
   const scripts = $('script');
@@ -81,7 +90,13 @@ export function findScripted($: CheerioAPI): Scripted {
       !$(place).closest(FRAME).length
     );
   };
-  if (places.slice(0, 200).some(isDrawn) || holdDataOnly(places) || writesInPlace($) || awaitsData($, code))
+  if (
+    places.slice(0, 200).some(isDrawn) ||
+    holdDataOnly(places) ||
+    headEmptySections($, places) ||
+    writesInPlace($) ||
+    awaitsData($, code)
+  )
     return 'drawn';
   // A theme's own empty boxes say nothing about a short article.
   const articles = $('article:has(p)');
