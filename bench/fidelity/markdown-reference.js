@@ -85,7 +85,7 @@ export function markdownReference(file, isTitledByName = false) {
   const source = file.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
   const matter = FRONT_MATTER.map((pattern) => pattern.exec(source)?.[0]).find(Boolean) ?? '';
   const { prose, code, hidden } = separate(source.slice(matter.length));
-  const { rest, links, images } = takeLinksAndImages(withDefaults(prose));
+  const { rest, links, images } = takeLinksAndImages(withDefaults(prose).replace(/="\{\{<.*?>\}\}/g, '="'));
   const words = SYNTAX.reduce((text, pattern) => text.replace(pattern, '¦'), rest.replace(/https?:\/\/\S+/g, decoded));
   // A record's fields are shown on purpose.
   const settings = /^record:/im.test(matter) ? [] : matter.split('\n').filter((line) => /\w"? *[:=] *\S/.test(line));

@@ -17,7 +17,10 @@ export async function openViewer(browser, dir) {
     const path = isInternal(url) && fileAt(dir, url);
     if (!path) return route.abort();
     if (route.request().resourceType() !== 'document') return route.fulfill({ path });
-    const body = readFileSync(path);
+    const file = readFileSync(path);
+    // A site's generator takes the front matter off an HTML page too.
+    const matter = /\.html?$/i.test(path) && /^---\r?\n.*?\n---\r?\n/s.exec(file.toString('latin1'));
+    const body = file.subarray(matter ? matter[0].length : 0);
     const contentType = isUtf8(body) ? 'text/html; charset=utf-8' : 'text/html';
     // Chromium would download plain text that has a control character.
     const asText = Buffer.from('<plaintext style="white-space:pre-wrap">');
