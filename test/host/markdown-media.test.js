@@ -131,3 +131,16 @@ test('a link to a page with a namespace is not taken for an outside address', as
 test("a file's name bears out a heading that has accents", async () => {
   assert.equal((await pageOf('Club de vela de la costa\n\n# Límites del río', 'limites.md')).title, 'Límites del río');
 });
+
+test("a target may have spaces if it is a file's or a heading's name", async () => {
+  const { $, codes } = await pageOf(
+    '[a](Our boats.md) [b](##Tide times) [c](not a link)\n\n## Tide times',
+    'Our boats.md',
+  );
+  assert.deepEqual([Array.from($('a'), ({ attribs }) => attribs.href), codes], [['./Our%20boats', '#tide-times'], []]);
+});
+
+test('a row of numbers in double brackets is no link', async () => {
+  const { $, codes } = await pageOf('It prints [[1.5, 2.]]');
+  assert.deepEqual([$.text().trim(), codes], ['It prints [[1.5, 2.]]', []]);
+});

@@ -7,6 +7,8 @@ const IMAGE = /\.(png|jpe?g|gif|webp|avif|svg|bmp|tiff?)$/i;
 const URL_START = /^(https?:\/\/|mailto:)/i;
 /** Obsidian's themes read these words as an image's place, so they are no description of it. */
 const PLACEMENT = /(?<=^|\|)(center|centre|left|right)(\||$)/g;
+const UP_TO_BRACKET = /^(?:[^\n()"<>=]|\([^\n()]*\))+(?=\))/;
+const FILE_NAME = /\.(md|html?|pdf|png|jpe?g|gif|svg|webp|docx?|xlsx?|pptx?|zip)(#.*)?$/i;
 const SIZE = /^(?:width=)?(\d+)(?:px)?(?:x\d+)?$/;
 
 function pushImage(state: StateInline, src: string, alt: string): Token {
@@ -25,7 +27,8 @@ function wikiLink(state: StateInline, silent: boolean): boolean {
   if (!state.src.startsWith('[[', state.pos) && !state.src.startsWith('![[', state.pos)) return false;
   const [whole, bang, inside = ''] = /^(!?)\[\[([^[\]\n]+)\]\](?!\()/.exec(ahead(state)) ?? [];
   const [first = '', ...others] = inside.split(/\\?\|/).map((part) => part.trim());
-  if (!whole || !first) return false;
+  // A list of numbers in two pairs of brackets is a matrix.
+  if (!whole || !first || /^[\d\s.e+-]+,[\d\s.,e+-]+$/.test(inside)) return false;
   state.pos += whole.length;
   if (silent) return true;
 
@@ -91,14 +94,17 @@ function imageSizes({ tokens }: StateCore): void {
   }
 }
 
-/** Markdown ends a link's target at a space, but a field's name or default may have one. */
-function allowSpacesInFields({ helpers }: MarkdownIt): void {
+/** Markdown ends a link's target at a space, but a field may have one, and editors leave them in files' and headings' names. */
+function allowSpacesInTargets({ helpers }: MarkdownIt): void {
   const { parseLinkDestination } = helpers;
   const parseWithFields: typeof parseLinkDestination = (text, start, end) => {
     const target =
       /^[^\s(){}]{0,2000}(\{[^{}\n]{1,600}\}[^\s(){}]{0,2000})+/.exec(text.slice(start, start + 4000))?.[0] ?? '';
     const found = parseLinkDestination(text, start, end);
-    return target.includes(' ') ? { ...found, ok: true, str: target, pos: start + target.length } : found;
+    if (target.includes(' ')) return { ...found, ok: true, str: target, pos: start + target.length };
+    const [name = ''] = UP_TO_BRACKET.exec(text.slice(start, Math.min(end, start + 300))) ?? [];
+    const isName = name.includes(' ') && (/^#+[^\s#]/.test(name) || FILE_NAME.test(name));
+    return isName ? { ...found, ok: true, str: name.replace(/^#+/, '#'), pos: start + name.length } : found;
   };
   Object.assign(helpers, { parseLinkDestination: parseWithFields });
 }
@@ -116,7 +122,7 @@ function reportUndefined(state: StateCore): void {
 }
 
 export function linksAndImages(markdown: MarkdownIt): void {
-  allowSpacesInFields(markdown);
+  allowSpacesInTargets(markdown);
   markdown.inline.ruler.before('link', 'wiki_link', wikiLink);
   markdown.inline.ruler.before('link', 'sized_image', sizedImage);
   markdown.core.ruler.push('image_sizes', imageSizes);
