@@ -166,3 +166,27 @@ test('sections that a script would fill are warned of', async () => {
   const { codes } = await letterOf(`<p>${PROSE.repeat(4)}</p>${sections}<script src="/crew.js"></script>`);
   assert.deepEqual(codes, ['content-lost']);
 });
+
+test('a drawing in very small units is converted', async () => {
+  const svg = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 30000 15000"><circle r="9000"/></svg>';
+  const { letter, codes } = await letterOf('<img src="/plan.svg">', { files: { '/plan.svg': Buffer.from(svg) } });
+  assert.deepEqual([letter.images.length, codes], [1, []]);
+});
+
+test('a colour that a variable makes invalid is ignored', async () => {
+  const css = 'p{--c:#555;color:#555;background-color:rgba(var(--c),1)}';
+  const { html, codes } = await letterOf('<p>Tides</p>', { css });
+  assert.deepEqual([html.includes('rgba(#'), codes], [false, []]);
+});
+
+test("a box that is nearly a window's width to the left is hidden", async () => {
+  assert.doesNotMatch((await letterOf('<p>Hi</p><p style="position:absolute;left:-99%">Bob</p>')).text, /Bob/);
+});
+
+test('long cells wrap, and a table that is one row of articles is stacked on a phone', async () => {
+  const { html, $ } = await letterOf(
+    `<table><tr><td style="white-space:nowrap">${PROSE.repeat(7)}</td><td>Photo</td></tr></table>`,
+  );
+  assert.doesNotMatch(html, /nowrap/);
+  assert.match($('style').text(), /display:block/);
+});

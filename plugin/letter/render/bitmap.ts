@@ -29,7 +29,9 @@ export async function toBitmap(
     .catch(() => undefined);
   if (!about) return undefined;
   const { width, height } = about.autoOrient;
-  if (width * height > limits.imagePixels)
+  // A drawing's units may be far smaller than pixels, and it is drawn straight at the size that it will have.
+  const scale = about.format === 'svg' ? Math.min(1, WIDEST / width) : 1;
+  if (width * height * scale ** 2 > limits.imagePixels)
     throw overLimit(limits, 'imagePixels', t('The image {name} has too many pixels', { name }));
 
   const format = about.format === 'jpeg' || about.format === 'gif' ? about.format : 'png';

@@ -96,7 +96,11 @@ function columnsIn(row: Element): Element[] {
   const cells = row.children.filter(isTag);
   const holdsLayout = (cell: Element): boolean =>
     elementsIn(cell).some(({ name }) => /^(table|h[1-6])$/.test(name)) && textIn(cell).trim().length > 100;
-  return cells.length > 1 && cells.some(holdsLayout) ? cells : [];
+  const isAlone = (part: Element | undefined): boolean =>
+    !part?.parent?.children.some((other) => other !== part && isTag(other));
+  const holdsArticle = (cell: Element): boolean => textIn(cell).trim().length > 400;
+  const isLayout = cells.some(holdsLayout) || (cells.some(holdsArticle) && isAlone(row) && isAlone(parentOf(row)));
+  return cells.length > 1 && isLayout ? cells : [];
 }
 
 function hasManyColumns(table: Element): boolean {
@@ -125,6 +129,9 @@ export function fitToPhone({ content }: Mail): KeptRule[] {
     const style = styleOf(element);
     // Both take away a column's own least width, so that its words are written downwards.
     if (/^t[dh]$/.test(element.name) && pixels(style.get('max-width')) === 0) style.delete('max-width');
+    // A spreadsheet keeps every cell on one line.
+    if (element.name === 'td' && style.get('white-space') === 'nowrap' && textIn(element).trim().length > 30)
+      style.delete('white-space');
     if (style.get('table-layout') === 'fixed' && hasManyColumns(element)) style.delete('table-layout');
     const side = floatSide(element, style);
     const width = pixels(style.get('width') ?? element.attribs.width);

@@ -24,7 +24,10 @@ function isOffScreen(style: Style): boolean {
     (side) => style.get(side) ?? '',
   );
   const isClipped = CLIPS_ALL.test(`${style.get('clip')};${style.get('clip-path')}`) || style.get('width') === '1px';
-  return /^(absolute|fixed)$/.test(style.get('position') ?? '') && (isClipped || [...offsets, ...shifts].some(isFar));
+  return (
+    /^(absolute|fixed)$/.test(style.get('position') ?? '') &&
+    (isClipped || [...offsets, ...shifts].some(isFar) || offsets.some((length) => /^-9\d%$/.test(length)))
+  );
 }
 
 function isHidden(style: Style): boolean {

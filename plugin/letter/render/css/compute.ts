@@ -43,6 +43,8 @@ export function computeStyles(html: Element): Map<Element, Compute> {
       for (const [property, declared] of declarations) {
         const value = property.startsWith('--') ? undefined : substitute(declared, variables)?.trim();
         if (!value || !isPlain(property, value)) continue;
+        // Only now can it be seen whether a variable gave a colour in the form that its place needs.
+        if (declared.includes('var(') && /^(rgb|hsl)a?\(\s*#/i.test(value)) continue;
         if (!lowered.has(value)) lowered.set(value, lower(value, rootFontSize, COLUMN_WIDTH).replaceAll('"', "'"));
         for (const [name, result] of physical(property, lowered.get(value) ?? value, direction === 'rtl')) {
           computed.delete(name);
