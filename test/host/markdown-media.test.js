@@ -144,3 +144,12 @@ test('a row of numbers in double brackets is no link', async () => {
   const { $, codes } = await pageOf('It prints [[1.5, 2.]]');
   assert.deepEqual([$.text().trim(), codes], ['It prints [[1.5, 2.]]', []]);
 });
+
+test('words in brackets are a target only if they name a page', async () => {
+  const { $, codes } = await pageOf('[boats](Our boats) [sic](as typed)', 'Our-boats.md');
+  assert.deepEqual([$('a').attr('href'), $.text().trim(), codes], ['./Our-boats', 'boats [sic](as typed)', []]);
+});
+
+test('an embedded file that is missing is warned of', async () => {
+  assert.deepEqual((await pageOf('<object data="gone.pdf"></object>', 'Page.html')).codes, ['link-missing']);
+});

@@ -79,9 +79,10 @@ export async function resolveLinks(html: string, { references, ids }: Outline, c
       'data-embed': embedded,
       'data-label': label,
       'data-typed': include,
+      'data-prose': prose,
       ...kept
     } = attributes;
-    const name = tag === 'a' || tag === 'link' ? 'href' : 'src';
+    const name = tag === 'a' || tag === 'link' ? 'href' : tag === 'object' ? 'data' : 'src';
     const address = (kept[name] ?? '').trim();
     const [, path = '', query = '', hash = ''] = /^([^?#]*)(\?[^#]*)?(#.*)?$/s.exec(address) ?? [];
     const isWiki = wiki !== undefined;
@@ -108,6 +109,7 @@ export async function resolveLinks(html: string, { references, ids }: Outline, c
       const inside = await context.embed?.(target.page, wiki?.split('#').slice(1).at(-1) ?? '');
       if (inside !== undefined) return [`<div class="embed">\n${inside}</div>`, afterLink(), true];
     }
+    if (prose !== undefined && !target) return [escapeHtml(prose), afterLink()];
     if (include !== undefined) {
       problems.add('template', include);
       return [escapeHtml(include), afterLink()];

@@ -74,7 +74,8 @@ export function outlineOf(html: string): Outline {
         headings.push(heading);
       }
       const isLink = tag === 'a' || (tag === 'link' && /\bstylesheet\b/i.test(attributes.rel ?? ''));
-      if (!isImplied && (isLink ? href : /^(img|video|audio|source)$/.test(tag) && src)) {
+      const isMedia = tag === 'object' ? attributes.data : /^(img|video|audio|source|iframe|embed)$/.test(tag) && src;
+      if (!isImplied && (isLink ? href : isMedia)) {
         references.push({ tag, attributes, start: html.indexOf('<', parser.startIndex), end: parser.endIndex + 1 });
       }
     },

@@ -56,6 +56,21 @@ function wikiLink(state: StateInline, silent: boolean): boolean {
   return true;
 }
 
+/** `[the rules](Club rules)` is a link only if there is such a page. If not, links.ts puts it back as prose. */
+function spacedName(state: StateInline, silent: boolean): boolean {
+  if (state.src[state.pos] !== '[' || state.src[state.pos - 1] === '!' || silent) return false;
+  const [whole, label = '', name = ''] =
+    /^\[([\p{L}\p{N} ,'’-]+)\]\(([\p{L}\p{N}/-]+(?: [\p{L}\p{N}/-]+)+)\)/u.exec(ahead(state, 200)) ?? [];
+  if (!whole) return false;
+  const link = state.push('link_open', 'a', 1);
+  link.attrSet('href', state.md.normalizeLink(name));
+  link.attrSet('data-prose', whole);
+  state.push('text', '', 0).content = label;
+  state.push('link_close', 'a', -1);
+  state.pos += whole.length;
+  return true;
+}
+
 /** `![A boat](boat.png =100x50)`, as in Wiki.js. */
 function sizedImage(state: StateInline, silent: boolean): boolean {
   if (!state.src.startsWith('![', state.pos)) return false;
@@ -125,6 +140,7 @@ export function linksAndImages(markdown: MarkdownIt): void {
   allowSpacesInTargets(markdown);
   markdown.inline.ruler.before('link', 'wiki_link', wikiLink);
   markdown.inline.ruler.before('link', 'sized_image', sizedImage);
+  markdown.inline.ruler.after('link', 'spaced_name', spacedName);
   markdown.core.ruler.push('image_sizes', imageSizes);
   markdown.core.ruler.push('undefined_references', reportUndefined);
 }
