@@ -190,3 +190,11 @@ test('long cells wrap, and a table that is one row of articles is stacked on a p
   assert.doesNotMatch(html, /nowrap/);
   assert.match($('style').text(), /display:block/);
 });
+
+test("a page builder's entrance is shown, and the unseen words of a switch are not", async () => {
+  const { text } = await letterOf(
+    `<p style="visibility:hidden" data-options='{"animation":"rise"}'>Welcome</p>
+    <label style="text-indent:-9999px">Night</label>`,
+  );
+  assert.deepEqual([text.includes('Welcome'), text.includes('Night')], [true, false]);
+});

@@ -59,9 +59,22 @@ function isSkipLink({ name, attribs }: Element, style: Style): boolean {
   );
 }
 
+/** Page builders and scroll libraries keep an element's entrance in a data attribute. */
+function hasAnimationSetting({ attribs }: Element): boolean {
+  return Object.entries(attribs).some(
+    ([name, value]) =>
+      /^data-(aos$|sal$|animat|reveal)/.test(name) || (name.startsWith('data-') && /animation":/.test(value)),
+  );
+}
+
+/** The words of a switch that is drawn in their place. */
+function isReplacedLabel({ name }: Element, style: Style): boolean {
+  return name === 'label' && Number.parseFloat(style.get('text-indent') ?? '') <= -999;
+}
+
 function reveal(element: Element, measure: Measure): void {
   const style = styleOf(element);
-  const fadesIn = 'data-aos' in element.attribs || classesOf(element).some((name) => FADES_IN.test(name));
+  const fadesIn = hasAnimationSetting(element) || classesOf(element).some((name) => FADES_IN.test(name));
   // A page whose title or main text is see-through waits for a script to show it.
   const isMain = (): boolean =>
     (measure.holdsMost(element) && measure.letters(element) > 500) ||
@@ -114,6 +127,7 @@ export function removeHidden({ content }: Mail, kept: KeptRule[], inventory: Inv
       const isGone =
         (isHidden(style) && !isShownLater) ||
         isShutSideways(element, style) ||
+        isReplacedLabel(element, style) ||
         isSkipLink(element, style) ||
         isBackdrop(element, style) ||
         isPinnedMenu(element, style, measure);
