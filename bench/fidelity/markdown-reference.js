@@ -32,7 +32,7 @@ const SYNTAX = [
   /\{\{.*?\}\}|\{%.*?%\}|\{:? *[.#:][^{}\n]*\}|\{:? *[\w-]+=[^{}\n]*\}/gs,
   /\$\$.*?\$\$|\$[^\s$][^$\n]*\$|\\[a-z]+/gis,
   /^ *\[[^\]^]+\]:.*|\[\^[^\]]+\]|(?<=\])\[[^\]]*\]|\[![\w|-]+\]|\[[xX]\]/gm,
-  /^[ \t>]*(!!!|\?\?\?\+?|:::+) *[\w-]*|^[ \t>]*\d+[.)] |^(import .* from .*|--8<--.*)/gm,
+  /^[ \t>]*(!!!|\?\?\?\+?|:::+) *[\w-]*( inline( end)?)?|^[ \t>]*([*+-] +)?\d+[.)] |^(import .* from .*|--8<--.*)/gm,
   /:[a-z\d_+-]+:|&#?\w+;| \^[\w-]+$|\((c|r|tm)\)/gim,
 ];
 
@@ -40,7 +40,9 @@ function separate(body) {
   const code = [];
   const hidden = [];
   const prose = body.replace(CODE_OR_COMMENT, (...match) => {
-    const { block, span, html, obsidian, label, template } = match.at(-1);
+    const { info, block, span, html, obsidian, label, template } = match.at(-1);
+    // Wiki.js shows this fence as the picture that it encodes.
+    if (info?.trim() === 'diagram') return '![](diagram.svg)';
     const comment = html ?? obsidian ?? label ?? template?.replace(/\{%.*?%\}/g, '');
     if (comment === undefined) code.push(...(block ?? span).split('\n'));
     else hidden.push(...comment.split('\n').map((text) => ({ text, codes: template ? ['template-syntax'] : [] })));
@@ -52,9 +54,13 @@ function separate(body) {
 function takeLinksAndImages(prose) {
   const links = [];
   const images = [];
-  const outside = (target) => /^<?(https?:\/\/[^>]+)/.exec(target)?.[1].replaceAll('&amp;', '&').replaceAll('\\', '');
+  const outside = (target) =>
+    /^<?(https?:\/\/[^>]+)/
+      .exec(target)?.[1]
+      .replaceAll('&amp;', '&')
+      .replace(/\\(?=[^\w\s])/g, '');
   function takeImage(alt, target) {
-    if (/\.(pdf|mp[34]|webm|ogg)$/i.test(target)) return '¦';
+    if (!target || /\.(pdf|mp[34]|webm|ogg)$/i.test(target)) return '¦';
     images.push({ url: outside(target), name: decoded(target), alt: alt.split('|')[0], ratio: null });
     return '¦';
   }
@@ -75,14 +81,16 @@ function takeLinksAndImages(prose) {
 }
 
 /** What the mail of a Markdown page must hold and must not. */
-export function markdownReference(file) {
+export function markdownReference(file, isTitledByName = false) {
   const source = file.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
   const matter = FRONT_MATTER.map((pattern) => pattern.exec(source)?.[0]).find(Boolean) ?? '';
   const { prose, code, hidden } = separate(source.slice(matter.length));
-  const { rest, links, images } = takeLinksAndImages(withDefaults(prose));
-  const words = SYNTAX.reduce((text, pattern) => text.replace(pattern, '¦'), rest);
+  const { rest, links, images } = takeLinksAndImages(withDefaults(prose).replace(/="\{\{<.*?>\}\}/g, '="'));
+  const words = SYNTAX.reduce((text, pattern) => text.replace(pattern, '¦'), rest.replace(/https?:\/\/\S+/g, decoded));
   // A record's fields are shown on purpose.
   const settings = /^record:/im.test(matter) ? [] : matter.split('\n').filter((line) => /\w"? *[:=] *\S/.test(line));
+  // Where a page is shown under its file's name, one of several level 1 headings is a section's.
+  const heading = isTitledByName && prose.match(/^# /gm)?.length > 1 ? undefined : /^\s*# +(.+)/.exec(prose)?.[1];
   return {
     phrases: [...words.split(/[^\p{L}\p{N}\p{M} ,.'’-]+/u), ...code],
     links,
@@ -96,7 +104,7 @@ export function markdownReference(file) {
         .replaceAll('\\', '')
         .replaceAll('&lt;', '<')
         .replaceAll('&gt;', '>') ?? '',
-    titles: [/^"?title"? *[:=] *(.+)/im.exec(matter)?.[1], /^\s*# +(.+)/.exec(prose)?.[1]].filter(Boolean),
+    titles: [/^"?title"? *[:=] *(.+)/im.exec(matter)?.[1], heading].filter(Boolean),
     contrasts: { light: new Map(), dark: new Map() },
   };
 }

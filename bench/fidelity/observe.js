@@ -7,10 +7,10 @@ export function prepareReference() {
   const mains = ['main, [role=main]', 'article'].map(all).find((found) => found.length) ?? [];
   const FURNITURE =
     /(^|[\s_-])(side-?bar|nav|navbar|navigation|menu|breadcrumbs?|toc|pagination|footer|masthead)($|[\s_-])/i;
-  const FOLDING = /(^|[\s_-])(tabs?|tabbed|pane|accordion|collaps\w+|toggle|expand\w*)($|[\s_-])/i;
+  const FOLDING = /(^|[\s_-])(tabs?|tabbed|panel?|accordion|collaps\w+|toggle|expand\w*)($|[\s_-])/i;
   const OPTIONAL = `nav, [role=navigation], [role=banner], [role=contentinfo], [role=search], .noprint, .noemail,
     .headerlink, :not(h1, h2, h3, h4, h5, h6) > button:not([role=tab], [aria-expanded]), select, textarea, noscript,
-    svg *, math, object, video, audio`;
+    dialog, [role=dialog], svg *, math, object, video, audio`;
 
   function isFurniture(element) {
     if (mains.some((main) => element.contains(main))) return false;
@@ -20,6 +20,22 @@ export function prepareReference() {
     const isSmall = element.textContent.length < 0.6 * document.body.textContent.length;
     return FURNITURE.test(namesOf(element)) && !element.matches('section, h1, h2, h3, h4') && (isInMain || isSmall);
   }
+
+  /** The numbers 1, 2, 3 and so on, in a cell beside a listing. */
+  function isLineNumbers(element) {
+    if (!element.matches('td:has(+ td pre)')) return false;
+    const digits = element.textContent.replace(/\s/g, '');
+    return Array.from(digits, (_, index) => index + 1)
+      .join('')
+      .startsWith(digits);
+  }
+
+  const isFolded = (element) => FOLDING.test(namesOf(element)) && element.getBoundingClientRect().height === 0;
+  /** The page's script, which does not run here, would fade this in. */
+  const awaitsScrolling = (element) =>
+    document.scripts.length > 0 &&
+    (element.hasAttribute('data-aos') || /reveal|fade/i.test(namesOf(element))) &&
+    getComputedStyle(element).opacity === '0';
 
   for (const details of all('details')) {
     details.removeAttribute('name');
@@ -40,9 +56,9 @@ export function prepareReference() {
     for (const [name, value] of Object.entries(open)) panel.style.setProperty(name, value, 'important');
   }
   for (const element of all('body *')) {
-    if (element.matches(OPTIONAL) || isFurniture(element)) element.setAttribute('data-optional', '');
-    else if (FOLDING.test(namesOf(element)) && element.getBoundingClientRect().height === 0)
-      element.setAttribute('data-folded', '');
+    if (element.matches(OPTIONAL) || isFurniture(element) || isLineNumbers(element))
+      element.setAttribute('data-optional', '');
+    else if (isFolded(element) || awaitsScrolling(element)) element.setAttribute('data-folded', '');
   }
 }
 
@@ -79,10 +95,10 @@ export function observe() {
     return below && over(own, below);
   });
 
-  function contrastOf(element) {
+  function contrastOf(element, pseudo) {
     const background = backgroundOf(element);
     if (!background) return null;
-    const [a, b] = [over(rgbaOf(getComputedStyle(element).color), background), background].map(luminanceOf);
+    const [a, b] = [over(rgbaOf(getComputedStyle(element, pseudo).color), background), background].map(luminanceOf);
     return (Math.max(a, b) + 0.05) / (Math.min(a, b) + 0.05);
   }
 
@@ -139,6 +155,12 @@ export function observe() {
   return {
     runs,
     comments,
+    generated: all('body *').flatMap((element) =>
+      ['::before', '::after'].flatMap((pseudo) => {
+        const text = /^"(.*\S.*)"$/.exec(getComputedStyle(element, pseudo).content)?.[1].trim();
+        return text ? { text, shown: isShown(element), contrast: contrastOf(element, pseudo) } : [];
+      }),
+    ),
     titles: [document.title, ...all('h1').map((heading) => heading.textContent)].filter((title) => title.trim()),
     labels: all('[alt], [title], [aria-label], [alttext], input[value]').flatMap((element) =>
       ['alt', 'title', 'aria-label', 'alttext', 'value'].flatMap((name) => element.getAttribute(name) ?? []),
@@ -149,8 +171,10 @@ export function observe() {
       written: link.getAttribute('href'),
       text: link.textContent.trim(),
       ...stateOf(link),
-      // A link around an outside image takes no more room than that image.
-      ...([...link.querySelectorAll('img')].some((image) => !image.naturalWidth && image.checkVisibility()) && {
+      // A link takes no room if its image floats, or is an outside one and so is not loaded.
+      ...([...link.querySelectorAll('img')].some((image) =>
+        image.naturalWidth ? isShown(image) : image.checkVisibility(),
+      ) && {
         shown: true,
       }),
     })),

@@ -66,6 +66,8 @@ export interface Titles {
   parts?: string[];
   /** The first heading of a document whose `<title>` is borne out by none, and so may be the whole site's. */
   instead?: string;
+  /** The level 1 headings, if there are several and only its place speaks for the one that is stated. */
+  peers?: string[];
   /** The heading that opens the page, and whether others of its rank follow. */
   opening?: { text: string; hasPeers: boolean; isLow: boolean };
   /** Its one level 1 heading, wherever that stands. */
@@ -76,14 +78,18 @@ export interface Titles {
   firstParagraph?: string;
 }
 
-export function titlesIn(all: Heading[], title: string, siteNames: string[]): Titles {
+export function titlesIn(all: Heading[], written: string, siteNames: string[]): Titles {
+  // A theme writes its separator even where the site or the page has no name.
+  const title = oneLine(written).replace(/^[|·•»–—-] | [|·•»–—-]$/g, '');
   const headings = all
     .filter(({ text }) => isWords(text))
     .map((heading) => ({ ...heading, text: oneLine(heading.text) }));
   if (isWords(title)) {
     const stated = titleOfDocument(headings, oneLine(title), siteNames);
     const own = headings.filter(({ namesSite }) => !namesSite);
-    if (own.some(({ text, tag }) => text === stated && (tag === 'h1' || stated === oneLine(title)))) return { stated };
+    const isBorneOut = [title, ...title.split(SEPARATOR)].some((part) => same(part, stated));
+    const peers = isBorneOut ? [] : own.filter(({ tag }) => tag === 'h1').map(({ text }) => text);
+    if (own.some(({ text, tag }) => text === stated && (tag === 'h1' || stated === title))) return { stated, peers };
     const instead = own.some(({ text }) => text === stated) ? undefined : own[0]?.text;
     return { stated, instead, parts: undecidedParts(headings, oneLine(title), stated) };
   }
@@ -99,7 +105,12 @@ export function titlesIn(all: Heading[], title: string, siteNames: string[]): Ti
 }
 
 function stemsOf(text: string): string[] {
-  return Array.from(text.toLowerCase().matchAll(/\p{L}{2,}/gu), ([word]) => word.slice(0, 4));
+  // A file's name is often the title without its accents.
+  const plain = text
+    .normalize('NFD')
+    .replace(/[\u0300-\u036f]/g, '')
+    .normalize('NFC');
+  return Array.from(plain.toLowerCase().matchAll(/\p{L}{2,}/gu), ([word]) => word.slice(0, 4));
 }
 
 function shareWord(a: string, b: string): boolean {
@@ -132,6 +143,8 @@ export function chooseTitle(
   const [part, rival] =
     titles.parts?.filter((text) => stemsOf(own).every((stem) => stemsOf(text).includes(stem))) ?? [];
   if (part && !rival && !saysNothing && !HOME.test(part)) return part;
+  const [peer, otherPeer] = titles.peers?.filter((text) => shareWord(text, own)) ?? [];
+  if (peer && !otherPeer && !saysNothing) return peer;
   if (stated) return instead && shareWord(instead, own) && !shareWord(stated, own) ? instead : stated;
   // A lower heading that has others of its rank is the first section's, unless the name bears it out.
   const isTitle =

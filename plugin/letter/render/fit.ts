@@ -10,6 +10,7 @@ import { changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
 const PHONE_WIDTH = 320;
 /** Twice this many letters still fit across a phone. */
 const MOST_LABEL_LETTERS = 12;
+const MOST_FIXED_COLUMNS = 3;
 const FEWEST_BAR_LINKS = 5;
 const BLOCK_TAG = /^(div|p|h[1-6]|[uod]l|pre|blockquote|figure|form|section|article|main|aside|header|footer)$/;
 
@@ -95,7 +96,15 @@ function columnsIn(row: Element): Element[] {
   const cells = row.children.filter(isTag);
   const holdsLayout = (cell: Element): boolean =>
     elementsIn(cell).some(({ name }) => /^(table|h[1-6])$/.test(name)) && textIn(cell).trim().length > 100;
-  return cells.length > 1 && cells.some(holdsLayout) ? cells : [];
+  const isAlone = (part: Element | undefined): boolean =>
+    !part?.parent?.children.some((other) => other !== part && isTag(other));
+  const holdsArticle = (cell: Element): boolean => textIn(cell).trim().length > 400;
+  const isLayout = cells.some(holdsLayout) || (cells.some(holdsArticle) && isAlone(row) && isAlone(parentOf(row)));
+  return cells.length > 1 && isLayout ? cells : [];
+}
+
+function hasManyColumns(table: Element): boolean {
+  return elementsIn(table).some((row) => row.name === 'tr' && row.children.filter(isTag).length > MOST_FIXED_COLUMNS);
 }
 
 function floatSide({ name, attribs }: Element, style: Style): string | undefined {
@@ -118,6 +127,12 @@ export function fitToPhone({ content }: Mail): KeptRule[] {
       stacked.push(...columnsIn(element));
     }
     const style = styleOf(element);
+    // Both take away a column's own least width, so that its words are written downwards.
+    if (/^t[dh]$/.test(element.name) && pixels(style.get('max-width')) === 0) style.delete('max-width');
+    // A spreadsheet keeps every cell on one line.
+    if (element.name === 'td' && style.get('white-space') === 'nowrap' && textIn(element).trim().length > 30)
+      style.delete('white-space');
+    if (style.get('table-layout') === 'fixed' && hasManyColumns(element)) style.delete('table-layout');
     const side = floatSide(element, style);
     const width = pixels(style.get('width') ?? element.attribs.width);
     const isInline = /^(span|a|li)$/.test(element.name);
@@ -127,7 +142,10 @@ export function fitToPhone({ content }: Mail): KeptRule[] {
       if (element.name !== 'li') style.set('display', 'block');
     } else if (side && (width ?? Infinity) > PHONE_WIDTH / 3 && !isInline) {
       widened.push(element);
-      style.set('max-width', '55%');
+      // The text beside it needs more than half of a phone's width.
+      style.set('max-width', element.name === 'table' ? '55%' : '45%');
+      if (element.name === 'img' && ![...style.keys()].some((property) => property.startsWith('margin')))
+        style.set('margin', side === 'left' ? '0 12px 8px 0' : '0 0 8px 12px');
       // Outlook floats by this attribute alone.
       if (/^(img|table)$/.test(element.name)) element.attribs.align = side;
       // A table takes its own width over a maximum.

@@ -1,10 +1,11 @@
 import { escapeHtml } from '../../../base/text/escape.js';
 import type { Problems } from '../problems.js';
 import { formulaAt } from './math.js';
+import { mediaTag } from './media-tags.js';
 import { type Layout, type Next, type Replacement, replaceInProse } from './prose.js';
 
 const MARKS =
-  /\/?\{[{%]|%(?:base|image)_url%|<%[=*-]?|<Badge |@site\/|^[ \t]{0,40}(?:-+8<-+|<<< )|\{!|\{\* |\*\|(?=[A-Z][A-Z_:])|\$|\\[([]/;
+  /\/?\{[{%]|%(?:base|image)_url%|<%[=*-]?|<Badge |@site\/|(?<=\]\()@\/|^[ \t]{0,40}(?:-+8<-+|<<< )|\{!|\{\* |\*\|(?=[A-Z][A-Z_:])|\$|\\[([]/;
 const ENDS = new Map([
   ['{{', /\}\}/g],
   ['{%', /%\}/g],
@@ -16,6 +17,12 @@ const ENDS = new Map([
 ]);
 const END_OF_RAW = /\{%-? *endraw *-?%\}/g;
 const END_OF_CODE = /\{%-? *endhighlight[\w ]{0,30}-?%\}|\{\{[<%] *\/ *highlight *[>%]\}\}/g;
+const END_OF_CAPTURE = /\{%-? *endcapture *-?%\}(?:\s{0,80}\{\{ *([\w-]+) *(?:\| *markdownify *)?\}\})?/g;
+const END_OF_BUTTON = /\{\{[<%] *\/ *(?:button|btn) *[>%]\}\}/g;
+const FILE = String.raw`["']?([^\s"'{}:]+\.md)["']?`;
+const INCLUDE = new RegExp(
+  String.raw`^(?:\{%-? *include(?:_relative|-markdown)? +${FILE} *-?%\}|-+8<-+ +${FILE}|\{! *${FILE} *!\})$`,
+);
 const LONGEST_TAG = 600;
 
 function argument(tag: string, name: string): string {
@@ -24,14 +31,6 @@ function argument(tag: string, name: string): string {
 
 function address(path: string): string {
   return path.replaceAll(' ', '%20');
-}
-
-function figure(tag: string): string {
-  const [src, alt, link, width] = ['src', 'alt', 'link', 'width'].map((name) => escapeHtml(argument(tag, name)));
-  const caption = [argument(tag, 'title'), argument(tag, 'caption')].filter(Boolean).join(' ');
-  const image = `<img src="${src}" alt="${alt}"${width ? ` width="${width}"` : ''}>`;
-  const linked = link ? `<a href="${link}">${image}</a>` : image;
-  return `<figure>${linked}${caption && `<figcaption>${caption}</figcaption>`}</figure>`;
 }
 
 /** What a tag stands for, if that can be told without the site's own settings. */
@@ -44,14 +43,37 @@ function resolve(tag: string, title: string): string | undefined {
   if (filtered) return address(filtered[2]?.replace(/^(?!\/|https?:)/, '/') ?? '');
   const [, kind, path = ''] = /^(link|post_url|ref|relref) +(?:path=)?["']?([^"'{}]+)["']?$/.exec(inside) ?? [];
   if (kind) return address(kind.endsWith('ref') ? path : `/${path.replace(/^\//, '')}`);
-  if (/^figure\s/.test(inside) && argument(inside, 'src')) return figure(inside);
   if (tag.startsWith('<Badge') && argument(tag, 'text')) return `<small>(${escapeHtml(argument(tag, 'text'))})</small>`;
-  return undefined;
+  return mediaTag(inside);
+}
+
+/** A line that only includes another Markdown file is an embed. links.ts puts the line back if there is no such page. */
+function included(text: string, index: number): Replacement {
+  const [line = ''] = text.slice(index, index + LONGEST_TAG).split('\n', 1);
+  const path = INCLUDE.exec(line.trim())?.slice(1).find(Boolean);
+  if (!path || !/(^|\n)[ \t]*$/.test(text.slice(Math.max(0, index - 50), index))) return undefined;
+  const [indent, name, typed] = [/^\s*/.exec(line)?.[0], escapeHtml(path), escapeHtml(line.trim())];
+  const link = `<a href="${address(name)}" data-wiki="${name}" data-embed data-typed="${typed}">…</a>`;
+  return { text: indent + link, end: index + line.length };
 }
 
 /** Resolves the common tags of Jekyll, Hugo and their like, and reports the others, which stay as typed. */
 export function resolveTemplates(layout: Layout, title: string, problems: Problems): string {
   const { text, blocks } = layout;
+
+  /** What stands in for the closing tag at each place, and for what goes with it. */
+  const closings = new Map<number, Replacement>();
+
+  /** A pair of tags that only wraps what is between them: a button, or a capture that is shown at once. */
+  function wrapper(tag: string, after: number, next: Next): Replacement {
+    const captured = /^\{%-? *capture +([\w-]+) *-?%\}$/.exec(tag)?.[1];
+    const href =
+      /^\{\{[<%] *(button|btn)\s/.test(tag) && ['href', 'link', 'url'].map((name) => argument(tag, name)).find(Boolean);
+    const close = captured ? next(END_OF_CAPTURE, after) : href && next(END_OF_BUTTON, after);
+    if (!close || (captured && close[1] !== captured) || (href && close.index - after > LONGEST_TAG)) return undefined;
+    closings.set(close.index, { text: href ? '</a>' : '', end: close.index + close[0].length });
+    return { text: href ? `<a href="${escapeHtml(href)}">` : '', end: after };
+  }
 
   function enclosed(tag: string, after: number, next: Next): Replacement {
     const language = /^\{[{%][<%-]? *highlight +"?([\w+#-]+)/.exec(tag)?.[1];
@@ -78,7 +100,9 @@ export function resolveTemplates(layout: Layout, title: string, problems: Proble
     }
     if (mark === '%base_url%') return { text: text[after] === '/' ? '' : '/', end: after };
     if (mark === '%image_url%') return { text: '/images', end: after };
-    if (mark === '@site/') return { text: /[("']/.test(text.charAt(index - 1)) ? '/' : mark, end: after };
+    if (mark.startsWith('@')) return { text: /[("']/.test(text.charAt(index - 1)) ? '/' : mark, end: after };
+    const embed = blocks && included(text, index);
+    if (embed) return embed;
     const slash = mark.startsWith('/') ? '/' : '';
     const start = index + slash.length;
     const ending = ENDS.get(text.slice(start, start + 2));
@@ -96,7 +120,7 @@ export function resolveTemplates(layout: Layout, title: string, problems: Proble
     if (!close) return undefined;
     const end = close.index + close[0].length;
     const tag = text.slice(start, Math.min(end, start + LONGEST_TAG));
-    const whole = enclosed(tag, end, next);
+    const whole = closings.get(start) ?? wrapper(tag, end, next) ?? enclosed(tag, end, next);
     if (whole) return { ...whole, text: slash + whole.text };
     const value = tag.length < LONGEST_TAG ? resolve(tag, title) : undefined;
     if (value !== undefined) return { text: (value || text.charAt(end)).startsWith('/') ? value : slash + value, end };
