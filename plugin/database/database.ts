@@ -30,7 +30,8 @@ export class Database {
   readonly #engine: Engine;
   readonly #queriesOn: QueriesOn;
   readonly #afterCommit = new WeakMap<Queries, (() => void)[]>();
-  readonly #open = new WeakMap<Queries, OpenTransaction>();
+  /** Not a WeakMap, whose values would last until a full collection. */
+  #open: { db: Queries; open: OpenTransaction }[] = [];
   #isClosed = false;
 
   /** A server is told to end a transaction that has been idle for `leaseSeconds`. */
@@ -68,7 +69,7 @@ export class Database {
       const { connection, now, early = [] } = await this.#openEngine().begin(tries === 1 ? usual?.expected : []);
       const open = new OpenTransaction(connection, early);
       const db = this.#queriesOn(async () => open);
-      this.#open.set(db, open);
+      this.#open.push({ db, open });
       try {
         const result = await work(db, now);
         await open.run('commit');
@@ -85,6 +86,8 @@ export class Database {
         );
         if (systemCodeOf(error) !== 'ER_LOCK_DEADLOCK' || tries === TRIES_AT_A_DEADLOCK) throw error;
         await sleep(Math.random() * 10 * tries);
+      } finally {
+        this.#open = this.#open.filter((other) => other.db !== db);
       }
     }
   }
@@ -96,7 +99,7 @@ export class Database {
 
   /** See `OpenTransaction.defer`. */
   defer(db: Queries, statement: Statement): void {
-    const open = this.#open.get(db);
+    const open = this.#open.find((other) => other.db === db)?.open;
     if (!open) throw new Error('A change can be deferred only inside a transaction.');
     open.defer(statement);
   }
