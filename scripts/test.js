@@ -84,7 +84,7 @@ for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
 
 const mariadb = await startSharedMariadb(files);
 // A quick test spends half of its time waiting. The others start processes of their own, which keep two cores busy.
-const concurrency = flags.quick ? 3 : 2;
+const concurrency = flags.quick ? 4 : 2;
 const paths = files.map(({ path }) => resolve(path));
 // Unlike `node --test`, this keeps the order of the files.
 const events = run({

@@ -1,3 +1,4 @@
+// Slow: it stores messages of many megabytes.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { importInto, letterFrom } from '../support/mail.js';

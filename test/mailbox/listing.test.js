@@ -1,3 +1,4 @@
+// Slow: its property test fills many mailboxes.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';

@@ -1,3 +1,4 @@
+// Slow: it makes keys and a site for each provider's tests.
 import assert from 'node:assert/strict';
 import { generateKeyPairSync } from 'node:crypto';
 import { describe, test } from 'node:test';

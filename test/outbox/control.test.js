@@ -1,3 +1,4 @@
+// Slow: it waits for scheduled times and leases.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';

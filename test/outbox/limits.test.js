@@ -1,3 +1,4 @@
+// Slow: it waits for rates to let mail through.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { onEachDatabase } from '../support/mariadb.js';

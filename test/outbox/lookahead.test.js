@@ -1,4 +1,5 @@
 // A message that a connection has begun before its delivery is claimed.
+// Slow: it sends long mailings, and waits for a stalled connection.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';

@@ -1,3 +1,4 @@
+// Slow: each test makes several runs of a series.
 import assert from 'node:assert/strict';
 import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
