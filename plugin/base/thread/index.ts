@@ -8,12 +8,12 @@ const HEAP_MB = 2048;
 
 type Functions = Record<string, (...args: never[]) => unknown>;
 
-function answerOf(worker: Worker, call: Call, seconds: number): Promise<Answer> {
+function answerOf(worker: Worker, call: Call, seconds: number, moved: ArrayBuffer[]): Promise<Answer> {
   let timer: NodeJS.Timeout;
   return new Promise<Answer>((resolve, reject) => {
     const late = t('It took more than {seconds} seconds to read.', { seconds });
     timer = setTimeout(() => reject(new PagepostError('limit', late)), seconds * 1000);
-    worker.once('message', resolve).once('error', reject).postMessage(call);
+    worker.once('message', resolve).once('error', reject).postMessage(call, moved);
   }).finally(() => {
     clearTimeout(timer);
     worker.removeAllListeners('message');
@@ -35,26 +35,28 @@ export class Thread<Module extends Functions> {
     this.#module = module.href;
   }
 
+  /** The memory in `moved` is handed over in place of a copy, and is then of no more use here. */
   run<Name extends keyof Module & string>(
     name: Name,
     args: Parameters<Module[Name]>,
     seconds: number,
+    moved: ArrayBuffer[] = [],
   ): Promise<Awaited<ReturnType<Module[Name]>>> {
     const result = this.#last.then(() =>
-      this.#call({ module: this.#module, name, args, language: currentLanguage() }, seconds),
+      this.#call({ module: this.#module, name, args, language: currentLanguage() }, seconds, moved),
     );
     this.#last = result.catch(() => {});
     return result as Promise<Awaited<ReturnType<Module[Name]>>>;
   }
 
-  async #call(call: Call, seconds: number): Promise<unknown> {
+  async #call(call: Call, seconds: number, moved: ArrayBuffer[]): Promise<unknown> {
     clearTimeout(this.#idle);
     this.#worker ??= new Worker(new URL('./entry.js', import.meta.url), {
       execArgv: [],
       resourceLimits: { maxOldGenerationSizeMb: HEAP_MB },
     });
     const worker = this.#worker;
-    const answer = await answerOf(worker, call, seconds).catch((error: unknown) => {
+    const answer = await answerOf(worker, call, seconds, moved).catch((error: unknown) => {
       this.#stop();
       throw error;
     });
