@@ -87,5 +87,4 @@ export async function bundlePrograms() {
   mkdirSync(FOLDER, { recursive: true });
   for (const { path, text } of outputFiles) writeFileSync(path, wrapped(text));
   writeFileSync(join(FOLDER, 'LICENSES.txt'), `${licencesOf(metafile).join(`\n\n${'-'.repeat(80)}\n\n`)}\n`);
-  return metafile;
 }
