@@ -3,7 +3,7 @@ import { decoded } from './site.js';
 import { withDefaults } from './words.js';
 
 const FRONT_MATTER = [
-  /^\s*---[ \t]*\n(?=\s*[\w"'#-]).*?\n(?:---|\.\.\.)[ \t]*(?:\n|$)/s,
+  /^\s*---[ \t]*\n(?=(?:\s*#[^\n]*\n)*?\s*["']?[\w-]+[\w "']*:).*?\n(?:---|\.\.\.)[ \t]*(?:\n|$)/s,
   /^\s*(\+\+\+|;;;)\n.*?\n\1[ \t]*(?:\n|$)/s,
   /^\{\s*\n\s*".*?\n\}[ \t]*\n/s,
   /^(?=(?:.+\n)*title:)(?:[\w-]+:.*\n){2,}\n/i,
@@ -36,6 +36,14 @@ const SYNTAX = [
   /:[a-z\d_+-]+:|&#?\w+;| \^[\w-]+$|\((c|r|tm)\)/gim,
 ];
 
+/** "<user name>" is words, unless something closes it or it is a tag that needs no closing. */
+function withPlaceholders(prose) {
+  return prose.replace(
+    /(?<=\S *)<(?!(?:a|b|br|hr|p|li|t[dhr]|d[dt]|wbr|img|input|center|font)\b)(\w+)[\w ]*>/gi,
+    (tag, name) => (prose.toLowerCase().includes(`</${name.toLowerCase()}`) ? tag : `¦${tag.slice(1, -1)}¦`),
+  );
+}
+
 function separate(body) {
   const code = [];
   const hidden = [];
@@ -51,7 +59,7 @@ function separate(body) {
   return { prose, code, hidden };
 }
 
-function takeLinksAndImages(prose) {
+function takeLinksAndImages(prose, isUnwritten) {
   const links = [];
   const images = [];
   const outside = (target) =>
@@ -59,33 +67,41 @@ function takeLinksAndImages(prose) {
       .exec(target)?.[1]
       .replaceAll('&amp;', '&')
       .replace(/\\(?=[^\w\s])/g, '');
-  function takeImage(alt, target) {
+  function takeImage(alt, target, url = outside(target)) {
     if (!target || /\.(pdf|mp[34]|webm|ogg)$/i.test(target)) return '¦';
-    images.push({ url: outside(target), name: decoded(target), alt: alt.split('|')[0], ratio: null });
+    images.push({ url, name: decoded(target), alt: alt.split('|')[0], ratio: null });
     return '¦';
   }
   function takeLink(text, target) {
-    links.push({ url: outside(target), text: text.replace(SYNTAX[1], '').replace(SYNTAX.at(-1), '').split('¦')[0] });
+    links.push({ url: outside(target), text: text.replace(SYNTAX[1], '').replace(SYNTAX.at(-1), '¦').split('¦')[0] });
     return `¦${text}¦`;
   }
   const rest = prose
     .replace(CONTENTS, '¦')
-    .replace(/!\[\[([^\]]+)\]\]/g, (_, name) =>
+    .replace(/!\[\[([^\]]+)\]\]|\[\[([^\]|]+\.(?:png|jpe?g|gif))\]\]/g, (_, embedded, name = embedded) =>
       /\.(png|jpe?g|gif|svg|webp)\b/i.test(name) ? takeImage('', name) : '¦',
     )
-    .replace(/<img\b[^>]*\bsrc=["']([^"']+)[^>]*>/gi, (_, target) => takeImage('', target))
+    .replace(/<img\b[^>]*\ssrc=["']([^"']+)[^>]*>/gi, (_, target) =>
+      takeImage('', target, URL.parse(target.replace(/^\/\//, 'https://').replaceAll('&amp;', '&'))?.href),
+    )
     .replace(IMAGE, (_, alt, target) => takeImage(alt, target))
     .replace(LINK, (_, text, target) => takeLink(text, target))
-    .replace(/\[\[([^\]]+)\]\]/g, (_, inner) => takeLink(inner.split(inner.includes('|') ? '|' : /[/#]/).at(-1), ''));
+    .replace(/\[\[([^\]]+)\]\]/g, (_, inner) => {
+      const text = inner.split(inner.includes('|') ? '|' : /[/#]/).at(-1);
+      return isUnwritten(inner.split(/\\?\||#/)[0]) ? `¦${text}¦` : takeLink(text, '');
+    });
   return { rest, links, images };
 }
 
 /** What the mail of a Markdown page must hold and must not. */
-export function markdownReference(file, isTitledByName = false) {
+export function markdownReference(file, { isTitledByName, isUnwritten }) {
   const source = file.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
   const matter = FRONT_MATTER.map((pattern) => pattern.exec(source)?.[0]).find(Boolean) ?? '';
   const { prose, code, hidden } = separate(source.slice(matter.length));
-  const { rest, links, images } = takeLinksAndImages(withDefaults(prose).replace(/="\{\{<.*?>\}\}/g, '="'));
+  const { rest, links, images } = takeLinksAndImages(
+    withDefaults(withPlaceholders(prose)).replace(/="\{\{<.*?>\}\}/g, '="'),
+    isUnwritten,
+  );
   const words = SYNTAX.reduce((text, pattern) => text.replace(pattern, '¦'), rest.replace(/https?:\/\/\S+/g, decoded));
   // A record's fields are shown on purpose.
   const settings = /^record:/im.test(matter) ? [] : matter.split('\n').filter((line) => /\w"? *[:=] *\S/.test(line));

@@ -31,10 +31,19 @@ export function prepareReference() {
   }
 
   const isFolded = (element) => FOLDING.test(namesOf(element)) && element.getBoundingClientRect().height === 0;
+  /** It differs from a neighbour that is shown only in lacking that one's class `active`. */
+  const isOtherTab = (element) =>
+    element.classList.length > 0 &&
+    !element.checkVisibility() &&
+    [...element.parentElement.querySelectorAll(':scope > .active')].some(
+      (open) => open.checkVisibility() && [...element.classList].every((name) => open.classList.contains(name)),
+    );
   /** The page's script, which does not run here, would fade this in. */
-  const awaitsScrolling = (element) =>
+  const awaitsScript = (element) =>
     document.scripts.length > 0 &&
-    (element.hasAttribute('data-aos') || /reveal|fade/i.test(namesOf(element))) &&
+    (element.hasAttribute('data-aos') ||
+      /reveal|fade/i.test(namesOf(element)) ||
+      (element.parentElement === document.body && element.querySelector('main, article'))) &&
     getComputedStyle(element).opacity === '0';
 
   for (const details of all('details')) {
@@ -58,7 +67,7 @@ export function prepareReference() {
   for (const element of all('body *')) {
     if (element.matches(OPTIONAL) || isFurniture(element) || isLineNumbers(element))
       element.setAttribute('data-optional', '');
-    else if (isFolded(element) || awaitsScrolling(element)) element.setAttribute('data-folded', '');
+    if (isFolded(element) || isOtherTab(element) || awaitsScript(element)) element.setAttribute('data-folded', '');
   }
 }
 
@@ -161,7 +170,13 @@ export function observe() {
         return text ? { text, shown: isShown(element), contrast: contrastOf(element, pseudo) } : [];
       }),
     ),
-    titles: [document.title, ...all('h1').map((heading) => heading.textContent)].filter((title) => title.trim()),
+    titles: [
+      document.title,
+      ...all('h1, h2')
+        .slice(0, 3)
+        .concat(all('h1'))
+        .map((heading) => heading.textContent),
+    ].filter((title) => title.trim()),
     labels: all('[alt], [title], [aria-label], [alttext], input[value]').flatMap((element) =>
       ['alt', 'title', 'aria-label', 'alttext', 'value'].flatMap((name) => element.getAttribute(name) ?? []),
     ),

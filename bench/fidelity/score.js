@@ -5,7 +5,7 @@ import { CONTENT_CHECKS } from './content-checks.js';
 import { htmlReference } from './html-reference.js';
 import { LAYOUT_CHECKS } from './layout-checks.js';
 import { markdownReference } from './markdown-reference.js';
-import { isMarkdown, isTitledByName } from './site.js';
+import { isMarkdown, isTitledByName, unwrittenNotes } from './site.js';
 
 /** What the mail's own footer says, which no page gave away. */
 const FRAME = 'Sent from wiki.example.test. Read this page on the site. Unsubscribe';
@@ -29,7 +29,10 @@ export async function score({ viewer, dir, path, mail, screenshots }) {
   const pageViews = (screenshots || !isMarkdown(path)) && (await viewer.viewPage(path));
   const pagePicture = screenshots && (await viewer.screenshot(1000));
   const reference = isMarkdown(path)
-    ? markdownReference(readFileSync(join(dir, path), 'utf8'), isTitledByName(dir))
+    ? markdownReference(readFileSync(join(dir, path), 'utf8'), {
+        isTitledByName: isTitledByName(dir),
+        isUnwritten: unwrittenNotes(dir),
+      })
     : htmlReference(pageViews, path);
   const views = await viewer.viewMail(mail.html);
   if (screenshots) {

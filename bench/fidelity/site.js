@@ -1,6 +1,6 @@
 // The folder seen as a web site: which address is which file.
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { join, sep } from 'node:path';
+import { basename, join, sep } from 'node:path';
 
 export const SITE = 'https://wiki.example.test';
 
@@ -13,6 +13,14 @@ export const urlOf = (path) => `${SITE}/${path.split('/').map(encodeURIComponent
 /** Obsidian and GitHub's wikis show each page under the name of its file. */
 export const isTitledByName = (dir) =>
   ['.obsidian', '_Sidebar.md', '_Footer.md'].some((name) => existsSync(join(dir, name)));
+
+/** In Obsidian, a link may name a note that nobody has written. Gives the test for such a name. */
+export function unwrittenNotes(dir) {
+  if (!existsSync(join(dir, '.obsidian'))) return () => false;
+  const keyOf = (path) => basename(path.trim(), '.md').normalize().toLowerCase();
+  const names = new Set(readdirSync(dir, { recursive: true }).map(keyOf));
+  return (name) => name !== '' && !names.has(keyOf(name));
+}
 
 export function decoded(text) {
   return text.replace(/(%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());

@@ -10,7 +10,7 @@ export const countIn = (letters, part) => letters.split(part).length - 1;
 export const textOf = (runs) => runs.map(({ text }) => text).join(' ');
 
 /** A field with a default shows that default, since the one recipient has no values. */
-export const withDefaults = (text) => text.replace(/\{[\p{L}\p{N} _,-]+\\?\|([^{}]*)\}/gu, '$1');
+export const withDefaults = (text) => text.replace(/(?<!\{)\{[\p{L}\p{N} _,-]+\\?\|([^{}]*)\}/gu, '$1');
 
 /** The phrases that `text` holds less often than the list does. */
 export function missingFrom(text, phrases) {
