@@ -36,3 +36,21 @@ test('an awkward page stays readable at any width, with and without the style bl
     }
   }
 });
+
+const PASSAGE = `<span>${WORDS}</span>`;
+for (const [name, page] of Object.entries({
+  'boxes in boxes': `${'<div style="margin-left:30px;padding:0 16px">'.repeat(4)}${PASSAGE}`,
+  'lists in lists': `${'<ul><li>Boats'.repeat(6)}<br>${PASSAGE}`,
+  'lists from the right': `<html dir="rtl"><body>${'<ul><li>'.repeat(6)}${PASSAGE}`,
+  'a narrow cell': `<table width="600"><tr><td width="250">Monday<td width="100">${PASSAGE}<td width="250">Quay</table>`,
+  'a wide rule': `<hr style="width:200%">${PASSAGE}`,
+})) {
+  test(`a passage keeps a readable width on a phone: ${name}`, { skip: NO_CHROMIUM }, async (t) => {
+    const { html } = await letterOf(page.replace('<span>', '<span title="passage">'));
+    const tab = await openPage(t);
+    await tab.setViewportSize({ width: 360, height: 700 });
+    await tab.setContent(html.replace(/<style>.*?<\/style>/s, ''));
+    const { width } = await tab.getByTitle('passage').boundingBox();
+    assert.deepEqual([await overflowOf(tab), width > 140], [0, true]);
+  });
+}

@@ -221,3 +221,10 @@ test('a word that is positioned in the corner of a box needs no warning', async 
   const { codes, find } = await letterOf(box);
   assert.deepEqual([codes, find('b[style*="inline-block"]').length], [[], 1]);
 });
+
+test('a link that shows nothing on the page gets no words, and one whose picture is missing does', async () => {
+  const { words } = await letterOf(
+    '<a href="https://maker.test"></a><a href="/Fees"><img src="/button.png" alt=""></a>',
+  );
+  assert.equal(words.trim(), '[Fees]');
+});

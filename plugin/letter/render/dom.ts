@@ -3,6 +3,8 @@ import { passBranchesOn } from './branches.js';
 
 /** The width of the mail's column, in CSS pixels. */
 export const COLUMN_WIDTH = 600;
+/** What is left of a 360 px screen inside the margins. */
+export const PHONE_WIDTH = 320;
 
 export const INLINE_TAGS = new Set(
   'a abbr b bdi bdo big cite code data del dfn em font i ins kbd label mark q s samp small span strike strong sub sup time tt u var wbr'.split(

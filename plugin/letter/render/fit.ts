@@ -1,13 +1,12 @@
 import { type ChildNode, type Element, isTag } from 'domhandler';
 import { list } from 'postcss';
 import type { KeptRule } from './css/conditional.js';
-import { COLUMN_WIDTH, closest, createElement, elementsIn, parentOf, rewrite, textIn } from './dom.js';
+import { COLUMN_WIDTH, closest, createElement, elementsIn, PHONE_WIDTH, parentOf, rewrite, textIn } from './dom.js';
 import type { Mail } from './layout.js';
+import { limitIndents, widenPassageColumns } from './line-width.js';
 import { Measure } from './measure.js';
 import { changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
 
-/** What is left of a 360 px screen inside the margins. */
-const PHONE_WIDTH = 320;
 /** Twice this many letters still fit across a phone. */
 const MOST_LABEL_LETTERS = 12;
 const MOST_FIXED_COLUMNS = 3;
@@ -33,6 +32,9 @@ function hasSideSpace(style: Style): boolean {
 
 function narrow(element: Element, style: Style): void {
   if ((pixels(style.get('min-width')) ?? 0) > PHONE_WIDTH / 2) style.delete('min-width');
+  // More than the line was meant to reach across a neighbouring column.
+  if ((pixels(style.get('width'), PHONE_WIDTH) ?? 0) > PHONE_WIDTH && style.get('width')?.endsWith('%'))
+    style.set('width', '100%');
   const width = pixels(style.get('width') ?? element.attribs.width) ?? 0;
   if (width <= PHONE_WIDTH / 2 || /^(img|td|th|col)$/.test(element.name)) return;
   if (element.name === 'table' || width > COLUMN_WIDTH) {
@@ -116,7 +118,7 @@ function floatSide({ name, attribs }: Element, style: Style): string | undefined
  * Keeps the content within a phone's width. Inline styles alone must do it, since some clients drop the `<style>`;
  * the rules that this returns improve on them where they are read.
  */
-export function fitToPhone({ content }: Mail): KeptRule[] {
+export function fitToPhone({ html, content }: Mail): KeptRule[] {
   const stacked: Element[] = [];
   const widened: Element[] = [];
 
@@ -167,12 +169,16 @@ export function fitToPhone({ content }: Mail): KeptRule[] {
     setStyle(element, style);
 
     const isOuterTable = element.name === 'table' && !closest(parentOf(element), isTable);
+    if (isOuterTable && !side) widenPassageColumns(element);
     // Beside a float there may be little room, and the minimum then moves the table below it.
     const scroller = 'overflow-x:auto;min-width:60%';
     return isOuterTable && !side ? [createElement('div', { style: scroller }, [element])] : undefined;
   }
 
-  for (const part of content) rewrite(part, fit);
+  for (const part of content) {
+    rewrite(part, fit);
+    limitIndents(part, html.attribs.dir);
+  }
   const onPhones = (declarations: string[], elements: Element[]): KeptRule => ({
     media: '(max-width:480px)',
     hover: false,

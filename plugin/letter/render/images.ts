@@ -8,7 +8,7 @@ import type { Warning } from '../../base/warning.js';
 import type { InlineImage } from '../letter.js';
 import { type Bitmap, toBitmap } from './bitmap.js';
 import { dataBytes } from './data-url.js';
-import { COLUMN_WIDTH, createText, elementsIn, parentOf, rewrite } from './dom.js';
+import { COLUMN_WIDTH, closest, createText, elementsIn, parentOf, rewrite, textIn } from './dom.js';
 import { sourcesOf } from './image-sources.js';
 import type { Inventory } from './inventory.js';
 import type { ReadFile, RenderJob } from './job.js';
@@ -63,8 +63,12 @@ function labelOf({ attribs }: Element, address: string): string {
 const lastPartOf = (address: string): string =>
   address.length > 60 ? `…${address.slice(-59).toWellFormed()}` : address;
 
-function altText({ attribs }: Element): ChildNode[] {
-  return attribs.alt ? [createText(`[${attribs.alt}]`)] : [];
+/** A link that held only the image needs some words, or it could not be clicked. */
+function altText(image: Element): ChildNode[] {
+  const link = closest(image, ({ name }) => name === 'a');
+  const href = link && !textIn(link).trim() ? link.attribs.href : undefined;
+  const words = image.attribs.alt || (href && !href.includes('#') && URL.canParse(href) && nameOf(new URL(href)));
+  return words ? [createText(`[${words}]`)] : [];
 }
 
 function warningsAbout(

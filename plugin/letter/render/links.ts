@@ -1,4 +1,4 @@
-import type { Element } from 'domhandler';
+import { type Element, isTag } from 'domhandler';
 import { percentDecode } from '../../base/text/escape.js';
 import { addClass, createElement, createText, elementsIn, rewrite, setChildren, textIn } from './dom.js';
 import type { Inventory } from './inventory.js';
@@ -98,6 +98,8 @@ export function labelEmptyLinks({ content }: Mail, pageUrl: string): void {
   for (const link of links.filter(isEmpty)) {
     const { href = '', title, 'aria-label': label } = link.attribs;
     const url = resolveUrl(href, pageUrl);
+    // One with nothing to draw an icon by shows nothing on the page either.
+    if (!link.children.some(isTag) && !link.attribs.class && !link.attribs.id && !label && !title) continue;
     if (!url || url.origin === new URL(pageUrl).origin || shown.has(href)) continue;
     shown.add(href);
     setChildren(link, [createText(`${label || title || url.hostname.replace(/^www\./, '') || url.pathname} `)]);
