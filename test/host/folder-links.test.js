@@ -148,3 +148,31 @@ test('a link to a folder leads to the page in it that has its name', async () =>
   const host = folderHost({ dir: folderOf({ 'Page.md': '[a](/fleet/gigs)', 'fleet/gigs/gigs.md': 'Six oars.' }) });
   assert.equal(load((await host.page('Page', operator)).html)('a').attr('href'), './fleet/gigs/gigs');
 });
+
+test('in a vault, a link to a note that nobody has written is only words, and is warned of', async () => {
+  const files = { '.obsidian/app.json': '{}' };
+  const { $, words, codes } = await pageOf('See [[Rules]] and [[Knots|the knots]].', { files });
+  assert.deepEqual([$('a').text(), words, codes], ['Rules', 'See Rules and the knots.', ['link-missing']]);
+});
+
+test('a link with its label first may lead to a heading', async () => {
+  const { target, words, codes } = await pageOf('[[What boats cost|Fees#Boats]]');
+  assert.deepEqual([target, words, codes], ['/Club/Fees#boats', 'What boats cost', []]);
+});
+
+test("a site's name with no scheme leads to that site", async () => {
+  const { $, codes } = await pageOf('[Tides](tides.example.org/today)');
+  assert.deepEqual([$('a').attr('href'), codes], ['https://tides.example.org/today', []]);
+});
+
+test('a shortcode finds a picture beside the page without its extension', async () => {
+  const { target, codes } = await pageOf('{{< img src="quay" >}}', { files: { 'News/quay.jfif': '' } });
+  assert.deepEqual([target, codes], ['/News/quay.jfif', []]);
+});
+
+test('a file that is captured in order to be read as Markdown is embedded', async () => {
+  const text =
+    '{% capture it %}{% include Rules.md %}{% endcapture %}\n{{ it | markdownify }}\n\n{{ "## Bye" | markdownify }}';
+  const { $, words, codes } = await pageOf(text);
+  assert.deepEqual([words, $('h2').text(), codes], ['Be kind. Bye', 'Bye', []]);
+});

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { load } from 'cheerio';
 import { folderHost } from 'pagepost';
+import { letterOf } from '../support/letter.js';
 import { folderOf } from '../support/scratch.js';
 
 async function pageOf(text, name = 'Page.md') {
@@ -152,4 +153,21 @@ test('words in brackets are a target only if they name a page', async () => {
 
 test('an embedded file that is missing is warned of', async () => {
   assert.deepEqual((await pageOf('<object data="gone.pdf"></object>', 'Page.html')).codes, ['link-missing']);
+});
+
+test('a VitePress home page shows its hero and its features, and no other setting', async () => {
+  const { $, textsOf, title, codes } = await pageOf(
+    `---\nlayout: home\nreviewer: Bob\nhero:\n  name: Quay Club\n  tagline: Since 1920\n  actions:\n    - text: Rules\n      link: /Club/Rules
+features:\n  - title: Boats\n    details: Twelve dinghies\n---\nWelcome`,
+    'index.md',
+  );
+  assert.deepEqual(
+    [title, textsOf('h1, h2, p'), $('a').attr('href'), codes],
+    ['Quay Club', ['Quay Club', 'Since 1920', 'Rules', 'Boats', 'Twelve dinghies', 'Welcome'], './Club/Rules', []],
+  );
+});
+
+test('a link that is only an icon gets words in the mail', async () => {
+  const { html } = await pageOf('[:fontawesome-brands-mastodon:](https://social.example.org/club)');
+  assert.equal((await letterOf(html)).words.trim(), 'social.example.org');
 });

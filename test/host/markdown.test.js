@@ -268,7 +268,7 @@ describe("other generators' ways", () => {
     ['[PDF](file://C:/a.pdf)', 'PDF'],
     ['[`Doc`][typing.Doc]', '[Doc][typing.Doc]', ['link-missing']],
     ['{* docs/a.py hl[1] *}', '{* docs/a.py hl[1] *}', ['template-syntax']],
-    ['---\nlayout: home\nhero:\n  name: Tern\n---', '', ['template-syntax']],
+    ['---\nlayout: splash\nhero:\n  name: Tern\n---', '', ['template-syntax']],
     [String.raw`File $$\rightarrow$$ New, $\alpha \le \frac12$`, String.raw`File → New, \alpha \le \frac12`],
   ]);
 
@@ -432,4 +432,51 @@ describe("a document's title is told from the site's name", () => {
       assert.equal((await pageOf(`<title>${title}</title>${body}`, `${name}.html`)).title, expected);
     });
   }
+});
+
+describe('words in angle brackets stay, and a tag stays a tag', () => {
+  showing([
+    ['Log in as <user name> with a List<Integer>.', 'Log in as <user name> with a List<Integer>.'],
+    ['A <spoiler>late</spoiler> start<wbr>.', 'A late start.'],
+    ['A <font color=red, size=2>red</font> flag', 'A red flag'],
+  ]);
+});
+
+describe('a heading needs no space where the page writes its headings so', () => {
+  showing([
+    ['#Boats\n\n##Fees\nTen pounds', 'Boats Fees Ten pounds'],
+    ['#sailing #club', '#sailing #club'],
+  ]);
+});
+
+describe('a page may open with a rule', () => {
+  showing([
+    ['---\n\n## Dates\n**Saturday:** races\n\n---\nBye', 'Dates Saturday: races Bye'],
+    ['---\n\n# Settings\nreviewer: Bob\n---\nHi', 'Hi'],
+    ['---\nsteps: [{\n    by: Bob,\n    tools: ["saw"]\n}]\n---\nHi', 'Hi'],
+  ]);
+});
+
+describe("Hugo's tabs and callouts are boxes", () => {
+  showing([
+    [
+      '{{< tabs >}}\n{{% tab "Sail" %}}\nRig **it**.\n{{% /tab %}}\n{{< tab header="Row" >}}\nPull.\n{{< /tab >}}\n{{< /tabs >}}',
+      'Sail Rig it. Row Pull.',
+    ],
+    ['{{% notice warning %}}\nStay ashore.\n{{% /notice %}}', 'Warning Stay ashore.', ['template-syntax']],
+    ['{{< details "More" >}}\nNever closed', '{{< details "More" >}} Never closed', ['template-syntax']],
+    ['<CodeGroup>\n<CodeGroupItem title="Sail">\n\nRig\n\n</CodeGroupItem>\n</CodeGroup>', 'Sail Rig'],
+  ]);
+});
+
+describe("a site's own icon is left out", () => {
+  showing([
+    [':club-flag-blue: Racing', 'Racing'],
+    ['The role :see-also: is special', 'The role :see-also: is special'],
+  ]);
+});
+
+test('prose straight after a table is not one of its rows', async () => {
+  const { $, codes } = await pageOf('| A | B |\n|---|---|\n| 1 | 2 |\nUse `a || b` or [[Rules|these]].');
+  assert.deepEqual([$('td').length, $('p').text(), codes], [2, 'Use a || b or these.', []]);
 });

@@ -26,18 +26,29 @@ function asTyped(value: string): string {
   return isStructure ? value : JSON.stringify(text);
 }
 
+function bracketsOpenedBy(line: string): number {
+  const bare = line.replace(/"[^"]*"|(?<!\p{L})'[^']*'/gu, '');
+  return (bare.match(/[[{]/g)?.length ?? 0) - (bare.match(/[\]}]/g)?.length ?? 0);
+}
+
 /** Keeps each line on its number. A value that goes on over further lines is left to YAML. */
 export function quoteTypedValues(yaml: string): string {
   const lines = yaml.split('\n');
   const indents = lines.map((line) => line.search(/\S/));
   let within = Infinity;
+  let openBrackets = 0;
   return lines
     .map((line, number) => {
       const indent = indents[number] ?? -1;
+      if (openBrackets > 0) {
+        openBrackets += bracketsOpenedBy(line);
+        return line;
+      }
       if (indent < 0 || indent > within) return line;
       within = Infinity;
       const [, lead = '', key = '', value] = ENTRY.exec(line) ?? [];
       if (!value) return line;
+      if (/^[[{]/.test(value)) openBrackets = bracketsOpenedBy(value);
       let next = number + 1;
       while (indents[next] === -1) next++;
       const depth = key ? lead.length : indent;

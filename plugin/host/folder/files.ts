@@ -1,6 +1,6 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
-import { join, relative, sep } from 'node:path';
+import { extname, join, relative, sep } from 'node:path';
 import { systemCodeOf } from '../../base/error.js';
 import { yieldToEventLoop } from '../../base/event-loop.js';
 
@@ -13,6 +13,12 @@ export interface FolderFile {
 }
 
 const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE']);
+
+export const IMAGE_EXTENSIONS = ['jpg', 'png', 'jpeg', 'webp', 'gif', 'svg', 'avif', 'jfif', 'tif', 'tiff', 'bmp'];
+
+export function isImageName(name: string): boolean {
+  return IMAGE_EXTENSIONS.includes(extname(name).slice(1).toLowerCase());
+}
 
 export function isHidden(name: string): boolean {
   return name.startsWith('.') || name === 'node_modules';

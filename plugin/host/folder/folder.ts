@@ -28,7 +28,7 @@ interface Users {
 }
 
 /** Only these are handed out, so that a config file or a database left in the folder stays private. */
-const EXTENSION = /\.(png|jpe?g|gif|webp|avif|svg|tiff?|ico|pdf|ics|mp[34]|webm|ogg|od[tsp]|docx|pptx|woff2?)\b/gi;
+const EXTENSION = /\.(png|jpe?g|jfif|gif|webp|avif|svg|tiff?|ico|pdf|ics|mp[34]|webm|ogg|od[tsp]|docx|pptx|woff2?)\b/gi;
 const ATTACHMENT = new RegExp(`${EXTENSION.source}$`, 'i');
 
 /** A name may have spaces and brackets in it, so each start that could be its own is given. */

@@ -29,11 +29,19 @@ function mayRepeatKeys(yaml: string): boolean {
   return !/read|private|restrict|record/i.test(yaml) && new Set(keys).size === keys.length;
 }
 
+/** A page may open with a rule. Then a blank line or a heading follows it, and no setting comes before the text. */
+function isProse(yaml: string): boolean {
+  const first = /^[ \t]*[^\s#].*/m.exec(yaml)?.[0];
+  return (
+    /^\s*(\n|#)/.test(yaml) && first !== undefined && !/^\s*(\{|["']?[\p{L}\p{N}_ .-]{1,40}["']?\s*:)/u.test(first)
+  );
+}
+
 function yamlMatter(text: string, path: string): FrontMatter | undefined {
   const [whole, opening = '', yaml = ''] = DASHES.exec(text) ?? COMMENT.exec(text) ?? [];
   // Reading such a file as having no front matter would drop its `readers`.
   if (!whole && /^\s*---\s*\n[\w ]+:\s/.test(text)) throw unclosed(path, '---');
-  if (!whole) return undefined;
+  if (!whole || isProse(yaml)) return undefined;
   // Wiki.js does not quote its values, so they need not be valid YAML.
   if (opening.startsWith('<')) return { values: keyLines(yaml).values, length: whole.length };
   const values = readYaml(yaml, path, opening.split('\n').length, mayRepeatKeys(yaml)) ?? {};

@@ -1,7 +1,7 @@
 import { yieldToEventLoop } from '../../base/event-loop.js';
 import { findFieldsInUrl } from '../../base/fields.js';
 import { escapeHtml, percentDecode } from '../../base/text/escape.js';
-import { pathOf } from './files.js';
+import { IMAGE_EXTENSIONS, pathOf } from './files.js';
 import { slugOf } from './markdown/headings.js';
 import type { Outline, Reference } from './outline.js';
 import type { Problems } from './problems.js';
@@ -15,6 +15,8 @@ export interface LinkContext {
   top: string;
   /** Only a section of that page is shown. */
   isExcerpt?: boolean;
+  /** In Obsidian, a wiki link to no page stands for a note that may never be written. */
+  isVault?: boolean;
   find: FindTarget;
   problems: Problems;
   /** The HTML of a page or of a section of it; `undefined` if it has to stay a link. */
@@ -25,7 +27,8 @@ const OUTSIDE = /^([a-z][a-z\d+.-]*:|\/\/|\?)/i;
 /** A page's name from another wiki, such as "Help:Tides", which looks like an address with a scheme. */
 const NAMESPACED = /^[A-Z][a-z]+:[^/]/;
 /** An address that was typed without its scheme. */
-const WEB_HOST = /^www(\.[a-z\d-]+)+\.(?!(md|html?|pdf|png|jpe?g|gif|svg)$)[a-z]{2,}(\/|$)/i;
+const WEB_HOST =
+  /^(www(\.[a-z\d-]+)+\.(?!(md|html?|pdf|png|jpe?g|gif|svg)$)[a-z]{2,}|([a-z\d-]+\.)+(com|org|net|edu|gov|io))(\/|$)/i;
 
 /** Each site generator makes ids in its own way, but they agree on the letters and digits. */
 function looseId(id: string): string {
@@ -70,6 +73,14 @@ export async function resolveLinks(html: string, { references, ids }: Outline, c
     const isBelow = base !== '' && `${typed}/`.startsWith(`${base}/`);
     const below = isBelow ? await find(typed.slice(base.length) || '/', from, isWiki) : undefined;
     return below ?? find(typed, from, isWiki);
+  }
+
+  async function findImage(stem: string): Promise<Target | undefined> {
+    for (const extension of IMAGE_EXTENSIONS) {
+      const found = await find(`${stem}.${extension}`, from, false);
+      if (found) return found;
+    }
+    return undefined;
   }
 
   /** The new markup, and where the markup that it replaces ends. */
@@ -127,11 +138,18 @@ export async function resolveLinks(html: string, { references, ids }: Outline, c
       return [withAddress(top + pathOf(target.path) + (tag === 'img' ? '' : query + anchor)), end];
     }
     // A GitHub wiki puts the label first.
-    const swapped = label ? await find(label, from, true) : undefined;
-    if (swapped) return [`${withAddress(top + pathOf(swapped.path))}${escapeHtml(typed)}</a>`, afterLink()];
+    const [title, heading] = label?.split('#') ?? [];
+    const swapped = title ? await find(title, from, true) : undefined;
+    if (swapped) {
+      const address = top + pathOf(swapped.path) + (heading ? `#${slugOf(heading)}` : '');
+      return [`${withAddress(address)}${escapeHtml(typed)}</a>`, afterLink()];
+    }
+    const image = tag === 'img' && /^[\w-]+$/.test(typed) ? await findImage(typed) : undefined;
+    if (image) return [withAddress(top + pathOf(image.path)), end];
     if (!isWiki && WEB_HOST.test(path)) return [withAddress(`https://${address}`), end];
     // The letter itself warns of an image that is missing.
     if (tag !== 'img' && typed !== '/') problems.add('link', typed);
+    if (tag === 'a' && isWiki && context.isVault) return [html.slice(end, afterLink() - 4), afterLink()];
     return [withAddress(path.replace(/\.md$/, '') + query + hash), end];
   }
 

@@ -2,7 +2,7 @@ import { t } from '../../base/i18n.js';
 import { oneLine, someOf } from '../../base/text/wording.js';
 import type { Warning } from '../../base/warning.js';
 
-type Kind = 'template' | 'link' | 'hidden' | 'cell' | 'markup';
+type Kind = 'template' | 'link' | 'hidden' | 'cell' | 'markup' | 'theme';
 export type Problem = [Kind, example: string];
 
 /** What could not be rendered as the author meant. Each kind becomes one warning. */
@@ -13,6 +13,7 @@ export class Problems {
     hidden: new Set(),
     cell: new Set(),
     markup: new Set(),
+    theme: new Set(),
   };
 
   add(kind: Kind, example: string): void {
@@ -26,7 +27,7 @@ export class Problems {
   }
 
   warnings(): Warning[] {
-    const [template, link, hidden, cell, markup] = Object.values(this.#examples).map((set) =>
+    const [template, link, hidden, cell, markup, theme] = Object.values(this.#examples).map((set) =>
       set.size ? someOf([...set]) : '',
     );
     const warnings: Warning[] = [];
@@ -34,6 +35,13 @@ export class Problems {
       const message = t(
         'The page has template syntax that only its own site can render, so it arrives as typed or not at all: {template}.',
         { template },
+      );
+      warnings.push({ code: 'template-syntax', message });
+    }
+    if (theme) {
+      const message = t(
+        "The site's theme draws these shortcodes, and may add to them. The mail shows plain boxes: {theme}.",
+        { theme },
       );
       warnings.push({ code: 'template-syntax', message });
     }

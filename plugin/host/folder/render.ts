@@ -70,7 +70,15 @@ export async function renderPage(page: NamedSource, folder: Folder, reader: Read
     }
 
     const { outline } = parsed;
-    const context = { from: source.name, isExcerpt: section !== '', top, find, problems, embed };
+    const context = {
+      from: source.name,
+      isExcerpt: section !== '',
+      isVault: folder.isVault,
+      top,
+      find,
+      problems,
+      embed,
+    };
     const html = await resolveLinks(parsed.html, outline, context);
     return { html: (section ? '' : recordTable(source)) + html, outline };
   }

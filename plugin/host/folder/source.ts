@@ -1,5 +1,6 @@
 import type { Reader } from '../host.js';
 import { readFrontMatter } from './front-matter.js';
+import { homePage } from './home-page.js';
 import { readersByOtherKeys, refuseMistypedReaders } from './restriction.js';
 import { asList, asText, entryOf, isMapping } from './yaml.js';
 
@@ -73,14 +74,13 @@ export function parseSource(
   // In a record, `groups` are the person's own, so there they restrict nothing.
   const readers = own === undefined && isMapping(params) ? entryOf(params, 'readers') : own;
   if (readers === undefined && format !== 'css') refuseMistypedReaders(text, found?.length ?? 0, path);
+  const home = format === 'md' && !type ? homePage(matter) : '';
   return {
     format,
     isMdx,
-    body: text.slice(found?.length),
+    body: home + text.slice(found?.length),
     doubtful: found?.isDoubtful ? text.split('\n', 1)[0] : undefined,
-    drawnBy: ['excalidraw-plugin', 'hero', 'features'].find(
-      (key) => !type && entryOf(matter, key) !== undefined && (key !== 'features' || entry('layout') === 'home'),
-    ),
+    drawnBy: ['excalidraw-plugin', 'hero'].find((key) => !type && !home && entryOf(matter, key) !== undefined),
     hasBreaks: entry('editor') === 'markdown' && entry('datecreated') !== undefined,
     aliases: ALIAS_KEYS.flatMap((key) => asList(entryOf(matter, key))),
     title: entry('title') ?? TITLE_COMMENT.exec(text)?.[1]?.trim(),

@@ -47,8 +47,8 @@ function markdownElement(state: StateBlock, start: number, end: number, silent: 
     inline(lastText.slice(0, Math.max(cut, 0)));
   };
   const label = attribute(tag, 'label') ?? attribute(tag, 'title');
-  if (name === 'Tabs') inBox(state, 'tabs', '', read);
-  else if (/^Tab(Item)?$/.test(name)) inBox(state, 'tab', label ?? attribute(tag, 'value'), read);
+  if (/^(Tabs|CodeGroup)$/.test(name)) inBox(state, 'tabs', '', read);
+  else if (/^(Tab(Item)?|CodeGroupItem)$/.test(name)) inBox(state, 'tab', label ?? attribute(tag, 'value'), read);
   else if (/^(Admonition|Callout|Aside)$/.test(name)) inBox(state, attribute(tag, 'type') ?? 'note', label, read);
   else {
     pushHtml(state, tag.replace(MARKDOWN_ATTRIBUTE, ''));

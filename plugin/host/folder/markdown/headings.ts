@@ -1,6 +1,6 @@
 import type { MarkdownIt, StateBlock, StateCore, Token } from 'markdown-it';
 import { escapeHtml } from '../../../base/text/escape.js';
-import { INTERRUPTS, markerLine } from './state.js';
+import { envOf, INTERRUPTS, markerLine } from './state.js';
 
 const CONTENTS = /^(\[toc\]|\[\[_?toc_?\]\]|<TOCInline\b[^<>]*\/>|\{\{[<%] ?toc ?[>%]\}\})$/i;
 
@@ -24,9 +24,19 @@ function contentsLine(state: StateBlock, line: number): boolean {
   return true;
 }
 
+/** MkDocs and older wikis need no space. "#tag" is no heading, so one mark counts only on a page that has "##Words". */
+function unspacedHeading(state: StateBlock, text: string): RegExpExecArray | null {
+  const found = /^(#{1,6})([\p{L}\p{N}*_].*)$/u.exec(text);
+  if (found?.[1] !== '#') return found;
+  const env = envOf(state);
+  env.hasUnspacedHeadings ??= /^#{2,6}[\p{L}\p{N}]/mu.test(state.src);
+  return env.hasUnspacedHeadings ? found : null;
+}
+
 /** Keyboards for Chinese and Japanese type a wide space, and a Mac types a no-break space after `#`. */
 function headingAfterOtherSpace(state: StateBlock, line: number, _end: number, silent: boolean): boolean {
-  const [, markup, words] = /^(#{1,6})(?! )\p{Zs}(.+)$/u.exec(markerLine(state, line)) ?? [];
+  const text = markerLine(state, line);
+  const [, markup, words] = /^(#{1,6})(?! )\p{Zs}(.+)$/u.exec(text) ?? unspacedHeading(state, text) ?? [];
   if (!markup || !words) return false;
   if (silent) return true;
   const tag = `h${markup.length}`;

@@ -20,7 +20,9 @@ import { leftovers } from './leftovers.js';
 import { blockMarkers } from './markers.js';
 import { math } from './math.js';
 import type { Layout } from './prose.js';
+import { shortcodes } from './shortcodes.js';
 import type { PageEnv } from './state.js';
+import { strayTags } from './stray-tags.js';
 import { headlessTables } from './tables.js';
 import { resolveTemplates, unescapeCode } from './templates.js';
 import { linksAndImages } from './wiki-links.js';
@@ -62,11 +64,13 @@ function pageParser(): MarkdownIt {
     highlights,
     boxes,
     containers,
+    shortcodes,
     headlessTables,
     elements,
     markdownInsideHtml,
     emphasisWithoutSpaces,
     leftovers,
+    strayTags,
     attributes,
     math,
     inlineMarks,

@@ -10,7 +10,9 @@ function emojiName(state: StateInline, silent: boolean): boolean {
   if (state.src[state.pos] !== ':' || followsWord(state)) return false;
   const [whole, name = ''] = /^:([a-z\d_+-]+):(?![A-Za-z\d])/.exec(ahead(state, 80)) ?? [];
   const isEmoji = Object.hasOwn(emoji, name);
-  if (!whole || !(isEmoji || ICON.test(name))) return false;
+  // A site's own set of icons has a name that cannot be known, but no word of prose has this form.
+  const isIcon = ICON.test(name) || /^[a-z]+(-[a-z\d]+){2,}$/.test(name);
+  if (!whole || !(isEmoji || isIcon)) return false;
   if (!silent) state.push('icon', '', 0).content = isEmoji ? (emoji[name] ?? '') : '';
   state.pos += whole.length;
   return true;
@@ -99,5 +101,6 @@ export function inlineMarks(markdown: MarkdownIt): void {
   markdown.core.ruler.before('inline', 'task_boxes', taskBoxes);
   markdown.core.ruler.before('inline', 'block_ids', blockIds);
   markdown.core.ruler.before('abbr_replace', 'limit_abbreviations', limitAbbreviations);
-  markdown.renderer.rules.icon = (tokens, index) => tokens[index]?.content ?? '';
+  // By the empty element, the letter knows that a link was an icon and gives it words.
+  markdown.renderer.rules.icon = (tokens, index) => tokens[index]?.content || '<span></span>';
 }

@@ -3,7 +3,7 @@
 import type { MarkdownIt, StateCore } from 'markdown-it';
 import { envOf } from './state.js';
 
-const LINK_END = /\]\((?:https?:\/\/|[^(){}]{1,200}\.(?:md|html?|pdf|png|jpe?g|gif|svg|webp)\))/i;
+const LINK_END = /\]\((?:https?:\/\/|#[^\s()]+\)|[^(){}]{1,200}\.(?:md|html?|pdf|png|jpe?g|gif|svg|webp)\))/i;
 const TABLE_RULE = /^\|(?: ?:?-{3,}:? ?\|)+$/;
 
 function reportLeftovers(state: StateCore): void {

@@ -1,6 +1,7 @@
 // Each theme has its own tag for a picture or a video, but the tag's name and its arguments say what it shows.
 
 import { escapeHtml } from '../../../base/text/escape.js';
+import { isImageName } from '../files.js';
 
 interface Call {
   name: string;
@@ -10,7 +11,6 @@ interface Call {
 
 const ARGUMENT = /(?:([\w-]+) *= *)?(?:"([^"]*)"|'([^']*)'|([^\s,()"']+))/g;
 const PICTURE_TAG = /(^|[_/-])(img|image|fig|figure|picture|photo|lightbox)($|[_.-])/i;
-const PICTURE_FILE = /^[^{}]+\.(png|jpe?g|gif|webp|avif|svg)(\?[^{}\s]*)?$/i;
 const CAPTION = ['title', 'caption', 'description', 'attr', 'credit'];
 /** These may have several words that are not meant to be read. */
 const UNREAD = /^(alt|class|style|sizes|srcset|command|options)$/;
@@ -20,7 +20,7 @@ const VIDEO_SITES: Record<string, string> = {
 };
 
 /** Reads `name a b="c"`, `include name.html b="c"` and `name(b="c")`. */
-function callIn(inside: string): Call {
+export function callIn(inside: string): Call {
   const [, name = '', rest = ''] = /^(?:include +)?([\w./-]*)(.*)$/s.exec(inside) ?? [];
   const call: Call = { name, named: new Map(), positional: [] };
   for (const [, key, double, single, bare] of rest.replace(/\/$/, '').matchAll(ARGUMENT)) {
@@ -34,8 +34,12 @@ function callIn(inside: string): Call {
 function picture({ name, named, positional }: Call): string | undefined {
   const { link, href, ...others } = Object.fromEntries(named);
   const sources = Object.entries(others).flatMap(([key, value]) => (key.startsWith('thumb') ? [] : value));
-  const files = [...sources, ...positional].filter((value) => PICTURE_FILE.test(value));
-  const src = name === 'figure' && others.src ? others.src : files.length === 1 ? files[0] : undefined;
+  const files = [...sources, ...positional].filter(
+    (value) => /^[^{}]+$/.test(value) && isImageName(value.replace(/\?\S*$/, '')),
+  );
+  // A Hugo shortcode may name a picture beside the page without its extension.
+  const isNamed = others.src && /^(figure|img|image)$/.test(name);
+  const src = isNamed ? others.src : files.length === 1 ? files[0] : undefined;
   const hasOtherWords = Object.entries(others).some(
     ([key, value]) => value !== src && /\p{L} +\p{L}/u.test(value) && !UNREAD.test(key) && !CAPTION.includes(key),
   );
@@ -52,8 +56,8 @@ function picture({ name, named, positional }: Call): string | undefined {
 function video({ name, named, positional }: Call): string | undefined {
   const site = /youtube|vimeo/i.exec(name)?.[0] ?? (/^video\b/.test(name) ? named.get('provider') : undefined);
   const start = VIDEO_SITES[/^(youtube|vimeo)$/i.exec(site ?? '')?.[0].toLowerCase() ?? ''];
-  const id = named.get('id') ?? positional[0] ?? '';
-  if (!start || !/^[\w-]{6,12}$/.test(id)) return undefined;
+  const [, id] = /^([\w-]{6,12})(\?[\w=&]*)?$/.exec(named.get('id') ?? positional[0] ?? '') ?? [];
+  if (!start || !id) return undefined;
   return `<a href="${start}${id}">▶\ufe0e ${escapeHtml(named.get('title') || start + id)}</a>`;
 }
 

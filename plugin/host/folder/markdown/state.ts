@@ -8,6 +8,7 @@ export interface PageEnv extends Env {
   problems: Problems;
   isMdx?: boolean;
   isInTabs?: boolean;
+  hasUnspacedHeadings?: boolean;
 }
 
 /** The blocks that a rule may end without a blank line. */

@@ -1,6 +1,6 @@
 import type { MarkdownIt, StateBlock, StateCore } from 'markdown-it';
 import { envOf, indentAt, isOutside, lineAt } from './state.js';
-import { wrappedTable } from './wrapped-table.js';
+import { SPANS, wrappedTable } from './wrapped-table.js';
 
 /** Converters leave the tags that Markdown has no form for in front of a row. */
 const TABLE_TAGS = /^(?:<\/?(?:col|colgroup|thead|tbody|tfoot)\b[^<>]*>\s*)+/i;
@@ -50,7 +50,15 @@ function reportSurplusCells(state: StateCore): void {
   }
 }
 
+/** GitHub reads every line up to a blank one as a row, which cuts prose off at a pipe and puts it into the first cell. */
+function proseAfterTable(state: StateBlock, line: number, _end: number, silent: boolean): boolean {
+  if (!silent || String(state.parentType) !== 'table' || !/^\|.*\|$/.test(lineAt(state, line - 1))) return false;
+  // The markers of conditional text may stand between rows.
+  return !/^\{|\|/.test(lineAt(state, line).replace(SPANS, ''));
+}
+
 export function headlessTables(markdown: MarkdownIt): void {
+  markdown.block.ruler.after('table', 'prose_after_table', proseAfterTable, { alt: ['blockquote'] });
   markdown.block.ruler.before('table', 'wrapped_table', wrappedTable);
   markdown.block.ruler.after('table', 'headless_table', headlessTable);
   markdown.core.ruler.after('block', 'surplus_cells', reportSurplusCells);

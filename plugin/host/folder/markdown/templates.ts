@@ -3,6 +3,7 @@ import type { Problems } from '../problems.js';
 import { formulaAt } from './math.js';
 import { mediaTag } from './media-tags.js';
 import { type Layout, type Next, type Replacement, replaceInProse } from './prose.js';
+import { boxShortcode } from './shortcodes.js';
 
 const MARKS =
   /\/?\{[{%]|%(?:base|image)_url%|<%[=*-]?|<Badge |@site\/|(?<=\]\()@\/|^[ \t]{0,40}(?:-+8<-+|<<< )|\{!|\{\* |\*\|(?=[A-Z][A-Z_:])|\$|\\[([]/;
@@ -18,6 +19,9 @@ const ENDS = new Map([
 const END_OF_RAW = /\{%-? *endraw *-?%\}/g;
 const END_OF_CODE = /\{%-? *endhighlight[\w ]{0,30}-?%\}|\{\{[<%] *\/ *highlight *[>%]\}\}/g;
 const END_OF_CAPTURE = /\{%-? *endcapture *-?%\}(?:\s{0,80}\{\{ *([\w-]+) *(?:\| *markdownify *)?\}\})?/g;
+/** Jekyll's way to have an included file read as Markdown. */
+const CAPTURED_TAG =
+  /^\{% *capture +([\w-]+) *%\}\s*(\{%[^%]*%\})\s*\{% *endcapture *%\}\s*\{\{ *\1 *\| *markdownify *\}\}/;
 const END_OF_BUTTON = /\{\{[<%] *\/ *(?:button|btn) *[>%]\}\}/g;
 const FILE = String.raw`["']?([^\s"'{}:]+\.md)["']?`;
 const INCLUDE = new RegExp(
@@ -41,18 +45,29 @@ function resolve(tag: string, title: string): string | undefined {
   const filtered =
     /^(["'])([^"']*)\1 *\| *(?:relative_url|absolute_url|url|relURL|absURL|prepend: *site\.baseurl)$/.exec(inside);
   if (filtered) return address(filtered[2]?.replace(/^(?!\/|https?:)/, '/') ?? '');
+  const markdown = /^(["'])([^"']*)\1 *\| *markdownify$/.exec(inside)?.[2];
+  if (markdown !== undefined) return markdown;
   const [, kind, path = ''] = /^(link|post_url|ref|relref) +(?:path=)?["']?([^"'{}]+)["']?$/.exec(inside) ?? [];
   if (kind) return address(kind.endsWith('ref') ? path : `/${path.replace(/^\//, '')}`);
   if (tag.startsWith('<Badge') && argument(tag, 'text')) return `<small>(${escapeHtml(argument(tag, 'text'))})</small>`;
   return mediaTag(inside);
 }
 
+function isAloneOnLine(text: string, start: number, end: number): boolean {
+  return (
+    /(^|\n)[ \t>]*$/.test(text.slice(Math.max(0, start - 50), start)) && /^[ \t]*(\n|$)/.test(text.slice(end, end + 50))
+  );
+}
+
 /** A line that only includes another Markdown file is an embed. links.ts puts the line back if there is no such page. */
 function included(text: string, index: number): Replacement {
-  const [line = ''] = text.slice(index, index + LONGEST_TAG).split('\n', 1);
-  const path = INCLUDE.exec(line.trim())?.slice(1).find(Boolean);
-  if (!path || !/(^|\n)[ \t]*$/.test(text.slice(Math.max(0, index - 50), index))) return undefined;
-  const [indent, name, typed] = [/^\s*/.exec(line)?.[0], escapeHtml(path), escapeHtml(line.trim())];
+  const ahead = text.slice(index, index + LONGEST_TAG);
+  const captured = CAPTURED_TAG.exec(ahead);
+  const line = captured?.[0] ?? ahead.split('\n', 1)[0] ?? '';
+  const tag = captured?.[2] ?? line.trim();
+  const path = INCLUDE.exec(tag)?.slice(1).find(Boolean);
+  if (!path || !isAloneOnLine(text, index, index + line.length)) return undefined;
+  const [indent, name, typed] = [/^\s*/.exec(line)?.[0], escapeHtml(path), escapeHtml(tag)];
   const link = `<a href="${address(name)}" data-wiki="${name}" data-embed data-typed="${typed}">…</a>`;
   return { text: indent + link, end: index + line.length };
 }
@@ -124,7 +139,9 @@ export function resolveTemplates(layout: Layout, title: string, problems: Proble
     if (whole) return { ...whole, text: slash + whole.text };
     const value = tag.length < LONGEST_TAG ? resolve(tag, title) : undefined;
     if (value !== undefined) return { text: (value || text.charAt(end)).startsWith('/') ? value : slash + value, end };
-    if (/^\{\{[<%] ?toc ?[>%]\}\}$/.test(tag)) return undefined;
+    // The parser has rules of its own for these.
+    if (/^\{\{[<%] ?toc ?[>%]\}\}$/.test(tag) || (blocks && boxShortcode(tag) && isAloneOnLine(text, start, end)))
+      return undefined;
     problems.add('template', tag);
     // Without a space after it, the "<" would open a tag.
     return /^\{\{<\S/.test(tag) ? { text: `${slash}{{&lt;`, end: start + 3 } : undefined;

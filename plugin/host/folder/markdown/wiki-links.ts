@@ -1,9 +1,8 @@
 import type { MarkdownIt, StateCore, StateInline, Token } from 'markdown-it';
-import { pathOf } from '../files.js';
+import { isImageName, pathOf } from '../files.js';
 import { slugOf } from './headings.js';
 import { ahead, envOf } from './state.js';
 
-const IMAGE = /\.(png|jpe?g|gif|webp|avif|svg|bmp|tiff?)$/i;
 const URL_START = /^(https?:\/\/|mailto:)/i;
 /** Obsidian's themes read these words as an image's place, so they are no description of it. */
 const PLACEMENT = /(?<=^|\|)(center|centre|left|right)(\||$)/g;
@@ -37,7 +36,7 @@ function wikiLink(state: StateInline, silent: boolean): boolean {
   const isOutside = URL_START.test(target);
   const [title = '', ...anchors] = target.split('#');
   const address = isOutside ? state.md.normalizeLink(target) : title && envOf(state).top + pathOf(title.trim());
-  if (IMAGE.test(title) && (bang || !label || /^(alt|width)=/.test(label))) {
+  if (isImageName(title) && (bang || !label || /^(alt|width)=/.test(label))) {
     const image = pushImage(state, address, label.replace(/(^|\|)alt=/, '$1'));
     if (!isOutside) image.attrSet('data-wiki', title);
     return true;

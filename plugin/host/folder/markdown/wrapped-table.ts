@@ -14,7 +14,8 @@ const MOST_LINES = 12;
 
 const pipesIn = (text: string): number => text.match(/(?<!\\)\|/g)?.length ?? 0;
 
-const SPANS = /(`{1,3})[^`]+\1|\[\[[^[\]]+\]\]|\$[^\s$][^$]*(?<![\s|])\$/g;
+/** Code, a wiki link or a formula, in which a pipe ends no cell. */
+export const SPANS = /(`{1,3})[^`]+\1|\[\[[^[\]]+\]\]|\$[^\s$][^$]*(?<![\s|])\$/g;
 
 /** The pipes inside a span are its own if the row has too many, and just enough without them. */
 function withSpansWhole(text: string, pipes: number): string {
