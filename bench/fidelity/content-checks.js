@@ -36,12 +36,14 @@ function lostWords({ reference, views, mail }) {
   ];
 }
 
-function lostLinks({ reference, views, mail }) {
+function lostLinks({ reference, views, mail, dir }) {
   const inMail = shown(views.wide.links);
   const text = decoded(mail.text);
   return reference.links.flatMap((link) => {
+    // A link that leads nowhere on the page may have been pointed at the file that it names.
+    const hasTarget = link.url && (!isInternal(link.url) || fileAt(dir, link.url));
     const kept = inMail.filter((other) =>
-      link.url
+      hasTarget
         ? targetOf(other.url) === targetOf(URL.parse(link.url)?.href ?? link.url)
         : lettersOf(other.text).includes(lettersOf(link.text)),
     );
@@ -128,4 +130,23 @@ function poorSubject({ reference, mail: { subject }, path }) {
     : [];
 }
 
-export const CONTENT_CHECKS = [lostWords, lostLinks, lostImages, hiddenShown, markupShown, deadLinks, poorSubject];
+/** A page that a script or a theme draws has nothing to compare, and its mail is not right for that. */
+function nothingShown({ views, mail, frame }) {
+  const letters = lettersOf(textOf(shown(views.wide.runs))).replace(lettersOf(mail.subject), '');
+  const isEmpty =
+    letters.length <= lettersOf(frame).length &&
+    !shown(views.wide.images).length &&
+    mail.codes.includes('content-lost');
+  return isEmpty ? faultsOf('nothing shown', [mail.subject], ['content-lost']) : [];
+}
+
+export const CONTENT_CHECKS = [
+  nothingShown,
+  lostWords,
+  lostLinks,
+  lostImages,
+  hiddenShown,
+  markupShown,
+  deadLinks,
+  poorSubject,
+];

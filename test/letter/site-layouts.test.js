@@ -198,3 +198,24 @@ test("a page builder's entrance is shown, and the unseen words of a switch are n
   );
   assert.deepEqual([text.includes('Welcome'), text.includes('Night')], [true, false]);
 });
+
+test("light text on the body's picture gets a colour that reads without it", async () => {
+  const { $, codes } = await letterOf(`<body style="background-image:url(/sea.png);color:#fff"><p>${PROSE}</p>`);
+  assert.deepEqual([$('.pagepost-page p').css('color'), codes], ['#333333', []]);
+});
+
+test('boxes in a row of words stay in that row', async () => {
+  const { find } = await letterOf('<section style="display:flex"><p>Menu</p> then <p>Boats</p></section>');
+  assert.equal(find('p').css('display'), 'inline-block');
+});
+
+test('an item of a grid fills its cell', async () => {
+  const item = '<p style="display:inline-block">Quay</p>';
+  const { find } = await letterOf(`<div style="display:grid;grid-template-columns:1fr 1fr">${item.repeat(4)}</div>`);
+  assert.notEqual(find('td p').css('display'), 'inline-block');
+});
+
+test('a paragraph that waits for an outside script is warned of', async () => {
+  const { codes } = await letterOf(`<p>${PROSE.repeat(3)}</p><p>Loading the results…</p><script src="/a.js"></script>`);
+  assert.deepEqual(codes, ['content-lost']);
+});

@@ -1,6 +1,7 @@
 import type { ChildNode, Element } from 'domhandler';
 import { colourIn, hexOf } from './css/colour.js';
 import { createElement, createText, elementsIn, rewrite, setChildren } from './dom.js';
+import { rememberPicture } from './layers.js';
 import type { Mail } from './layout.js';
 import { changeStyle, parseStyle, pixels, type Style, setStyle, styleOf, styleText } from './style.js';
 
@@ -71,6 +72,7 @@ export function keepMailSafe({ body }: Mail): void {
 
 /** Webmail throws away `<html>` and `<body>`, so a wrapper repeats their language, direction and style. */
 export function wrapBody({ html, body }: Mail): Element {
+  for (const box of [html, body]) rememberPicture(box);
   const inherited = [...styleOf(html)].filter(([property]) => property !== 'font-size');
   const shows = ([property, value]: [string, string]): boolean =>
     property.startsWith('background') ? Boolean(colourIn(value)?.[3]) : value !== 'inherit';

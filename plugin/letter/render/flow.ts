@@ -94,6 +94,8 @@ function replaceFlexOrGrid(element: Element, measure: Measure): boolean {
         element,
         element.children.flatMap((child): ChildNode[] => (isTag(child) ? [child, createText(' ')] : [child])),
       );
+  } else if (hasOwnText && isRow(style)) {
+    for (const block of blocks) changeStyle(block, { display: 'inline-block', 'vertical-align': 'middle' });
   } else if (!isRow(style)) {
     placeInColumn(items, style.get('row-gap') ?? style.get('gap'));
   }

@@ -46,6 +46,8 @@ export function gridToTable(grid: Element, measure: Measure): boolean {
       free = columns;
     }
     free -= span;
+    // A grid makes a block of each of its items.
+    if (styleOf(cell).get('display')?.startsWith('inline')) changeStyle(cell, { display: 'block' });
     rows.at(-1)?.push(createElement('td', { valign: 'top', ...(span > 1 && { colspan: String(span) }) }, [cell]));
   }
   const body = createElement(

@@ -48,6 +48,11 @@ export function flattenLayer(element: Element, measure: Measure): void {
   else if (!layered.has(box) && box.children.filter(isTag).slice(0, 20).some(isPicture)) layered.add(element);
 }
 
+/** For a box that is about to lose its background picture. */
+export function rememberPicture(box: Element): void {
+  if (backgroundIn(styleOf(box)).includes('url(')) layered.add(box);
+}
+
 /** Such text had a picture behind it on the page, whatever colour is behind it now. */
 export function layOverPicture(element: Element): boolean {
   return Boolean(closest(element, (outer) => layered.has(outer)));

@@ -102,7 +102,10 @@ export function findScripted($: CheerioAPI): Scripted {
   const articles = $('article:has(p)');
   const isInContent = (place: Element): boolean =>
     !$(place).closest(FRAME).length && (!articles.length || $(place).closest('article').length > 0);
-  return places.slice(0, 200).some(isInContent) || writesToPlace($, code) ? 'possible' : undefined;
+  const standIns = $('p, span, li, td')
+    .toArray()
+    .filter((part) => part.children.length > 0 && isEmpty(part) && textIn(part).trim());
+  return [...standIns, ...places].slice(0, 200).some(isInContent) || writesToPlace($, code) ? 'possible' : undefined;
 }
 
 export function unshownParts({ content }: Mail, scripted: Scripted): Warning[] {

@@ -11,7 +11,7 @@ import { type Match, matchRules } from './match.js';
 import type { Declaration, Rule } from './rules.js';
 
 /** What a site may set on the elements around its pages. Their margins, widths and layout are about the site's window. */
-const PAGE_WIDE = /^(--|font|color$|background(-color)?$|line-height$|letter-spacing$|text-align$|direction$)/;
+const PAGE_WIDE = /^(--|font|color$|background(-color|-image)?$|line-height$|letter-spacing$|text-align$|direction$)/;
 
 const isPageWide = ({ property }: Declaration): boolean => PAGE_WIDE.test(property);
 
