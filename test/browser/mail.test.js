@@ -43,6 +43,7 @@ for (const [name, page] of Object.entries({
   'lists in lists': `${'<ul><li>Boats'.repeat(6)}<br>${PASSAGE}`,
   'lists from the right': `<html dir="rtl"><body>${'<ul><li>'.repeat(6)}${PASSAGE}`,
   'a narrow cell': `<table width="600"><tr><td width="250">Monday<td width="100">${PASSAGE}<td width="250">Quay</table>`,
+  'a long name in a box': `<p style="display:table">${'harbour.'.repeat(9)}</p>${PASSAGE}`,
   'a wide rule': `<hr style="width:200%">${PASSAGE}`,
 })) {
   test(`a passage keeps a readable width on a phone: ${name}`, { skip: NO_CHROMIUM }, async (t) => {

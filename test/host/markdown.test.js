@@ -480,3 +480,12 @@ test('prose straight after a table is not one of its rows', async () => {
   const { $, codes } = await pageOf('| A | B |\n|---|---|\n| 1 | 2 |\nUse `a || b` or [[Rules|these]].');
   assert.deepEqual([$('td').length, $('p').text(), codes], [2, 'Use a || b or these.', []]);
 });
+
+test('a stray zero byte does not make a page unreadable', async () => {
+  const text = 'The tide turns at noon. '.repeat(20);
+  assert.equal((await pageOf(`${text}\0\0Bye`)).words, `${text}Bye`);
+});
+
+test('a character reference in a title is its character', async () => {
+  assert.equal((await pageOf('---\ntitle: "Fish &amp; <chips> at R&D"\n---\nHi')).title, 'Fish & <chips> at R&D');
+});

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PagepostError } from '../../base/error.js';
@@ -30,6 +31,13 @@ interface Users {
 /** Only these are handed out, so that a config file or a database left in the folder stays private. */
 const EXTENSION = /\.(png|jpe?g|jfif|gif|webp|avif|svg|tiff?|ico|pdf|ics|mp[34]|webm|ogg|od[tsp]|docx|pptx|woff2?)\b/gi;
 const ATTACHMENT = new RegExp(`${EXTENSION.source}$`, 'i');
+
+/** Pasting can leave a zero byte or two in a page. UTF-16 and a file that is no text have far more. */
+function withoutStrayZeros(bytes: Buffer): Buffer {
+  if (!bytes.includes(0) || !isUtf8(bytes)) return bytes;
+  const others = Buffer.from(bytes.toString().replaceAll('\0', ''));
+  return others.length > 0.99 * bytes.length ? others : bytes;
+}
 
 /** A name may have spaces and brackets in it, so each start that could be its own is given. */
 function filesNamedIn(text: string): string[] {
@@ -159,7 +167,12 @@ export class Folder {
     const format = formatOf(path);
     const isGroup = (name: string): boolean => this.#readUsers()?.groups.has(name) ?? false;
     return format
-      ? parseSource(decodeFile(bytes, path, declaredEncoding(bytes) ?? this.#encoding), path, format, isGroup)
+      ? parseSource(
+          decodeFile(withoutStrayZeros(bytes), path, declaredEncoding(bytes) ?? this.#encoding),
+          path,
+          format,
+          isGroup,
+        )
       : null;
   }
 

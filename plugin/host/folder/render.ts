@@ -1,3 +1,4 @@
+import { DomUtils, parseDocument } from 'htmlparser2';
 import { escapeHtml } from '../../base/text/escape.js';
 import type { Page, Reader } from '../host.js';
 import { pathOf } from './files.js';
@@ -15,6 +16,11 @@ const EMBEDS = { depth: 4, count: 100, characters: 1_000_000 };
 
 function wayToTop(name: string): string {
   return '../'.repeat(name.split('/').length - 1) || './';
+}
+
+/** Jekyll writes a title into its HTML as it is, so authors type `&amp;` and `&nbsp;` there. */
+function decodeReferences(title: string): string {
+  return title.replace(/&#?\w+;/g, (reference) => DomUtils.textContent(parseDocument(reference)));
 }
 
 function recordTable({ record }: NamedSource): string {
@@ -84,10 +90,11 @@ export async function renderPage(page: NamedSource, folder: Folder, reader: Read
   }
 
   const rendered = await render(page, '', [`${name}#`]);
+  const stated = page.title && decodeReferences(page.title);
   const warnings = problems.warnings();
   return {
-    title: page.title ?? chooseTitle(page, rendered?.outline?.titles ?? {}, folder.isVault),
-    contactName: page.title ?? name,
+    title: stated ?? chooseTitle(page, rendered?.outline?.titles ?? {}, folder.isVault),
+    contactName: stated ?? name,
     url: pathOf(name),
     html: rendered?.html ?? '',
     ...{ lang, dir, readers },

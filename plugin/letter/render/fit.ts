@@ -11,6 +11,7 @@ import { changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
 const MOST_LABEL_LETTERS = 12;
 const MOST_FIXED_COLUMNS = 3;
 const FEWEST_BAR_LINKS = 5;
+const LONG_WORD = /\S{25}/;
 const BLOCK_TAG = /^(div|p|h[1-6]|[uod]l|pre|blockquote|figure|form|section|article|main|aside|header|footer)$/;
 
 const isTable = ({ name }: Element): boolean => name === 'table';
@@ -161,6 +162,13 @@ export function fitToPhone({ html, content }: Mail): KeptRule[] {
     if (element.name === 'pre' || style.get('white-space') === 'pre') {
       style.set('white-space', 'pre-wrap').set('overflow-wrap', 'anywhere');
     }
+    // Such a box grows to fit its longest word, unless that may be broken anywhere.
+    if (
+      /^(inline-)?table$|^inline-block$/.test(style.get('display') ?? '') &&
+      !isTable(element) &&
+      LONG_WORD.test(textIn(element))
+    )
+      style.set('word-break', 'break-word');
     // One long word would otherwise widen a table that lays out the whole page.
     if (element.name === 'table' && !closest(parentOf(element), isTable) && elementsIn(element).some(isTable)) {
       style.set('word-break', 'break-word');
