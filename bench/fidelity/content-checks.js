@@ -88,7 +88,7 @@ function hiddenShown({ reference, views, mail, frame }) {
 }
 
 function markupShown({ reference, views }) {
-  const prose = shown(views.wide.runs).filter(({ code }) => !code);
+  const prose = shown(views.wide.runs).filter(({ code, text }) => !code && !/^https?:\/\/[^\s{]+$/.test(text));
   const find = (pattern) =>
     prose.flatMap(({ text }) =>
       text.match(pattern)?.some((found) => !reference.literal.includes(found)) ? text.slice(text.search(pattern)) : [],
@@ -120,7 +120,8 @@ function deadLinks({ views, dir }) {
 function poorSubject({ reference, mail: { subject }, path }) {
   const name = path.replace(/\.\w+$/, '');
   const key = lettersOf(subject);
-  const isPath = subject === path || (subject.includes('/') && name.includes(subject));
+  const isTitle = reference.titles.some((title) => lettersOf(title) === key);
+  const isPath = !isTitle && (subject === path || (subject.includes('/') && name.includes(subject)));
   const ignoresTitle =
     key === lettersOf(posix.basename(name)) &&
     reference.titles.length > 0 &&

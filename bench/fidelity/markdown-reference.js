@@ -27,11 +27,11 @@ const CONTENTS = /\[\[?_?toc_?\]\]?|^.*\n\{:toc\}/gim;
 
 /** Letters that are syntax, and so need not be shown. */
 const SYNTAX = [
-  /<(script|style|svg)\b.*?<\/\1>/gis,
+  /<(script|style|svg|select|textarea)\b.*?<\/\1>/gis,
   /<\/?[a-z][\w:-]*(\s[^<>]*)?\/?>/gi,
   /\{\{.*?\}\}|\{%.*?%\}|\{:? *[.#:][^{}\n]*\}|\{:? *[\w-]+=[^{}\n]*\}/gs,
   /\$\$.*?\$\$|\$[^\s$][^$\n]*\$|\\[a-z]+/gis,
-  /^ *\[[^\]^]+\]:.*|\[\^[^\]]+\]|(?<=\])\[[^\]]*\]|\[![\w|-]+\]|\[[xX]\]/gm,
+  /^ *\*?\[[^\]^]+\]:.*|\[\^[^\]]+\]|(?<=\])\[[^\]]*\]|\[![\w|-]+\]|\[[xX]\]/gm,
   /^[ \t>]*(!!!|\?\?\?\+?|:::+) *[\w-]*( inline( end)?)?|^[ \t>]*([*+-] +)?\d+[.)] |^(import .* from .*|--8<--.*)/gm,
   /:[a-z\d_+-]+:|&#?\w+;| \^[\w-]+$|\((c|r|tm)\)/gim,
 ];
@@ -68,7 +68,7 @@ function takeLinksAndImages(prose, isUnwritten) {
       .replaceAll('&amp;', '&')
       .replace(/\\(?=[^\w\s])/g, '');
   function takeImage(alt, target, url = outside(target)) {
-    if (!target || /\.(pdf|mp[34]|webm|ogg)$/i.test(target)) return '¦';
+    if (!target || /\.(pdf|mp[34]|webm|ogg)$|#(only-dark|gh-dark-mode-only)$/i.test(target)) return '¦';
     images.push({ url, name: decoded(target), alt: alt.split('|')[0], ratio: null });
     return '¦';
   }

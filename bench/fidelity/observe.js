@@ -7,7 +7,7 @@ export function prepareReference() {
   const mains = ['main, [role=main]', 'article'].map(all).find((found) => found.length) ?? [];
   const FURNITURE =
     /(^|[\s_-])(side-?bar|nav|navbar|navigation|menu|breadcrumbs?|toc|pagination|footer|masthead)($|[\s_-])/i;
-  const FOLDING = /(^|[\s_-])(tabs?|tabbed|panel?|accordion|collaps\w+|toggle|expand\w*)($|[\s_-])/i;
+  const FOLDING = /(^|[\s_-])(tab(s|bed|content|pane)?|panel?|accordion|collaps\w+|toggle|expand\w*)($|[\s_-])/i;
   const OPTIONAL = `nav, [role=navigation], [role=banner], [role=contentinfo], [role=search], .noprint, .noemail,
     .headerlink, :not(h1, h2, h3, h4, h5, h6) > button:not([role=tab], [aria-expanded]), select, textarea, noscript,
     dialog, [role=dialog], svg *, math, object, video, audio`;
@@ -30,7 +30,9 @@ export function prepareReference() {
       .startsWith(digits);
   }
 
-  const isFolded = (element) => FOLDING.test(namesOf(element)) && element.getBoundingClientRect().height === 0;
+  const slidesOpen = (element) => /height/.test(getComputedStyle(element).transitionProperty);
+  const isFolded = (element) =>
+    (FOLDING.test(namesOf(element)) || slidesOpen(element)) && element.getBoundingClientRect().height === 0;
   /** It differs from a neighbour that is shown only in lacking that one's class `active`. */
   const isOtherTab = (element) =>
     element.classList.length > 0 &&
