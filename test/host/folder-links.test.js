@@ -160,6 +160,13 @@ test('a link with its label first may lead to a heading', async () => {
   assert.deepEqual([target, words, codes], ['/Club/Fees#boats', 'What boats cost', []]);
 });
 
+test("a link to a Jekyll post may have the post's date as folders", async () => {
+  for (const address of ['/2026/03/01/launch.html', '/news/2026/03/01/launch/', '/2026/03/launch']) {
+    const { target, codes } = await pageOf(`[Launch](${address})`);
+    assert.deepEqual([target, codes], ['/_posts/2026-03-01-launch', []]);
+  }
+});
+
 test("a site's name with no scheme leads to that site", async () => {
   const { $, codes } = await pageOf('[Tides](tides.example.org/today)');
   assert.deepEqual([$('a').attr('href'), codes], ['https://tides.example.org/today', []]);

@@ -219,3 +219,18 @@ test('a paragraph that waits for an outside script is warned of', async () => {
   const { codes } = await letterOf(`<p>${PROSE.repeat(3)}</p><p>Loading the results…</p><script src="/a.js"></script>`);
   assert.deepEqual(codes, ['content-lost']);
 });
+
+test('a gradient that underlines a heading does not colour all of it', async () => {
+  const css =
+    'h2{background:linear-gradient(#07c,#fff) bottom/100% 2px no-repeat} p{background:linear-gradient(#07c,#fff)}';
+  const { find } = await letterOf('<h2>Tides</h2><p>Noon</p>', { css });
+  assert.deepEqual([find('h2').css('background-color'), find('p').css('background-color')], [undefined, '#0077cc']);
+});
+
+test("a tab in an article is shown although it holds only the site's links", async () => {
+  const { words } = await letterOf(
+    `<article><p>${PROSE}</p><div class="tab-content"><ul class="toctree"><li><a href="/Fees">Fees</a></ul></div></article>`,
+    { css: '.tab-content{display:none}' },
+  );
+  assert.match(words, /Fees/);
+});

@@ -30,6 +30,13 @@ function keysOf(path: string): string[] {
   );
 }
 
+/** Jekyll serves a post under its name alone, or with the parts of its date as folders before that. */
+function permalinksOf(keys: string[]): string[][] {
+  const [, year, month, day, name] = /^(\d{4}) (\d\d) (\d\d) (.+)/.exec(keys.at(-1) ?? '') ?? [];
+  if (!year || !month || !day || !name) return [keys.slice(-1)];
+  return [[name], [year, name], [year, month, name], [year, month, day, name]];
+}
+
 function add(table: Table, path: string, keys: string[]): void {
   const last = keys.at(-1) ?? '';
   if (!table.get(last)?.push({ path, keys })) table.set(last, [{ path, keys }]);
@@ -100,7 +107,7 @@ export class NameIndex {
           const bare = keys.map((key) => key.replace(/^(\d{4} \d\d \d\d|\d{1,3}) /, ''));
           add(table, path, keys);
           if (/(^|\/)\d+[-_]/.test(path)) add(table, path, bare);
-          if (/(^|\/)_posts\//.test(path)) add(table, path, bare.slice(-1));
+          if (/(^|\/)_posts\//.test(path)) for (const permalink of permalinksOf(keys)) add(table, path, permalink);
           if (++count % 200 === 0) await yieldToEventLoop();
         }
       }

@@ -32,6 +32,13 @@ function addTableAttributes({ name, attribs }: Element, style: Style): void {
   if (width) attribs.width = `${width[1]}${width[2] ?? ''}`;
 }
 
+/** A gradient with a height of its own is a line, such as one under a heading. */
+function fillsBox(style: Style): boolean {
+  const declared = ['background', 'background-size', 'background-repeat'].map((name) => style.get(name)).join(' ');
+  const [, size = ''] = /\/([^,]*)/.exec(style.get('background')?.replace(/\([^()]*\)/g, '') ?? '') ?? [];
+  return !declared.includes('no-repeat') || !/\d(px|em)/.test(style.get('background-size') ?? size);
+}
+
 /** Outlook and Yahoo draw no gradient, so its first colour stands behind it. One that fills letters has to go. */
 function addGradientFallback(style: Style): void {
   const property = ['background', 'background-image'].find((name) => style.get(name)?.includes('gradient('));
@@ -40,7 +47,7 @@ function addGradientFallback(style: Style): void {
   if (style.get('background-clip') === 'text') {
     style.delete(property);
     style.set('color', hexOf(colour));
-  } else if (colour[3] === 1 && !style.has('background-color')) {
+  } else if (colour[3] === 1 && !style.has('background-color') && fillsBox(style)) {
     style.set('background-color', hexOf(colour));
   }
 }

@@ -163,5 +163,6 @@ export function unfold($: CheerioAPI, body: Element, rules: Rule[]): Element[] {
 function isPopUp(panel: Element, measure: Measure): boolean {
   const namesOf = ({ name, attribs }: Element): string => `${name} ${attribs.class} ${attribs.id} ${attribs.role}`;
   if (closest(panel, (outer) => POP_UP.test(namesOf(outer)) && !measure.holdsMost(outer))) return true;
+  if (closest(panel, ({ name }) => name === 'article')) return false;
   return measure.isMostlyLinks(panel) && [panel, ...elementsIn(panel)].some((part) => MENU.test(namesOf(part)));
 }
