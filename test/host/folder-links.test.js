@@ -183,3 +183,26 @@ test('a file that is captured in order to be read as Markdown is embedded', asyn
   const { $, words, codes } = await pageOf(text);
   assert.deepEqual([words, $('h2').text(), codes], ['Be kind. Bye', 'Bye', []]);
 });
+
+test("pictures are read from a generator's dot folder, and nothing else that is hidden is", async () => {
+  const open = ['.gitbook/assets/a.png', '.attachments/a.png', 'docs/.vuepress/public/a.png'];
+  const closed = [
+    '.gitbook/a.png',
+    '.attachments/a.pdf',
+    '.attachments/.b.png',
+    '.git/.attachments/a.png',
+    '.trash/a.png',
+  ];
+  const host = folderHost({ dir: folderOf(Object.fromEntries([...open, ...closed].map((path) => [path, 'x']))) });
+  for (const path of [...open, ...closed, '.attachments/../.trash/a.png']) {
+    assert.equal(Boolean(await host.file({ path }, operator)), open.includes(path), path);
+  }
+});
+
+test("a picture that is captured for a figure stands above that figure's caption", async () => {
+  const { target, words, codes } = await pageOf(
+    `{% capture it %}\n![Boat]({{ "/boat2.png" | relative_url }})\n{% endcapture %}\n\n<figure>
+  {{ it | markdownify | remove: "<p>" | remove: "</p>" }}\n  <figcaption>At the quay</figcaption>\n</figure>`,
+  );
+  assert.deepEqual([target, words, codes], ['/boat2.png', 'At the quay', []]);
+});

@@ -24,6 +24,13 @@ export function isHidden(name: string): boolean {
   return name.startsWith('.') || name === 'node_modules';
 }
 
+/** GitBook, Azure DevOps and VuePress keep a site's pictures in folders whose names start with a dot. */
+const PICTURE_FOLDER = /(^|\/)(\.gitbook\/assets|\.attachments|\.vuepress\/public)(?=\/)/;
+
+function isHiddenPath(path: string): boolean {
+  return (isImageName(path) ? path.replace(PICTURE_FOLDER, '') : path).split(/[/\\]/).some(isHidden);
+}
+
 /** A folder may have a page for each member, and for small files the thread pool costs ten times the read itself. */
 function fileAt(root: string, path: string): FolderFile | null {
   const real = join(root, path);
@@ -41,7 +48,7 @@ function isAbsent(path: string): boolean {
 
 /** The file at `path`, unless it is hidden or, by `..` or a link, lies outside `root`. */
 export function findFile(root: string, path: string): FolderFile | null {
-  if (path.split(/[/\\]/).some(isHidden)) return null;
+  if (isHiddenPath(path)) return null;
   // macOS stores accented names decomposed, and they stay so when the folder is copied.
   for (const spelling of new Set([path, path.normalize('NFC'), path.normalize('NFD')])) {
     // Most paths that are tried for a link do not exist, and an exception costs far more than this.
@@ -49,7 +56,7 @@ export function findFile(root: string, path: string): FolderFile | null {
     try {
       const real = realpathSync(join(root, spelling));
       const inside = relative(root, real).split(sep);
-      return inside.some(isHidden) || join(root, ...inside) !== real ? null : fileAt(root, inside.join('/'));
+      return isHiddenPath(inside.join('/')) || join(root, ...inside) !== real ? null : fileAt(root, inside.join('/'));
     } catch (error) {
       if (!ABSENT.has(systemCodeOf(error))) throw error;
     }

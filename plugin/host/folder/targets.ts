@@ -20,7 +20,11 @@ function placesOf(typed: string, from: string, isWikiLink: boolean): string[] {
   // The site's own top may be any folder above the page.
   const tops = from.split('/').map((_, index, segments) => segments.slice(0, index).join('/'));
   let bases = [folder, from, ''];
-  if (typed.startsWith('/')) bases = [...tops, ...tops.flatMap((top) => [`${top}/static`, `${top}/public`])];
+  if (typed.startsWith('/'))
+    bases = [
+      ...tops,
+      ...tops.flatMap((top) => ['static', 'public', '.vuepress/public'].map((name) => `${top}/${name}`)),
+    ];
   // Where a page is served as a folder, as in MkDocs and Hugo, "../" leads to the page's own folder.
   else if (typed.startsWith('.')) bases = [folder, from];
   else if (isWikiLink) bases = ['', folder];

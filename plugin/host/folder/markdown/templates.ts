@@ -18,7 +18,8 @@ const ENDS = new Map([
 ]);
 const END_OF_RAW = /\{%-? *endraw *-?%\}/g;
 const END_OF_CODE = /\{%-? *endhighlight[\w ]{0,30}-?%\}|\{\{[<%] *\/ *highlight *[>%]\}\}/g;
-const END_OF_CAPTURE = /\{%-? *endcapture *-?%\}(?:\s{0,80}\{\{ *([\w-]+) *(?:\| *markdownify *)?\}\})?/g;
+const END_OF_CAPTURE =
+  /\{%-? *endcapture *-?%\}(?:\s{0,80}(?<figure><figure>)?\s{0,80}\{\{ *(?<shown>[\w-]+) *(?:\| *(?:markdownify|remove: *["']<\/?p>["']) *)*\}\})?/g;
 /** Jekyll's way to have an included file read as Markdown. */
 const CAPTURED_TAG =
   /^\{% *capture +([\w-]+) *%\}\s*(\{%[^%]*%\})\s*\{% *endcapture *%\}\s*\{\{ *\1 *\| *markdownify *\}\}/;
@@ -85,8 +86,12 @@ export function resolveTemplates(layout: Layout, title: string, problems: Proble
     const href =
       /^\{\{[<%] *(button|btn)\s/.test(tag) && ['href', 'link', 'url'].map((name) => argument(tag, name)).find(Boolean);
     const close = captured ? next(END_OF_CAPTURE, after) : href && next(END_OF_BUTTON, after);
-    if (!close || (captured && close[1] !== captured) || (href && close.index - after > LONGEST_TAG)) return undefined;
-    closings.set(close.index, { text: href ? '</a>' : '', end: close.index + close[0].length });
+    if (!close || (captured && close.groups?.shown !== captured) || (href && close.index - after > LONGEST_TAG))
+      return undefined;
+    closings.set(close.index, {
+      text: href ? '</a>' : close.groups?.figure ? '\n\n<figure>' : '',
+      end: close.index + close[0].length,
+    });
     return { text: href ? `<a href="${escapeHtml(href)}">` : '', end: after };
   }
 
