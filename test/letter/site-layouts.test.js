@@ -234,3 +234,16 @@ test("a tab in an article is shown although it holds only the site's links", asy
   );
   assert.match(words, /Fees/);
 });
+
+test("a sidebar's margin goes from a rule for wider windows too", async () => {
+  const { html } = await letterOf(`<div><p>${PROSE}</p></div>`, {
+    css: '@media(min-width:620px){p{margin-left:300px}}',
+  });
+  assert.match(html, /margin-left:0!important/);
+});
+
+test('a stylesheet that is linked twice counts where it comes last', async () => {
+  const files = { '/light.css': Buffer.from('p{color:#111}'), '/dark.css': Buffer.from('p{color:#555}') };
+  const links = ['light', 'dark', 'light'].map((name) => `<link rel="stylesheet" href="/${name}.css">`);
+  assert.equal((await letterOf(`${links.join('')}<p>Hi</p>`, { files })).find('p').css('color'), '#111');
+});

@@ -1,4 +1,5 @@
 import type { CheerioAPI } from 'cheerio';
+import type { Element } from 'domhandler';
 import postcss, { type Root } from 'postcss';
 import safeParse from 'postcss-safe-parser';
 import valueParser from 'postcss-value-parser';
@@ -19,9 +20,14 @@ const ONLY_FONTS = /\/\/(fonts\.|use\.typekit\.)|font-?awesome|icons?(\.min)?\.c
 
 /** A document's `<style>` and `<link>` elements, as stylesheets. */
 export function stylesIn($: CheerioAPI, url: string): Stylesheet[] {
-  return $('style, link[rel~=stylesheet i][href]:not([rel~=alternate i], [disabled])')
+  const elements = $('style, link[rel~=stylesheet i][href]:not([rel~=alternate i], [disabled])')
     .toArray()
-    .filter((element) => !$(element).closest('svg').length)
+    .filter((element) => !$(element).closest('svg').length);
+  // A sheet is read only once, so one that is linked twice takes its later place, where it has the last word.
+  const keyOf = ({ attribs }: Element): string => `${attribs.href} ${attribs.media}`;
+  const last = new Map(elements.map((element) => [keyOf(element), element]));
+  return elements
+    .filter((element) => element.name === 'style' || last.get(keyOf(element)) === element)
     .map((element) => {
       const { href = '', media = '' } = element.attribs;
       if (element.name === 'link') return { css: `@import "${href.replace(/["'()]/g, percentEncode)}" ${media};`, url };

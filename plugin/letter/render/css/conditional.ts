@@ -1,6 +1,6 @@
 import type { Element } from 'domhandler';
 import { addClass } from '../dom.js';
-import { pixels, type Style, styleText } from '../style.js';
+import { changeSides, pixels, type Style, styleText } from '../style.js';
 import type { Compute } from './compute.js';
 import type { Match } from './match.js';
 import { USEFUL } from './needless.js';
@@ -17,6 +17,7 @@ export interface KeptRule {
 /** Gmail drops a `<style>` of 16 kB or more. */
 const STYLE_BUDGET = 15_000;
 const WIDEST_FIXED = 200;
+const WIDEST_INDENT = 96;
 
 export function isConditional({ rule, pseudo }: Match): boolean {
   return rule.media !== undefined || pseudo === 'hover';
@@ -37,6 +38,11 @@ function forMail(style: Style, { name, attribs }: Element): [string, string][] {
   const display = style.get('display');
   if (display) style.set('display', display.replace(/flex|grid/, 'block'));
   if ((pixels(style.get('width')) ?? 0) > WIDEST_FIXED) style.set('width', display === 'block' ? 'auto' : '100%');
+  // The room that a wider window leaves for a sidebar.
+  for (const box of ['margin', 'padding'] as const)
+    changeSides(style, box, (value, side) =>
+      /left|right/.test(side) && (pixels(value) ?? 0) > WIDEST_INDENT ? '0' : value,
+    );
   // An image that the column narrows would keep this height, and be squashed.
   if (name === 'img' && pixels(style.get('height'))) style.delete('height');
   // The page's own box-sizing is dropped from an element that has no width inline.
