@@ -206,3 +206,9 @@ test("a picture that is captured for a figure stands above that figure's caption
   );
   assert.deepEqual([target, words, codes], ['/boat2.png', 'At the quay', []]);
 });
+
+test('an address with no scheme leads to its mailbox or its site', async () => {
+  const { $, codes } = await pageOf('[Ann](ann@example.org) [Pay](example.me/quay)');
+  const targets = Array.from($('a'), ({ attribs }) => attribs.href);
+  assert.deepEqual([targets, codes], [['mailto:ann@example.org', 'https://example.me/quay'], []]);
+});

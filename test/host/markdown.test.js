@@ -489,3 +489,12 @@ test('a stray zero byte does not make a page unreadable', async () => {
 test('a character reference in a title is its character', async () => {
   assert.equal((await pageOf('---\ntitle: "Fish &amp; <chips> at R&D"\n---\nHi')).title, 'Fish & <chips> at R&D');
 });
+
+describe("GitBook's tags are read", () => {
+  showing([
+    ['{% hint style="warning" %}\nStay ashore.\n{% endhint %}', 'Warning Stay ashore.'],
+    ['{% tabs %}\n{% tab title="Sail" %}\nRig it.\n{% endtab %}\n{% endtabs %}', 'Sail Rig it.'],
+    ['{% embed url="https://example.org/a" %}\nThe quay\n{% endembed %}', 'https://example.org/a The quay'],
+    ['{% code overflow="wrap" %}\n```\nrig()\n```\n{% endcode %}', 'rig()'],
+  ]);
+});

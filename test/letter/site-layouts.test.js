@@ -247,3 +247,19 @@ test('a stylesheet that is linked twice counts where it comes last', async () =>
   const links = ['light', 'dark', 'light'].map((name) => `<link rel="stylesheet" href="/${name}.css">`);
   assert.equal((await letterOf(`${links.join('')}<p>Hi</p>`, { files })).find('p').css('color'), '#111');
 });
+
+test('a passage does not keep the share of a row that it has left', async () => {
+  assert.equal((await letterOf(`<p style="max-width:45%">${PROSE}</p>`)).find('p').css('max-width'), undefined);
+});
+
+test('if one row of a layout table is stacked on a phone, all are', async () => {
+  const { find } = await letterOf(
+    `<table><tr><td><h2>Tides</h2>${PROSE.repeat(2)}<td>High<tr><td>Moon<td>Full</table>`,
+  );
+  assert.equal(find('td[class]').length, 4);
+});
+
+test("a script that writes a theme's button is not warned of", async () => {
+  const { codes } = await letterOf(`<p>${PROSE.repeat(3)}</p><script>document.write('<button>Dark</button>')</script>`);
+  assert.deepEqual(codes, []);
+});

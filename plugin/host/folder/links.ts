@@ -28,7 +28,8 @@ const OUTSIDE = /^([a-z][a-z\d+.-]*:|\/\/|\?)/i;
 const NAMESPACED = /^[A-Z][a-z]+:[^/]/;
 /** An address that was typed without its scheme. */
 const WEB_HOST =
-  /^(www(\.[a-z\d-]+)+\.(?!(md|html?|pdf|png|jpe?g|gif|svg)$)[a-z]{2,}|([a-z\d-]+\.)+(com|org|net|edu|gov|io))(\/|$)/i;
+  /^(www(\.[a-z\d-]+)+\.(?!(md|html?|pdf|png|jpe?g|gif|svg)$)[a-z]{2,}|([a-z\d-]+\.)+(com|org|net|edu|gov|io|(?!md)[a-z]{2}(?=\/.)))(\/|$)/i;
+const MAILBOX = /^[\w.+-]+@([a-z\d-]+\.)+(?!(md|html?|pdf|png|jpe?g|gif|svg)$)[a-z]{2,}$/i;
 
 /** Each site generator makes ids in its own way, but they agree on the letters and digits. */
 function looseId(id: string): string {
@@ -147,6 +148,7 @@ export async function resolveLinks(html: string, { references, ids }: Outline, c
     const image = tag === 'img' && /^[\w-]+$/.test(typed) ? await findImage(typed) : undefined;
     if (image) return [withAddress(top + pathOf(image.path)), end];
     if (!isWiki && WEB_HOST.test(path)) return [withAddress(`https://${address}`), end];
+    if (tag === 'a' && !isWiki && MAILBOX.test(typed)) return [withAddress(`mailto:${address}`), end];
     // The letter itself warns of an image that is missing.
     if (tag !== 'img' && typed !== '/') problems.add('link', typed);
     if (tag === 'a' && isWiki && context.isVault) return [html.slice(end, afterLink() - 4), afterLink()];

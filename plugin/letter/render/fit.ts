@@ -106,6 +106,20 @@ function columnsIn(row: Element): Element[] {
   return cells.length > 1 && isLayout ? cells : [];
 }
 
+/** If only some rows were stacked, those would get no more than the width of the first column. */
+function cellsToStack(table: Element): Element[] {
+  const rows = table.children
+    .filter(isTag)
+    .flatMap((group) => group.children.filter(isTag))
+    .filter(({ name }) => name === 'tr');
+  const cells = rows
+    .map((row) => row.children.filter(isTag))
+    .filter(({ length }) => length > 1)
+    .flat();
+  if (cells.some(({ name }) => name === 'th')) return rows.flatMap(columnsIn);
+  return rows.some((row) => columnsIn(row).length) ? cells : [];
+}
+
 function hasManyColumns(table: Element): boolean {
   return elementsIn(table).some((row) => row.name === 'tr' && row.children.filter(isTag).length > MOST_FIXED_COLUMNS);
 }
@@ -127,8 +141,8 @@ export function fitToPhone({ html, content }: Mail): KeptRule[] {
     if (element.name === 'tr') {
       wrapLinkBar(element);
       shareOutRow(element);
-      stacked.push(...columnsIn(element));
     }
+    if (isTable(element)) stacked.push(...cellsToStack(element));
     const style = styleOf(element);
     // Both take away a column's own least width, so that its words are written downwards.
     if (/^t[dh]$/.test(element.name) && pixels(style.get('max-width')) === 0) style.delete('max-width');

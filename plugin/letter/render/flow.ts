@@ -143,6 +143,9 @@ function dropWindowSizes(element: Element, measure: Measure): void {
   // Such a box was widened by the layout around it, or let its text run out of it.
   if ((pixels(style.get('width')) ?? NARROWEST_PASSAGE) < NARROWEST_PASSAGE && measure.letters(element) > 30)
     style.delete('width');
+  // A share of a row that is gone.
+  if (/^[1-5]\d(\.\d+)?%$/.test(style.get('max-width') ?? '') && !style.has('float') && measure.letters(element) > 30)
+    style.delete('max-width');
   // A block fills its line by itself, and with a margin or padding this would be more than that.
   if (
     style.get('width') === '100%' &&

@@ -29,14 +29,14 @@ function writesToPlace($: CheerioAPI, code: string): boolean {
   return places.slice(0, 200).some((place) => !$(place).closest(FRAME).length);
 }
 
-/** `document.write` puts its text where the script stands, unless it only loads another script. */
+/** `document.write` puts its text where the script stands, unless it only loads another script or makes a button. */
 function writesInPlace($: CheerioAPI): boolean {
   const writes = (code: string): boolean =>
-    /document\.write(ln)?\s*\(/.test(code) && !/(<|%3C|x3C)(scr|link)/i.test(code);
+    /document\.write(ln)?\s*\(/.test(code) && !/(<|%3C|x3C)(scr|link|button)/i.test(code);
   const writers = $('body script')
     .toArray()
     .filter((script) => writes(textIn(script)));
-  return writers.slice(0, 200).some((script) => !$(script).closest(FRAME).length);
+  return writers.slice(0, 200).some((script) => !$(script).closest(`${FRAME}, [class*=sidebar]`).length);
 }
 
 /** Cells that hold nothing but data, each its own, are waiting for a script. */

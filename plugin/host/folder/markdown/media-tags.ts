@@ -61,8 +61,15 @@ function video({ name, named, positional }: Call): string | undefined {
   return `<a href="${start}${id}">▶\ufe0e ${escapeHtml(named.get('title') || start + id)}</a>`;
 }
 
-/** The HTML for a tag that shows one picture or video. `inside` is the tag without its braces. */
+/** GitBook's card for another site or a file. */
+function card({ name, named }: Call): string | undefined {
+  const address = name === 'embed' ? named.get('url') : name === 'file' ? named.get('src') : undefined;
+  const words = name === 'file' ? address?.replace(/.*\//, '') : address;
+  return address && `<a href="${escapeHtml(address)}">${escapeHtml(words ?? address)}</a>`;
+}
+
+/** The HTML for a tag that shows one picture, video or card. `inside` is the tag without its braces. */
 export function mediaTag(inside: string): string | undefined {
   const call = callIn(inside);
-  return PICTURE_TAG.test(call.name) ? picture(call) : video(call);
+  return PICTURE_TAG.test(call.name) ? picture(call) : (video(call) ?? card(call));
 }

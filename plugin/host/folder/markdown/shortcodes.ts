@@ -1,4 +1,5 @@
-// Hugo leaves tabs and callouts to each theme, but the themes agree on their names and on what they hold.
+// Hugo leaves tabs and callouts to each theme, but the themes agree on their names and on what they hold. GitBook has
+// the same as Liquid tags.
 
 import type { MarkdownIt, StateBlock } from 'markdown-it';
 import { isKind } from './boxes.js';
@@ -7,6 +8,7 @@ import { callIn } from './media-tags.js';
 import { DEEPEST, envOf, INTERRUPTS, markerLine, readBody } from './state.js';
 
 const SHORTCODE = /^\{\{[<%] *(\/?) *(.*?) *[>%]\}\}$/;
+const GITBOOK_TAG = /^\{% *(end)?((?:hint|tabs?)(?: +\w+="[^"]*")*) *%\}$/;
 /** The kind of box that each makes. A callout's kind is its argument. */
 const BOXES = new Map([
   ...['tabs', 'tabpane'].map((name) => [name, 'tabs'] as const),
@@ -18,7 +20,7 @@ const TITLE_KEYS = ['title', 'header', 'label', 'name', 'summary', 'tabname'];
 
 /** The name of the box that a line opens or closes. */
 export function boxShortcode(line: string): { name: string; closes: boolean; inside: string } | undefined {
-  const [, slash, inside = ''] = SHORTCODE.exec(line) ?? [];
+  const [, slash, inside = ''] = SHORTCODE.exec(line) ?? GITBOOK_TAG.exec(line) ?? [];
   const [name = ''] = inside.split(' ', 1);
   // Hextra lists the labels in the outer tag, where they would be lost.
   const isPlain = !inside.includes('}}') && !/\/$|\bitems=/.test(inside);
@@ -48,7 +50,7 @@ function shortcodeBox(state: StateBlock, start: number, end: number, silent: boo
   const title =
     TITLE_KEYS.map((key) => named.get(key)).find(Boolean) ??
     positional.find((word) => box !== 'note' || (!isKind(word) && !/^(true|false)$/.test(word)));
-  if (box === 'note') problems.add('theme', text);
+  if (box === 'note' && SHORTCODE.test(text)) problems.add('theme', text);
   inBox(state, kind, box === 'tabs' ? '' : title, () => readBody(state, start + 1, last));
   state.line = next;
   return true;

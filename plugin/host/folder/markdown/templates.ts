@@ -51,6 +51,8 @@ function resolve(tag: string, title: string): string | undefined {
   const [, kind, path = ''] = /^(link|post_url|ref|relref) +(?:path=)?["']?([^"'{}]+)["']?$/.exec(inside) ?? [];
   if (kind) return address(kind.endsWith('ref') ? path : `/${path.replace(/^\//, '')}`);
   if (tag.startsWith('<Badge') && argument(tag, 'text')) return `<small>(${escapeHtml(argument(tag, 'text'))})</small>`;
+  // GitBook puts these around a link or a fence, which stands as well without them.
+  if (/^(content-ref url=|code \w+="|end(content-ref|code|embed|file)$)/.test(inside)) return '';
   return mediaTag(inside);
 }
 
