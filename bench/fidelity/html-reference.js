@@ -4,6 +4,9 @@ import { lettersOf, textOf, withDefaults } from './words.js';
 /** An inline SVG that is smaller than this, in pixels, is an icon. */
 const ICON_SIZE = 48;
 
+/** A formula's command may be written as the symbol that it stands for. */
+const TEX_COMMAND = /\\[a-z]+/i;
+
 function lowestContrasts(runs) {
   const lowest = new Map();
   for (const { text, contrast } of runs.filter(({ shown, folded }) => shown || folded)) {
@@ -22,7 +25,7 @@ export function htmlReference({ wide, narrow, dark }, path) {
   const allowed = textOf(wide.runs.filter(isAllowed));
   const commented = wide.comments.flatMap((comment) => comment.split(/<[^>]*>/));
   return {
-    phrases: required('runs').map(({ text, code }) => (code ? text : withDefaults(text))),
+    phrases: required('runs').flatMap(({ text, code }) => (code ? text : withDefaults(text).split(TEX_COMMAND))),
     links: required('links').filter(
       ({ url }) => /^(https?|mailto|tel):/.test(url) && targetOf(url) !== targetOf(urlOf(path)),
     ),

@@ -52,7 +52,7 @@ function separate(body) {
     // Wiki.js shows this fence as the picture that it encodes.
     if (info?.trim() === 'diagram') return '![](diagram.svg)';
     const comment = html ?? obsidian ?? label ?? template?.replace(/\{%.*?%\}/g, '');
-    if (comment === undefined) code.push(...(block ?? span).split('\n'));
+    if (comment === undefined) code.push(...(block ?? span).replace(/\[!code [^\]]*\]/g, '').split('\n'));
     else hidden.push(...comment.split('\n').map((text) => ({ text, codes: template ? ['template-syntax'] : [] })));
     return ' ¦ ';
   });

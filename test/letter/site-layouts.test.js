@@ -263,3 +263,10 @@ test("a script that writes a theme's button is not warned of", async () => {
   const { codes } = await letterOf(`<p>${PROSE.repeat(3)}</p><script>document.write('<button>Dark</button>')</script>`);
   assert.deepEqual(codes, []);
 });
+
+test("a gradient that fills a heading's letters becomes their colour, also under the prefixed name", async () => {
+  const css = 'h2{background:linear-gradient(#036,#609);-webkit-background-clip:text;color:transparent}';
+  const heading = (await letterOf('<h2>Tides</h2>', { css })).find('h2');
+  assert.equal(heading.css('color'), '#003366');
+  assert.doesNotMatch(heading.attr('style'), /background/);
+});

@@ -44,7 +44,7 @@ function addGradientFallback(style: Style): void {
   const property = ['background', 'background-image'].find((name) => style.get(name)?.includes('gradient('));
   const colour = property && colourIn(style.get(property) ?? '');
   if (!colour) return;
-  if (style.get('background-clip') === 'text') {
+  if ([style.get('background-clip'), style.get('-webkit-background-clip')].includes('text')) {
     style.delete(property);
     style.set('color', hexOf(colour));
   } else if (colour[3] === 1 && !style.has('background-color') && fillsBox(style)) {

@@ -4,7 +4,7 @@ import { type Element, isTag, isText } from 'domhandler';
 import { list } from 'postcss';
 import { COLUMN_WIDTH, elementsIn, INLINE_TAGS, PHONE_WIDTH } from './dom.js';
 import { Measure } from './measure.js';
-import { changeStyle, pixels, type Style, styleOf } from './style.js';
+import { changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
 
 const FEWEST_PASSAGE_LETTERS = 40;
 const NARROWEST = { text: 200, cell: 160 };
@@ -12,6 +12,7 @@ const NARROWEST = { text: 200, cell: 160 };
 const MOST_FITTING_COLUMNS = 6;
 const INDENTS = ['margin-left', 'margin-right', 'padding-left', 'padding-right'];
 const CLIENT_INDENT = 40;
+const MOST_CELL_INDENT = 12;
 
 /** The last declaration that sets one side, whether alone or in the shorthand. */
 function sideOf(style: Style, property: string): string | undefined {
@@ -52,15 +53,18 @@ export function limitIndents(part: Element, direction: string | undefined): void
   }
 
   function limit(element: Element, room: number): void {
-    const wanted = deepest.get(element) ?? 0;
-    if (wanted <= room) return;
-    for (const [property, size] of indentsOf(element, start)) {
+    const wanted = deepest.get(element);
+    if (!wanted) return;
+    for (const [property, size] of wanted > room ? indentsOf(element, start) : []) {
       // A list's marks stand in its indent.
-      const least = /^[uo]l$/.test(element.name) ? Math.min(size, 20) : 0;
-      changeStyle(element, { [property]: null });
-      changeStyle(element, { [property]: `${Math.floor(Math.max((size * room) / wanted, least))}px` });
+      const least = /^[uo]l$/.test(element.name) ? Math.min(size, CLIENT_INDENT / 2) : 0;
+      const style = styleOf(element);
+      // It has to come after any shorthand.
+      style.delete(property);
+      setStyle(element, style.set(property, `${Math.floor(Math.max((size * room) / wanted, least))}px`));
     }
-    const left = Math.max(0, room - total(element));
+    const isNarrowCell = element.name === 'td' && pixels(styleOf(element).get('min-width')) === NARROWEST.cell;
+    const left = isNarrowCell ? MOST_CELL_INDENT : Math.max(0, room - total(element));
     for (const child of element.children) if (isTag(child)) limit(child, left);
   }
   for (const child of part.children) if (isTag(child)) limit(child, PHONE_WIDTH - NARROWEST.text);

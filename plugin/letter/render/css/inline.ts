@@ -12,7 +12,7 @@ import { isPlain, isValid } from './values.js';
 const RULES_ATTRIBUTE = 'data-pagepost-rules';
 /** Weight that does nothing in a mail. */
 const USELESS =
-  /^(-(webkit|moz|ms|o)-(?!text-size)|transition|animation|cursor|user-select|will-change|scroll-|pointer-events|content$|behavior)/;
+  /^(-(webkit|moz|ms|o)-(?!text-size|background-clip)|transition|animation|cursor|user-select|will-change|scroll-|pointer-events|content$|behavior)/;
 
 /** Returns a filter that keeps the declarations which are sound and of use. */
 export function declarationFilter(everything: Declaration[]): (declaration: Declaration) => boolean {
