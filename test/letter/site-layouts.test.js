@@ -270,3 +270,8 @@ test("a gradient that fills a heading's letters becomes their colour, also under
   assert.equal(heading.css('color'), '#003366');
   assert.doesNotMatch(heading.attr('style'), /background/);
 });
+
+test('a column of text gets no share of the line from a rule for wider windows', async () => {
+  const css = '@media(min-width:601px){p{width:33%;color:#123}}';
+  assert.match((await letterOf(`<p>${PROSE}</p>`, { css })).html, /\{color:#123!important\}/);
+});

@@ -1,5 +1,5 @@
 import type { Element } from 'domhandler';
-import { addClass } from '../dom.js';
+import { addClass, textIn } from '../dom.js';
 import { changeSides, pixels, type Style, styleText } from '../style.js';
 import type { Compute } from './compute.js';
 import type { Match } from './match.js';
@@ -18,6 +18,7 @@ export interface KeptRule {
 const STYLE_BUDGET = 15_000;
 const WIDEST_FIXED = 200;
 const WIDEST_INDENT = 96;
+const LONGEST_LABEL = 30;
 
 export function isConditional({ rule, pseudo }: Match): boolean {
   return rule.media !== undefined || pseudo === 'hover';
@@ -34,10 +35,14 @@ export function withoutVariableThemes(matches: Match[]): Match[] {
 }
 
 /** A rule that was written for a whole phone's width has less room inside the mail's column. */
-function forMail(style: Style, { name, attribs }: Element): [string, string][] {
+function forMail(style: Style, element: Element): [string, string][] {
+  const { name, attribs } = element;
   const display = style.get('display');
   if (display) style.set('display', display.replace(/flex|grid/, 'block'));
   if ((pixels(style.get('width')) ?? 0) > WIDEST_FIXED) style.set('width', display === 'block' ? 'auto' : '100%');
+  // Columns of text stand below each other, so each has the whole line.
+  const isShare = /^[1-5]\d(\.\d+)?%$/.test(style.get('width') ?? '') && !/^t[dh]$/.test(name);
+  if (isShare && textIn(element).replace(/\s/g, '').length > LONGEST_LABEL) style.delete('width');
   // The room that a wider window leaves for a sidebar.
   for (const box of ['margin', 'padding'] as const)
     changeSides(style, box, (value, side) =>
