@@ -23,6 +23,7 @@ async function pageOf(text, name = 'Page.md') {
 for (const [tag, alt, caption] of [
   ['{% include figure.html path="img/boat.png" class="wide rounded" caption="At the quay" %}', '', 'At the quay'],
   ['{{< img src="/img/boat.png" alt="A boat" >}}', 'A boat', ''],
+  ['<ImagePopup src="/img/boat.png" alt="A boat" />', 'A boat', ''],
   ['{% asset_img boat.png A small boat %}', 'A small boat', ''],
   ['{{ thumb_image(path="img/boat.png", height=80) }}', '', ''],
 ]) {

@@ -1,9 +1,11 @@
 import type { MarkdownIt, StateBlock, StateCore } from 'markdown-it';
 import { findEnd, inBox } from './containers.js';
+import { mediaTag } from './media-tags.js';
 import { DEEPEST, envOf, INTERRUPTS, indentAt, isOutside, lineAt, markerLine, readBody } from './state.js';
 
 const MARKDOWN_ATTRIBUTE = /\smarkdown(?:=["']?(?:1|block|span|true)["']?)?(?=[\s>])/;
 const COMPONENT = /<(?!(?:Br|Hr|Img|Div|Span|Table|Tr|Td|Th|Center|Font|Ul|Ol|Li)\b)([A-Z][A-Z\d]*[a-z][\w.]*)[\s/>]/g;
+const SELF_CLOSED = /<([A-Z][a-z]\w{0,40})(\s[^<>]{1,600})\/>/g;
 const VOID_TAGS = /^<(hr|br|img)(\s[^<>]*|\/)?>$/i;
 const DIRECTIVE = /\s(v-(?:if|for|show|html|else)|:(?:src|href))=/;
 const MODULE_LINE =
@@ -113,6 +115,17 @@ function moduleLines(state: StateBlock, start: number, end: number): boolean {
   return true;
 }
 
+/** Such as `<ImagePopup src="a.png" />`. It is rewritten where it has all that `<img>` needs, and no other words. */
+function pictureComponents({ tokens }: StateCore): void {
+  for (const token of tokens.flatMap((block) => block.children ?? block)) {
+    if (!token.type.startsWith('html_')) continue;
+    token.content = token.content.replace(SELF_CLOSED, (tag, name: string, rest: string) => {
+      const words = name.replace(/(?<=[a-z])(?=[A-Z])/g, '-');
+      return (/=\{|\s:\w/.test(rest) ? undefined : mediaTag(`${words} ${rest}`)) ?? tag;
+    });
+  }
+}
+
 function reportComponents(state: StateCore): void {
   const { problems } = envOf(state);
   for (const { type, content } of state.tokens.flatMap((token) => token.children ?? token)) {
@@ -130,5 +143,6 @@ export function elements(markdown: MarkdownIt): void {
   markdown.block.ruler.before('table', 'indented_prose', indentedProse);
   markdown.block.ruler.before('html_block', 'html_before_markdown', htmlBeforeMarkdown);
   markdown.block.ruler.before('html_block', 'void_tags_before_markdown', voidTagsBeforeMarkdown);
+  markdown.core.ruler.push('picture_components', pictureComponents);
   markdown.core.ruler.push('components', reportComponents);
 }
