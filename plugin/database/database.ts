@@ -14,6 +14,13 @@ import { OpenTransaction, type UsualReads } from './transaction.js';
 
 export type { Queries };
 
+/** Each saves trips to a server. */
+export interface TransactionHints {
+  usual?: UsualReads;
+  /** The database's time, if the caller knows it. */
+  now?: number;
+}
+
 const TRIES_AT_A_DEADLOCK = 8;
 
 /** True when a column holds `text` anywhere, in any case. */
@@ -29,7 +36,6 @@ export class Database {
   readonly description: string;
   readonly #engine: Engine;
   readonly #queriesOn: QueriesOn;
-  readonly #afterCommit = new WeakMap<Queries, (() => void)[]>();
   /** Not a WeakMap, whose values would last until a full collection. */
   #open: { db: Queries; open: OpenTransaction }[] = [];
   #isClosed = false;
@@ -64,10 +70,14 @@ export class Database {
   }
 
   /** Commits what `work` does, or none of it. After a deadlock `work` runs again, so it must change nothing else. */
-  async transaction<Result>(work: (db: Queries, now: number) => Promise<Result>, usual?: UsualReads): Promise<Result> {
+  async transaction<Result>(
+    work: (db: Queries, now: number) => Promise<Result>,
+    { usual, now: knownNow }: TransactionHints = {},
+  ): Promise<Result> {
     for (let tries = 1; ; tries++) {
-      const { connection, now, early = [] } = await this.#openEngine().begin(tries === 1 ? usual?.expected : []);
-      const open = new OpenTransaction(connection, early);
+      const begun = await this.#openEngine().begin(tries === 1 ? { reads: usual?.expected, now: knownNow } : {});
+      const { connection, now } = begun;
+      const open = new OpenTransaction(begun);
       const db = this.#queriesOn(async () => open);
       this.#open.push({ db, open });
       try {
@@ -75,7 +85,7 @@ export class Database {
         await open.run('commit');
         connection.release();
         usual?.note(open.firstReads);
-        for (const callback of this.#afterCommit.get(db) ?? []) callback();
+        for (const callback of open.afterCommit) callback();
         return result;
       } catch (error) {
         connection.release(
@@ -94,14 +104,12 @@ export class Database {
 
   /** Calls back once the transaction of `db` is committed, and never if it is rolled back. `callback` must not throw. */
   afterCommit(db: Queries, callback: () => void): void {
-    this.#afterCommit.set(db, [...(this.#afterCommit.get(db) ?? []), callback]);
+    this.#transactionOf(db).afterCommit.push(callback);
   }
 
   /** See `OpenTransaction.defer`. */
   defer(db: Queries, statement: Statement): void {
-    const open = this.#open.find((other) => other.db === db)?.open;
-    if (!open) throw new Error('A change can be deferred only inside a transaction.');
-    open.defer(statement);
+    this.#transactionOf(db).defer(statement);
   }
 
   /** Locks the rows that `query` reads. SQLite has one writer at a time, and needs no such thing. */
@@ -172,6 +180,12 @@ export class Database {
       // An account or a replica that can only read is still good for reports.
       if (systemCodeOf(error) === 'ER_BINLOG_STMT_MODE_AND_ROW_ENGINE') throw error;
     }
+  }
+
+  #transactionOf(db: Queries): OpenTransaction {
+    const open = this.#open.find((other) => other.db === db)?.open;
+    if (!open) throw new Error('This can be done only inside a transaction.');
+    return open;
   }
 
   #openEngine(): Engine {

@@ -3,6 +3,29 @@ import type { QueryResult } from 'kysely';
 export interface Statement {
   sql: string;
   parameters: readonly unknown[];
+  /** For a change that must affect just this many rows, and otherwise fails with `UnexpectedRows`. */
+  expectedRows?: number;
+}
+
+/** The rows were not as the caller took them to be. Its transaction is rolled back. */
+export class UnexpectedRows extends Error {}
+
+/** What a transaction that runs again and again knows before it begins. */
+export interface Foreseen {
+  /** The reads that it is likely to start with. */
+  reads?: Statement[];
+  /** The database's time, for one that reads nothing. It can then be begun in the same trip as its changes. */
+  now?: number;
+}
+
+export interface Begun {
+  connection: DbConnection;
+  /** The database's time in milliseconds. */
+  now: number;
+  /** The foreseen reads, if the engine saves trips by running them at once. */
+  early?: EarlyRead[];
+  /** What has yet to be sent, before any other statement. */
+  deferred?: Statement[];
 }
 
 export interface EarlyRead extends Statement {
@@ -22,7 +45,11 @@ export interface DbConnection {
 export function oneByOne(run: DbConnection['run']): DbConnection['runAll'] {
   return async (statements) => {
     const results: QueryResult<unknown>[] = [];
-    for (const { sql, parameters } of statements) results.push(await run(sql, parameters));
+    for (const { sql, parameters, expectedRows } of statements) {
+      const result = await run(sql, parameters);
+      if (expectedRows !== undefined && Number(result.numAffectedRows) !== expectedRows) throw new UnexpectedRows();
+      results.push(result);
+    }
     return results;
   };
 }
@@ -33,11 +60,7 @@ export interface Engine {
   /** For error messages and the status screen, with no password in it. */
   description: string;
   read(): Promise<DbConnection>;
-  /**
-   * Opens a transaction, and gives the database's time in milliseconds. An engine that saves trips by it also runs the
-   * reads that are `expected`, and gives their results.
-   */
-  begin(expected?: Statement[]): Promise<{ connection: DbConnection; now: number; early?: EarlyRead[] }>;
+  begin(foreseen?: Foreseen): Promise<Begun>;
   /** Runs `migrate` while no other process may. */
   exclusively(migrate: (connection: DbConnection) => Promise<void>): Promise<void>;
   /** Empties a log of its own, which may still hold what has been deleted. */

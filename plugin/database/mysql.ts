@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
 import type { QueryResult } from 'kysely';
 import mysql, { type Pool, type PoolConnection, type ResultSetHeader } from 'mysql2';
+import { systemCodeOf } from '../base/error.js';
 import { english } from '../base/i18n.js';
 import { connectionTo } from '../base/mysql-url.js';
-import { type DbConnection, type Engine, oneByOne, type Statement } from './engine.js';
+import { type DbConnection, type Engine, oneByOne, type Statement, UnexpectedRows } from './engine.js';
 import type { MysqlPool } from './options.js';
 
 /** A host's pool may have been set up to give rows in other shapes. */
@@ -17,6 +18,8 @@ const PLAIN_ROWS = {
 const NOW = "select timestampdiff(microsecond, '1970-01-01', utc_timestamp(3)) div 1000 as now";
 /** The default level also locks the gaps between rows, which makes workers deadlock. */
 const ISOLATION = 'transaction isolation level read committed';
+/** A subquery with two rows is an error, and an error stops the statements that follow, the commit among them. */
+const ROWS_CHECK = 'set @pagepost_check = (select 1 union all select 2 from dual where row_count() <> ?)';
 const PROBE = "\\ ' 😀";
 
 function toResult(result: unknown): QueryResult<unknown> {
@@ -31,12 +34,20 @@ function wrapConnection(pooled: PoolConnection, takesSeveral: boolean): DbConnec
     });
   const run: DbConnection['run'] = async (sql, parameters = []) => toResult(await query(sql, [...parameters]));
   async function runTogether(statements: Statement[]): Promise<QueryResult<unknown>[]> {
-    const sql = statements.map((statement) => statement.sql).join(';');
-    const results = await query(
-      sql,
-      statements.flatMap(({ parameters }) => parameters),
+    const sent = statements.flatMap((statement) =>
+      statement.expectedRows === undefined
+        ? statement
+        : [statement, { sql: ROWS_CHECK, parameters: [statement.expectedRows] }],
     );
-    return (statements.length > 1 ? (results as unknown[]) : [results]).map(toResult);
+    const results = await query(
+      sent.map(({ sql }) => sql).join(';'),
+      sent.flatMap(({ parameters }) => parameters),
+    ).catch((error: unknown) => {
+      throw systemCodeOf(error) === 'ER_SUBQUERY_NO_1_ROW' ? new UnexpectedRows() : error;
+    });
+    return (sent.length > 1 ? (results as unknown[]) : [results])
+      .filter((_, index) => sent[index]?.sql !== ROWS_CHECK)
+      .map(toResult);
   }
   return {
     run,
@@ -104,8 +115,9 @@ export async function openMysql(source: string | MysqlPool, prefix: string, leas
     kind: 'mysql',
     description: isOwn ? new URL(source).host + new URL(source).pathname : english("the host's MySQL pool"),
     read,
-    async begin(expected = []) {
+    async begin({ reads: expected = [], now } = {}) {
       const connection = await read();
+      if (now !== undefined) return { connection, now, deferred: opening.slice(0, -1) };
       try {
         const reads = isOwn ? expected : [];
         const results = await connection.runAll([...opening, ...reads]);

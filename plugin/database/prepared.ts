@@ -37,8 +37,8 @@ type On = { database: Database; db: Queries };
 
 export interface Prepared<Values, Row> {
   (on: On, values: Values, limit?: number): Promise<QueryResult<Row>>;
-  /** For a change in a transaction whose result is not needed. It saves a trip to the server. */
-  defer(on: On, values: Values): void;
+  /** For a change in a transaction whose result is not needed, or is known. It saves a trip to the server. */
+  defer(on: On, values: Values, expectedRows?: number): void;
 }
 
 /**
@@ -62,6 +62,9 @@ export function prepared<Values extends object, Row>(
     };
   }
   return Object.assign((on: On, values: Values, limit?: number) => on.db.executeQuery(bind(on, values, limit)), {
-    defer: (on: On, values: Values) => on.database.defer(on.db, bind(on, values)),
+    defer(on: On, values: Values, expectedRows?: number) {
+      const { sql, parameters } = bind(on, values);
+      on.database.defer(on.db, { sql, parameters, expectedRows });
+    },
   });
 }

@@ -1,7 +1,7 @@
 // The statements of one transaction, sent in as few trips to the server as they allow.
 
 import type { QueryResult } from 'kysely';
-import type { DbConnection, EarlyRead, Statement } from './engine.js';
+import type { Begun, DbConnection, EarlyRead, Statement } from './engine.js';
 
 function isSame(a: Statement, b: Statement | undefined): boolean {
   return (
@@ -26,15 +26,17 @@ export class UsualReads {
 export class OpenTransaction {
   /** The reads that it has begun with. */
   readonly firstReads: Statement[] = [];
+  readonly afterCommit: (() => void)[] = [];
   readonly #connection: DbConnection;
   #early: EarlyRead[];
-  #deferred: Statement[] = [];
+  readonly #deferred: Statement[];
   #hasWritten = false;
 
-  /** `early` were run as it began. They stand in for the same reads in the same order, until anything else is run. */
-  constructor(connection: DbConnection, early: EarlyRead[]) {
+  /** The early reads stand in for the same reads in the same order, until anything else is run. */
+  constructor({ connection, early = [], deferred = [] }: Begun) {
     this.#connection = connection;
     this.#early = early;
+    this.#deferred = [...deferred];
   }
 
   /** For a change whose result is not needed. It goes with the next statement, which fails if it does. */

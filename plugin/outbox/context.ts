@@ -1,10 +1,9 @@
 import type { Suppressions } from '../audience/suppressions.js';
 import type { Emitter } from '../base/events.js';
 import type { Tokens } from '../base/tokens.js';
-import type { Database } from '../database/database.js';
+import type { Database, TransactionHints } from '../database/database.js';
 import type { Queries } from '../database/queries.js';
 import type { DeliveryState } from '../database/tables.js';
-import type { UsualReads } from '../database/transaction.js';
 import type { Signers } from '../message/build.js';
 import type { Transport } from '../transport/transport.js';
 import type { Mailing, MailingState } from './mailing.js';
@@ -34,9 +33,9 @@ export interface Transaction extends StoreContext {
 export function inTransaction<Result>(
   { database, events }: StoreContext,
   work: (transaction: Transaction) => Promise<Result>,
-  usual?: UsualReads,
+  hints?: TransactionHints,
 ): Promise<Result> {
-  return database.transaction((db, now) => work({ database, events, db, now }), usual);
+  return database.transaction((db, now) => work({ database, events, db, now }), hints);
 }
 
 /** What it takes to queue a mailing, and to say why it waits. */

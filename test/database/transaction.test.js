@@ -41,7 +41,7 @@ onEachDatabase((empty) => {
   test('the usual reads are never stale, whatever a transaction does first', async (t) => {
     const database = await openDatabase(t);
     const usual = new UsualReads();
-    const readAfter = (step) => database.transaction(async (db) => [await step(db), await read(db, 'a')][1], usual);
+    const readAfter = (step) => database.transaction(async (db) => [await step(db), await read(db, 'a')][1], { usual });
     for (const value of ['1', '2', '3']) {
       await database.setSetting('a', value);
       assert.equal(await readAfter(() => {}), value);

@@ -7,6 +7,7 @@ import {
   type UpdateQueryBuilder,
   type UpdateResult,
 } from 'kysely';
+import type { Topic } from '../../base/topics.js';
 import type { Queries } from '../../database/database.js';
 import { prepared } from '../../database/prepared.js';
 import type { Counts, DeliveryRow, DeliveryState, Tables } from '../../database/tables.js';
@@ -87,6 +88,38 @@ function updateEach(
 }
 
 export const updateDeliveries = prepared((db, changes: Changes) => updateEach(db, changes));
+
+/**
+ * Changes those of the deliveries that are still as they were read ahead: due, to the same address, of an active mailing,
+ * and with no suppression among these keys and topics.
+ */
+export const updateStillDue = prepared(
+  (
+    db,
+    {
+      now,
+      read,
+      keys,
+      topics,
+      ...changes
+    }: Changes & { now: number; read: OwnChange[]; keys: string[]; topics: Topic[] },
+  ) =>
+    updateEach(db, changes)
+      .where('state', '=', 'queued')
+      // With the bare column, SQLite would go through the whole queue by its index.
+      .where(sql`due_at + 0`, '<=', now)
+      .where('email', '=', byPosition(read, 'email'))
+      .where(({ and, exists, not, selectFrom }) =>
+        and([
+          exists(selectFrom('mailings').select('id').where('id', '=', changes.id).where('status', '=', 'active')),
+          not(
+            exists(
+              selectFrom('suppressions').select('address').where('address', 'in', keys).where('topic', 'in', topics),
+            ),
+          ),
+        ]),
+      ),
+);
 
 /** Changes those of the deliveries that are in this state, and still belong to the claims that `held` names for them. */
 export const updateClaimed = prepared(

@@ -1,13 +1,16 @@
+import { erasedKey } from '../../audience/erased.js';
 import type { Reason } from '../../base/reasons.js';
+import { addressKey } from '../../base/text/address.js';
+import { EVERYTHING } from '../../base/topics.js';
 import type { DeliveryRow } from '../../database/tables.js';
 import type { Addressee } from '../../message/build.js';
 import type { DeliveryRef } from '../../message/reference.js';
 import type { Transaction, WorkerContext } from '../context.js';
 import { replyColumns } from '../mailing.js';
 import type { CountChanges } from '../store/counts.js';
-import { updateDeliveries } from '../store/statements.js';
-import type { Allocator, Placement, Routed } from './allocator.js';
-import type { Candidate, Due } from './due.js';
+import { updateDeliveries, updateStillDue } from '../store/statements.js';
+import type { Allocator, Placement } from './allocator.js';
+import { type Candidate, type Due, isShared } from './due.js';
 import { isSameDelivery } from './lookahead.js';
 
 /** A delivery that this worker, and no other, may send. */
@@ -38,6 +41,8 @@ export interface Cycle extends Transaction {
   allocator: Allocator;
   /** Limits the worker to one mailing. */
   only: string | undefined;
+  /** It has read nothing itself, so each change must check the rows that it was meant for. */
+  isReadAhead: boolean;
 }
 
 /** Gives each candidate a connection while there are any. `unplaced` are the others that no connection has in view. */
@@ -92,11 +97,30 @@ function change(cycle: Cycle, deliveries: DeliveryRef[], values: Partial<Deliver
   }
 }
 
+/** The same for deliveries of one mailing that were read ahead. The cycle fails if any could no longer be claimed. */
+function changeStillDue(cycle: Cycle, claims: Claim[], values: Partial<DeliveryRow>): void {
+  const [first] = claims;
+  if (!first) return;
+  const { now } = cycle;
+  updateStillDue.defer(
+    cycle,
+    {
+      id: first.mailingId,
+      now,
+      rows: claims.map(({ position }) => ({ position })),
+      change: { updated_at: now, ...values },
+      read: claims.map(({ position, email }) => ({ position, email })),
+      keys: claims.map(({ email }) => addressKey(email)).flatMap((key) => [key, erasedKey(key)]),
+      topics: [...new Set([EVERYTHING, ...claims.flatMap(({ topics }) => topics)])],
+    },
+    claims.length,
+  );
+}
+
 /** Where other workers are sending the same mailing, what is begun goes to the back, so that they do not begin it too. */
 function reserve(cycle: Cycle, begun: Candidate[]): void {
-  const isShared = ({ id, sending }: Routed): boolean =>
-    sending > cycle.held.filter(({ mailingId }) => mailingId === id).length;
-  const shared = begun.filter(({ mailing }) => isShared(mailing)).map(({ addressee }) => addressee);
+  if (cycle.isReadAhead) return;
+  const shared = begun.filter(({ mailing }) => isShared(cycle, mailing)).map(({ addressee }) => addressee);
   change(cycle, shared, { due_at: cycle.now });
 }
 
@@ -120,7 +144,7 @@ export function claim(cycle: Cycle, due: Due, ended: Claim[], context: WorkerCon
   const { claims, unplaced } = assign(cycle, candidates);
   if (due.seesAll) reserve(cycle, lookAhead(cycle, claims, unplaced));
   const leaseEnd = now + Math.ceil(context.settings.outbox.leaseSeconds * 1000);
-  change(cycle, claims, { state: 'sending', claim: token, due_at: leaseEnd });
+  (cycle.isReadAhead ? changeStillDue : change)(cycle, claims, { state: 'sending', claim: token, due_at: leaseEnd });
   for (const { mailingId } of claims) counts.move(mailingId, 'queued', 'sending');
   return { claims, skipped, moreDue: due.contested || claims.length < due.candidates.length };
 }

@@ -1,4 +1,5 @@
 import { newId } from '../../base/id.js';
+import { UnexpectedRows } from '../../database/engine.js';
 import type { UsualReads } from '../../database/transaction.js';
 import type { Transaction, WorkerContext } from '../context.js';
 import { inTransaction } from '../context.js';
@@ -12,11 +13,14 @@ import { readCapacity } from './capacity.js';
 import { type Claim, type Claimed, type Cycle, claim } from './claim.js';
 import { findDue } from './due.js';
 import type { Pool } from './pool.js';
+import { isUntroubled, type Known, knownFrom, leftOf, READ_AHEAD_ROWS, type ReadAhead } from './read-ahead.js';
 import type { Review } from './review.js';
 import { reviewRefusals } from './review.js';
 import { countFailure, type Finished, renew, type Settled, settle } from './settle.js';
 
 export interface CycleRequest {
+  /** By this process's clock. */
+  startedAt: number;
   /** The outcomes that are not yet stored. More may join them while the cycle runs. */
   finished: readonly Finished[];
   /** Waits briefly for further outcomes, where that pays. */
@@ -27,6 +31,9 @@ export interface CycleRequest {
   only: string | undefined;
   held: Claim[];
   usualReads: UsualReads;
+  /** Messages go so fast that reading ahead pays. */
+  isFast: boolean;
+  readAhead: ReadAhead | undefined;
   /** The worker may be told to stop while the cycle waits for the database. */
   stopping: AbortSignal;
   /** Called with the claims just before the commit, which may succeed and yet seem to fail. */
@@ -44,6 +51,8 @@ export interface CycleResult extends Claimed {
   capacities: Capacity[];
   reviews: Map<Pool, Review>;
   allocator: Allocator;
+  /** For the next cycle. */
+  readAhead: ReadAhead | undefined;
 }
 
 /** Stores the outcomes. Those that turn out to be about us go back to the queue, with the earlier ones of their run. */
@@ -76,10 +85,21 @@ async function reviewAndSettle(
   return { settled, reviews, verdicts: [...reviews.values()].flatMap(({ verdicts }) => verdicts) };
 }
 
-async function settleAndClaim(tx: Transaction, request: CycleRequest, context: WorkerContext): Promise<CycleResult> {
-  const { db, now } = tx;
+async function readCapacities(tx: Transaction, pools: PoolState[]): Promise<Capacity[]> {
   const capacities: Capacity[] = [];
-  for (const state of request.pools) capacities.push(await readCapacity(tx, state));
+  for (const state of pools) capacities.push(await readCapacity(tx, state));
+  return capacities;
+}
+
+async function settleAndClaim(
+  tx: Transaction,
+  request: CycleRequest,
+  context: WorkerContext,
+  known?: Known,
+): Promise<CycleResult> {
+  const { db, now } = tx;
+  const readAt = performance.now();
+  const capacities = known?.capacities ?? (await readCapacities(tx, request.pools));
   const allocator = new Allocator(
     request.stopping.aborted ? [] : capacities,
     context.settings.routing,
@@ -91,11 +111,13 @@ async function settleAndClaim(tx: Transaction, request: CycleRequest, context: W
     allocator,
     only: request.only,
     held: request.held,
+    isReadAhead: Boolean(known),
     ...tx,
   };
 
   // The reading comes first, since it can be done while the connections are still busy.
-  const due = await findDue(cycle, context);
+  const readsAhead = request.isFast && capacities.every((one) => isUntroubled(one) && !one.unavailableMs);
+  const due = known?.due ?? (await findDue(cycle, readsAhead ? READ_AHEAD_ROWS : 0, context));
   await request.awaitBatch();
   // At one instant, so that no connection counts as free unless its outcome is among these.
   const finished = [...request.finished];
@@ -121,7 +143,16 @@ async function settleAndClaim(tx: Transaction, request: CycleRequest, context: W
     if (why) await transition(tx, mailingId, { name: 'suspend', by: 'worker', why });
   for (const failure of settled) await countFailure(tx, failure, context);
   request.beforeCommit(claimed.claims);
+  // Any other outcome may have changed the order of the queue.
+  const isInOrder =
+    due.later.length > 0 && !claimed.skipped.length && finished.every(({ outcome }) => outcome.kind === 'sent');
   return {
+    readAhead: isInOrder
+      ? {
+          ...(known?.from ?? { now, readAt, lagMs: readAt - request.startedAt + 1, capacities }),
+          due: leftOf(due, claimed.claims),
+        }
+      : undefined,
     now,
     nextAt: due.nextAt,
     settledCount: finished.length,
@@ -138,6 +169,14 @@ async function settleAndClaim(tx: Transaction, request: CycleRequest, context: W
  * A worker's one kind of transaction: it settles finished deliveries and claims new ones. A connection's last outcome
  * is therefore stored by the time that its next message leaves, and all connections share one commit.
  */
-export function runCycle(request: CycleRequest, context: WorkerContext): Promise<CycleResult> {
-  return inTransaction(context, (tx) => settleAndClaim(tx, request, context), request.usualReads);
+export async function runCycle(request: CycleRequest, context: WorkerContext): Promise<CycleResult> {
+  const known = knownFrom(request.readAhead, request.pools);
+  try {
+    if (known)
+      return await inTransaction(context, (tx) => settleAndClaim(tx, request, context, known), { now: known.now });
+  } catch (error) {
+    if (!(error instanceof UnexpectedRows)) throw error;
+    request.beforeCommit([]);
+  }
+  return inTransaction(context, (tx) => settleAndClaim(tx, request, context), { usual: request.usualReads });
 }

@@ -14,12 +14,14 @@ import { type CycleResult, runCycle } from './cycle.js';
 import type { Judged } from './diagnosis.js';
 import type { Lookahead } from './lookahead.js';
 import { Pool, type PooledConnection } from './pool.js';
+import type { ReadAhead } from './read-ahead.js';
 import type { Finished } from './settle.js';
 import { Sleeper } from './sleeper.js';
 
 const NOT_STARTED: Outcome = { kind: 'released', reply: '' };
 const RECHECK_MS = 100;
 const LONGEST_BATCH_WAIT_MS = 10;
+const LONGEST_FAST_SEND_MS = 10;
 /** How long a message's final dot waits for the next message to be built. */
 const LONGEST_BUILD_WAIT_MS = 50;
 
@@ -53,6 +55,7 @@ export class Dispatcher {
   readonly #finished: Finished[] = [];
   readonly #completion = new Sleeper();
   #lastPool: Pool | undefined;
+  #readAhead: ReadAhead | undefined;
   /** Running averages. */
   #cycleMs = 0;
   #sendMs = 0;
@@ -80,7 +83,7 @@ export class Dispatcher {
       .filter(({ until }) => until - startedAt < this.#leaseMs * 0.7)
       .map(({ claim }) => claim);
     const pools = this.#pools.map((pool) => ({ pool, healthChange: pool.healthChange, excessBytes: pool.excessBytes }));
-    const until = startedAt + this.#leaseMs;
+    const until = startedAt + this.#leaseMs - (this.#readAhead?.lagMs ?? 0);
     let pending: InFlight[] = [];
     const beforeCommit = (claims: Claim[]): void => {
       // Messages are built and signed while the commit waits for the disk. None is finished before it is through.
@@ -103,18 +106,23 @@ export class Dispatcher {
     const awaitBatch = async (): Promise<void> => {
       waitedMs += await this.#awaitBatch();
     };
+    const held = [...this.#inFlight, ...this.#finished].map(({ claim }) => claim);
     const request = {
+      startedAt,
       finished: this.#finished,
       awaitBatch,
       renewing,
       pools,
       lastPool: this.#lastPool,
       only: this.#only,
-      held: [...this.#inFlight, ...this.#finished].map(({ claim }) => claim),
+      held,
       usualReads: this.#usualReads,
+      isFast: held.length > 0 && this.#sendMs < LONGEST_FAST_SEND_MS,
+      readAhead: this.#readAhead,
       stopping,
       beforeCommit,
     };
+    this.#readAhead = undefined;
     const result = await runCycle(request, this.#context).catch((error: unknown) => {
       // The commit may have gone through. These were never sent, so the next cycle queues them again.
       this.#finished.push(...pending.map(({ claim }) => ({ claim, outcome: NOT_STARTED })));
@@ -123,6 +131,7 @@ export class Dispatcher {
 
     this.#finished.splice(0, result.settledCount);
     this.#lastPool = result.allocator.last;
+    this.#readAhead = result.readAhead;
     this.#cycleMs += (performance.now() - startedAt - waitedMs - this.#cycleMs) / 8;
     for (const sending of this.#inFlight) if (result.renewed.includes(sending.claim)) sending.until = until;
     for (const sending of pending) void this.#deliver(sending, stopping);

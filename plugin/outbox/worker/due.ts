@@ -18,7 +18,10 @@ export interface Candidate extends Addressed {
 export interface Due {
   /** The next few deliveries of each mailing that is due, with the mailings taking turns. They are locked. */
   candidates: Candidate[];
-  /** Those of them that must be skipped, with the reason. */
+  /** Where it has read ahead, the deliveries after those, and how many of them one cycle needs to see. */
+  later: Candidate[];
+  headLength: number;
+  /** Those that must be skipped, with the reason. */
   suppressed: Map<Candidate, Reason>;
   /** Whether these are from all open mailings, so that the next cycle will see the same mailings again. */
   seesAll: boolean;
@@ -31,6 +34,11 @@ export interface Due {
 const MAILINGS_PER_CYCLE = 16;
 /** The longest that a mailing which waits for retries is left alone. It bounds the harm of a race with a requeue. */
 const LONGEST_SKIP_MS = 30_000;
+
+/** Whether other workers are sending this mailing too. */
+export function isShared({ held }: Cycle, { id, sending }: Routed): boolean {
+  return sending > held.filter(({ mailingId }) => mailingId === id).length;
+}
 
 /** The mailings that some working transport could carry, longest waiting first. */
 async function openMailings(cycle: Cycle): Promise<(Routed & { due_at: number })[]> {
@@ -47,26 +55,33 @@ async function openMailings(cycle: Cycle): Promise<(Routed & { due_at: number })
 }
 
 /** The head of a mailing's queue. Those that this worker's connections have begun come first, wherever they stand. */
-async function lockNext(cycle: Cycle, mailing: Routed, begun: number[]): Promise<NextDelivery[]> {
-  const { id } = mailing;
-  const { rows } = await lockNextDeliveries(cycle, { id }, cycle.allocator.mostFor(mailing));
+async function lockNext(cycle: Cycle, id: string, most: number, begun: number[]): Promise<NextDelivery[]> {
+  const { rows } = await lockNextDeliveries(cycle, { id }, most);
   const positions = begun.filter((position) => !rows.some((row) => row.position === position));
   return positions.length ? [...(await lockDeliveries(cycle, { id, positions })).rows, ...rows] : rows;
 }
 
-export async function findDue(cycle: Cycle, { suppressions }: WorkerContext): Promise<Due> {
+/** `ahead` is how many more to read if only one mailing is due, and this worker alone is sending it. */
+export async function findDue(cycle: Cycle, ahead: number, { suppressions }: WorkerContext): Promise<Due> {
   const { db, now, allocator } = cycle;
   const ranked: [rank: number, Candidate][] = [];
   let nextAt = Number.POSITIVE_INFINITY;
   let contested = false;
   const mailings = await openMailings(cycle);
+  const [only, other] = mailings.filter(({ due_at }) => due_at <= now);
+  const readsAhead = ahead > 0 && only && !other && !isShared(cycle, only);
   for (const mailing of mailings) {
     // Another worker's commit may be later than this cycle's time, which must not cost a message that has been begun.
     const begun = allocator.allocations.flatMap(({ capacity }) => capacity.pool.lookaheadsIn(mailing.id));
     const waits = mailing.due_at > now && !begun.length;
     if (waits) nextAt = Math.min(nextAt, mailing.due_at);
     if (waits || !allocator.candidatesFor(mailing).length) continue;
-    const rows = await lockNext(cycle, mailing, begun);
+    const rows = await lockNext(
+      cycle,
+      mailing.id,
+      allocator.mostFor(mailing) + (readsAhead && mailing === only ? ahead : 0),
+      begun,
+    );
     const due = rows.filter((row) => row.due_at <= now);
     const [first] = rows;
     if (first && !due.length) {
@@ -88,5 +103,9 @@ export async function findDue(cycle: Cycle, { suppressions }: WorkerContext): Pr
   }
   const candidates = ranked.sort(([a], [b]) => a - b).map(([, candidate]) => candidate);
   const seesAll = mailings.length < MAILINGS_PER_CYCLE;
-  return { candidates, seesAll, suppressed: await suppressions.check(candidates, db), contested, nextAt };
+  const suppressed = await suppressions.check(candidates, db);
+  const isAlone = readsAhead && candidates.every(({ mailing }) => mailing === only);
+  const headLength = isAlone ? allocator.mostFor(only) : Number.POSITIVE_INFINITY;
+  const later = candidates.splice(headLength);
+  return { candidates, later, headLength, seesAll, suppressed, contested, nextAt };
 }

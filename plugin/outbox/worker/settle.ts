@@ -97,15 +97,17 @@ async function settleBatch(cycle: Cycle, batch: Batch, { settings }: WorkerConte
   let stored = 0;
   for (const from of earlier) {
     if (stored === batch.length) break;
-    const { numAffectedRows } = await updateClaimed(cycle, {
+    const values = {
       id: mailingId,
       state: from,
       held: batch.map(({ claim }) => ({ position: claim.position, claim: claim.token })),
       change: { state, due_at, claim: batch[0].outcome.doubt ? DOUBTFUL : null, updated_at: now },
       rows,
-    });
-    counts.move(mailingId, from, state, Number(numAffectedRows));
-    stored += Number(numAffectedRows);
+    };
+    if (cycle.isReadAhead) updateClaimed.defer(cycle, values, batch.length);
+    const count = cycle.isReadAhead ? batch.length : Number((await updateClaimed(cycle, values)).numAffectedRows);
+    counts.move(mailingId, from, state, count);
+    stored += count;
   }
   // A message that went out is reported even if its delivery has since passed to another claim.
   return (stored || state === 'sent' ? batch : []).map((finished) => {
