@@ -76,7 +76,10 @@ export function textParts(message: string, values?: Record<string, unknown>): un
  *     t('{count, plural, one {# message} other {# messages}} moved to the Trash.', { count })
  */
 export function t<Message extends string>(message: Message, ...[values]: Values<Message>): string {
-  return String(formatIn(currentLanguage(), message).format(values));
+  const language = currentLanguage();
+  const text = language.texts.get(message) ?? message;
+  // The first format costs about 20 ms, and most texts need none.
+  return /[{}]|'['<>]/.test(text) ? String(formatIn(language, message).format(values)) : text;
 }
 
 /** Marks a fixed text, with no values, that is kept or stored in English and goes through `translated` when it is shown. */

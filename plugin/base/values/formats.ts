@@ -15,6 +15,8 @@ export function parseFormat(typed: string): Format | undefined {
 
 /** A language tag as `Intl` takes it, if it knows that language. Wikis also write `en_GB` and `de-formal`. */
 export function knownLanguage(tag: string): string | undefined {
+  // The first use of `Intl` takes about 20 ms.
+  if (tag === 'en') return tag;
   const hyphenated = tag.trim().replaceAll('_', '-');
   for (const candidate of [hyphenated, hyphenated.replace(/-.*/, '')]) {
     try {

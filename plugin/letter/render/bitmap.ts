@@ -1,3 +1,4 @@
+import { imageMeta } from 'image-meta';
 import { t } from '../../base/i18n.js';
 import type { Limits } from '../../base/limits.js';
 import { overLimit } from '../../base/limits.js';
@@ -15,6 +16,24 @@ export interface Bitmap {
 /** Twice the column, which is sharp on a dense screen. */
 const WIDEST = 2 * COLUMN_WIDTH;
 
+/** The three formats that mail clients show, by their first bytes in hex. */
+const SIGNATURES = { png: '89504e47', jpeg: 'ffd8ff', gif: '47494638' } as const;
+
+/** Most images can be sent as they are, which their headers show. Loading sharp takes as long as the rest of a render. */
+function readyAsItIs(content: Buffer, { imagePixels }: Limits): Bitmap | undefined {
+  const start = content.toString('hex', 0, 4);
+  const format = (['png', 'jpeg', 'gif'] as const).find((name) => start.startsWith(SIGNATURES[name]));
+  // image-meta reads no orientation from a PNG.
+  if (!format || (format === 'png' && content.includes('eXIf'))) return undefined;
+  try {
+    const { width = 0, height = 0, orientation = 1 } = imageMeta(content);
+    const fits = width > 0 && height > 0 && width <= WIDEST && width * height <= imagePixels;
+    return fits && orientation === 1 ? { format, content, width, height } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Converts and shrinks only when it must. Gives nothing for bytes that are not an image. */
 export async function toBitmap(
   bytes: Uint8Array,
@@ -22,8 +41,10 @@ export async function toBitmap(
   limits: Limits,
   isOnlyMeasured = false,
 ): Promise<Bitmap | undefined> {
-  const { default: sharp } = await import('sharp');
   const original = Buffer.from(bytes);
+  const ready = readyAsItIs(original, limits);
+  if (ready) return ready;
+  const { default: sharp } = await import('sharp');
   const about = await Promise.resolve()
     .then(() => sharp(original, { limitInputPixels: false }).metadata())
     .catch(() => undefined);

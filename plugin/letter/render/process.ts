@@ -10,6 +10,8 @@ export type FromRenderer =
   { wants: string } | { html: Template } | { rendered: Rendered } | { error: { code: ErrorCode; message: string } };
 
 const PARTS_A_MESSAGE = 1000;
+/** The job of a command that has started this process comes sooner than this. */
+const IDLE_MS = 300;
 
 const say = (message: FromRenderer): void => void process.send?.(message);
 
@@ -52,8 +54,8 @@ async function answer(message: ToRenderer, beforeResult: () => void): Promise<vo
 
 /** The process may be ended as soon as it has given a result, so what must be done by then is done in `beforeResult`. */
 export function serve(beforeResult: () => void): void {
-  // Time in which no job has come goes to loading what most pages need.
-  const idle = setTimeout(() => import('sharp').catch(() => {}), 1);
+  // Time in which no job has come goes to loading what many pages need.
+  const idle = setTimeout(() => import('sharp').catch(() => {}), IDLE_MS);
   process.on('message', (message: ToRenderer) => {
     clearTimeout(idle);
     void answer(message, beforeResult);

@@ -6,7 +6,7 @@ import { replyColumns } from '../mailing.js';
 import type { OutboxSettings } from '../options.js';
 import { lockMailing, transition } from '../states.js';
 import { DOUBTFUL } from '../store/refusals.js';
-import { updateClaimed } from '../store/statements.js';
+import { updateClaimed, withSharedValues } from '../store/statements.js';
 import type { Claim, Cycle } from './claim.js';
 import type { Judged } from './diagnosis.js';
 
@@ -94,15 +94,15 @@ async function settleBatch(cycle: Cycle, batch: Batch, { settings }: WorkerConte
   // After a lapsed lease it is `unknown`, and we know better. If it did go out, that also calls off a resend.
   const earlier: DeliveryState[] =
     state === 'sent' ? ['sending', 'unknown', 'queued', 'skipped'] : ['sending', 'unknown'];
+  const change = { state, due_at, claim: batch[0].outcome.doubt ? DOUBTFUL : null, updated_at: now };
+  const changes = withSharedValues({ id: mailingId, change, rows });
   let stored = 0;
   for (const from of earlier) {
     if (stored === batch.length) break;
     const values = {
-      id: mailingId,
       state: from,
       held: batch.map(({ claim }) => ({ position: claim.position, claim: claim.token })),
-      change: { state, due_at, claim: batch[0].outcome.doubt ? DOUBTFUL : null, updated_at: now },
-      rows,
+      ...changes,
     };
     if (cycle.isReadAhead) updateClaimed.defer(cycle, values, batch.length);
     const count = cycle.isReadAhead ? batch.length : Number((await updateClaimed(cycle, values)).numAffectedRows);
