@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Database } from '#plugin/database/database.js';
+import { UnexpectedRows } from '#plugin/database/engine.js';
 import { UsualReads } from '#plugin/database/transaction.js';
 import { onEachDatabase } from '../support/mariadb.js';
 import { cleanUp, folderOf } from '../support/scratch.js';
@@ -36,6 +37,24 @@ onEachDatabase((empty) => {
     });
     await assert.rejects(twice, /duplicate|unique/i);
     assert.deepEqual([await database.setting('a'), await database.setting('b')], [undefined, undefined]);
+  });
+
+  test('a deferred change that affects other rows than expected leaves nothing committed', async (t) => {
+    const database = await openDatabase(t);
+    await database.setSetting('a', 'old');
+    function changeExpecting(expectedRows, hints) {
+      return database.transaction(async (db) => {
+        const change = db.updateTable('settings').set({ value: 'new' }).where('name', 'in', ['a', 'z']).compile();
+        database.defer(db, insert(db, 'b'));
+        database.defer(db, { ...change, expectedRows });
+      }, hints);
+    }
+    for (const hints of [{}, { now: 1 }]) {
+      for (const wrong of [0, 2]) await assert.rejects(changeExpecting(wrong, hints), UnexpectedRows);
+    }
+    assert.deepEqual([await database.setting('a'), await database.setting('b')], ['old', undefined]);
+    await changeExpecting(1, { now: 1 });
+    assert.deepEqual([await database.setting('a'), await database.setting('b')], ['new', 'b']);
   });
 
   test('the usual reads are never stale, whatever a transaction does first', async (t) => {

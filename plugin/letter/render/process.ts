@@ -1,17 +1,19 @@
 // What the process that renders does. See ../renderer.ts for the other side.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type ErrorCode, messageOf, PagepostError } from '../../base/error.js';
 import { inLanguage, type Language, t } from '../../base/i18n.js';
 import type { Template } from '../template.js';
 import type { FileAnswer, Rendered, RenderJob } from './job.js';
 import { render } from './pipeline.js';
+import { warmUp } from './warm-up.js';
 
 export type ToRenderer = { job: RenderJob; language: Language } | { file: FileAnswer };
 export type FromRenderer =
   { wants: string } | { html: Template } | { rendered: Rendered } | { error: { code: ErrorCode; message: string } };
 
 const PARTS_A_MESSAGE = 1000;
-/** The job of a command that has started this process comes sooner than this. */
-const IDLE_MS = 300;
+/** Long enough to read a job that is already waiting. */
+const IDLE_MS = 3;
 
 const say = (message: FromRenderer): void => void process.send?.(message);
 
@@ -54,10 +56,17 @@ async function answer(message: ToRenderer, beforeResult: () => void): Promise<vo
 
 /** The process may be ended as soon as it has given a result, so what must be done by then is done in `beforeResult`. */
 export function serve(beforeResult: () => void): void {
-  // Time in which no job has come goes to loading what many pages need.
-  const idle = setTimeout(() => import('sharp').catch(() => {}), IDLE_MS);
+  let isIdle = true;
+  // Time in which no job has come goes to what a job will need. A failure shows again in that job.
+  async function prepare(): Promise<void> {
+    for (const step of [warmUp, () => import('sharp')]) {
+      await sleep(IDLE_MS);
+      if (isIdle) await step();
+    }
+  }
+  prepare().catch(() => {});
   process.on('message', (message: ToRenderer) => {
-    clearTimeout(idle);
+    isIdle = false;
     void answer(message, beforeResult);
   });
 }
