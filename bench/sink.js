@@ -1,7 +1,7 @@
 // Postfix's own tools for load tests.
 import { spawn } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { cleanUp, freePort, isListening, pathOf, until } from '../test/support/scratch.js';
+import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
+import { cleanUp, fileOf, freePort, isListening, pathOf, until } from '../test/support/scratch.js';
 import { unpack, unpacked } from '../test/support/unpack.js';
 
 /** Where Postfix is not installed, its Debian package is unpacked, which starts no mail server. */
@@ -18,28 +18,32 @@ export function postfixTool(name) {
 export async function startSink(scope, flags = []) {
   const port = await freePort();
   const { program, env } = postfixTool('smtp-sink');
+  // With a pipe, this process would wake for each message, and take CPU time from whoever is being measured.
+  const counters = openSync(fileOf('counters', ''), 'a+');
   const child = spawn(
     program,
     [...(process.getuid() ? [] : ['-u', 'root']), ...flags, '-c', `127.0.0.1:${port}`, '100'],
     {
       env,
-      stdio: ['ignore', 'pipe', 'inherit'],
+      stdio: ['ignore', counters, 'inherit'],
     },
   );
   cleanUp(scope, () => child.kill());
-  let messages = 0;
-  child.stdout.on('data', (counters) => {
-    messages = Number(/.*mesg=(\d+)\r/s.exec(counters)?.[1] ?? messages);
-  });
+  cleanUp(scope, () => closeSync(counters));
+  function messages() {
+    const last = Buffer.alloc(200);
+    readSync(counters, last, { position: Math.max(0, fstatSync(counters).size - last.length) });
+    return Number(/.*mesg=(\d+)\r/s.exec(last)?.[1] ?? 0);
+  }
   await until(() => isListening(port));
   const bytesRead = () => Number(/rchar: (\d+)/.exec(readFileSync(`/proc/${child.pid}/io`, 'utf8'))[1]);
 
   async function expect(count, work) {
-    const before = { messages, bytes: bytesRead() };
+    const before = { messages: messages(), bytes: bytesRead() };
     const result = await work();
-    await until(() => messages - before.messages >= count, 5).catch(() => {});
-    if (messages - before.messages !== count)
-      throw new Error(`${messages - before.messages} of ${count} messages arrived.`);
+    await until(() => messages() - before.messages >= count, 5).catch(() => {});
+    if (messages() - before.messages !== count)
+      throw new Error(`${messages() - before.messages} of ${count} messages arrived.`);
     return { ...result, bytes: (bytesRead() - before.bytes) / count };
   }
   return { port, url: `smtp://127.0.0.1:${port}`, expect };

@@ -5,6 +5,8 @@ import { startRenderer } from '../letter/start-renderer.js';
 
 // On a large machine V8 lets garbage grow to four times the live data. This process is ours, so it can be tidier.
 setFlagsFromString('--heap-growing-percent=50');
+// Sending runs a few hundred small functions, and compiling them into each other takes more time than it saves.
+setFlagsFromString('--no-turbo-inlining');
 
 // A reader such as `head` may stop listening. That must not stop the mail.
 process.stdout.on('error', () => {});
