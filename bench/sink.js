@@ -1,7 +1,8 @@
 // Postfix's own tools for load tests.
 import { spawn } from 'node:child_process';
-import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
-import { cleanUp, fileOf, freePort, isListening, pathOf, until } from '../test/support/scratch.js';
+import { randomUUID } from 'node:crypto';
+import { closeSync, fstatSync, openSync, readFileSync, readSync, rmSync } from 'node:fs';
+import { cleanUp, freePort, isListening, pathOf, until } from '../test/support/scratch.js';
 import { unpack, unpacked } from '../test/support/unpack.js';
 
 /** Where Postfix is not installed, its Debian package is unpacked, which starts no mail server. */
@@ -18,8 +19,10 @@ export function postfixTool(name) {
 export async function startSink(scope, flags = []) {
   const port = await freePort();
   const { program, env } = postfixTool('smtp-sink');
-  // With a pipe, this process would wake for each message, and take CPU time from whoever is being measured.
-  const counters = openSync(fileOf('counters', ''), 'a+');
+  // A pipe would wake this process for each message, and a file on the disk would slow every commit's sync.
+  const file = `/dev/shm/pagepost-${randomUUID()}`;
+  const counters = openSync(file, 'ax+');
+  rmSync(file);
   const child = spawn(
     program,
     [...(process.getuid() ? [] : ['-u', 'root']), ...flags, '-c', `127.0.0.1:${port}`, '100'],
