@@ -452,6 +452,7 @@ describe('a heading needs no space where the page writes its headings so', () =>
 describe('a page may open with a rule', () => {
   showing([
     ['---\n\n## Dates\n**Saturday:** races\n\n---\nBye', 'Dates Saturday: races Bye'],
+    ['---\n\n$owner: Bob\n---\nHi', 'Hi'],
     ['---\n\n# Settings\nreviewer: Bob\n---\nHi', 'Hi'],
     ['---\nsteps: [{\n    by: Bob,\n    tools: ["saw"]\n}]\n---\nHi', 'Hi'],
   ]);
@@ -464,7 +465,7 @@ describe("Hugo's tabs and callouts are boxes", () => {
       'Sail Rig it. Row Pull.',
     ],
     ['{{% notice warning %}}\nStay ashore.\n{{% /notice %}}', 'Warning Stay ashore.', ['template-syntax']],
-    ['{{< details "More" >}}\nNever closed', '{{< details "More" >}} Never closed', ['template-syntax']],
+    ['{{< details "More" >}}\nNever closed', 'More Never closed', ['template-syntax']],
     ['<CodeGroup>\n<CodeGroupItem title="Sail">\n\nRig\n\n</CodeGroupItem>\n</CodeGroup>', 'Sail Rig'],
   ]);
 });

@@ -41,11 +41,16 @@ function yamlMatter(text: string, path: string): FrontMatter | undefined {
   const [whole, opening = '', yaml = ''] = DASHES.exec(text) ?? COMMENT.exec(text) ?? [];
   // Reading such a file as having no front matter would drop its `readers`.
   if (!whole && /^\s*---\s*\n[\w ]+:\s/.test(text)) throw unclosed(path, '---');
-  if (!whole || isProse(yaml)) return undefined;
+  if (!whole) return undefined;
   // Wiki.js does not quote its values, so they need not be valid YAML.
   if (opening.startsWith('<')) return { values: keyLines(yaml).values, length: whole.length };
-  const values = readYaml(yaml, path, opening.split('\n').length, mayRepeatKeys(yaml)) ?? {};
-  return isMapping(values) ? { values, length: whole.length } : undefined;
+  try {
+    const values = readYaml(yaml, path, opening.split('\n').length, mayRepeatKeys(yaml)) ?? {};
+    return isMapping(values) ? { values, length: whole.length } : undefined;
+  } catch (error) {
+    if (isProse(yaml)) return undefined;
+    throw error;
+  }
 }
 
 function tomlMatter(text: string, path: string): FrontMatter | undefined {

@@ -7,7 +7,7 @@ import { findEnd, inBox } from './containers.js';
 import { callIn } from './media-tags.js';
 import { DEEPEST, envOf, INTERRUPTS, markerLine, readBody } from './state.js';
 
-const SHORTCODE = /^\{\{[<%] *(\/?) *(.*?) *[>%]\}\}$/;
+const SHORTCODE = /^\{\{[<%] {0,4}(\/?)(.{1,600})[>%]\}\}$/;
 const GITBOOK_TAG = /^\{% *(end)?((?:hint|tabs?)(?: +\w+="[^"]*")*) *%\}$/;
 /** The kind of box that each makes. A callout's kind is its argument. */
 const BOXES = new Map([
@@ -20,7 +20,8 @@ const TITLE_KEYS = ['title', 'header', 'label', 'name', 'summary', 'tabname'];
 
 /** The name of the box that a line opens or closes. */
 export function boxShortcode(line: string): { name: string; closes: boolean; inside: string } | undefined {
-  const [, slash, inside = ''] = SHORTCODE.exec(line) ?? GITBOOK_TAG.exec(line) ?? [];
+  const [, slash, padded = ''] = SHORTCODE.exec(line) ?? GITBOOK_TAG.exec(line) ?? [];
+  const inside = padded.trim();
   const [name = ''] = inside.split(' ', 1);
   // Hextra lists the labels in the outer tag, where they would be lost.
   const isPlain = !inside.includes('}}') && !/\/$|\bitems=/.test(inside);
@@ -38,12 +39,14 @@ function shortcodeBox(state: StateBlock, start: number, end: number, silent: boo
     if (other?.name === opening.name) depth += other.closes ? -1 : 1;
     return depth === 0;
   };
-  const [last, next] = opening.closes || state.level > DEEPEST ? [start, start] : findEnd(state, start, end, closes);
   const { problems } = envOf(state);
-  if (next === last) {
+  if (opening.closes || state.level > DEEPEST) {
     problems.add('template', text);
     return false;
   }
+  const [last, next] = findEnd(state, start, end, closes);
+  // One that nothing closes is some other shortcode of the same name.
+  if (next === last) problems.add('template', text);
   const { named, positional } = callIn(opening.inside);
   const box = BOXES.get(opening.name) ?? 'note';
   const kind = box === 'note' ? ([...positional, ...named.values()].find(isKind) ?? box) : box;

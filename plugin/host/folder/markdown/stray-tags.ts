@@ -13,7 +13,7 @@ const ELEMENTS = new Set(
   ),
 );
 /** A tag with only words in it. One that has a value or closes itself was written as markup. */
-const WORDS_IN_BRACKETS = /^<([a-z][\w-]*)[\w\s.:-]*>$/i;
+const WORDS_IN_BRACKETS = /^<([a-z][\w-]{0,60})[\w\s.:-]{0,200}>$/i;
 const LOOSE_TAG = /^<(?:a|img|font|span)\s[^<>]*=[^<>]*>/i;
 
 /** CommonMark takes a tag with a slip in it, such as a comma between attributes, for text. A browser reads it. */
