@@ -44,7 +44,7 @@ const selectSuppressed = prepared((db, { keys }: { keys: string[] }) =>
 );
 
 /** An erased person's suppressions are kept under a hash of their address. */
-const keysOf = (email: string): string[] =>
+export const keysOf = (email: string): string[] =>
   isErasedKey(email) ? [email] : [addressKey(email), erasedKey(addressKey(email))];
 
 function toSuppression({ address, topic, reason, note, reason_data, created_at }: Tables['suppressions']): Suppression {

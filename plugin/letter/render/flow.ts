@@ -8,7 +8,7 @@ import { flattenLayer } from './layers.js';
 import type { Mail } from './layout.js';
 import { Measure } from './measure.js';
 import { sortPlacedBoxes } from './reading-order.js';
-import { changeSides, changeStyle, pixels, type Style, setStyle, styleOf } from './style.js';
+import { changeSides, changeStyle, isColumnShare, pixels, type Style, setStyle, styleOf } from './style.js';
 
 /** The most that a margin or padding may take of a phone's width: around the whole page, and around a part of it. */
 const WIDEST_SPACE = { page: 40, part: 96 };
@@ -144,7 +144,7 @@ function dropWindowSizes(element: Element, measure: Measure): void {
   if ((pixels(style.get('width')) ?? NARROWEST_PASSAGE) < NARROWEST_PASSAGE && measure.letters(element) > 30)
     style.delete('width');
   // A share of a row that is gone.
-  if (/^[1-5]\d(\.\d+)?%$/.test(style.get('max-width') ?? '') && !style.has('float') && measure.letters(element) > 30)
+  if (isColumnShare(style.get('max-width')) && !style.has('float') && measure.letters(element) > 30)
     style.delete('max-width');
   // A block fills its line by itself, and with a margin or padding this would be more than that.
   if (

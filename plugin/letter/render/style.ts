@@ -75,3 +75,8 @@ export function pixels(length: string | undefined, whole?: number): number | und
   const scale = unit === '%' && whole ? whole / 100 : PIXELS_PER[unit.toLowerCase()];
   return amount && scale ? Number(amount) * scale : undefined;
 }
+
+/** From 10% to under 60%, as one column of a row has. */
+export function isColumnShare(length = ''): boolean {
+  return /^[1-5]\d(\.\d+)?%$/.test(length);
+}

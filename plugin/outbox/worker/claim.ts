@@ -1,6 +1,5 @@
-import { erasedKey } from '../../audience/erased.js';
+import { keysOf } from '../../audience/suppressions.js';
 import type { Reason } from '../../base/reasons.js';
-import { addressKey } from '../../base/text/address.js';
 import { EVERYTHING } from '../../base/topics.js';
 import type { DeliveryRow } from '../../database/tables.js';
 import type { Addressee } from '../../message/build.js';
@@ -110,7 +109,7 @@ function changeStillDue(cycle: Cycle, claims: Claim[], values: Partial<DeliveryR
       rows: claims.map(({ position }) => ({ position })),
       change: { updated_at: now, ...values },
       read: claims.map(({ position, email }) => ({ position, email })),
-      keys: claims.map(({ email }) => addressKey(email)).flatMap((key) => [key, erasedKey(key)]),
+      keys: claims.flatMap(({ email }) => keysOf(email)),
       topics: [...new Set([EVERYTHING, ...claims.flatMap(({ topics }) => topics)])],
     },
     claims.length,

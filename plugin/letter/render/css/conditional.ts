@@ -1,6 +1,6 @@
 import type { Element } from 'domhandler';
 import { addClass, textIn } from '../dom.js';
-import { changeSides, pixels, type Style, styleText } from '../style.js';
+import { changeSides, isColumnShare, pixels, type Style, styleText } from '../style.js';
 import type { Compute } from './compute.js';
 import type { Match } from './match.js';
 import { USEFUL } from './needless.js';
@@ -41,7 +41,7 @@ function forMail(style: Style, element: Element): [string, string][] {
   if (display) style.set('display', display.replace(/flex|grid/, 'block'));
   if ((pixels(style.get('width')) ?? 0) > WIDEST_FIXED) style.set('width', display === 'block' ? 'auto' : '100%');
   // Columns of text stand below each other, so each has the whole line.
-  const isShare = /^[1-5]\d(\.\d+)?%$/.test(style.get('width') ?? '') && !/^t[dh]$/.test(name);
+  const isShare = isColumnShare(style.get('width')) && !/^t[dh]$/.test(name);
   if (isShare && textIn(element).replace(/\s/g, '').length > LONGEST_LABEL) style.delete('width');
   // The room that a wider window leaves for a sidebar.
   for (const box of ['margin', 'padding'] as const)
