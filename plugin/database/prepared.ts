@@ -29,7 +29,7 @@ function shapeOf(value: unknown): string {
   if (Array.isArray(value)) return `[${value.length}]`;
   if (typeof value !== 'object' || value === null) return '';
   let shape = '';
-  for (const [key, item] of Object.entries(value)) shape += `${key}${shapeOf(item)},`;
+  for (const key in value) shape += `${key}${shapeOf(Reflect.get(value, key))},`;
   return `{${shape}}`;
 }
 

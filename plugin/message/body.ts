@@ -2,8 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import * as qp from 'nodemailer/lib/qp';
 import { createFiller, fill, partsOf, reduceTo } from '../letter/fill.js';
 import type { Template, Values } from '../letter/template.js';
-import { base64Stream, type Pieces, type Streamed } from './bytes.js';
-import { toUtf8 } from './charset.js';
+import { base64Stream, type Parts, type Pieces, piecesOf, SHARED_BYTES, type Streamed } from './bytes.js';
 import type { Content, FileInfo } from './content.js';
 import { fileHeader, type WordCharset } from './headers.js';
 import { ownFileIn } from './own-file.js';
@@ -11,7 +10,7 @@ import { ownFileIn } from './own-file.js';
 /** A MIME entity. Its body ends with a line end. */
 export interface Entity {
   headers: string[];
-  body: Pieces;
+  body: Parts;
 }
 
 type EntityFor = (values: Values) => Entity;
@@ -20,10 +19,11 @@ type EntityFor = (values: Values) => Entity;
 const KEPT_BYTES = 6 * 1024 * 1024;
 
 /** Each piece ends in a soft line break, so that pieces can be joined in any order. */
-function quotedPrintable(bytes: Buffer): Buffer {
-  if (!bytes.length) return bytes;
-  const encoded = qp.wrap(qp.encode(bytes), 75);
-  return Buffer.from(encoded.endsWith('\r\n') ? encoded : `${encoded}=\r\n`, 'latin1');
+function quotedPrintable(text: string | Buffer): string | Buffer {
+  if (!text.length) return '';
+  const lines = qp.wrap(qp.encode(text), 75);
+  const encoded = lines.endsWith('\r\n') ? lines : `${lines}=\r\n`;
+  return encoded.length < SHARED_BYTES ? encoded : Buffer.from(encoded, 'latin1');
 }
 
 function withCrlf(text: string): string {
@@ -35,7 +35,7 @@ function textHeaders(type: string, charset: string): string[] {
 }
 
 function utf8Entity(type: string, template: Template): EntityFor {
-  const bodyFor = createFiller(template, (text) => quotedPrintable(toUtf8(withCrlf(text))));
+  const bodyFor = createFiller(template, (text) => quotedPrintable(withCrlf(text)));
   const headers = textHeaders(type, 'utf-8');
   return (values) => ({ headers, body: bodyFor(values) });
 }
@@ -58,22 +58,20 @@ function textEntity(type: 'plain' | 'html', template: Template, { charset, encod
 const headerBlock = (headers: string[]): string => `${headers.join('\r\n')}\r\n\r\n`;
 
 export function entityPieces({ headers, body }: Entity): Pieces {
-  return [Buffer.from(headerBlock(headers)), ...body];
+  return piecesOf([headerBlock(headers), ...body]);
 }
 
 /** A boundary that starts with "=_" cannot occur in quoted-printable or base64. */
 export function multipart(type: string, boundary: string, parts: Entity[]): Entity {
   const [first] = parts;
   if (first && parts.length === 1) return first;
-  const delimited: Pieces = [];
+  const delimited: Parts = [];
   for (const { headers, body } of parts) {
-    delimited.push(Buffer.from(`${delimited.length ? '\r\n' : ''}--=_${boundary}\r\n${headerBlock(headers)}`));
+    delimited.push(`${delimited.length ? '\r\n' : ''}--=_${boundary}\r\n${headerBlock(headers)}`);
     for (const piece of body) delimited.push(piece);
   }
-  return {
-    headers: [`Content-Type: multipart/${type};\r\n boundary="=_${boundary}"`],
-    body: [...delimited, Buffer.from(`\r\n--=_${boundary}--\r\n`)],
-  };
+  delimited.push(`\r\n--=_${boundary}--\r\n`);
+  return { headers: [`Content-Type: multipart/${type};\r\n boundary="=_${boundary}"`], body: delimited };
 }
 
 function fileEntity({ filename, type, cid }: FileInfo, body: Buffer | Streamed): Entity {

@@ -7,9 +7,32 @@ export interface Streamed {
 /** A message, or part of one, as pieces that are shared between messages and never joined. */
 export type Pieces = (Buffer | Streamed)[];
 
+/** The same while it is put together, when its short parts are still text. */
+export type Parts = (string | Pieces[number])[];
+
+/** Encodes each run of text as one piece, since every piece has its cost in a write. */
+export function piecesOf(parts: Parts): Pieces {
+  const pieces: Pieces = [];
+  let text = '';
+  for (const part of parts) {
+    if (typeof part === 'string') {
+      text += part;
+      continue;
+    }
+    if (text) pieces.push(Buffer.from(text));
+    pieces.push(part);
+    text = '';
+  }
+  if (text) pieces.push(Buffer.from(text));
+  return pieces;
+}
+
 export function lengthOf(pieces: Pieces): number {
   return pieces.reduce((sum, piece) => sum + piece.length, 0);
 }
+
+/** Anything shorter costs less to copy into each message than to write by itself. */
+export const SHARED_BYTES = 4096;
 
 const CHUNK_BYTES = 16 * 1024;
 

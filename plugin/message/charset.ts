@@ -3,10 +3,8 @@ import type { Charset } from './content.js';
 /** Gives nothing when the charset lacks one of the text's characters. */
 export type Encode = (text: string) => Buffer | undefined;
 
-export const toUtf8 = (text: string): Buffer => Buffer.from(text);
-
 export async function encoderFor(charset: Charset): Promise<Encode> {
-  if (charset === 'utf-8') return toUtf8;
+  if (charset === 'utf-8') return (text) => Buffer.from(text);
   if (charset !== 'iso-2022-jp') {
     const outside = charset === 'us-ascii' ? /\P{ASCII}/u : /[^\p{ASCII}\u00a0-\u00ff]/u;
     return (text) => (outside.test(text) ? undefined : Buffer.from(text, 'latin1'));

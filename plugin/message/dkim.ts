@@ -3,7 +3,7 @@ import { createHash, createPublicKey, type KeyObject, sign } from 'node:crypto';
 import { promisify } from 'node:util';
 import { badOption, readPrivateKey } from '../base/option-file.js';
 import type { Entity } from './body.js';
-import { chunksOf, type Pieces } from './bytes.js';
+import { chunksOf, type Pieces, piecesOf } from './bytes.js';
 import type { DkimOptions } from './options.js';
 
 const SIGNED =
@@ -60,7 +60,7 @@ export function dkimSigner(options: DkimOptions): (message: Entity) => Promise<s
     const header = [
       'DKIM-Signature: v=1; a=rsa-sha256; c=relaxed/simple',
       `d=${options.domain}; s=${options.selector}`,
-      `bh=${await hashBody(body)}`,
+      `bh=${await hashBody(piecesOf(body))}`,
       `h=${names}`,
       'b=',
     ].join(';\r\n ');

@@ -89,15 +89,13 @@ function updateEach(
 
 /** Moves what all rows have in common into `change`, since each `case` costs the server as much as a row does. */
 export function withSharedValues({ id, change, rows }: Changes): Changes {
-  const [first] = rows;
-  const columns = Object.keys(first ?? {}) as (keyof OwnChange)[];
-  const shared = columns.filter(
-    (column) => column !== 'position' && rows.every((row) => row[column] === first?.[column]),
-  );
-  const pick = (row: OwnChange, names: (keyof OwnChange)[]): OwnChange =>
-    Object.fromEntries(names.map((name) => [name, row[name]])) as OwnChange;
-  const own = columns.filter((column) => !shared.includes(column));
-  return { id, change: { ...change, ...(first && pick(first, shared)) }, rows: rows.map((row) => pick(row, own)) };
+  const shared: Record<string, unknown> = { ...change };
+  const own = rows.map(({ position }): OwnChange => ({ position }));
+  for (const [column, value] of Object.entries(rows[0] ?? {}) as [keyof OwnChange, unknown][]) {
+    if (column !== 'position' && rows.every((row) => row[column] === value)) shared[column] = value;
+    else for (const [index, row] of own.entries()) Reflect.set(row, column, rows[index]?.[column]);
+  }
+  return { id, change: shared, rows: own };
 }
 
 export const updateDeliveries = prepared((db, changes: Changes) => updateEach(db, changes));

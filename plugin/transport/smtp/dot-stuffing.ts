@@ -1,14 +1,16 @@
+import { SHARED_BYTES } from '../../message/bytes.js';
+
 const DOT = Buffer.from('.');
 const LINE_END = 0x0a;
-
-const LARGE_BYTES = 4096;
+const DOT_LINE = Buffer.from('\n.');
 
 /** A mailing's messages share their large pieces, and most of those have no line that starts with a dot. */
 const searched = new WeakMap<Buffer, number>();
 
 function firstDotLine(chunk: Buffer): number {
-  const at = searched.get(chunk) ?? chunk.indexOf('\n.');
-  if (chunk.length >= LARGE_BYTES) searched.set(chunk, at);
+  if (chunk.length < SHARED_BYTES) return chunk.indexOf(DOT_LINE);
+  const at = searched.get(chunk) ?? chunk.indexOf(DOT_LINE);
+  searched.set(chunk, at);
   return at;
 }
 
@@ -21,7 +23,7 @@ export class DotStuffer {
     if (!chunk.length) return [];
     const pieces: Buffer[] = this.#atLineStart && chunk[0] === DOT[0] ? [DOT] : [];
     let from = 0;
-    for (let at = firstDotLine(chunk); at >= 0; at = chunk.indexOf('\n.', from)) {
+    for (let at = firstDotLine(chunk); at >= 0; at = chunk.indexOf(DOT_LINE, from)) {
       pieces.push(chunk.subarray(from, at + 1), DOT);
       from = at + 1;
     }
