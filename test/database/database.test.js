@@ -1,11 +1,9 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { createPool } from 'mysql2/promise';
-import { NO_MARIADB, onEachDatabase, runSql, sharedMariadb } from '../support/mariadb.js';
+import { loadSample, NO_MARIADB, onEachDatabase, runSql, sharedMariadb } from '../support/mariadb.js';
 import { countsOf, open, openSite } from '../support/pagepost.js';
-import { all, cleanUp, ROOT } from '../support/scratch.js';
+import { all, cleanUp } from '../support/scratch.js';
 
 const mariadb = sharedMariadb();
 
@@ -39,11 +37,7 @@ onEachDatabase((empty) => {
 
   test('the stored sample of format 1 opens whole, and its queue is delivered', async (t) => {
     const place = await empty();
-    await runSql(
-      mariadb,
-      place,
-      readFileSync(join(ROOT, `test/fixtures/format-1.${place.database ? 'mysql' : 'sqlite'}.sql`), 'utf8'),
-    );
+    await loadSample(mariadb, place, 1);
     const { pagepost, smtp, as } = await openSite(t, place);
     const [mailing] = (await as('ada').api('/mailings')).mailings;
     assert.deepEqual([mailing.state, countsOf(mailing)], ['paused', { queued: 2, skipped: 1 }]);

@@ -1,16 +1,13 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { test } from 'node:test';
-import { NO_MARIADB, onEachDatabase, rowsOf, runSql, sharedMariadb } from '../support/mariadb.js';
+import { loadSample, NO_MARIADB, onEachDatabase, rowsOf, runSql, sharedMariadb } from '../support/mariadb.js';
 import { open, openSite } from '../support/pagepost.js';
-import { ROOT } from '../support/scratch.js';
 
 const mariadb = sharedMariadb();
 
-async function format1(place, changes = '') {
-  const dump = readFileSync(join(ROOT, `test/fixtures/format-1.${place.database ? 'mysql' : 'sqlite'}.sql`), 'utf8');
-  await runSql(mariadb, place, dump + changes);
+async function format1(place, changes) {
+  await loadSample(mariadb, place, 1);
+  if (changes) await runSql(mariadb, place, changes);
   return (await rowsOf(mariadb, place, 'select id from pagepost_mailings'))[0].id;
 }
 

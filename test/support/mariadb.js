@@ -1,12 +1,13 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { after, describe } from 'node:test';
 import Sqlite from 'better-sqlite3';
 import { createConnection } from 'mysql2/promise';
-import { folderOf, freePort, lacking, pathOf, until } from './scratch.js';
+import { folderOf, freePort, lacking, pathOf, ROOT, until } from './scratch.js';
 
 /** The path of MySQL's server, to run the same tests on it instead. */
 const MYSQLD = process.env.PAGEPOST_MYSQLD;
@@ -142,6 +143,16 @@ export async function isInTransaction(mariadb, { data, database }) {
 export async function runSql(mariadb, { data, database }, sql) {
   if (database) await (await mariadb()).query(sql, database.split('/').at(-1));
   else sqliteIn(data).exec(sql).close();
+}
+
+/** Fills that database with the stored sample of a data format, and gives the sample's SQL. */
+export async function loadSample(mariadb, place, format) {
+  const dump = readFileSync(
+    join(ROOT, `test/fixtures/format-${format}.${place.database ? 'mysql' : 'sqlite'}.sql`),
+    'utf8',
+  );
+  await runSql(mariadb, place, dump);
+  return dump;
 }
 
 /** The rows that a query gives in the database that these options name. */
