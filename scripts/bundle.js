@@ -42,6 +42,16 @@ const keepModuleUrls = {
   },
 };
 
+/**
+ * ASCII is read four times as fast as UTF-8, and takes half the memory. esbuild escapes all else except in regular
+ * expressions and in `String.raw`, which the bundled code uses only to write those.
+ */
+function asAscii(code) {
+  const escaped = /.{0,80}(?<!\\)(\\\\)*\\\P{ASCII}.{0,80}/u.exec(code);
+  if (escaped) throw new Error(`A backslash stands before a character that is not ASCII: ${escaped[0]}`);
+  return code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
 /** The form that plugin/base/bundle.ts loads: a hash in the first line, and then one function. */
 function wrapped(code) {
   const lost = /.{0,80}\b(import_meta\d*|__dirname)\b.{0,80}/.exec(code);
@@ -85,6 +95,6 @@ export async function bundlePrograms() {
     logLevel: 'warning',
   });
   mkdirSync(FOLDER, { recursive: true });
-  for (const { path, text } of outputFiles) writeFileSync(path, wrapped(text));
+  for (const { path, text } of outputFiles) writeFileSync(path, wrapped(asAscii(text)));
   writeFileSync(join(FOLDER, 'LICENSES.txt'), `${licencesOf(metafile).join(`\n\n${'-'.repeat(80)}\n\n`)}\n`);
 }

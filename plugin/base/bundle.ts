@@ -36,7 +36,7 @@ function replaceIfAllowed(file: string, content: () => Buffer): void {
 
 export function loadBundle<Exports>(name: 'cli' | 'renderer'): Bundle<Exports> {
   const filename = fileURLToPath(new URL(`../bundles/${name}.cjs`, import.meta.url));
-  const source = readFileSync(filename, 'utf8');
+  const source = readFileSync(filename, 'latin1');
   // V8 checks only the length of the source, so the cache is named for the hash in the bundle's first line. It lies
   // beside the bundle, so that only someone who could change the code can change the cache.
   const cacheFile = `${filename}.${source.slice(2, source.indexOf('\n'))}.${process.version}.${process.arch}.cache`;

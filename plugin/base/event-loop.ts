@@ -13,7 +13,15 @@ export async function yieldToEventLoop(): Promise<void> {
 /** What `promise` gives, or nothing if that takes longer than `ms`. */
 export function within<Result>(ms: number, promise: Promise<Result>): Promise<Result | undefined> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => resolve(undefined), ms);
-    promise.then(resolve, reject).then(() => clearTimeout(timer));
+    let timer: NodeJS.Timeout | undefined;
+    let isSettled = false;
+    // It is often settled by then, which saves the timer.
+    process.nextTick(() => {
+      if (!isSettled) timer = setTimeout(() => resolve(undefined), ms);
+    });
+    promise.then(resolve, reject).then(() => {
+      isSettled = true;
+      clearTimeout(timer);
+    });
   });
 }

@@ -18,8 +18,8 @@ const PLAIN_ROWS = {
 const NOW = "select timestampdiff(microsecond, '1970-01-01', utc_timestamp(3)) div 1000 as now";
 /** The default level also locks the gaps between rows, which makes workers deadlock. */
 const ISOLATION = 'transaction isolation level read committed';
-/** A subquery with two rows is an error, and an error stops the statements that follow, the commit among them. */
-const ROWS_CHECK = 'set @pagepost_check = (select 1 union all select 2 from dual where row_count() <> ?)';
+/** One more than the largest integer is an error in any SQL mode, and stops the statements that follow, the commit too. */
+const ROWS_CHECK = 'set @pagepost_check = ~0 + (row_count() <> ?)';
 const PROBE = "\\ ' 😀";
 
 function toResult(result: unknown): QueryResult<unknown> {
@@ -43,7 +43,7 @@ function wrapConnection(pooled: PoolConnection, takesSeveral: boolean): DbConnec
       sent.map(({ sql }) => sql).join(';'),
       sent.flatMap(({ parameters }) => parameters),
     ).catch((error: unknown) => {
-      throw systemCodeOf(error) === 'ER_SUBQUERY_NO_1_ROW' ? new UnexpectedRows() : error;
+      throw systemCodeOf(error) === 'ER_DATA_OUT_OF_RANGE' ? new UnexpectedRows() : error;
     });
     return (sent.length > 1 ? (results as unknown[]) : [results])
       .filter((_, index) => sent[index]?.sql !== ROWS_CHECK)

@@ -18,10 +18,13 @@ type EntityFor = (values: Values) => Entity;
 /** Files up to this total are encoded once and kept. The rest are read again for each message. */
 const KEPT_BYTES = 6 * 1024 * 1024;
 
+/** As most values are: printable ASCII with no "=", and no space at the end. */
+const NEEDS_NO_ESCAPE = /^[ -<>-~]*[!-<>-~]$/;
+
 /** Each piece ends in a soft line break, so that pieces can be joined in any order. */
 function quotedPrintable(text: string | Buffer): string | Buffer {
   if (!text.length) return '';
-  const lines = qp.wrap(qp.encode(text), 75);
+  const lines = qp.wrap(typeof text === 'string' && NEEDS_NO_ESCAPE.test(text) ? text : qp.encode(text), 75);
   const encoded = lines.endsWith('\r\n') ? lines : `${lines}=\r\n`;
   return encoded.length < SHARED_BYTES ? encoded : Buffer.from(encoded, 'latin1');
 }

@@ -15,7 +15,8 @@ export function formatLocale(): string {
 export function someOf(items: readonly string[], total = items.length, most = 3): string {
   const shown = items.slice(0, most);
   if (total > shown.length) shown.push(t('{count, number} more', { count: total - shown.length }));
-  return new Intl.ListFormat(formatLocale()).format(shown);
+  // The first use of Intl loads its data, which a send to one list need not wait for.
+  return shown.length < 2 ? shown.join() : new Intl.ListFormat(formatLocale()).format(shown);
 }
 
 /** Text on one line, without the invisible characters that come along when it is pasted. */

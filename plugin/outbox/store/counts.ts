@@ -23,17 +23,23 @@ export class CountChanges {
     entry.accepted ||= to === 'sent';
   }
 
-  /** Call it last: the mailing's row is the one lock that all workers want. They take such locks in one order. */
-  async write(tx: Transaction): Promise<void> {
+  /**
+   * Call it last: the mailing's row is the one lock that all workers want. They take such locks in one order. With
+   * `checksStatus`, the transaction fails if it has claimed deliveries of a mailing that is no longer active.
+   */
+  async write(tx: Transaction, checksStatus = false): Promise<void> {
     for (const [id, { changes, claimed, accepted }] of [...this.#entries].sort(([a], [b]) => (a < b ? -1 : 1))) {
+      const mustBeActive = checksStatus && claimed;
       const values = {
         id,
         now: tx.now,
-        changes: Object.fromEntries(changes),
+        // A column that is named has its index written, even if it stays the same.
+        changes: Object.fromEntries([...changes].filter(([, change]) => change)),
         ...(claimed && { startedAt: tx.now }),
         ...(accepted && { streak: 0 }),
+        ...(mustBeActive && { ifStatus: 'active' as const }),
       };
-      await reportingState(tx, id, async () => updateCounts.defer(tx, values));
+      await reportingState(tx, id, async () => updateCounts.defer(tx, values, mustBeActive ? 1 : undefined));
     }
   }
 }

@@ -89,7 +89,7 @@ function updateEach(
 
 /** Moves what all rows have in common into `change`, since each `case` costs the server as much as a row does. */
 export function withSharedValues({ id, change, rows }: Changes): Changes {
-  const shared: Record<string, unknown> = { ...change };
+  const shared: Record<string, unknown> = Object.assign({}, change);
   const own = rows.map(({ position }): OwnChange => ({ position }));
   for (const [column, value] of Object.entries(rows[0] ?? {}) as [keyof OwnChange, unknown][]) {
     if (column !== 'position' && rows.every((row) => row[column] === value)) shared[column] = value;
@@ -101,8 +101,8 @@ export function withSharedValues({ id, change, rows }: Changes): Changes {
 export const updateDeliveries = prepared((db, changes: Changes) => updateEach(db, changes));
 
 /**
- * Changes those of the deliveries that are still as they were read ahead: due, to the same address, of an active mailing,
- * and with no suppression among these keys and topics.
+ * Changes those of the deliveries that are still as they were read ahead: due, to the same address, and with no
+ * suppression among these keys and topics.
  */
 export const updateStillDue = prepared(
   (
@@ -120,15 +120,12 @@ export const updateStillDue = prepared(
       // With the bare column, SQLite would go through the whole queue by its index.
       .where(sql`due_at + 0`, '<=', now)
       .where('email', '=', byPosition(read, 'email'))
-      .where(({ and, exists, not, selectFrom }) =>
-        and([
-          exists(selectFrom('mailings').select('id').where('id', '=', changes.id).where('status', '=', 'active')),
-          not(
-            exists(
-              selectFrom('suppressions').select('address').where('address', 'in', keys).where('topic', 'in', topics),
-            ),
+      .where(({ exists, not, selectFrom }) =>
+        not(
+          exists(
+            selectFrom('suppressions').select('address').where('address', 'in', keys).where('topic', 'in', topics),
           ),
-        ]),
+        ),
       ),
 );
 
@@ -146,7 +143,7 @@ export const updateCounts = prepared(
       now,
       changes,
       ...more
-    }: { id: string; now: number; changes: Partial<Counts>; startedAt?: number; streak?: number },
+    }: { id: string; now: number; changes: Partial<Counts>; startedAt?: number; streak?: number; ifStatus?: 'active' },
   ) =>
     db
       .updateTable('mailings')
@@ -160,7 +157,7 @@ export const updateCounts = prepared(
         // To the back of the queue, so that mailings take turns.
         due_at: now,
       })
-      .where('id', '=', id),
+      .where((where) => where.and({ id, status: more.ifStatus })),
 );
 
 export type NewRow = Pick<

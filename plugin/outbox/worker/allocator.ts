@@ -76,8 +76,11 @@ export class Allocator {
 
   /** For a delivery that is the next of a busy connection: whether that one has been busy for too long. */
   holdOn(delivery: DeliveryRef): 'held' | 'overdue' | undefined {
-    const next = this.allocations.flatMap(({ upcoming }) => upcoming).find((one) => isSameDelivery(one, delivery));
-    return next && (performance.now() - next.chosenAt < LONGEST_HOLD_MS ? 'held' : 'overdue');
+    for (const { upcoming } of this.allocations) {
+      const next = upcoming.find((one) => isSameDelivery(one, delivery));
+      if (next) return performance.now() - next.chosenAt < LONGEST_HOLD_MS ? 'held' : 'overdue';
+    }
+    return undefined;
   }
 
   /** Gives the connection that has begun this delivery, if it may go on. */

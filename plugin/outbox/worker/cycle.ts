@@ -11,7 +11,7 @@ import { Allocator } from './allocator.js';
 import type { Capacity, PoolState } from './capacity.js';
 import { readCapacity } from './capacity.js';
 import { type Claim, type Claimed, type Cycle, claim } from './claim.js';
-import { findDue } from './due.js';
+import { type Due, findDue } from './due.js';
 import type { Pool } from './pool.js';
 import { isUntroubled, type Known, knownFrom, leftOf, READ_AHEAD_ROWS, type ReadAhead } from './read-ahead.js';
 import type { Review } from './review.js';
@@ -37,7 +37,7 @@ export interface CycleRequest {
   /** The worker may be told to stop while the cycle waits for the database. */
   stopping: AbortSignal;
   /** Called with the claims just before the commit, which may succeed and yet seem to fail. */
-  beforeCommit(claims: Claim[]): void;
+  beforeCommit(claims: Claim[], readAhead?: ReadAhead): void;
 }
 
 export interface CycleResult extends Claimed {
@@ -85,6 +85,10 @@ async function reviewAndSettle(
   return { settled, reviews, verdicts: [...reviews.values()].flatMap(({ verdicts }) => verdicts) };
 }
 
+function withoutMailing(due: Due, { mailingId }: { mailingId: string }): Due {
+  return { ...due, candidates: due.candidates.filter(({ mailing }) => mailing.id !== mailingId) };
+}
+
 async function readCapacities(tx: Transaction, pools: PoolState[]): Promise<Capacity[]> {
   const capacities: Capacity[] = [];
   for (const state of pools) capacities.push(await readCapacity(tx, state));
@@ -99,6 +103,7 @@ async function settleAndClaim(
 ): Promise<CycleResult> {
   const { db, now } = tx;
   const readAt = performance.now();
+  const token = known?.from.token ?? newId();
   const capacities = known?.capacities ?? (await readCapacities(tx, request.pools));
   const allocator = new Allocator(
     request.stopping.aborted ? [] : capacities,
@@ -106,7 +111,7 @@ async function settleAndClaim(
     request.lastPool,
   );
   const cycle: Cycle = {
-    token: newId(),
+    token,
     counts: new CountChanges(),
     allocator,
     only: request.only,
@@ -129,30 +134,24 @@ async function settleAndClaim(
 
   const claimed = claim(
     cycle,
-    {
-      ...due,
-      candidates: due.candidates.filter(({ mailing }) => !verdicts.some((one) => one.mailingId === mailing.id)),
-    },
+    verdicts.reduce(withoutMailing, due),
     finished.map(({ claim }) => claim),
     context,
   );
   for (const allocation of allocator.allocations)
     await recordUsage(db, now, allocation.capacity.pool.transport, allocation.claimed, allocation.bytes);
-  await cycle.counts.write(tx);
+  await cycle.counts.write(tx, cycle.isReadAhead);
   for (const { mailingId, pause: why } of verdicts)
     if (why) await transition(tx, mailingId, { name: 'suspend', by: 'worker', why });
   for (const failure of settled) await countFailure(tx, failure, context);
-  request.beforeCommit(claimed.claims);
   // Any other outcome may have changed the order of the queue.
   const isInOrder =
     due.later.length > 0 && !claimed.skipped.length && finished.every(({ outcome }) => outcome.kind === 'sent');
+  const from = known?.from ?? { token, now, readAt, lagMs: readAt - request.startedAt + 1, capacities, due };
+  const readAhead = isInOrder ? { from, left: leftOf(due, claimed.claims) } : undefined;
+  request.beforeCommit(claimed.claims, readAhead);
   return {
-    readAhead: isInOrder
-      ? {
-          ...(known?.from ?? { now, readAt, lagMs: readAt - request.startedAt + 1, capacities }),
-          due: leftOf(due, claimed.claims),
-        }
-      : undefined,
+    readAhead,
     now,
     nextAt: due.nextAt,
     settledCount: finished.length,

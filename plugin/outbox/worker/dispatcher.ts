@@ -1,18 +1,17 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { messageOf } from '../../base/error.js';
 import { within } from '../../base/event-loop.js';
 import { reason, wordingOf } from '../../base/reasons.js';
 import { UsualReads } from '../../database/transaction.js';
-import { type Addressee, type Message, Unsendable } from '../../message/build.js';
+import type { Message } from '../../message/build.js';
 import { lengthOf } from '../../message/bytes.js';
 import type { Outcome } from '../../transport/transport.js';
 import type { WorkerContext } from '../context.js';
-import { BuilderCache } from './builder-cache.js';
 import type { PoolState } from './capacity.js';
 import type { Claim } from './claim.js';
 import { type CycleResult, runCycle } from './cycle.js';
 import type { Judged } from './diagnosis.js';
 import type { Lookahead } from './lookahead.js';
+import { type Buildable, Messages } from './messages.js';
 import { Pool, type PooledConnection } from './pool.js';
 import type { ReadAhead } from './read-ahead.js';
 import type { Finished } from './settle.js';
@@ -20,6 +19,7 @@ import { Sleeper } from './sleeper.js';
 
 const NOT_STARTED: Outcome = { kind: 'released', reply: '' };
 const RECHECK_MS = 100;
+const BATCH_WAIT_CYCLES = 3;
 const LONGEST_BATCH_WAIT_MS = 10;
 const LONGEST_FAST_SEND_MS = 10;
 /** How long a message's final dot waits for the next message to be built. */
@@ -46,7 +46,7 @@ export class Dispatcher {
   readonly #only: string | undefined;
   readonly #changed: () => void;
   readonly #pools: Pool[];
-  readonly #builders: BuilderCache;
+  readonly #messages: Messages;
   readonly #leaseMs: number;
   readonly #usualReads = new UsualReads();
   /** Not a Map: V8 chains a Map's outgrown tables together, which would keep every claim until a full collection. */
@@ -65,7 +65,7 @@ export class Dispatcher {
     this.#only = only;
     this.#changed = changed;
     this.#pools = context.transports.map((transport) => new Pool(transport, context, changed));
-    this.#builders = new BuilderCache(context);
+    this.#messages = new Messages(context);
     this.#leaseMs = context.settings.outbox.leaseSeconds * 1000;
   }
 
@@ -83,13 +83,13 @@ export class Dispatcher {
       .filter(({ until }) => until - startedAt < this.#leaseMs * 0.7)
       .map(({ claim }) => claim);
     const pools = this.#pools.map((pool) => ({ pool, healthChange: pool.healthChange, excessBytes: pool.excessBytes }));
-    const until = startedAt + this.#leaseMs - (this.#readAhead?.lagMs ?? 0);
+    const until = startedAt + this.#leaseMs - (this.#readAhead?.from.lagMs ?? 0);
     let pending: InFlight[] = [];
-    const beforeCommit = (claims: Claim[]): void => {
+    const beforeCommit = (claims: Claim[], readAhead?: ReadAhead): void => {
       // Messages are built and signed while the commit waits for the disk. None is finished before it is through.
       const committing = nextTurn();
-      const build = (addressee: Addressee): Promise<Message | Outcome> => committing.then(() => this.#build(addressee));
-      const lookaheadFor = (next: Addressee): Lookahead => {
+      const build = (addressee: Buildable): Promise<Message | Outcome> => this.#messages.get(addressee, committing);
+      const lookaheadFor = (next: Buildable): Lookahead => {
         return {
           mailingId: next.mailingId,
           position: next.position,
@@ -101,6 +101,7 @@ export class Dispatcher {
         const message = claim.begun?.message ?? build(claim);
         return { claim, until, message, next: claim.next && lookaheadFor(claim.next) };
       });
+      if (readAhead) void this.#messages.buildAhead(readAhead, committing);
     };
     let waitedMs = 0;
     const awaitBatch = async (): Promise<void> => {
@@ -149,11 +150,12 @@ export class Dispatcher {
 
   /**
    * Waits for the connections that are still busy, and says for how long. A cycle costs much the same for one outcome as
-   * for all, so where cycles are slower than messages, the wait pays for itself.
+   * for all, so where a message takes no longer than a few cycles, the wait pays for itself.
    */
   async #awaitBatch(): Promise<number> {
     const startedAt = performance.now();
-    const until = startedAt + (this.#cycleMs > this.#sendMs ? Math.min(this.#cycleMs, LONGEST_BATCH_WAIT_MS) : 0);
+    const worthMs = BATCH_WAIT_CYCLES * this.#cycleMs;
+    const until = startedAt + (worthMs > this.#sendMs ? Math.min(worthMs, LONGEST_BATCH_WAIT_MS) : 0);
     while (this.#inFlight.length && performance.now() < until)
       await this.#completion.sleep(until - performance.now(), true);
     return performance.now() - startedAt;
@@ -201,7 +203,7 @@ export class Dispatcher {
     }
     const busy =
       underWay || moreDue || requeued || this.#finished.length > 0 || this.#pools.some((pool) => pool.healthChange);
-    if (!busy) this.#builders.clear();
+    if (!busy) this.#messages.clear();
     return { waitMs: Math.min(...waits), busy };
   }
 
@@ -217,16 +219,6 @@ export class Dispatcher {
     this.#finished.push({ claim, outcome });
     this.#completion.wake();
     this.#changed();
-  }
-
-  async #build(addressee: Addressee): Promise<Message | Outcome> {
-    try {
-      const build = await this.#builders.get(addressee.mailingId);
-      return await build(addressee);
-    } catch (error) {
-      if (error instanceof Unsendable) return { kind: 'skipped', reply: error.reason };
-      return { kind: 'temporary', reply: reason('build-failed', { error: messageOf(error) }) };
-    }
   }
 
   async #send(sending: InFlight, pooled: PooledConnection, stopping: AbortSignal): Promise<Judged> {

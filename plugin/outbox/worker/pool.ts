@@ -37,6 +37,9 @@ const MOST_MAILINGS_BACKED_OFF = 8;
 const MOST_BROKEN_KEPT = 100;
 const LONGEST_BACKOFF_MS = 15 * 60_000;
 
+const lookaheadsOf = (connections: PooledConnection[]): Lookahead[] =>
+  connections.map(({ next }) => next).filter((next) => next !== undefined);
+
 /** One worker's connections to one transport, and its back-off. Times here are the process's own. */
 export class Pool {
   readonly transport: Transport;
@@ -103,10 +106,10 @@ export class Pool {
     const open = this.#idle.length + this.#busy.length;
     // One connection goes first, so that a wrong password is tried once and not four times.
     const most = !open ? 1 : now < this.#atLimitUntil ? open : this.transport.connections;
-    const begun = this.#idle.flatMap(({ next }) => next ?? []);
+    const begun = lookaheadsOf(this.#idle);
     return {
       begun,
-      upcoming: this.#busy.flatMap(({ next }) => next ?? []),
+      upcoming: lookaheadsOf(this.#busy),
       free: this.#idle.length - begun.length,
       spare: Math.max(0, Math.min(most, this.transport.connections - this.#pauses.length) - open),
     };
@@ -115,7 +118,7 @@ export class Pool {
   /** Sees to it that `wanted` more connections are on their way. */
   grow(wanted: number): void {
     // Some may have opened since `wanted` was worked out.
-    const most = Math.min(wanted, this.capacity().spare);
+    const most = wanted && Math.min(wanted, this.capacity().spare);
     while (this.#opening < most) void this.#open();
   }
 
@@ -152,8 +155,9 @@ export class Pool {
     const { messagesPerConnection = Infinity, reconnectPauseSeconds } = this.transport.rates;
     const isUsedUp = ++pooled.messageCount >= messagesPerConnection;
     if (isUsedUp && reconnectPauseSeconds) this.#pauses.push(performance.now() + reconnectPauseSeconds * 1000);
+    pooled.idleSince = performance.now();
     if (isUsedUp || outcome.kind === 'fault') pooled.connection.close();
-    else this.#idle.push({ ...pooled, idleSince: performance.now() });
+    else this.#idle.push(pooled);
   }
 
   /** How long to back off after this many faults in a row. */
