@@ -1,7 +1,7 @@
 // Bundles the two programs that start as processes of their own: the command line and the renderer. Loading their
 // hundreds of modules one by one takes several times as long as the work on a page. The library is not bundled.
 import { createHash } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { build } from 'esbuild';
 
@@ -72,29 +72,34 @@ function licencesOf({ inputs }) {
   });
 }
 
+const AS_COMMON_JS = {
+  outdir: FOLDER,
+  outExtension: { '.js': '.cjs' },
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  format: 'cjs',
+  plugins: [keepModuleUrls],
+  logLevel: 'warning',
+};
+
 export async function bundlePrograms() {
+  // The renderer's process then starts without Node's loader of ES modules.
+  await build({ ...AS_COMMON_JS, entryPoints: ['dist/letter/renderer-main.js'] });
   const { metafile, outputFiles } = await build({
+    ...AS_COMMON_JS,
     entryPoints: { cli: 'dist/cli/program.js', renderer: 'dist/letter/render/process.js' },
-    outdir: FOLDER,
-    outExtension: { '.js': '.cjs' },
-    bundle: true,
-    platform: 'node',
-    target: 'node20',
-    format: 'cjs',
     mainFields: ['module', 'main'],
     external: NOT_BUNDLED,
     alias: BROWSER_ENTRIES,
     // A script that is compiled from a code cache cannot use import().
     supported: { 'dynamic-import': false },
-    plugins: [keepModuleUrls],
     minifyWhitespace: true,
     lineLimit: 200,
     legalComments: 'none',
     metafile: true,
     write: false,
-    logLevel: 'warning',
   });
-  mkdirSync(FOLDER, { recursive: true });
   for (const { path, text } of outputFiles) writeFileSync(path, wrapped(asAscii(text)));
   writeFileSync(join(FOLDER, 'LICENSES.txt'), `${licencesOf(metafile).join(`\n\n${'-'.repeat(80)}\n\n`)}\n`);
 }

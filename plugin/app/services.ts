@@ -67,7 +67,7 @@ export async function openServices(
   publicUrl: () => string,
   renderer?: ChildProcess,
 ): Promise<Services> {
-  await readLayout(settings);
+  readLayout(settings);
   const translations = openTranslations(settings);
   const signers = await signersFor(settings);
   const database = await Database.open(settings, settings.outbox.leaseSeconds);

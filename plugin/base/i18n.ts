@@ -64,9 +64,21 @@ function formatIn(language: Language, message: string): IntlMessageFormat {
   return format;
 }
 
+/** A text that only has values put in. In ICU's syntax, an apostrophe before one of these marks is an escape. */
+const PLAIN_TEXT = /^(?:[^{}']|'(?![{}'<>])|\{[a-z]+\})*$/i;
+const NAME = /\{(\w+)\}/g;
+
+/** Words a text that needs no formatting. Most need none, and the first use of `Intl` costs about 20 ms. */
+function withPlainValues(text: string, values: Record<string, unknown> = {}): string | undefined {
+  const isPlain = PLAIN_TEXT.test(text) && [...text.matchAll(NAME)].every(([, name = '']) => typeof values[name] === 'string');
+  return isPlain ? text.replace(NAME, (_, name: string) => String(values[name])) : undefined;
+}
+
 /** The pieces of a text. A value that is an object comes back as it is, for a template to show as markup. */
 export function textParts(message: string, values?: Record<string, unknown>): unknown[] {
-  return [formatIn(currentLanguage(), message).format<unknown>(values)].flat();
+  const language = currentLanguage();
+  const plain = withPlainValues(language.texts.get(message) ?? message, values);
+  return [plain ?? formatIn(language, message).format<unknown>(values)].flat();
 }
 
 /**
@@ -76,10 +88,7 @@ export function textParts(message: string, values?: Record<string, unknown>): un
  *     t('{count, plural, one {# message} other {# messages}} moved to the Trash.', { count })
  */
 export function t<Message extends string>(message: Message, ...[values]: Values<Message>): string {
-  const language = currentLanguage();
-  const text = language.texts.get(message) ?? message;
-  // The first format costs about 20 ms, and most texts need none.
-  return /[{}]|'['<>]/.test(text) ? String(formatIn(language, message).format(values)) : text;
+  return textParts(message, values).join('');
 }
 
 /** Marks a fixed text, with no values, that is kept or stored in English and goes through `translated` when it is shown. */

@@ -2,11 +2,11 @@
 import { type ChildProcess, fork } from 'node:child_process';
 
 export function startRenderer(): ChildProcess {
-  const child = fork(new URL('./renderer-main.js', import.meta.url), {
+  const child = fork(new URL('../bundles/renderer-main.cjs', import.meta.url), {
     // With this set, Node parses every root certificate as it starts. The renderer opens no connections.
     env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
-    // A render makes much garbage, and a young generation that has to grow first would be collected many times.
-    execArgv: ['--max-old-space-size=2048', '--min-semi-space-size=16'],
+    // A render makes much garbage, and a heap that has to grow first would be collected many times.
+    execArgv: ['--max-old-space-size=2048', '--initial-old-space-size=64', '--min-semi-space-size=16'],
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
   });

@@ -1,4 +1,4 @@
-import { readFile } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
 import { messageOf, PagepostError } from '../base/error.js';
 import { t } from '../base/i18n.js';
 import { overLimit } from '../base/limits.js';
@@ -25,14 +25,18 @@ export interface LetterRequest {
   attachments?: { path?: string; filename?: string }[];
 }
 
-export async function readLayout({
-  layout = packageFile('templates/mail/layout.hbs'),
-}: LetterSettings): Promise<string> {
-  const bytes = await readFile(layout).catch((error: unknown) => {
+/** It does not wait for the event loop, so the renderer gets its job before the audience is resolved. */
+function readLayoutFile(path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
     const message = t('Option "{option}": {error}', { option: 'layout', error: messageOf(error) });
     throw new PagepostError('bad-option', message, { cause: error });
-  });
-  const source = decodeText(bytes, layout);
+  }
+}
+
+export function readLayout({ layout = packageFile('templates/mail/layout.hbs') }: LetterSettings): string {
+  const source = decodeText(readLayoutFile(layout), layout);
   if (!/\{\{[{~\s]*content\b/.test(source)) {
     const values = { option: 'layout', path: layout, marker: '{{content}}' };
     throw new PagepostError('bad-option', t('Option "{option}": {path} has no {marker}.', values));
@@ -104,7 +108,7 @@ export async function writeLetter(
     translations: settings.translations,
     messageHtml: await messageHtml(settings.host, request, reader),
     stylesheet: await readStylesheet(settings, request.css, reader),
-    layout: await readLayout(settings),
+    layout: readLayout(settings),
     site: { name: settings.siteName, url: `${settings.baseUrl}/` },
     senderName: reader.operator ? '' : (reader.user?.name ?? ''),
     textOnly: request.textOnly,
