@@ -11,17 +11,16 @@ import { updateDeliveries, updateStillDue } from '../store/statements.js';
 import type { Allocator, Placement } from './allocator.js';
 import { type Candidate, type Due, isShared } from './due.js';
 import { isSameDelivery } from './lookahead.js';
-import type { Buildable } from './messages.js';
 
 /** A delivery that this worker, and no other, may send. */
-export interface Claim extends Buildable, Placement {
+export interface Claim extends Addressee, Placement {
   token: string;
   /** By the database's clock. */
   claimedAt: number;
   attempts: number;
   estimatedBytes: number;
   /** The delivery that its connection may begin next. */
-  next?: Buildable;
+  next?: Addressee;
 }
 
 export interface Claimed {

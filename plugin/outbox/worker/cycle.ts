@@ -37,7 +37,7 @@ export interface CycleRequest {
   /** The worker may be told to stop while the cycle waits for the database. */
   stopping: AbortSignal;
   /** Called with the claims just before the commit, which may succeed and yet seem to fail. */
-  beforeCommit(claims: Claim[], readAhead?: ReadAhead): void;
+  beforeCommit(claims: Claim[]): void;
 }
 
 export interface CycleResult extends Claimed {
@@ -144,14 +144,13 @@ async function settleAndClaim(
   for (const { mailingId, pause: why } of verdicts)
     if (why) await transition(tx, mailingId, { name: 'suspend', by: 'worker', why });
   for (const failure of settled) await countFailure(tx, failure, context);
+  request.beforeCommit(claimed.claims);
   // Any other outcome may have changed the order of the queue.
   const isInOrder =
     due.later.length > 0 && !claimed.skipped.length && finished.every(({ outcome }) => outcome.kind === 'sent');
   const from = known?.from ?? { token, now, readAt, lagMs: readAt - request.startedAt + 1, capacities, due };
-  const readAhead = isInOrder ? { from, left: leftOf(due, claimed.claims) } : undefined;
-  request.beforeCommit(claimed.claims, readAhead);
   return {
-    readAhead,
+    readAhead: isInOrder ? { from, left: leftOf(due, claimed.claims) } : undefined,
     now,
     nextAt: due.nextAt,
     settledCount: finished.length,

@@ -1,17 +1,18 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { messageOf } from '../../base/error.js';
 import { within } from '../../base/event-loop.js';
 import { reason, wordingOf } from '../../base/reasons.js';
 import { UsualReads } from '../../database/transaction.js';
-import type { Message } from '../../message/build.js';
+import { type Addressee, type Message, Unsendable } from '../../message/build.js';
 import { lengthOf } from '../../message/bytes.js';
 import type { Outcome } from '../../transport/transport.js';
 import type { WorkerContext } from '../context.js';
+import { BuilderCache } from './builder-cache.js';
 import type { PoolState } from './capacity.js';
 import type { Claim } from './claim.js';
 import { type CycleResult, runCycle } from './cycle.js';
 import type { Judged } from './diagnosis.js';
 import type { Lookahead } from './lookahead.js';
-import { type Buildable, Messages } from './messages.js';
 import { Pool, type PooledConnection } from './pool.js';
 import type { ReadAhead } from './read-ahead.js';
 import type { Finished } from './settle.js';
@@ -46,7 +47,7 @@ export class Dispatcher {
   readonly #only: string | undefined;
   readonly #changed: () => void;
   readonly #pools: Pool[];
-  readonly #messages: Messages;
+  readonly #builders: BuilderCache;
   readonly #leaseMs: number;
   readonly #usualReads = new UsualReads();
   /** Not a Map: V8 chains a Map's outgrown tables together, which would keep every claim until a full collection. */
@@ -65,7 +66,7 @@ export class Dispatcher {
     this.#only = only;
     this.#changed = changed;
     this.#pools = context.transports.map((transport) => new Pool(transport, context, changed));
-    this.#messages = new Messages(context);
+    this.#builders = new BuilderCache(context);
     this.#leaseMs = context.settings.outbox.leaseSeconds * 1000;
   }
 
@@ -85,11 +86,11 @@ export class Dispatcher {
     const pools = this.#pools.map((pool) => ({ pool, healthChange: pool.healthChange, excessBytes: pool.excessBytes }));
     const until = startedAt + this.#leaseMs - (this.#readAhead?.from.lagMs ?? 0);
     let pending: InFlight[] = [];
-    const beforeCommit = (claims: Claim[], readAhead?: ReadAhead): void => {
+    const beforeCommit = (claims: Claim[]): void => {
       // Messages are built and signed while the commit waits for the disk. None is finished before it is through.
       const committing = nextTurn();
-      const build = (addressee: Buildable): Promise<Message | Outcome> => this.#messages.get(addressee, committing);
-      const lookaheadFor = (next: Buildable): Lookahead => {
+      const build = (addressee: Addressee): Promise<Message | Outcome> => committing.then(() => this.#build(addressee));
+      const lookaheadFor = (next: Addressee): Lookahead => {
         return {
           mailingId: next.mailingId,
           position: next.position,
@@ -101,7 +102,6 @@ export class Dispatcher {
         const message = claim.begun?.message ?? build(claim);
         return { claim, until, message, next: claim.next && lookaheadFor(claim.next) };
       });
-      if (readAhead) void this.#messages.buildAhead(readAhead, committing);
     };
     let waitedMs = 0;
     const awaitBatch = async (): Promise<void> => {
@@ -203,7 +203,7 @@ export class Dispatcher {
     }
     const busy =
       underWay || moreDue || requeued || this.#finished.length > 0 || this.#pools.some((pool) => pool.healthChange);
-    if (!busy) this.#messages.clear();
+    if (!busy) this.#builders.clear();
     return { waitMs: Math.min(...waits), busy };
   }
 
@@ -219,6 +219,16 @@ export class Dispatcher {
     this.#finished.push({ claim, outcome });
     this.#completion.wake();
     this.#changed();
+  }
+
+  async #build(addressee: Addressee): Promise<Message | Outcome> {
+    try {
+      const build = await this.#builders.get(addressee.mailingId);
+      return await build(addressee);
+    } catch (error) {
+      if (error instanceof Unsendable) return { kind: 'skipped', reply: error.reason };
+      return { kind: 'temporary', reply: reason('build-failed', { error: messageOf(error) }) };
+    }
   }
 
   async #send(sending: InFlight, pooled: PooledConnection, stopping: AbortSignal): Promise<Judged> {

@@ -1,15 +1,15 @@
 import type { Addressed } from '../../audience/suppressions.js';
 import type { Reason } from '../../base/reasons.js';
 import { addressKey } from '../../base/text/address.js';
+import type { Addressee } from '../../message/build.js';
 import type { WorkerContext } from '../context.js';
 import { toAddressee } from '../mailing.js';
 import { lockDeliveries, lockNextDeliveries, type NextDelivery, selectOpenMailings } from '../store/statements.js';
 import type { Routed } from './allocator.js';
 import type { Cycle } from './claim.js';
-import type { Buildable } from './messages.js';
 
 export interface Candidate extends Addressed {
-  addressee: Buildable;
+  addressee: Addressee;
   attempts: number;
   mailing: Routed;
 }
