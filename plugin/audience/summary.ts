@@ -46,17 +46,17 @@ function summaryOf({ groups, to, file, records, allRecords, where, except }: Aud
 
 const describeGroup = (name: string): string => (name === ALL_USERS ? t('all users') : t('the group {name}', { name }));
 
+const describeEarlier = (count: number): string =>
+  t('those who were sent {count, plural, one {an earlier mailing} other {one of # earlier mailings}}', { count });
+
 function wordsOf({ groups, records: type, others, where: condition, except }: Summary): string {
   const picked = [
     ...groups.map(describeGroup),
     ...(type ? [t('everyone with a {type} record', { type })] : []),
     ...others,
   ];
-  const count = except.mailings;
-  const earlier = t('those who were sent {count, plural, one {an earlier mailing} other {one of # earlier mailings}}', {
-    count,
-  });
-  const leftOut = [...except.groups.map(describeGroup), ...except.others, ...(count ? [earlier] : [])];
+  const leftOut = [...except.groups.map(describeGroup), ...except.others];
+  if (except.mailings) leftOut.push(describeEarlier(except.mailings));
   let words = someOf(picked, picked.length, 10);
   if (words && condition) words = t('{words}, where {condition}', { words, condition });
   if (words && leftOut.length)

@@ -70,7 +70,8 @@ const NAME = /\{(\w+)\}/g;
 
 /** Words a text that needs no formatting. Most need none, and the first use of `Intl` costs about 20 ms. */
 function withPlainValues(text: string, values: Record<string, unknown> = {}): string | undefined {
-  const isPlain = PLAIN_TEXT.test(text) && [...text.matchAll(NAME)].every(([, name = '']) => typeof values[name] === 'string');
+  const isPlain =
+    PLAIN_TEXT.test(text) && [...text.matchAll(NAME)].every(([, name = '']) => typeof values[name] === 'string');
   return isPlain ? text.replace(NAME, (_, name: string) => String(values[name])) : undefined;
 }
 

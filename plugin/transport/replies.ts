@@ -86,19 +86,19 @@ export function signatureOf(reply: string): string {
   return [reply.slice(0, 3), statusOf(reply), ...words.slice(0, 6)].join(' ');
 }
 
+const QUEUE_ID_FORMS = [
+  /queued as ([\w.-]{5,})/i,
+  /\bid=([\w.-]{5,})/,
+  /^250 Ok <?([\w-]{20,})/i,
+  /InternalId=(\d+)/,
+  /(\S+) - gsmtp/,
+  /(\w+) Message accepted/,
+];
+
 /** The name that the server gave the message, which its bounces may quote. */
 export function queueIdOf(reply: string): string | undefined {
-  const forms = [
-    /queued as ([\w.-]{5,})/i,
-    /\bid=([\w.-]{5,})/,
-    /^250 Ok <?([\w-]{20,})/i,
-    /InternalId=(\d+)/,
-    /(\S+) - gsmtp/,
-    /(\w+) Message accepted/,
-  ];
-  return forms
-    .map((form) => form.exec(reply)?.[1])
-    .find(Boolean)
+  return QUEUE_ID_FORMS.find((form) => form.test(reply))
+    ?.exec(reply)?.[1]
     ?.slice(0, 128);
 }
 

@@ -34,7 +34,7 @@ function score(sample: string, delimiter: string): number {
 
 function detectDelimiter(start: string): string {
   const sample = start.split('\n').slice(0, 200).join('\n');
-  const scores = DELIMITERS.map((delimiter) => score(sample, delimiter));
+  const scores = DELIMITERS.map((delimiter) => (sample.includes(delimiter) ? score(sample, delimiter) : 0));
   const best = Math.max(...scores);
   return (best > 0 && DELIMITERS[scores.indexOf(best)]) || NONE;
 }
