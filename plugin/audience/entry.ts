@@ -1,4 +1,5 @@
 import { fieldKey } from '../base/fields.js';
+import { shortLived } from '../base/short-lived.js';
 import { oneLine, shorten } from '../base/text/wording.js';
 import type { Topic } from '../base/topics.js';
 import type { FieldValues } from '../base/values/reader.js';
@@ -16,7 +17,7 @@ export interface Entry extends FieldValues {
   /** By `fieldKey`. */
   values: Map<string, string>;
   /** Where the values came from, the first word first. */
-  layers: Record<string, string>[];
+  layers(): Record<string, string>[];
   /** Whether the host would let them read the page. */
   mayRead: boolean;
   /** Whether they only get a copy, as with Cc. */
@@ -48,16 +49,21 @@ export type EntryRow = [
 export function entryMaker(): (row: EntryRow) => Entry {
   const keys = new Map<string, string>();
   return ([position, key, nth, email, name, topics, row, exact, record, mayRead, list]) => {
-    const layers: Entry['layers'] = [{ email }, row ? JSON.parse(row) : {}, record ? JSON.parse(record) : {}, { name }];
+    const layers: Entry['layers'] = () => [
+      { email },
+      row ? JSON.parse(row) : {},
+      record ? JSON.parse(record) : {},
+      { name },
+    ];
     const values = new Map<string, string>();
-    for (const layer of layers) {
+    for (const layer of layers()) {
       for (const spelling in layer) {
         if (!keys.has(spelling)) keys.set(spelling, fieldKey(spelling));
         const field = keys.get(spelling) ?? spelling;
         if (!values.get(field)) values.set(field, layer[spelling] ?? '');
       }
     }
-    return {
+    return shortLived({
       position,
       id: nth ? `${email}/${nth}` : email,
       key,
@@ -69,13 +75,13 @@ export function entryMaker(): (row: EntryRow) => Entry {
       topics: JSON.parse(topics),
       mayRead: Boolean(mayRead),
       isCopy: list === COPIES,
-    };
+    });
   };
 }
 
 export function toRecipient({ email, name, layers, values }: Entry): Recipient {
   const spellings = new Map<string, string>();
-  for (const spelling of layers.flatMap(Object.keys)) {
+  for (const spelling of layers().flatMap(Object.keys)) {
     const field = fieldKey(spelling);
     if (!spellings.has(field)) spellings.set(field, field === 'name' ? field : spelling);
   }

@@ -4,6 +4,7 @@ import type { Limits } from '../base/limits.js';
 import { overLimit } from '../base/limits.js';
 import type { Reason } from '../base/reasons.js';
 import { reason } from '../base/reasons.js';
+import { shortLived } from '../base/short-lived.js';
 import { type Address, addressKey, addressProblem } from '../base/text/address.js';
 import { Cases } from '../base/text/cases.js';
 import { oneLine, shorten } from '../base/text/wording.js';
@@ -210,13 +211,15 @@ export class RecipientList {
 
   async *candidates(): AsyncGenerator<Candidate[]> {
     for await (const rows of this.#storage.batches<[number, string, string, string, number | null]>(CANDIDATES)) {
-      yield rows.map(([position, key, email, topics, hasName]) => ({
-        position,
-        key,
-        email,
-        topics: JSON.parse(topics),
-        hasName: Boolean(hasName),
-      }));
+      yield rows.map(([position, key, email, topics, hasName]) =>
+        shortLived({
+          position,
+          key,
+          email,
+          topics: JSON.parse(topics),
+          hasName: Boolean(hasName),
+        }),
+      );
     }
   }
 

@@ -2,6 +2,7 @@ import { shownAudience } from '../audience/summary.js';
 import { currentLanguage, ENGLISH } from '../base/i18n.js';
 import type { ReasonOrText } from '../base/reasons.js';
 import { englishOf, reasonData, shownItem, shownName, shownReason, storedCode } from '../base/reasons.js';
+import { shortLived } from '../base/short-lived.js';
 import { oneLine, shorten } from '../base/text/wording.js';
 import type { Counts, DeliveryRow, DeliveryState, MailingRow } from '../database/tables.js';
 import type { Addressee } from '../message/build.js';
@@ -103,7 +104,14 @@ export function toDelivery(row: DeliveryRow): Delivery {
 
 export function toAddressee(row: Pick<DeliveryRow, 'mailing_id' | 'position' | 'email' | 'name' | 'data'>): Addressee {
   const [values, topics] = JSON.parse(row.data);
-  return { mailingId: row.mailing_id, position: row.position, email: row.email, name: row.name, values, topics };
+  return shortLived({
+    mailingId: row.mailing_id,
+    position: row.position,
+    email: row.email,
+    name: row.name,
+    values,
+    topics,
+  });
 }
 
 /** How a delivery's row holds a server's reply, or a reason of ours. */

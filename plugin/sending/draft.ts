@@ -145,7 +145,7 @@ export async function fingerprint({ page, audience, recipientList, request }: Dr
       .slice(0, 16);
   let people = '';
   for await (const entries of recipientList.entries())
-    people = hash(people, JSON.stringify(entries.map(({ layers }) => layers)));
+    people = hash(people, JSON.stringify(entries.map(({ layers }) => layers())));
   const picked = hash(
     JSON.stringify({ ...audience, file: undefined }),
     ...slicesOf(audience.file?.content ?? Buffer.alloc(0)),

@@ -5,6 +5,7 @@ import { yieldToEventLoop } from '../base/event-loop.js';
 import { t } from '../base/i18n.js';
 import { firstOf } from '../base/iterables.js';
 import { wordingOf } from '../base/reasons.js';
+import { shortLived } from '../base/short-lived.js';
 import { slicesOf } from '../base/text/file-bytes.js';
 import { oneLine, someOf } from '../base/text/wording.js';
 import { Personaliser } from '../letter/personalise.js';
@@ -27,7 +28,12 @@ async function deliveryMaker({ letter, ownFiles }: Draft): Promise<(entry: Entry
     const { values } = personaliser.for(entry);
     const file = ownFiles?.of(entry);
     if (file) noteOwnFile(values, file);
-    return { email: entry.email, name: entry.name, topics: entry.topics, values: Object.fromEntries(values) };
+    return shortLived({
+      email: entry.email,
+      name: entry.name,
+      topics: entry.topics,
+      values: Object.fromEntries(values),
+    });
   };
 }
 

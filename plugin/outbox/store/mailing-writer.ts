@@ -6,6 +6,7 @@ import { newId } from '../../base/id.js';
 import { type Limits, overLimit } from '../../base/limits.js';
 import type { Reason } from '../../base/reasons.js';
 import { englishOf, reasonData } from '../../base/reasons.js';
+import { shortLived } from '../../base/short-lived.js';
 import { shorten } from '../../base/text/wording.js';
 import { type Bytes, inPieces, writeBlob } from '../../database/blobs.js';
 import { type MailingRow, NO_COUNTS } from '../../database/tables.js';
@@ -167,15 +168,17 @@ export class MailingWriter {
     let bytes = 0;
     for (const [index, { email, name, values, topics, skipped }] of batch.entries()) {
       const data = JSON.stringify([values, topics]);
-      rows.push({
-        position: ++this.#position,
-        email,
-        name,
-        data,
-        state: skipped ? 'skipped' : 'queued',
-        reply: skipped ? englishOf(skipped) : '',
-        reason_data: skipped ? reasonData(skipped) : null,
-      });
+      rows.push(
+        shortLived({
+          position: ++this.#position,
+          email,
+          name,
+          data,
+          state: skipped ? 'skipped' : 'queued',
+          reply: skipped ? englishOf(skipped) : '',
+          reason_data: skipped ? reasonData(skipped) : null,
+        }),
+      );
       bytes += 3 * data.length;
       if (bytes < INSERT_BYTES && index < batch.length - 1) continue;
       const queued = rows.filter(({ state }) => state === 'queued').length;

@@ -1,5 +1,6 @@
 import type { Addressed } from '../../audience/suppressions.js';
 import type { Reason } from '../../base/reasons.js';
+import { shortLived } from '../../base/short-lived.js';
 import { addressKey } from '../../base/text/address.js';
 import type { Addressee } from '../../message/build.js';
 import type { WorkerContext } from '../context.js';
@@ -12,6 +13,8 @@ export interface Candidate extends Addressed {
   addressee: Addressee;
   attempts: number;
   mailing: Routed;
+  /** Its place among its mailing's candidates. */
+  rank: number;
 }
 
 /** What a worker could take next. */
@@ -64,7 +67,7 @@ async function lockNext(cycle: Cycle, id: string, most: number, begun: number[])
 /** `ahead` is how many more to read if only one mailing is due, and this worker alone is sending it. */
 export async function findDue(cycle: Cycle, ahead: number, { suppressions }: WorkerContext): Promise<Due> {
   const { db, now, allocator } = cycle;
-  const ranked: [rank: number, Candidate][] = [];
+  const candidates: Candidate[] = [];
   let nextAt = Number.POSITIVE_INFINITY;
   let contested = false;
   const mailings = await openMailings(cycle);
@@ -98,10 +101,12 @@ export async function findDue(cycle: Cycle, ahead: number, { suppressions }: Wor
     for (const [rank, row] of due.entries()) {
       const addressee = toAddressee(row);
       const { topics } = addressee;
-      ranked.push([rank, { key: addressKey(row.email), topics, addressee, attempts: row.attempts, mailing }]);
+      candidates.push(
+        shortLived({ key: addressKey(row.email), topics, addressee, attempts: row.attempts, mailing, rank }),
+      );
     }
   }
-  const candidates = ranked.sort(([a], [b]) => a - b).map(([, candidate]) => candidate);
+  candidates.sort((a, b) => a.rank - b.rank);
   const seesAll = mailings.length < MAILINGS_PER_CYCLE;
   const suppressed = await suppressions.check(candidates, db);
   const isAlone = readsAhead && candidates.every(({ mailing }) => mailing === only);
