@@ -43,7 +43,8 @@ function wrapConnection(pooled: PoolConnection, takesSeveral: boolean): DbConnec
       sent.map(({ sql }) => sql).join(';'),
       sent.flatMap(({ parameters }) => parameters),
     ).catch((error: unknown) => {
-      throw systemCodeOf(error) === 'ER_DATA_OUT_OF_RANGE' ? new UnexpectedRows() : error;
+      const isChecked = sent.length > statements.length;
+      throw isChecked && systemCodeOf(error) === 'ER_DATA_OUT_OF_RANGE' ? new UnexpectedRows() : error;
     });
     return (sent.length > 1 ? (results as unknown[]) : [results])
       .filter((_, index) => sent[index]?.sql !== ROWS_CHECK)

@@ -9,6 +9,7 @@ import type { SmtpOptions, TransportOptions, TransportSettings } from './options
 import { transportSchema } from './options.js';
 import { presetFor } from './presets.js';
 import { runSendmail } from './sendmail.js';
+import { joiningFor } from './smtp/joining.js';
 import type { Connection, Transport } from './transport.js';
 
 type Connector = Pick<Transport, 'description' | 'folder' | 'connect' | 'looksAhead'>;
@@ -32,7 +33,8 @@ function smtpConnector(
     { plain: options.user || options.url?.includes('@') ? 587 : 25, implicit: 465 },
     option,
   );
-  const setup = { name, server, options, logger, token: tokenSourceFor(accounts, server, option) };
+  const token = tokenSourceFor(accounts, server, option);
+  const setup = { name, server, options, logger, token, joining: joiningFor(name, logger) };
   return {
     description: `${server.host}:${server.port}`,
     looksAhead: true,

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { runInNewContext } from 'node:vm';
+import fc from 'fast-check';
 import { IntlMessageFormat } from 'intl-messageformat';
 import { t } from '#plugin/base/i18n.js';
 import { sourceFiles } from '../support/source.js';
@@ -27,4 +28,15 @@ test('a value stays text, and a count is worded for its number', () => {
   const message = '{name} has {count, plural, one {# <boat>} other {# boats}}.';
   assert.equal(t(message, { name: "{count} '<b>", count: 1 }), "{count} '<b> has 1 <boat>.");
   assert.equal(t(message, { name: 'Mia', count: 1200 }), 'Mia has 1,200 boats.');
+});
+
+test('a text with only plain values reads as ICU MessageFormat words it', () => {
+  const mark = fc.constantFrom('{name}', '{other}', '{count}', '{ name }', "'", '<b>', '>', '#', '|', 'é ', '$&');
+  const values = { name: "$& {other} '", other: '', count: 1200 };
+  const icu = (message) => new IntlMessageFormat(message, 'en', undefined, { ignoreTag: true }).format(values);
+  fc.assert(
+    fc.property(fc.string({ unit: mark, minLength: 1 }), (message) => assert.equal(t(message, values), icu(message))),
+    { seed: 22, numRuns: 2000 },
+  );
+  assert.throws(() => t('Dear {name}', {}), /"name" was not provided/);
 });

@@ -32,12 +32,17 @@ test('the code cache is made by the first send, and one that cannot be used or w
   for (const path of caches()) assert.ok(statSync(path).size > 100_000);
 
   // Unlike a file's mode, this also stops root.
+  const before = readdirSync(bundles);
   for (const path of caches()) {
     rmSync(path);
     mkdirSync(path);
   }
   send();
-  assert.equal(readdirSync(bundles).length, 5, 'nothing half-written is left');
+  assert.deepEqual(readdirSync(bundles), before, 'nothing half-written is left');
+  assert.deepEqual(
+    before.filter((name) => !name.endsWith('.cache')),
+    ['LICENSES.txt', 'cli.cjs', 'renderer-main.cjs', 'renderer.cjs'],
+  );
 });
 
 test('the libraries in the bundles are named with their licences, none of which is a GPL', () => {

@@ -7,6 +7,7 @@ import { queueIdOf } from '../replies.js';
 import { type Connection, LEASE_LOST, type Outcome, type ProbeResult, type Refusal } from '../transport.js';
 import { DotStuffer } from './dot-stuffing.js';
 import { isPositive, type Peer, probeEnvelope, refusalOf, sendEnvelope, textOf } from './envelope.js';
+import type { Joining } from './joining.js';
 import type { Answer, Session } from './session.js';
 
 /** A message that lacks only its final dot, and so cannot have been accepted. */
@@ -24,12 +25,6 @@ const FINAL_DOT = Buffer.from('.\r\n');
 const QUIT_MS = 1000;
 /** How long an acceptance waits for the rest of its group's replies, which show that it is the final dot's own. */
 const GROUP_MS = 1000;
-
-/** Whether a transport's connections send the next envelope with a final dot. They stop once its server mishandles that. */
-export interface Joining {
-  isOn: boolean;
-  stop(why: string): void;
-}
 
 async function writeMessage(session: Session, pieces: Pieces): Promise<void> {
   const stuffer = new DotStuffer();

@@ -8,9 +8,10 @@ import type { Server } from '../../connection/server.js';
 import { connectionFault } from '../nodemailer-errors.js';
 import type { SmtpOptions } from '../options.js';
 import type { Connection, FaultOutcome } from '../transport.js';
-import { type Joining, SmtpConnection } from './connection.js';
+import { SmtpConnection } from './connection.js';
 import { extensionsIn } from './envelope.js';
 import { takeSocket } from './hand-over.js';
+import type { Joining } from './joining.js';
 import { Session } from './session.js';
 import { loggerFor, openTranscript } from './transcript.js';
 
@@ -20,22 +21,7 @@ export interface SmtpSetup {
   options: SmtpOptions;
   logger: Logger;
   token: TokenSource | undefined;
-}
-
-const joinings = new WeakMap<SmtpSetup, Joining>();
-
-/** One for all of a transport's connections. */
-function joiningFor(setup: SmtpSetup): Joining {
-  const joining = joinings.get(setup) ?? {
-    isOn: true,
-    stop(why: string): void {
-      const advice = `The server of the transport "${setup.name}" mishandled an envelope that followed a final dot (${why}). Until the next start, each envelope waits for the last message's reply. If this happens again, set its option "pipelining" to false.`;
-      if (joining.isOn) setup.logger.warn({ transport: setup.name }, advice);
-      joining.isOn = false;
-    },
-  };
-  joinings.set(setup, joining);
-  return joining;
+  joining: Joining;
 }
 
 /** Runs one step, which nodemailer may end by its callback, by an event, or by hanging up. */
@@ -124,7 +110,7 @@ export async function connectSmtp(setup: SmtpSetup, signal: AbortSignal): Promis
     if (server.user) await logIn(smtp, setup);
     return new SmtpConnection(
       { session: new Session(takeSocket(smtp), transcript), extensions, options },
-      joiningFor(setup),
+      setup.joining,
     );
   } catch (error) {
     smtp.close();
