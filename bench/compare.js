@@ -15,26 +15,35 @@ export function script({ wiki, port, dkim }, way = 'careful') {
 
 /**
  * Runs each of `senders`, a name with a count of messages and a function that sends a list, and gives their median
- * times and rates. A function is also given the size of the first sender's messages.
+ * times and rates, and the share of that time for which the server was busy. A function is also given the size of the first sender's messages.
  */
 export async function compare(sink, senders, runs = RUNS) {
-  const ways = senders.map(([name, count, send]) => ({ name, count, send, list: makeList(count), spans: [] }));
+  const ways = senders.map(([name, count, send]) => ({
+    name,
+    count,
+    send,
+    list: makeList(count),
+    spans: [],
+    shares: [],
+  }));
   let size;
   // The senders take turns, so that a slow spell of the machine falls on all of them.
   for (let round = 0; round < runs; round++) {
     for (const way of ways) {
-      const { seconds, bytes } = await sink.expect(way.count, () => way.send(way.list, size));
+      const { seconds, bytes, serverSeconds } = await sink.expect(way.count, () => way.send(way.list, size));
       size ??= bytes;
       if (Math.abs(bytes / size - 1) > 0.1)
         throw new Error(`${way.name} sent ${bytes} bytes a message, not about ${size}.`);
       way.spans.push(seconds);
+      way.shares.push(serverSeconds / seconds);
       way.bytes = bytes;
     }
   }
-  return ways.map(({ name, count, spans, bytes }) => ({
+  return ways.map(({ name, count, spans, shares, bytes }) => ({
     name,
     bytes,
     seconds: median(spans),
+    serverBusy: median(shares),
     rate: count / median(spans),
   }));
 }

@@ -12,10 +12,10 @@ import { idle, mailbox, preview } from './screens.js';
 import { startSink } from './sink.js';
 import { stalls } from './stalls/index.js';
 import { click, single } from './start.js';
-import { signed, throughput } from './throughput.js';
+import { light, signed, throughput } from './throughput.js';
 import { mediawiki, workers } from './workers.js';
 
-const USUAL = { distant, throughput, single, click };
+const USUAL = { distant, throughput, light, single, click };
 const BENCHMARKS = {
   ...USUAL,
   signed,

@@ -9,6 +9,7 @@ import { median, show, times, withScope } from './measure.js';
 import { makeWiki } from './workload.js';
 
 const RUNS = 9;
+const SINGLE_RUNS = 25;
 
 export async function single({ sink }) {
   const setup = { wiki: await makeWiki(), port: sink.port };
@@ -16,7 +17,7 @@ export async function single({ sink }) {
     ['the careful script', 1, script(setup)],
     ['Pagepost, with a new database', 1, pagepost(setup)],
   ];
-  const results = await compare(sink, senders, RUNS);
+  const results = await compare(sink, senders, SINGLE_RUNS);
   for (const { name, seconds } of results)
     show(`one page to one person: ${name}`, 1000 * seconds, 'ms', `${times(seconds, results[0].seconds)} careful`);
 }
