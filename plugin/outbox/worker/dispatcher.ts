@@ -30,6 +30,8 @@ const LONGEST_BUILD_WAIT_MS = 50;
 interface InFlight {
   claim: Claim;
   until: number;
+  /** When the cycle that claimed it began. */
+  startedAt: number;
   message: Promise<Message | Outcome>;
   next: Lookahead | undefined;
 }
@@ -100,7 +102,7 @@ export class Dispatcher {
       };
       pending = claims.map((claim) => {
         const message = claim.begun?.message ?? build(claim);
-        return { claim, until, message, next: claim.next && lookaheadFor(claim.next) };
+        return { claim, until, startedAt, message, next: claim.next && lookaheadFor(claim.next) };
       });
     };
     let waitedMs = 0;
@@ -156,7 +158,9 @@ export class Dispatcher {
     const startedAt = performance.now();
     const worthMs = BATCH_WAIT_CYCLES * this.#cycleMs;
     const until = startedAt + (worthMs > this.#sendMs ? Math.min(worthMs, LONGEST_BATCH_WAIT_MS) : 0);
-    while (this.#inFlight.length && performance.now() < until)
+    // A connection that has stalled must not slow down the others.
+    const isExpected = (sending: InFlight): boolean => startedAt - sending.startedAt < this.#sendMs + 2 * worthMs;
+    while (this.#inFlight.some(isExpected) && performance.now() < until)
       await this.#completion.sleep(until - performance.now(), true);
     return performance.now() - startedAt;
   }
