@@ -26,7 +26,7 @@ export async function applyFilter(
   if (unknown) throw unknown;
 
   const tally = new ConditionTally(condition, new ValueReader(language));
-  const before = recipientList.filteredOutCount;
+  const { filteredOutCount: before, skippedCount: skippedBefore } = recipientList;
   for await (const entries of recipientList.entries()) {
     for (const entry of entries) {
       const outcome = tally.test(entry);
@@ -45,5 +45,7 @@ export async function applyFilter(
     '{count, plural, =0 {Everybody meets} one {# person does not meet} other {# people do not meet}} “{condition}”.',
     values,
   );
-  return { notes: [note], warnings: tally.warnings('filter') };
+  // Of those who could not be compared, it is not known whether they meet it.
+  const isTrue = values.count > 0 || recipientList.skippedCount === skippedBefore;
+  return { notes: isTrue ? [note] : [], warnings: tally.warnings('filter') };
 }

@@ -1,5 +1,5 @@
 import type { Field } from '../base/fields.js';
-import { escapeHtml } from '../base/text/escape.js';
+import { escapeHtml, percentDecode } from '../base/text/escape.js';
 import { oneLine, shorten } from '../base/text/wording.js';
 
 /**
@@ -117,5 +117,7 @@ export function fillSlot(slot: Slot, values: Values): string {
   if (key === UNSUBSCRIBE && !SAFE_FOR_TOKEN.has(place)) return `{${UNSUBSCRIBE}}`;
   const value = values.get(valueKey(slot)) || fallback;
   if (value !== null) return ESCAPE[place](value, slot);
-  return place === 'url' || place === 'mailto' ? typed : ESCAPE[place](typed, slot);
+  if (place === 'url' || place === 'mailto') return typed;
+  // In an address, its braces may be percent-encoded already.
+  return ESCAPE[place](place.endsWith('url-start') ? percentDecode(typed) : typed, slot);
 }

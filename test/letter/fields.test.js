@@ -142,6 +142,7 @@ test('a field that starts a link may hold a whole address, or a name beside the 
     ['https://pay.example.test', 'https://pay.example.test/?src=mail', 'https://pay.example.test/pay'],
     ['https://pay.example.test/?i=7', 'https://pay.example.test/?i=7&src=mail'],
     ['javascript:a', 'https://wiki.example.test/docs/Boats/javascript%3Aa?src=mail'],
+    ['', ...['?src=mail', '/pay'].map((rest) => `https://wiki.example.test/docs/Boats/%7Burl%7D${rest}`)],
   ]) {
     const { find, text } = copy({ url });
     for (const [index, href] of wanted.entries()) {

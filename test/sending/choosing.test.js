@@ -47,6 +47,15 @@ test('the example reminder reaches those who have not paid, each with their own 
   assert.match(rita.headers.get('list').id.id, /^members\.group\./);
 });
 
+test('a filter says that everybody meets it only if nobody was left undecided', async (t) => {
+  const { pagepost } = await open(t);
+  const notesOn = async (where) =>
+    (await pagepost.preview({ page: 'News', file: MEMBERS, where })).notes.filter((note) => note.includes(where));
+  assert.deepEqual(await notesOn('paid != maybe'), ['Everybody meets “paid != maybe”.']);
+  assert.deepEqual(await notesOn('fee >= 0'), []);
+  assert.deepEqual(await notesOn('fee > 0'), ['1 person does not meet “fee > 0”.']);
+});
+
 test('everybody is a recipient, skipped or filtered out, and a value that cannot be compared is skipped', async (t) => {
   const { pagepost } = await open(t);
   const preview = await pagepost.preview({
