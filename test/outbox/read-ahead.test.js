@@ -6,7 +6,7 @@ import { memoryTransport } from 'pagepost';
 import { Database } from '#plugin/database/database.js';
 import { onEachDatabase } from '../support/mariadb.js';
 import { countsOf, open } from '../support/pagepost.js';
-import { addresses } from '../support/scratch.js';
+import { addresses, until } from '../support/scratch.js';
 
 const COUNT = 300;
 
@@ -43,6 +43,27 @@ onEachDatabase((empty) => {
   test('everybody is sent one message, in order', async (t) => {
     const { sentTo, counts } = await sendChanging(t, () => {});
     assert.deepEqual([sentTo, counts], [addresses(COUNT), { sent: COUNT }]);
+  });
+
+  test('what is claimed as the worker is closed goes back to the queue', async (t) => {
+    const memory = memoryTransport();
+    const { pagepost, reopen } = await open(t, {
+      ...(await empty()),
+      transports: { own: { type: 'custom', transport: memory, connections: 1 } },
+    });
+    const { transaction } = Database.prototype;
+    let closing;
+    t.mock.method(Database.prototype, 'transaction', async function (work, hints) {
+      const result = await transaction.call(this, work, hints);
+      if (hints?.now !== undefined && result.claims.length)
+        closing ??= { sent: memory.messages.length, closed: pagepost.close() };
+      return result;
+    });
+    const { id } = await pagepost.send({ page: 'News', to: addresses(COUNT) });
+    const { sent, closed } = await until(() => closing);
+    await closed;
+    const next = await reopen({ outbox: { worker: false } });
+    assert.deepEqual([memory.messages.length, countsOf(await next.report(id))], [sent, { sent, queued: COUNT - sent }]);
   });
 
   for (const [name, stop] of [

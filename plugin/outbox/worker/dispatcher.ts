@@ -214,7 +214,8 @@ export class Dispatcher {
   async #deliver(sending: InFlight, stopping: AbortSignal): Promise<void> {
     const { claim } = sending;
     const startedAt = performance.now();
-    const pooled = claim.pool.take(claim.begun);
+    // A cycle that reads nothing makes its claims before it waits for the database, and so may not have seen a stop.
+    const pooled = stopping.aborted ? undefined : claim.pool.take(claim.begun);
     this.#inFlight.push(sending);
     const outcome = pooled ? await this.#send(sending, pooled, stopping) : NOT_STARTED;
     if (pooled) claim.pool.release(pooled, outcome, startedAt);
